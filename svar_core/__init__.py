@@ -1,0 +1,1 @@
+"""See whether a structural VAR finds the true shock."""

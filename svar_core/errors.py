@@ -1,0 +1,43 @@
+"""Every refusal of the library. A message says what is wrong and what to do about it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SvarError(Exception):
+    """Base class of every refusal."""
+
+
+class OptionError(SvarError, ValueError):
+    """An unknown name, or a value outside its range. `option` names the one at fault."""
+
+    def __init__(self, message: str, option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
+
+
+class DataError(SvarError, ValueError):
+    """Data that cannot be read or estimated on as they are."""
+
+
+class ModelError(SvarError):
+    """An economy that cannot be solved, or lacks what was asked of it."""
+
+
+class EstimationError(SvarError):
+    """Valid input on which an estimator has no answer, such as an explosive VAR."""
+
+
+class LimitError(SvarError):
+    """A request beyond a stated limit."""
+
+
+def unknown_name(
+    kind: str, name: object, known: Iterable[str], option: str | None = None
+) -> OptionError:
+    """The refusal for a name that is not in `known`, with the nearest one as a hint."""
+    names = list(known)
+    nearest = get_close_matches(str(name)[:100], names, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    shown = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+    return OptionError(f"Unknown {kind} {name!r:.100}.{hint} Choose from: {shown}.", option)

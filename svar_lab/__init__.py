@@ -1,0 +1,1 @@
+"""What the dashboard pages share, and the command line."""

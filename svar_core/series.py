@@ -1,7 +1,11 @@
-"""The form in which a variable enters a VAR."""
+"""The form in which a variable enters a VAR, and the way back to its level."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
+
+from svar_core.arrays import Floats
 
 LEVEL = 0.0
 DIFFERENCE = 1.0
@@ -23,3 +27,23 @@ class Series(NamedTuple):
 
 def variables_of(series: Sequence[Series]) -> tuple[str, ...]:
     return tuple(one.variable for one in series)
+
+
+def to_levels(paths: Floats, series: Sequence[Series]) -> Floats:
+    """Undo the differencing of paths that start from zero: (draws, steps, series, ...)."""
+    levels = paths.copy()
+    for column, (_, difference) in enumerate(series):
+        path = levels[:, :, column]
+        if difference == DIFFERENCE:
+            np.cumsum(path, axis=1, out=path)
+        elif difference != LEVEL:
+            for step in range(1, path.shape[1]):
+                path[:, step] += difference * path[:, step - 1]
+    return levels
+
+
+def forecast_error_shares(responses: Floats) -> Floats:
+    """Each shock's share of forecast-error variance, from responses (..., horizons, n, shocks)."""
+    parts = np.cumsum(responses**2, axis=-3)
+    total = np.einsum("...s->...", parts)[..., None]
+    return np.divide(parts, total, out=np.zeros_like(parts), where=total != 0)

@@ -1,0 +1,1 @@
+"""What one estimate says: responses, decompositions and bands."""

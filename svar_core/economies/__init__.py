@@ -1,0 +1,1 @@
+"""From a calibration to a solved state space: the truth."""

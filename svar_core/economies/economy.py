@@ -1,0 +1,272 @@
+"""An economy: a described family of models, one calibration of it, and its exact properties."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svar_core import labels
+from svar_core.arrays import Complexes, Floats
+from svar_core.economies.simulation import draw_initial_states, draw_shocks, observe
+from svar_core.economies.state_space import UNIT_ROOT_TOLERANCE, StateSpace
+from svar_core.errors import ModelError, unknown_name
+from svar_core.options import Integer, Names, Option, Settings, Slider, check_settings, defaults
+from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block
+from svar_core.runtime.jobs import digest
+from svar_core.series import LEVEL, Series, forecast_error_shares, to_levels, variables_of
+
+HORIZON = Integer(
+    name="horizon",
+    label="Horizon",
+    symbol="H",
+    explanation="How many periods after the shock to follow. Horizon 0 is the impact.",
+    default=40,
+    minimum=0,
+    maximum=100_000,
+    slider=Slider(4, 80, 1),
+)
+SAMPLE_SIZE = Integer(
+    name="sample_size",
+    label="Sample size",
+    symbol="T",
+    explanation="Periods in each simulated sample, before lags are taken. 180 is 45 years.",
+    default=180,
+    minimum=10,
+    maximum=10_000_000,
+    slider=Slider(60, 1000, 10),
+)
+VARIABLES = Names(
+    name="variables",
+    label="Variables",
+    explanation="The variables to use, in order. Empty means the usual ones.",
+    advanced=True,
+)
+_DRAW = Integer(
+    name="draw", label="Draw", explanation="Which sample.", default=0, minimum=0, maximum=10**9
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Dynamics:
+    """What a family builds from its parameters."""
+
+    system: StateSpace
+    """Stationary, in percent, with the shock of interest first."""
+    observables: tuple[Series, ...]
+    """The system's rows. An integrated variable is there as its difference."""
+    shocks: tuple[str, ...]
+    variables: tuple[str, ...]
+    """The observables that a VAR uses unless told otherwise."""
+    implied: Settings = field(default_factory=dict)
+    """Parameters that follow from the others, such as one given `instead_of` another."""
+    notes: tuple[str, ...] = ()
+    """Sentences that anyone using this economy should read."""
+
+
+@dataclass(frozen=True, eq=False)
+class EconomyFamily:
+    """Describes an economy. Call it with parameter values to solve one."""
+
+    name: str
+    label: str
+    explanation: str
+    source: str
+    options: tuple[Option, ...] = field(repr=False)
+    build: Callable[[Settings], Dynamics] = field(repr=False)
+    """Picklable. Gets every parameter, except an `instead_of` one that was not given."""
+    fingerprint: str = field(default="", repr=False)
+    """Tells apart families of one name, such as two versions of a model file."""
+
+    def __call__(self, /, **parameters: Any) -> "Economy":
+        given = check_settings(self.options, parameters, self.name)
+        values = defaults(option for option in self.options if option.instead_of is None) | given
+        dynamics = self.build(values)
+        radius = np.abs(np.linalg.eigvals(dynamics.system.A)).max(initial=0.0)
+        if radius >= 1 - UNIT_ROOT_TOLERANCE:
+            raise ModelError(
+                f"{self.name} is not stationary at these parameters (its largest root is "
+                f"{radius:.7f}). Lower the persistence, or difference the trending variables."
+            )
+        return Economy(self, given, values | dict(dynamics.implied), dynamics)
+
+
+@dataclass(frozen=True)
+class Invertibility:
+    """Whether current and past values of the series reveal the shocks."""
+
+    invertible: bool
+    largest_eigenvalue: float
+    """Of M = A - B D^-1 C. Near one, a VAR needs many lags; inf if D has no inverse."""
+    explanation: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Economy:
+    """A solved economy. Everything but `simulate` is exact.
+
+    Responses are those of levels, in percent, to one-standard-deviation shocks. Moments are those
+    of the stationary series, as a VAR sees them. `variables` picks other observables than the
+    usual ones.
+    """
+
+    family: EconomyFamily
+    given: Settings
+    parameters: Settings
+    dynamics: Dynamics
+
+    def __repr__(self) -> str:
+        changed = "".join(f", {name}={value!r}" for name, value in self.given.items())
+        return f"economy({self.name!r}{changed})"
+
+    @property
+    def name(self) -> str:
+        return self.family.name
+
+    @property
+    def key(self) -> str:
+        return digest(self.name, self.family.fingerprint, sorted(self.parameters.items()))
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.dynamics.variables
+
+    @property
+    def observables(self) -> tuple[str, ...]:
+        return variables_of(self.dynamics.observables)
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return self.dynamics.shocks
+
+    def replace(self, /, **parameters: Any) -> "Economy":
+        """The same economy with some parameters changed."""
+        kept = dict(self.given)
+        for option in self.family.options:
+            twins = {option.name, option.instead_of or option.name}
+            if twins & parameters.keys():
+                kept = {name: value for name, value in kept.items() if name not in twins}
+        return self.family(**kept, **parameters)
+
+    def series(self, variables: Sequence[str] = ()) -> tuple[Series, ...]:
+        """The stationary form of these observables."""
+        known = {one.variable: one for one in self.dynamics.observables}
+        names = VARIABLES.check(variables) or self.variables
+        for name in names:
+            if name not in known:
+                raise unknown_name(f"observable of {self.name}", name, known, "variables")
+        return tuple(known[name] for name in names)
+
+    def state_space(self, series: Sequence[Series] = ()) -> StateSpace:
+        """The system whose observables are these series, which must be stationary."""
+        series = series or self.series()
+        weights = []
+        for wanted, native in zip(series, self.series(variables_of(series)), strict=True):
+            if wanted != native and native.difference != LEVEL:
+                raise ModelError(
+                    f"{wanted} has a unit root in {self.name}, so it has no population moments."
+                )
+            weights.append(wanted.difference - native.difference)
+        rows = [self.observables.index(one.variable) for one in series]
+        return self.dynamics.system.select(rows).quasi_differenced(weights)
+
+    def responses(self, horizon: int, variables: Sequence[str] = ()) -> Floats:
+        """`irf` without labels: (horizon + 1, variables, shocks)."""
+        series = self.series(variables)
+        responses = self.state_space(series).responses(HORIZON.check(horizon))
+        return to_levels(responses[None], series)[0]
+
+    def irf(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
+        """True responses: a row a horizon, a column a (variable, shock)."""
+        names = variables_of(self.series(variables))
+        return labels.by_step(self.responses(horizon, names), names, self.shocks)
+
+    def fevd(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
+        """Each shock's true share of forecast-error variance, laid out like `irf`."""
+        names = variables_of(self.series(variables))
+        shares = forecast_error_shares(self.responses(horizon, names))
+        return labels.by_step(shares, names, self.shocks)
+
+    @property
+    def impact(self) -> pd.DataFrame:
+        return labels.matrix(self.state_space().D, self.variables, self.shocks)
+
+    def autocovariances(self, lags: int = 0, variables: Sequence[str] = ()) -> pd.DataFrame:
+        """Cov(variable_t, other_{t-lag}), a row a lag."""
+        series = self.series(variables)
+        values = self.state_space(series).autocovariances(HORIZON.check(lags))
+        names = variables_of(series)
+        return labels.by_step(values, names, names, step="lag", column="other")
+
+    def spectrum(self, frequencies: Floats, variables: Sequence[str] = ()) -> Complexes:
+        """S(ω) = Σ_k Γ_k exp(-iωk) at frequencies in radians: (frequencies, n, n)."""
+        return self.state_space(self.series(variables)).spectrum(np.atleast_1d(frequencies))
+
+    def infinite_var(self, lags: int = 12, variables: Sequence[str] = ()) -> pd.DataFrame:
+        """The first coefficient matrices B_1, B_2, ... of the infinite-order VAR."""
+        series = self.series(variables)
+        values = self.state_space(series).var_coefficients(HORIZON.check(lags))
+        names = variables_of(series)
+        return labels.by_step(values, names, names, step="lag", column="other", first=1)
+
+    def invertibility(self, series: Sequence[Series | str] = ()) -> Invertibility:
+        """The check of Fernández-Villaverde, Rubio-Ramírez, Sargent and Watson (2007)."""
+        forms = [self.series([one])[0] if isinstance(one, str) else one for one in series]
+        system = self.state_space(forms)
+        radius = system.inverse_radius
+        invertible = radius < 1 - UNIT_ROOT_TOLERANCE
+        return Invertibility(invertible, radius, _explain_invertibility(radius, *system.D.shape))
+
+    def history(self, block: Block, sample_size: int) -> tuple[Floats, Floats]:
+        """Shocks and all observables of a block of draws, each (draws, 1 + sample_size, ...).
+
+        The extra first row lets a series be differenced without losing a period.
+        """
+        system = self.dynamics.system
+        shocks = draw_shocks(block, 1 + sample_size, len(self.shocks))
+        return shocks, observe(system, draw_initial_states(system, block), shocks)
+
+    def simulate(
+        self,
+        sample_size: int = 180,
+        seed: int = 1,
+        draw: int = 0,
+        variables: Sequence[str] = (),
+    ) -> pd.DataFrame:
+        """The series that the VAR sees in one draw of any study with this seed, without means."""
+        names = list(variables_of(self.series(variables)))
+        _, observed = self._one_history(sample_size, seed, draw)
+        return pd.DataFrame(observed, columns=self.observables).rename_axis("period")[names]
+
+    def simulate_shocks(self, sample_size: int = 180, seed: int = 1, draw: int = 0) -> pd.DataFrame:
+        """The true shocks behind `simulate`."""
+        shocks, _ = self._one_history(sample_size, seed, draw)
+        return pd.DataFrame(shocks, columns=self.shocks).rename_axis("period")
+
+    def _one_history(self, sample_size: int, seed: int, draw: int) -> tuple[Floats, Floats]:
+        number, position = divmod(_DRAW.check(draw), BLOCK_SIZE)
+        block = Block(SEED.check(seed), number, position + 1)
+        shocks, observed = self.history(block, SAMPLE_SIZE.check(sample_size))
+        return shocks[position, 1:], observed[position, 1:]
+
+
+def _explain_invertibility(radius: float, observables: int, shocks: int) -> str:
+    if observables < shocks:
+        return (
+            f"Not invertible: {observables} series cannot tell {shocks} shocks apart, so any "
+            "estimated shock is a mixture."
+        )
+    if np.isinf(radius):
+        return "Not invertible: some mix of the shocks moves none of these series on impact."
+    if radius < 1 - UNIT_ROOT_TOLERANCE:
+        return f"Invertible: the weight on distant lags fades by a factor {radius:.4f} a period."
+    if radius < 1 + UNIT_ROOT_TOLERANCE:
+        return (
+            "Not invertible: the moving average has a unit root, as when a stationary series is "
+            "differenced, so no number of lags is enough."
+        )
+    return (
+        f"Not invertible (largest eigenvalue {radius:.3f}): past values of these series do not "
+        "reveal the shocks, however many lags are used."
+    )

@@ -1,0 +1,1 @@
+"""Estimators run against a known truth."""

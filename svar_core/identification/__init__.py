@@ -1,0 +1,1 @@
+"""From a reduced form to the impact of the shock."""

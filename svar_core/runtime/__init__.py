@@ -1,0 +1,1 @@
+"""Compiled kernels, the thread pool, random numbers and divisible jobs."""

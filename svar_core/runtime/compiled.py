@@ -1,0 +1,21 @@
+"""The one way this package compiles a kernel."""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+# Fused and reordered arithmetic lets loops vectorise; full fastmath would also drop NaN checks.
+_VECTORISING = {"contract", "reassoc", "nsz"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call, keep the result on disk, and release the GIL while running.
+
+    Division by zero gives inf or NaN, as in NumPy. Numba's disk cache watches only the kernel's
+    own file: after editing a kernel that other files call, run `make clean`.
+    """
+    compiler = njit(nogil=True, cache=True, fastmath=_VECTORISING, error_model="numpy")
+    return cast(Function, compiler(function))

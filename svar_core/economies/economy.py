@@ -11,6 +11,7 @@ from svar_core import labels
 from svar_core.arrays import Complexes, Floats
 from svar_core.economies.simulation import draw_initial_states, draw_shocks, observe
 from svar_core.economies.state_space import UNIT_ROOT_TOLERANCE, StateSpace
+from svar_core.economies.variance import MEASURES, SMOOTHING, shares_by_shock
 from svar_core.errors import ModelError, unknown_name
 from svar_core.options import Integer, Names, Option, Settings, Slider, check_settings, defaults
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block
@@ -187,6 +188,22 @@ class Economy:
         names = variables_of(self.series(variables))
         shares = forecast_error_shares(self.responses(horizon, names))
         return labels.by_step(shares, names, self.shocks)
+
+    def variance_shares(
+        self, variables: Sequence[str] = (), shock: str = "", smoothing: float = SMOOTHING.default
+    ) -> pd.DataFrame:
+        """One shock's share, from 0 to 1, of each variable's variance; by default the first's.
+
+        The columns are `total` (of the growth rate, for an integrated variable), `hp_filtered`
+        (of the level's Hodrick-Prescott cycle) and `one_step` (of the forecast error).
+        """
+        shock = shock or self.shocks[0]
+        if shock not in self.shocks:
+            raise unknown_name(f"shock of {self.name}", shock, self.shocks, "shock")
+        series = self.series(variables)
+        shares = shares_by_shock(self.state_space(series), series, SMOOTHING.check(smoothing))
+        of_shock = shares[..., self.shocks.index(shock)]
+        return labels.matrix(of_shock, variables_of(series), MEASURES, column="measure")
 
     @property
     def impact(self) -> pd.DataFrame:

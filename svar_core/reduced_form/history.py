@@ -1,0 +1,85 @@
+"""Everything observed, from which each estimator takes the series it needs."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from svar_core.arrays import Floats
+from svar_core.economies.economy import Economy
+from svar_core.errors import OptionError, unknown_name
+from svar_core.reduced_form.sources import Sample
+from svar_core.series import DIFFERENCE, LEVEL, Series
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """Which series there are to choose from."""
+
+    series: tuple[Series, ...]
+    """Each variable in the form in which it is observed."""
+    usual: tuple[str, ...]
+    """The variables used when none are named."""
+    economy: Economy | None = None
+
+    @classmethod
+    def of(cls, economy: Economy) -> "Offer":
+        return cls(economy.dynamics.observables, economy.variables, economy)
+
+    def observed(self, variable: str, option: str = "variables") -> Series:
+        known = {one.variable: one for one in self.series}
+        if variable not in known:
+            kind = "column" if self.economy is None else f"observable of {self.economy.name}"
+            raise unknown_name(kind, variable, known, option)
+        return known[variable]
+
+    def is_stationary(self, series: tuple[Series, ...]) -> bool:
+        """False if one of them is the level of a variable that is observed in differences."""
+        return all(
+            one.difference == DIFFERENCE or self.observed(one.variable).difference != DIFFERENCE
+            for one in series
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    offer: Offer
+    values: Floats
+    """(draws, rows, offered series). Simulations have one row more than `periods`, at the start."""
+    periods: pd.Index
+    _samples: dict[tuple[Series, ...], Sample] = field(default_factory=dict, init=False, repr=False)
+
+    def sample(self, series: tuple[Series, ...]) -> Sample:
+        """These series. Without a row to spare, taking a difference costs the first period."""
+        if series not in self._samples:
+            self._samples[series] = self._sample(series)
+        return self._samples[series]
+
+    def _sample(self, series: tuple[Series, ...]) -> Sample:
+        draws, rows, _ = self.values.shape
+        spare = rows - len(self.periods)
+        observed = [self.offer.observed(one.variable) for one in series]
+        needs_lag = any(
+            given.difference == LEVEL != wanted.difference
+            for given, wanted in zip(observed, series, strict=True)
+        )
+        first = max(spare, int(needs_lag))
+        values = np.empty((draws, rows - first, len(series)))
+        for column, (given, wanted) in enumerate(zip(observed, series, strict=True)):
+            path = self.values[:, :, self.offer.series.index(given)]
+            values[:, :, column] = _convert(path, given, wanted, first)
+        periods = self.periods[first - spare :]
+        return Sample(series=series, periods=periods, values=values, economy=self.offer.economy)
+
+
+def _convert(path: Floats, given: Series, wanted: Series, first: int) -> Floats:
+    """Rows `first` onwards of the wanted series. A cumulated series starts from zero."""
+    if given == wanted:
+        return path[:, first:]
+    if given.difference == LEVEL:
+        return path[:, first:] - wanted.difference * path[:, first - 1 : -1]
+    if given.difference != DIFFERENCE:
+        raise OptionError(f"The data hold {given}, which cannot be turned into {wanted}.")
+    changes = path[:, first:]
+    level = np.cumsum(changes, axis=1)
+    return level - wanted.difference * (level - changes)

@@ -1,0 +1,71 @@
+"""Linear algebra on batches of small matrices. A draw that fails gives NaN, not an exception."""
+
+import numpy as np
+
+from svar_core.arrays import Floats
+from svar_core.runtime.compiled import kernel
+
+# A pivot this small beside its diagonal entry is rounding error. Being relative, the test does not
+# depend on any series' units.
+_SINGULAR_PIVOT = 1e-13
+
+
+@kernel
+def dot(left: Floats, left_start: int, right: Floats, right_start: int, count: int) -> float:
+    """Inner product of two runs in flat arrays. Unsigned indices let the loop vectorise."""
+    i, j = np.uint64(left_start), np.uint64(right_start)
+    total = 0.0
+    for step in range(np.uint64(count)):
+        total += left[i + step] * right[j + step]
+    return total
+
+
+@kernel
+def cholesky_in_place(matrix: Floats, size: int) -> bool:
+    """Factor the lower triangle of the leading block. False if it is not positive definite."""
+    for j in range(size):
+        pivot = matrix[j, j]
+        for k in range(j):
+            pivot -= matrix[j, k] * matrix[j, k]
+        if not pivot > _SINGULAR_PIVOT * matrix[j, j]:
+            return False
+        matrix[j, j] = np.sqrt(pivot)
+        scale = 1.0 / matrix[j, j]
+        for i in range(j + 1, size):
+            entry = matrix[i, j]
+            for k in range(j):
+                entry -= matrix[i, k] * matrix[j, k]
+            matrix[i, j] = entry * scale
+    return True
+
+
+def cholesky(matrices: Floats) -> Floats:
+    """Lower Cholesky factors: (draws, n, n)."""
+    factors = np.ascontiguousarray(np.tril(matrices))
+    _cholesky_each(factors)
+    return factors
+
+
+@kernel
+def _cholesky_each(matrices: Floats) -> None:
+    for draw in range(len(matrices)):
+        if not cholesky_in_place(matrices[draw], matrices.shape[1]):
+            matrices[draw] = np.nan
+
+
+def inverse(matrices: Floats) -> Floats:
+    """Inverses: (draws, n, n)."""
+    try:
+        return np.linalg.inv(matrices)
+    except np.linalg.LinAlgError:
+        singular = (np.linalg.slogdet(matrices).sign == 0)[..., None, None]
+        return np.where(
+            singular,
+            np.nan,
+            np.linalg.inv(np.where(singular, np.eye(matrices.shape[-1]), matrices)),
+        )
+
+
+def sandwich(outer: Floats, inner: Floats) -> Floats:
+    """outer @ inner @ outer', draw by draw."""
+    return outer @ inner @ outer.swapaxes(-1, -2)

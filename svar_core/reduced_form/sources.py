@@ -1,0 +1,149 @@
+"""What an estimator is given: a batch of samples, or an economy's population moments."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from svar_core.arrays import Floats
+from svar_core.economies.economy import Economy
+from svar_core.economies.state_space import StateSpace
+from svar_core.errors import ModelError
+from svar_core.reduced_form.filters import add_lags
+from svar_core.reduced_form.least_squares import fit_var, log_determinants
+from svar_core.reduced_form.processes import ExactProcess, ObservedProcess, Process
+from svar_core.reduced_form.small_linalg import cholesky
+from svar_core.reduced_form.specification import VarSpec
+from svar_core.reduced_form.varma import FittedSample, Varma
+from svar_core.series import Series
+
+Shared = TypeVar("Shared")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Source(ABC):
+    """Identification code sees only this, so it runs alike on samples and in population."""
+
+    series: tuple[Series, ...]
+    periods: pd.Index
+    economy: Economy | None = None
+    """The truth, where it is known. Only an oracle experiment may look."""
+    _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
+        """Compute once for all estimators that are given this source."""
+        if key not in self._shared:
+            self._shared[key] = compute()
+        return self._shared[key]
+
+    def var(self, spec: VarSpec) -> Varma:
+        return self.shared(spec, lambda: self.fit_var(spec))
+
+    @abstractmethod
+    def fit_var(self, spec: VarSpec) -> Varma: ...
+
+    @abstractmethod
+    def residuals(self, spec: VarSpec) -> Process:
+        """The residuals of `var(spec)`. With no lags, the demeaned or detrended series."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sample(Source):
+    values: Floats
+    """(draws, T, n)."""
+
+    def fit_var(self, spec: VarSpec) -> Varma:
+        draws, size, n = self.values.shape
+        regressors = spec.regressors(self.periods)
+        if isinstance(spec.lags, str):
+            fits = log_determinants(self.values, regressors, spec.max_lags)
+            lags = spec.choose_lags(fits, n, size)
+        else:
+            lags = np.full(draws, spec.lags)
+        ar, deterministic, squares = fit_var(self.values, regressors, lags)
+        sample = FittedSample(self.values, regressors, deterministic)
+        covariance = squares / _divisors(spec, sample, lags)[:, None, None]
+        return Varma(ar, np.empty((draws, 0, n, n)), covariance, lags, sample)
+
+    def residuals(self, spec: VarSpec) -> Process:
+        var = self.var(spec)
+        assert var.sample is not None
+        lengths = len(self.periods) - var.lags
+        return ObservedProcess(lengths, var.residuals, _divisors(spec, var.sample, var.lags))
+
+
+def _divisors(spec: VarSpec, sample: FittedSample, lags: np.ndarray) -> np.ndarray:
+    _, size, n = sample.values.shape
+    regressors = sample.regressors.shape[1] + n * lags
+    return size - lags - (regressors if spec.dof_adjust else 0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Population(Source):
+    """Exact moments in place of sample ones, which leaves only the bias from truncation.
+
+    The number of periods matters only to rules that choose lags or a bandwidth.
+    """
+
+    system: StateSpace
+
+    @classmethod
+    def of(cls, economy: Economy, series: tuple[Series, ...], sample_size: int) -> "Population":
+        periods = pd.RangeIndex(sample_size)
+        return cls(
+            series=series, periods=periods, economy=economy, system=economy.state_space(series)
+        )
+
+    def fit_var(self, spec: VarSpec) -> Varma:
+        n = len(self.series)
+        factor = self._past_factor(spec.longest)
+        if isinstance(spec.lags, str):
+            # Block p on the diagonal is the root of the error covariance with p lags.
+            fits = 2 * np.log(np.diag(factor)).reshape(1, -1, n).sum(axis=2)
+            p = int(spec.choose_lags(fits, n, len(self.periods))[0])
+        else:
+            p = spec.lags
+        past, today = slice(0, n * p), slice(n * p, n * (p + 1))
+        oldest_first = np.linalg.solve(factor[past, past].T, factor[today, past].T)
+        ar = oldest_first.reshape(p, n, n)[::-1].swapaxes(1, 2)
+        covariance = factor[today, today] @ factor[today, today].T
+        return Varma(ar[None].copy(), np.empty((1, 0, n, n)), covariance[None], np.array([p]), None)
+
+    def residuals(self, spec: VarSpec) -> Process:
+        var = self.var(spec)
+        return ExactProcess(
+            len(self.periods) - var.lags, lambda lags: self._residual_moments(var.ar[0], lags)
+        )
+
+    def residual_moving_average(self, ar: Floats, lags: int) -> Floats:
+        """The true D(L) = (I - B(L)) C(L) left by the VAR `ar`, from D_0 = I: (lags + 1, n, n)."""
+        return add_lags(-ar[None], self.system.wold_coefficients(lags)[None])[0]
+
+    def _two_sided(self, before: int, after: int) -> Floats:
+        """Γ_k for k = -before, ..., after."""
+        gamma = self.system.autocovariances(max(before, after))
+        return np.concatenate([gamma[before:0:-1].swapaxes(1, 2), gamma[: after + 1]])
+
+    def _past_factor(self, lags: int) -> Floats:
+        """The Cholesky factor of the covariance of (x_{t-lags}, ..., x_t)."""
+        steps = np.arange(lags + 1)
+        blocks = self._two_sided(lags, lags)[lags + steps[:, None] - steps]
+        size = len(self.series) * (lags + 1)
+        factor = cholesky(blocks.swapaxes(1, 2).reshape(1, size, size))[0]
+        if np.isnan(factor).any():
+            raise ModelError(
+                f"The population VAR with {lags} lags is singular: some series can be forecast "
+                "without error. Use no more variables than there are shocks of some size."
+            )
+        return factor
+
+    def _residual_moments(self, ar: Floats, lags: int) -> Floats:
+        """Σ_ij Φ_i Γ_{k+j-i} Φ_j' with Φ(L) = I - B(L), for k = 0, ..., lags."""
+        p, n, _ = ar.shape
+        with_series = add_lags(-ar[None], self._two_sided(p, lags + p)[None])[0, p:]
+        polynomial = np.concatenate([np.eye(n)[None], -ar])
+        return np.einsum("kabj,jcb->kac", sliding_window_view(with_series, p + 1, 0), polynomial)

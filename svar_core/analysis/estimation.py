@@ -1,0 +1,94 @@
+"""Run one estimator on one data set."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from svar_core.analysis.fit import Fit
+from svar_core.analysis.frames import Cumulate, as_frame, check_independent, offer_of, sample_of
+from svar_core.economies.economy import SAMPLE_SIZE, Economy
+from svar_core.errors import EstimationError, OptionError
+from svar_core.identification.method import Estimator
+from svar_core.identification.registry import estimators_sharing
+from svar_core.identification.structural import Structural
+from svar_core.options import Names
+from svar_core.reduced_form import companion
+from svar_core.reduced_form.history import Offer
+from svar_core.reduced_form.sources import Population, Source
+from svar_core.series import variables_of
+
+_SHOCK_NAMES = Names(name="shock_names", label="Shock names", explanation="What to call them.")
+
+
+def estimate(
+    data: Any,
+    estimator: str | Estimator = "long-run",
+    *,
+    cumulate: Cumulate = (),
+    shock_names: Sequence[str] = (),
+    sample_size: int | None = None,
+    **options: Any,
+) -> Fit:
+    """Identify a shock in `data`: a table with a row a period and a column a variable.
+
+    Given an economy in place of a table, it uses exact moments, which shows the bias that no
+    amount of data removes; `sample_size` then serves only rules that choose lags or a bandwidth.
+
+    `cumulate` names the columns that are differences, so that their responses are of the level.
+    `options` are the estimator's, such as `lags` and `bandwidth`.
+    """
+    if not isinstance(estimator, str | Estimator):
+        raise OptionError("estimate takes one estimator; call it once for each.", "estimator")
+    (chosen,) = estimators_sharing(estimator, options)
+    source: Source
+    if isinstance(data, Economy):
+        size = SAMPLE_SIZE.check(SAMPLE_SIZE.default if sample_size is None else sample_size)
+        source = Population.of(data, chosen.series(Offer.of(data)), size)
+    else:
+        if sample_size is not None:
+            raise OptionError(
+                "sample_size is for an economy. Slice the data instead.", "sample_size"
+            )
+        frame = as_frame(data)
+        offer = offer_of(frame, cumulate)
+        source = sample_of(frame, offer, chosen.series(offer))
+        chosen.check(len(source.series), source.periods)
+        check_independent(source)
+    structural = chosen.identify(source)
+    if not structural.usable[0]:
+        raise _why_unusable(chosen, structural)
+    return Fit(chosen, source, structural, _name_shocks(shock_names, structural, source))
+
+
+def _name_shocks(given: Sequence[str], structural: Structural, source: Source) -> tuple[str, ...]:
+    count = structural.identified
+    names = [f"shock {number}" for number in range(1, count + 1)]
+    if source.economy is not None:
+        names[0] = source.economy.shocks[0]
+    elif "productivity" in variables_of(source.series):
+        names[0] = "technology"
+    if count == 2 and names[0] == "technology":
+        names[1] = "non-technology"
+    chosen = _SHOCK_NAMES.check(given)[:count]
+    return _SHOCK_NAMES.check([*chosen, *names[len(chosen) :]])
+
+
+def _why_unusable(estimator: Estimator, structural: Structural) -> EstimationError:
+    form = structural.form
+    series = ", ".join(repr(str(one)) for one in structural.series)
+    if not np.isfinite(form.ar).all():
+        return EstimationError(
+            f"The VAR in {series} is singular: one series follows exactly from the lags and "
+            "deterministic terms, as a time trend or a lagged copy of another does. Leave it out."
+        )
+    if not form.stable[0]:
+        return EstimationError(
+            f"The model of {series} is explosive (largest root "
+            f"{abs(companion.roots(form.ar[0])[0]):.4f}), and {estimator.name} needs a stationary "
+            "one. Difference or detrend the trending series."
+        )
+    return EstimationError(
+        f"{estimator.name} has no answer for {series}: its estimate is singular or not invertible. "
+        "Try a lower order or bandwidth, or a longer sample."
+    )

@@ -1,0 +1,171 @@
+"""One estimate, with labels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from svar_core import labels
+from svar_core.arrays import Floats
+from svar_core.economies.economy import HORIZON
+from svar_core.errors import EstimationError
+from svar_core.identification.method import Estimator
+from svar_core.identification.structural import Structural
+from svar_core.reduced_form import companion
+from svar_core.reduced_form.sources import Population, Source
+from svar_core.series import variables_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """An identified model of one sample, or of an economy's population moments.
+
+    Responses are to one-standard-deviation shocks, in the units of the data. The shock of interest
+    comes first.
+    """
+
+    estimator: Estimator
+    source: Source
+    structural: Structural
+    shock_names: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        rows = "population" if isinstance(self.source, Population) else len(self.source.periods)
+        bandwidth = "" if self.bandwidth is None else f", bandwidth {self.bandwidth}"
+        series = ", ".join(map(str, self.source.series))
+        return (
+            f"<Fit {self.estimator.name} on {series}; rows: {rows}, {self.lags} lags{bandwidth}>\n"
+            f"{self.impact.to_string(float_format='{:.4g}'.format)}"
+        )
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return variables_of(self.structural.series)
+
+    @property
+    def lags(self) -> int:
+        """As used, so the chosen number if a criterion was named."""
+        return int(self.structural.form.lags[0])
+
+    @property
+    def bandwidth(self) -> int | None:
+        bandwidths = self.structural.bandwidths
+        return None if bandwidths is None else int(bandwidths[0])
+
+    @cached_property
+    def impact(self) -> pd.DataFrame:
+        """A_0: variables x identified shocks."""
+        return self._by_shock(self.structural.responses(0, self._identified)[0, 0])
+
+    @cached_property
+    def long_run(self) -> pd.DataFrame:
+        """A(1): the summed responses of the series as estimated."""
+        self._need_stability("long-run effects")
+        return self._by_shock(self.structural.long_run(self._identified)[0])
+
+    def irf(self, horizon: int = 40, levels: bool = True) -> pd.DataFrame:
+        """Responses: a row a horizon, a column a (variable, shock).
+
+        With `levels=False`, those of the series as estimated, so nothing is cumulated.
+        """
+        respond = self.structural.responses if levels else self.structural.series_responses
+        responses = respond(HORIZON.check(horizon), self._identified)[0]
+        return labels.by_step(responses, self.variables, self.shock_names)
+
+    def fevd(self, horizon: int = 40) -> pd.DataFrame:
+        """Each identified shock's share of forecast-error variance, laid out like `irf`."""
+        self._need_joint_model("variance decomposition")
+        shares = self.structural.variance_shares(HORIZON.check(horizon), self._identified)[0]
+        return labels.by_step(shares, self.variables, self.shock_names)
+
+    @cached_property
+    def shocks(self) -> pd.DataFrame:
+        """The identified shocks, in the periods that have a residual."""
+        values = self.structural.shocks()[0, :, : self._identified]
+        frame = pd.DataFrame(values, self.source.periods, pd.Index(self.shock_names, name="shock"))
+        return frame[self.structural.form.has_residual[0]]
+
+    @cached_property
+    def implied_variance(self) -> pd.DataFrame:
+        """The covariance of the series that the responses to all shocks add up to."""
+        self._need_joint_model("implied variance")
+        self._need_stability("implied variance")
+        return self._square(self.structural.form.variance(self.structural.impact)[0])
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        """B_1, ..., B_p: a row a lag, a column a (variable explained, variable lagged)."""
+        return self._by_lag(self.structural.form.ar[0])
+
+    @cached_property
+    def moving_average(self) -> pd.DataFrame:
+        """D_1, ..., D_q, laid out like `coefficients`. Empty for a plain VAR."""
+        return self._by_lag(self.structural.form.ma[0])
+
+    @cached_property
+    def innovation_covariance(self) -> pd.DataFrame:
+        """Ω. For a plain VAR, the covariance of its residuals."""
+        return self._square(self.structural.form.covariance[0])
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """v_t, what the lags leave unexplained."""
+        form = self.structural.form
+        frame = pd.DataFrame(form.residuals[0], self.source.periods, list(self._modelled))
+        return frame[form.has_residual[0]]
+
+    @cached_property
+    def roots(self) -> np.ndarray:
+        """Eigenvalues of the companion matrix, largest first. All are below one if it is stable."""
+        return companion.roots(self.structural.form.ar[0])
+
+    def true_moving_average(self, lags: int = 200) -> pd.DataFrame:
+        """For a population estimate: the exact D_0 = I, D_1, ... that its VAR leaves out."""
+        population = self._population
+        values = population.residual_moving_average(self.structural.form.ar[0], HORIZON.check(lags))
+        return self._by_lag(values, first=0)
+
+    @property
+    def true_moving_average_sum(self) -> pd.DataFrame:
+        """For a population estimate: D(1), which a plain VAR takes to be the identity."""
+        return self._square(self.structural.form.ar_at_one[0] @ self._population.system.wold_sum())
+
+    @property
+    def _identified(self) -> int:
+        return len(self.shock_names)
+
+    @property
+    def _modelled(self) -> tuple[str, ...]:
+        return self.variables[: self.structural.form.covariance.shape[1]]
+
+    @property
+    def _population(self) -> Population:
+        if not isinstance(self.source, Population):
+            raise EstimationError(
+                "The true moving average is known only in an economy. Pass the economy itself to "
+                "estimate, or use the 'lsf' estimator and its moving_average."
+            )
+        return self.source
+
+    def _by_shock(self, values: Floats) -> pd.DataFrame:
+        return labels.matrix(values, self.variables, self.shock_names)
+
+    def _square(self, values: Floats) -> pd.DataFrame:
+        return labels.matrix(values, self._modelled, self._modelled, "other")
+
+    def _by_lag(self, values: Floats, first: int = 1) -> pd.DataFrame:
+        names = self._modelled
+        return labels.by_step(values, names, names, step="lag", column="other", first=first)
+
+    def _need_joint_model(self, what: str) -> None:
+        if not self.estimator.method.models_all_series:
+            raise EstimationError(
+                f"{self.estimator.name} does not model the variables jointly, so it has no {what}."
+            )
+
+    def _need_stability(self, what: str) -> None:
+        if not self.structural.form.stable[0]:
+            raise EstimationError(
+                f"The VAR is explosive (largest root {abs(self.roots[0]):.4f}), so it has no {what}."
+            )

@@ -1,0 +1,155 @@
+"""Run estimators on many samples of an economy whose truth is known."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svar_core.arrays import Floats
+from svar_core.economies import registry
+from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
+from svar_core.errors import unknown_name
+from svar_core.experiments.statistics import STATISTICS, Pairing
+from svar_core.experiments.study import Outcome, Study
+from svar_core.identification.method import Estimator
+from svar_core.identification.registry import estimators_sharing
+from svar_core.options import Integer, Names, Slider
+from svar_core.reduced_form.history import History, Offer
+from svar_core.runtime.blocks import SEED, block_count, block_of
+from svar_core.runtime.jobs import Progress, digest, run
+
+DRAWS = Integer(
+    name="draws",
+    label="Draws",
+    symbol="N",
+    explanation="How many samples to simulate. Four times as many halve the Monte Carlo error.",
+    default=1000,
+    minimum=1,
+    maximum=100_000_000,
+    slider=Slider(250, 10_000, 250),
+)
+KEEP = Names(
+    name="keep", label="Statistics", explanation="What to record of each draw besides responses."
+)
+
+Estimators = str | Estimator | Iterable[str | Estimator]
+
+
+@dataclass(frozen=True, eq=False)
+class MonteCarloPlan:
+    """A `Job` whose pieces are blocks of draws."""
+
+    economy: Economy
+    pairings: tuple[Pairing, ...]
+    statistics: tuple[str, ...]
+    sample_size: int
+    draws: int
+    horizon: int
+    seed: int
+
+    @property
+    def key(self) -> str:
+        estimators = [pairing.estimator.key for pairing in self.pairings]
+        design = self.statistics, self.sample_size, self.draws, self.horizon, self.seed
+        return digest("monte carlo", self.economy.key, estimators, design)
+
+    @property
+    def pieces(self) -> int:
+        return block_count(self.draws)
+
+    @property
+    def cost(self) -> float:
+        system = self.economy.dynamics.system
+        size = (len(system.A) + len(system.C)) * (len(system.A) + system.B.shape[1])
+        per_draw = self.sample_size * (1e-8 * system.B.shape[1] + 2e-10 * size)
+        recording = 1e-7 * (self.horizon + 1) + sum(STATISTICS[one].cost for one in self.statistics)
+        for pairing in self.pairings:
+            n = len(pairing.series)
+            per_draw += pairing.estimator.cost(n, self.sample_size) + recording * n**2 / 4
+        return self.draws * per_draw
+
+    def compute(self, index: int) -> tuple[Outcome, ...]:
+        block = block_of(self.draws, self.seed, index)
+        shocks, observed = self.economy.history(block, self.sample_size)
+        history = History(Offer.of(self.economy), observed, pd.RangeIndex(self.sample_size))
+        with np.errstate(all="ignore"):
+            return tuple(self._outcome(one, history, shocks[:, 1:]) for one in self.pairings)
+
+    def assemble(self, pieces: Sequence[tuple[Outcome, ...]]) -> Study:
+        outcomes = tuple(
+            Outcome(
+                np.concatenate([block.usable for block in blocks]),
+                {
+                    name: np.concatenate([block.values[name] for block in blocks], axis=1)
+                    for name in blocks[0].values
+                },
+            )
+            for blocks in zip(*pieces, strict=True)
+        )
+        design = self.statistics, self.sample_size, self.horizon, self.seed
+        return Study(self.economy, self.pairings, outcomes, *design)
+
+    def _outcome(self, pairing: Pairing, history: History, shocks: Floats) -> Outcome:
+        model = pairing.estimator.identify(history.sample(pairing.series))
+        values = {}
+        for name in self.statistics:
+            if STATISTICS[name].obstacle(pairing) is None:
+                by_cell = np.moveaxis(STATISTICS[name].estimate(model, pairing, shocks), 0, -1)
+                values[name] = np.ascontiguousarray(by_cell).reshape(-1, len(shocks))
+        return Outcome(model.usable, values)
+
+
+def pair(economy: Economy, estimator: Estimator, sample_size: int, horizon: int) -> Pairing:
+    """Check that the estimator can work on samples of this economy."""
+    series = estimator.series(Offer.of(economy))
+    estimator.check(len(series), pd.RangeIndex(sample_size))
+    return Pairing(economy, estimator, series, sample_size, horizon)
+
+
+def plan_monte_carlo(
+    economy: str | Economy,
+    estimators: Estimators = "long-run",
+    *,
+    sample_size: int = SAMPLE_SIZE.default,
+    draws: int = DRAWS.default,
+    horizon: int = HORIZON.default,
+    seed: int = SEED.default,
+    keep: Sequence[str] = (),
+    **options: Any,
+) -> MonteCarloPlan:
+    """Check the arguments of `monte_carlo` and return its work, undone."""
+    economy = registry.economy(economy)
+    sample_size, horizon = SAMPLE_SIZE.check(sample_size), HORIZON.check(horizon)
+    wanted = {"response", *KEEP.check(keep)}
+    for name in wanted - STATISTICS.keys():
+        raise unknown_name("statistic", name, STATISTICS, "keep")
+    chosen = estimators_sharing(estimators, options)
+    return MonteCarloPlan(
+        economy=economy,
+        pairings=tuple(pair(economy, one, sample_size, horizon) for one in chosen),
+        statistics=tuple(name for name in STATISTICS if name in wanted),
+        sample_size=sample_size,
+        draws=DRAWS.check(draws),
+        horizon=horizon,
+        seed=SEED.check(seed),
+    )
+
+
+def monte_carlo(
+    economy: str | Economy,
+    estimators: Estimators = "long-run",
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    **design: Any,
+) -> Study:
+    """Simulate `draws` samples of `sample_size` periods and run every estimator on each.
+
+    Responses up to `horizon` are always recorded; `keep` names further `STATISTICS`. Other
+    keywords, such as `lags` and `bandwidth`, go to each estimator that has such an option and was
+    not configured with its own. Draw i depends only on `seed`: not on the number of draws or
+    threads, nor on the estimators, and its shocks not on the parameters or the sample size.
+    """
+    return run(plan_monte_carlo(economy, estimators, **design), threads, progress)

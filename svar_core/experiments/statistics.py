@@ -1,0 +1,221 @@
+"""What a study can record of every draw, and the true value of each."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from svar_core.arrays import Floats
+from svar_core.economies.economy import Economy
+from svar_core.errors import SvarError
+from svar_core.identification.method import Estimator
+from svar_core.identification.structural import Structural
+from svar_core.reduced_form.history import Offer
+from svar_core.reduced_form.sources import Population
+from svar_core.series import Series, forecast_error_shares, variables_of
+
+MA_LAGS = np.concatenate([np.arange(20), np.arange(20, 201, 5)])
+# Dense near zero, where the spectrum of a persistent series has its peak.
+FREQUENCIES = np.concatenate([[0.0], np.geomspace(np.pi / 500, np.pi, 32)])
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """One estimator facing one economy."""
+
+    economy: Economy
+    estimator: Estimator
+    series: tuple[Series, ...]
+    sample_size: int
+    horizon: int
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return variables_of(self.series)
+
+    @cached_property
+    def stationary(self) -> bool:
+        return Offer.of(self.economy).is_stationary(self.series)
+
+    @cached_property
+    def population(self) -> Population:
+        return Population.of(self.economy, self.series, self.sample_size)
+
+    @cached_property
+    def population_estimate(self) -> Structural | None:
+        """The estimator on exact moments, where there are such and it can use them."""
+        try:
+            structural = self.estimator.identify(self.population)
+        except SvarError:
+            return None
+        return structural if structural.usable[0] else None
+
+    @cached_property
+    def true_responses(self) -> Floats:
+        return self.economy.responses(self.horizon, self.variables)
+
+
+@dataclass(frozen=True, eq=False)
+class Statistic:
+    name: str
+    explanation: str
+    axes: Callable[[Pairing], Mapping[str, Sequence[Any] | np.ndarray]]
+    estimate: Callable[[Structural, Pairing, Floats | None], Floats]
+    """(draws, *axes). The last argument holds the true shocks, which a population lacks."""
+    truth: Callable[[Pairing], Floats | float]
+    needs_joint_model: bool = False
+    needs_stationarity: bool = False
+    cost: float = 0.0
+    """Rough seconds a draw with two variables."""
+
+    def obstacle(self, pairing: Pairing) -> str | None:
+        """Why this pairing has no such statistic, if it has none."""
+        label = pairing.estimator.label
+        if self.needs_joint_model and not pairing.estimator.method.models_all_series:
+            return (
+                f"{label} does not model the variables jointly, so it gives no {self.explanation}."
+            )
+        if self.needs_stationarity and not pairing.stationary:
+            return f"{label} sees a series with a unit root, which has no {self.explanation}."
+        return None
+
+
+def _by_horizon(pairing: Pairing) -> dict[str, Any]:
+    return {"variable": pairing.variables, "horizon": np.arange(pairing.horizon + 1)}
+
+
+def _by_element(pairing: Pairing) -> dict[str, Any]:
+    return {"variable": pairing.variables, "other": pairing.variables}
+
+
+def _of_first_shock(values: Floats) -> Floats:
+    """(..., horizons, variables, shocks) to (..., variables, horizons)."""
+    return values[..., 0].swapaxes(-1, -2)
+
+
+def _cumulated_ma(model: Structural, pairing: Pairing, _: Floats | None) -> Floats:
+    ma = model.form.ma
+    draws, order, n = ma.shape[:3]
+    sums = np.concatenate([np.zeros((draws, 1, n, n)), np.cumsum(ma, axis=1)], axis=1)
+    return np.moveaxis(np.eye(n) + sums[:, np.minimum(MA_LAGS, order)], 1, -1)
+
+
+def _true_cumulated_ma(pairing: Pairing) -> Floats | float:
+    if (estimate := pairing.population_estimate) is None:
+        return np.nan
+    ma = pairing.population.residual_moving_average(estimate.form.ar[0], int(MA_LAGS[-1]))
+    return np.moveaxis(np.cumsum(ma, axis=0)[MA_LAGS], 0, -1)
+
+
+def _zero_spectrum(model: Structural, pairing: Pairing, _: Floats | None) -> Floats:
+    long_run = model.long_run(len(model.series))
+    return long_run @ long_run.swapaxes(1, 2)
+
+
+def _spectrum(model: Structural, pairing: Pairing, _: Floats | None) -> Floats:
+    transfer = model.form.transfer(FREQUENCIES)
+    draws, _count, n, _n = transfer.shape
+    structural = transfer.reshape(draws, -1, n) @ model.impact
+    power = np.einsum("dks->dk", structural.real**2 + structural.imag**2)
+    return power.reshape(draws, len(FREQUENCIES), n).swapaxes(1, 2)
+
+
+def _shock_correlation(model: Structural, pairing: Pairing, true_shocks: Floats | None) -> Floats:
+    if true_shocks is None:
+        return np.full((1, len(pairing.economy.shocks)), np.nan)
+    kept = model.form.has_residual[:, None, :].astype(float)
+    count = kept.sum(axis=2)
+    estimated = model.shocks()[:, None, :, 0] * kept
+    estimated -= kept * estimated.sum(axis=2, keepdims=True) / count[:, :, None]
+    true_squares = (kept @ true_shocks**2)[:, 0] - (kept @ true_shocks)[:, 0] ** 2 / count
+    return (estimated @ true_shocks)[:, 0] / np.sqrt((estimated**2).sum(axis=2) * true_squares)
+
+
+def _orders(model: Structural, pairing: Pairing, _: Floats | None) -> Floats:
+    chosen = [model.form.lags] + ([] if model.bandwidths is None else [model.bandwidths])
+    return np.column_stack(chosen).astype(float)
+
+
+STATISTICS: Mapping[str, Statistic] = {
+    statistic.name: statistic
+    for statistic in (
+        Statistic(
+            "response",
+            "response to the shock of interest",
+            axes=_by_horizon,
+            estimate=lambda model, pairing, _: _of_first_shock(model.responses(pairing.horizon, 1)),
+            truth=lambda pairing: _of_first_shock(pairing.true_responses),
+        ),
+        Statistic(
+            "variance_share",
+            "share of forecast-error variance",
+            axes=_by_horizon,
+            estimate=lambda model, pairing, _: _of_first_shock(
+                model.variance_shares(pairing.horizon, 1)
+            ),
+            truth=lambda pairing: _of_first_shock(forecast_error_shares(pairing.true_responses)),
+            needs_joint_model=True,
+            cost=6e-6,
+        ),
+        Statistic(
+            "cumulated_ma",
+            "moving average of the residuals",
+            axes=lambda pairing: {**_by_element(pairing), "lag": MA_LAGS},
+            estimate=_cumulated_ma,
+            truth=_true_cumulated_ma,
+            needs_joint_model=True,
+            needs_stationarity=True,
+            cost=8e-6,
+        ),
+        Statistic(
+            "zero_spectrum",
+            "spectrum at frequency zero",
+            axes=_by_element,
+            estimate=_zero_spectrum,
+            truth=lambda pairing: pairing.population.system.spectrum(np.zeros(1))[0].real,
+            needs_joint_model=True,
+            needs_stationarity=True,
+        ),
+        Statistic(
+            "spectrum",
+            "spectrum",
+            axes=lambda pairing: {"variable": pairing.variables, "frequency": FREQUENCIES},
+            estimate=_spectrum,
+            truth=lambda pairing: np.einsum(
+                "fii->if", pairing.population.system.spectrum(FREQUENCIES).real
+            ),
+            needs_joint_model=True,
+            needs_stationarity=True,
+            cost=2e-5,
+        ),
+        Statistic(
+            "implied_variance",
+            "variance",
+            axes=lambda pairing: {"variable": pairing.variables},
+            estimate=lambda model, *_: np.einsum("dii->di", model.form.variance(model.impact)),
+            truth=lambda pairing: np.diag(pairing.population.system.autocovariances(0)[0]),
+            needs_joint_model=True,
+            needs_stationarity=True,
+            cost=8e-6,
+        ),
+        Statistic(
+            "shock_correlation",
+            "correlation of the estimated shock with each true one",
+            axes=lambda pairing: {"shock": pairing.economy.shocks},
+            estimate=_shock_correlation,
+            truth=lambda pairing: np.eye(len(pairing.economy.shocks))[0],
+            cost=8e-6,
+        ),
+        Statistic(
+            "orders",
+            "lag length and bandwidth used",
+            axes=lambda pairing: {
+                "option": ("lags", "bandwidth")[: 1 + ("bandwidth" in pairing.estimator.settings)]
+            },
+            estimate=_orders,
+            truth=lambda pairing: np.nan,
+        ),
+    )
+}

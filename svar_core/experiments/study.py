@@ -1,0 +1,203 @@
+"""The result of a Monte Carlo study."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from svar_core.analysis.quantiles import sorted_quantiles
+from svar_core.arrays import Bools, Floats
+from svar_core.economies.economy import Economy
+from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
+from svar_core.experiments.statistics import STATISTICS, Pairing, Statistic
+from svar_core.identification.method import Estimator
+from svar_core.runtime.pool import parallel_map
+
+BAND_LEVELS = (38, 68, 95)
+_QUANTILES = {
+    "median": 0.5,
+    **{f"lower_{level}": 0.5 - level / 200 for level in reversed(BAND_LEVELS)},
+    **{f"upper_{level}": 0.5 + level / 200 for level in BAND_LEVELS},
+}
+_VALUES_PER_TASK = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What one estimator gave in a run of draws."""
+
+    usable: Bools
+    values: Mapping[str, Floats]
+    """By statistic: (cells, draws), so that each cell's draws lie together for sorting."""
+
+    def kept(self, statistic: str) -> Bools:
+        """The usable draws in which this statistic is finite."""
+        return self.usable & np.isfinite(self.values[statistic]).all(axis=0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """Every estimator's result on the same simulated samples."""
+
+    economy: Economy
+    pairings: tuple[Pairing, ...]
+    outcomes: tuple[Outcome, ...]
+    statistics: tuple[str, ...]
+    sample_size: int
+    horizon: int
+    seed: int
+
+    def __repr__(self) -> str:
+        names = ", ".join(one.label for one in self.estimators)
+        return (
+            f"<Study of {names} in {self.economy!r}: {self.draws:,} samples of "
+            f"{self.sample_size} periods, seed {self.seed}; see summary()>"
+        )
+
+    @property
+    def estimators(self) -> tuple[Estimator, ...]:
+        return tuple(pairing.estimator for pairing in self.pairings)
+
+    @property
+    def draws(self) -> int:
+        return len(self.outcomes[0].usable)
+
+    @cached_property
+    def dropped(self) -> pd.Series:
+        """Draws without a usable estimate, by estimator."""
+        counts = [int((~outcome.usable).sum()) for outcome in self.outcomes]
+        index = pd.Index([one.label for one in self.estimators], name="estimator")
+        return pd.Series(counts, index, name="dropped")
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of these results should know, in sentences."""
+        notes = list(self.economy.dynamics.notes)
+        for pairing in self.pairings:
+            notes += _pairing_notes(pairing)
+            notes += filter(None, (STATISTICS[name].obstacle(pairing) for name in self.statistics))
+        notes += [
+            f"{label} has no result: every draw was explosive, singular or not invertible."
+            for label, count in self.dropped.items()
+            if count == self.draws
+        ]
+        return tuple(dict.fromkeys(notes))
+
+    def summary(self, statistic: str = "response") -> pd.DataFrame:
+        """A row for each estimator and cell of the statistic, by default (variable, horizon).
+
+        `population` is the estimate from exact moments, NaN where there is none. `bias` is the
+        mean less the truth, and `bias_se` its Monte Carlo standard error. `lower_95` to
+        `upper_95` bound the central 38, 68 and 95% of the estimates, of which there are `draws`.
+        """
+        chosen = self._statistic(statistic)
+        tables = [
+            _summarise(chosen, pairing, outcome.values[statistic], kept)
+            for pairing, outcome in zip(self.pairings, self.outcomes, strict=True)
+            if statistic in outcome.values and (kept := outcome.kept(statistic)).any()
+        ]
+        if not tables:
+            raise EstimationError(
+                " ".join([f"No estimator gave a {chosen.explanation}.", *self.notes])
+            )
+        return pd.DataFrame(
+            {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+        )
+
+    def estimates(self, estimator: str | Estimator, statistic: str = "response") -> pd.DataFrame:
+        """A row for each draw that was kept, labelled by its number; a column a cell."""
+        chosen = self._statistic(statistic)
+        label = estimator if isinstance(estimator, str) else estimator.label
+        known = [one.label for one in self.estimators]
+        if label not in known:
+            raise unknown_name("estimator of this study", label, known, "estimator")
+        pairing, outcome = self.pairings[known.index(label)], self.outcomes[known.index(label)]
+        if obstacle := chosen.obstacle(pairing):
+            raise EstimationError(obstacle)
+        axes, kept = chosen.axes(pairing), outcome.kept(statistic)
+        return pd.DataFrame(
+            outcome.values[statistic].T[kept],
+            index=pd.Index(np.flatnonzero(kept), name="draw"),
+            columns=pd.MultiIndex.from_product(list(axes.values()), names=list(axes)),
+        )
+
+    def _statistic(self, name: str) -> Statistic:
+        if name not in STATISTICS:
+            raise unknown_name("statistic", name, STATISTICS, "statistic")
+        if name not in self.statistics:
+            raise OptionError(
+                f"This study did not record that. Run it with keep=[{name!r}].", "keep"
+            )
+        return STATISTICS[name]
+
+
+def _pairing_notes(pairing: Pairing) -> list[str]:
+    economy, notes = pairing.economy, []
+    first = pairing.series[0]
+    if first.difference > economy.series([first.variable])[0].difference:
+        notes.append(
+            f"{pairing.estimator.label} sees {first}, although {first.variable} is stationary "
+            "here: no shock moves it for ever."
+        )
+    if pairing.estimator.method.models_all_series:
+        forms = pairing.series if pairing.stationary else economy.series(pairing.variables)
+        check = economy.invertibility(forms)
+        names = ", ".join(map(str, pairing.series))
+        if len(forms) > len(economy.shocks):
+            notes.append(
+                f"{names} are driven by only {len(economy.shocks)} shocks, so a VAR in them is "
+                "singular or nearly so. Use fewer variables."
+            )
+        elif not check.invertible:
+            notes.append(f"With {names}: {check.explanation[0].lower()}{check.explanation[1:]}")
+    return notes
+
+
+def _summarise(
+    statistic: Statistic, pairing: Pairing, values: Floats, kept: Bools
+) -> dict[str, np.ndarray]:
+    cells, count = len(values), int(kept.sum())
+    step = max(1, _VALUES_PER_TASK // count)
+    parts = parallel_map(lambda at: _describe(values[at : at + step], kept), range(0, cells, step))
+    mean, variance, *quantiles = np.concatenate(list(parts), axis=1)
+    sd = np.sqrt(variance * count / max(count - 1, 1))
+    truth, population = _exact_values(statistic, pairing, cells)
+    axes = statistic.axes(pairing)
+    grids = np.meshgrid(*map(np.asarray, axes.values()), indexing="ij")
+    return {
+        "estimator": np.full(cells, pairing.estimator.label),
+        **{name: grid.ravel() for name, grid in zip(axes, grids, strict=True)},
+        "truth": truth,
+        "population": population,
+        "mean": mean,
+        "median": quantiles[0],
+        "sd": sd,
+        "bias": mean - truth,
+        "bias_se": sd / np.sqrt(count),
+        "rmse": np.sqrt(variance + (mean - truth) ** 2),
+        **dict(zip(_QUANTILES, quantiles, strict=True)),
+        "draws": np.full(cells, count),
+    }
+
+
+def _describe(values: Floats, kept: Bools) -> Floats:
+    """Mean, variance and quantiles of each row's kept draws."""
+    ordered = np.compress(kept, values, axis=1)
+    ordered.sort(axis=1)
+    quantiles = sorted_quantiles(ordered, list(_QUANTILES.values()))
+    mean = ordered.mean(axis=1)
+    ordered -= mean[:, None]
+    return np.vstack([mean, np.einsum("cd,cd->c", ordered, ordered) / ordered.shape[1], quantiles])
+
+
+def _exact_values(statistic: Statistic, pairing: Pairing, cells: int) -> tuple[Floats, Floats]:
+    """The truth and the population estimate of each cell."""
+    truth, population = np.full(cells, np.nan), np.full(cells, np.nan)
+    with suppress(ModelError):
+        truth[:] = np.ravel(statistic.truth(pairing))
+    if (estimate := pairing.population_estimate) is not None:
+        population[:] = statistic.estimate(estimate, pairing, None).ravel()
+    return truth, population

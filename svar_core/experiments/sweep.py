@@ -1,0 +1,174 @@
+"""The same study, with the same shocks, at every point of a grid."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from svar_core.economies import registry
+from svar_core.economies.economy import SAMPLE_SIZE, Economy
+from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
+from svar_core.experiments.monte_carlo import Estimators, MonteCarloPlan, plan_monte_carlo
+from svar_core.identification.registry import estimators_sharing
+from svar_core.options import Option, Settings
+from svar_core.runtime.jobs import Progress, digest, run
+
+Grid = Mapping[str, Iterable[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class PointResult:
+    """Only tables are kept of a point, so that memory does not grow with draws x points."""
+
+    tables: Mapping[str, pd.DataFrame]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """Its tables are a study's, with a column in front for each swept parameter."""
+
+    economy: Economy
+    parameters: tuple[str, ...]
+    statistics: tuple[str, ...]
+    points: tuple[Settings, ...]
+    results: tuple[PointResult, ...]
+
+    def __repr__(self) -> str:
+        over = " and ".join(self.parameters)
+        return f"<Sweep of {self.economy!r} over {over}: {len(self.points)} points; see summary()>"
+
+    def summary(self, statistic: str = "response") -> pd.DataFrame:
+        if statistic not in self.statistics:
+            raise unknown_name("recorded statistic", statistic, self.statistics, "keep")
+        return self._stacked(statistic)
+
+    @property
+    def dropped(self) -> pd.DataFrame:
+        return self._stacked("dropped")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(note for result in self.results for note in result.notes))
+
+    def _stacked(self, name: str) -> pd.DataFrame:
+        done = [
+            (point, result.tables[name])
+            for point, result in zip(self.points, self.results, strict=True)
+            if name in result.tables
+        ]
+        if not done:
+            raise EstimationError(" ".join(["No point of the sweep has a result.", *self.notes]))
+        grid = pd.DataFrame([point for point, _ in done])
+        repeated = grid.loc[grid.index.repeat([len(table) for _, table in done])]
+        stacked = pd.concat([table for _, table in done], ignore_index=True)
+        return pd.concat([repeated.reset_index(drop=True), stacked], axis="columns")
+
+
+@dataclass(frozen=True, eq=False)
+class SweepPlan:
+    """A `Job` whose pieces are the points of the grid."""
+
+    economy: Economy
+    statistics: tuple[str, ...]
+    points: tuple[Settings, ...]
+    studies: tuple[MonteCarloPlan | str, ...]
+    """Each point's study, or the reason why the economy has no solution there."""
+
+    @property
+    def key(self) -> str:
+        studies = [one if isinstance(one, str) else one.key for one in self.studies]
+        return digest("sweep", self.points, studies)
+
+    @property
+    def pieces(self) -> int:
+        return len(self.points)
+
+    @property
+    def cost(self) -> float:
+        summarising = 0.01
+        return sum(one.cost + summarising for one in self.studies if not isinstance(one, str))
+
+    def compute(self, index: int) -> PointResult:
+        plan = self.studies[index]
+        if isinstance(plan, str):
+            return PointResult({}, (plan,))
+        study = run(plan)
+        tables = {"dropped": study.dropped.reset_index()}
+        for name in study.statistics:
+            try:
+                tables[name] = study.summary(name)
+            except EstimationError:
+                continue  # The study's notes say why.
+        return PointResult(tables, study.notes)
+
+    def assemble(self, pieces: Sequence[PointResult]) -> Sweep:
+        done = self.points[: len(pieces)]
+        return Sweep(self.economy, tuple(self.points[0]), self.statistics, done, tuple(pieces))
+
+
+def sweepable(economy: Economy, estimators: Estimators) -> dict[str, Option]:
+    """What a sweep can vary: the economy's parameters, the estimators' options, the sample size."""
+    chosen = estimators_sharing(estimators, {})
+    free = [one for each in chosen for one in each.method.options if one.name not in each.given]
+    options: dict[str, Option] = {}
+    for option in (*economy.family.options, *free, SAMPLE_SIZE):
+        options.setdefault(option.name, option)
+    return options
+
+
+def plan_sweep(
+    economy: str | Economy, estimators: Estimators, over: Grid, **design: Any
+) -> SweepPlan:
+    """Check the arguments of `sweep` and return its work, undone."""
+    economy, estimators = registry.economy(economy), estimators_sharing(estimators, {})
+    points = _points(over, sweepable(economy, estimators))
+    studies: list[MonteCarloPlan | str] = []
+    for point in points:
+        parameters = {name: point[name] for name in point if name in economy.parameters}
+        rest = {name: point[name] for name in point if name not in parameters}
+        try:
+            solved = registry.economy(economy, **parameters)
+        except ModelError as error:
+            at = ", ".join(f"{name}={value}" for name, value in parameters.items())
+            studies.append(f"No result at {at}. {error}")
+        else:
+            studies.append(plan_monte_carlo(solved, estimators, **design | rest))
+    planned = [one for one in studies if not isinstance(one, str)]
+    if not planned:
+        raise ModelError(str(studies[0]))
+    return SweepPlan(economy, planned[0].statistics, points, tuple(studies))
+
+
+def sweep(
+    economy: str | Economy,
+    estimators: Estimators,
+    over: Grid,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    **design: Any,
+) -> Sweep:
+    """Run `monte_carlo` at every combination of the values in `over`.
+
+    `over` maps a parameter of the economy, an estimators' option or "sample_size" to its values,
+    as in `{"variance_ratio": [0.1, 0.5, 1]}`. Other keywords are those of `monte_carlo`.
+    """
+    return run(plan_sweep(economy, estimators, over, **design), threads, progress)
+
+
+def _points(over: Grid, options: Mapping[str, Option]) -> tuple[Settings, ...]:
+    if not isinstance(over, Mapping) or not over:
+        raise OptionError("over must map what to vary to its values: {'lags': [2, 4, 8]}.", "over")
+    axes = []
+    for name, values in over.items():
+        if name not in options:
+            raise unknown_name("parameter to sweep", name, options, "over")
+        several = isinstance(values, Iterable) and not isinstance(values, str)
+        checked = dict.fromkeys(map(options[name].check, values if several else [values]))
+        if not checked:
+            raise OptionError(f"The sweep over {name} has no values.", "over")
+        axes.append(checked)
+    return tuple(dict(zip(over, values, strict=True)) for values in product(*axes))

@@ -1,0 +1,156 @@
+"""Long-run restrictions: only the first shock moves the first variable's level for ever.
+
+All four estimators take A(1) = chol S(0), the factor of the spectrum at frequency zero, and map it
+back to impacts. They differ in where S(0) comes from, and in whether the way back allows for
+serially correlated residuals. The notation is that of Mertens (2008).
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from svar_core.arrays import Floats, Ints
+from svar_core.errors import OptionError
+from svar_core.identification.method import Method, check_var, var_cost
+from svar_core.identification.series_choice import SERIES_OPTIONS, series_for_long_run
+from svar_core.identification.structural import Structural
+from svar_core.options import Flag, Integer, Settings, Slider
+from svar_core.reduced_form.factorization import factorize
+from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
+from svar_core.reduced_form.sources import Source
+from svar_core.reduced_form.specification import VAR_OPTIONS, VarSpec
+from svar_core.reduced_form.varma import Varma
+
+BANDWIDTH = Integer(
+    name="bandwidth",
+    label="Bandwidth",
+    symbol="b",
+    explanation="Autocovariances in the spectral estimate. More see further, with more noise.",
+    default="auto",
+    minimum=0,
+    maximum=100_000,
+    keywords=("auto",),
+    slider=Slider(0, 175, 1),
+)
+RECURSIVE = Flag(
+    name="recursive",
+    label="Identify every shock",
+    explanation="Each shock has no long-run effect on the variables ordered before it.",
+    default=False,
+    advanced=True,
+)
+
+
+def long_run_impact(form: Varma, spectrum: Floats | None = None) -> Floats:
+    """A_0 = C(1)^-1 chol S(0), with the model's own S(0) = C(1) Ω C(1)' unless one is given."""
+    if spectrum is None:
+        spectrum = sandwich(form.long_run, form.covariance)
+    impact = form.ar_at_one @ cholesky(spectrum)
+    return inverse(form.ma_at_one) @ impact if form.ma.size else impact
+
+
+def shocks_identified(n: int, settings: Settings) -> int:
+    """With two variables the second shock follows from the first, up to its sign."""
+    return n if n == 2 or settings["recursive"] else 1
+
+
+def _structural(
+    source: Source, settings: Settings, form: Varma, impact: Floats, bandwidths: Ints | None = None
+) -> Structural:
+    return Structural(
+        series=source.series,
+        form=form,
+        impact=impact,
+        identified=shocks_identified(len(source.series), settings),
+        admissible=source.var(VarSpec.of(settings)).stable,
+        bandwidths=bandwidths,
+    )
+
+
+def _least_squares(source: Source, settings: Settings) -> Structural:
+    var = source.var(VarSpec.of(settings))
+    return _structural(source, settings, var, long_run_impact(var))
+
+
+def _newey_west(source: Source, settings: Settings) -> Structural:
+    spec = VarSpec.of(settings)
+    terms = "constant" if spec.deterministic == "none" else spec.deterministic
+    demeaned = source.residuals(VarSpec(lags=0, deterministic=terms, breaks=spec.breaks))
+    bandwidths = demeaned.bandwidths(settings["bandwidth"])
+    var = source.var(spec)
+    impact = long_run_impact(var, demeaned.long_run_covariance(bandwidths))
+    return _structural(source, settings, var, impact, bandwidths)
+
+
+def _andrews_monahan(source: Source, settings: Settings) -> Structural:
+    spec = VarSpec.of(settings)
+    var, residuals = source.var(spec), source.residuals(spec)
+    bandwidths = residuals.bandwidths(settings["bandwidth"])
+    spectrum = sandwich(var.long_run, residuals.long_run_covariance(bandwidths))
+    return _structural(source, settings, var, long_run_impact(var, spectrum), bandwidths)
+
+
+def _spectral_factorization(source: Source, settings: Settings) -> Structural:
+    spec = VarSpec.of(settings)
+    var, residuals = source.var(spec), source.residuals(spec)
+    bandwidths = residuals.bandwidths(settings["bandwidth"])
+    ma, covariance = factorize(residuals.bartlett_autocovariances(bandwidths), bandwidths)
+    form = replace(var, ma=ma, covariance=covariance)
+    return _structural(source, settings, form, long_run_impact(form), bandwidths)
+
+
+def _check_bandwidth(settings: Settings, n: int, periods: pd.Index) -> None:
+    check_var(settings, n, periods)
+    bandwidth, rows = settings["bandwidth"], len(periods)
+    if bandwidth != "auto" and bandwidth >= rows:
+        raise OptionError(
+            f"bandwidth must be from 0 to {rows - 1} in a sample of {rows} rows, not {bandwidth}. "
+            "Lower it, use 'auto', or use a longer sample.",
+            "bandwidth",
+        )
+
+
+def _factorization_cost(settings: Settings, n: int, sample_size: int) -> float:
+    bandwidth = 10 if settings["bandwidth"] == "auto" else settings["bandwidth"]
+    products = 1e-10 * n**2 * bandwidth * sample_size
+    return var_cost(settings, n, sample_size) + products + 6e-10 * n**3 * (bandwidth + 20) ** 2
+
+
+LONG_RUN = Method(
+    name="long-run",
+    label="Long-run (OLS)",
+    explanation="The standard SVAR: long-run effects come from the VAR's own coefficients.",
+    source="Blanchard and Quah (1989); Galí (1999)",
+    options=(*VAR_OPTIONS, *SERIES_OPTIONS, RECURSIVE),
+    identify=_least_squares,
+    series=series_for_long_run,
+)
+_spectral_method = partial(
+    Method,
+    options=(BANDWIDTH, *VAR_OPTIONS, *SERIES_OPTIONS, RECURSIVE),
+    series=series_for_long_run,
+    check=_check_bandwidth,
+)
+CEV_NW = _spectral_method(
+    name="cev-nw",
+    label="CEV, Newey-West",
+    explanation="Takes long-run effects from the data's autocovariances, the rest from the VAR.",
+    source="Christiano, Eichenbaum and Vigfusson (2006); Mertens (2008), section 2.2",
+    identify=_newey_west,
+)
+CEV_AM = _spectral_method(
+    name="cev-am",
+    label="CEV, Andrews-Monahan",
+    explanation="Corrects the VAR's long-run effects with its residuals' autocovariances.",
+    source="Mertens (2008), equations 12 to 16",
+    identify=_andrews_monahan,
+)
+LSF = _spectral_method(
+    name="lsf",
+    label="Spectral factorization",
+    explanation="Adds to the VAR the moving average that its residuals' spectrum implies.",
+    source="Mertens (2008), section 4",
+    identify=_spectral_factorization,
+    cost=_factorization_cost,
+)

@@ -1,0 +1,97 @@
+"""How an estimator describes itself, and an estimator with its options chosen."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svar_core.identification.series_choice import chosen_series
+from svar_core.identification.structural import Structural
+from svar_core.options import Option, Settings, check_settings, defaults
+from svar_core.reduced_form.history import Offer
+from svar_core.reduced_form.sources import Source
+from svar_core.reduced_form.specification import VarSpec
+from svar_core.series import Series
+
+
+def check_var(settings: Settings, n: int, periods: pd.Index) -> None:
+    VarSpec.of(settings).check(n, periods)
+
+
+def var_cost(settings: Settings, n: int, sample_size: int) -> float:
+    """Seconds a draw to fit a VAR and check its stability."""
+    spec = VarSpec.of(settings)
+    size = n * (spec.longest + 1)
+    return 2e-6 + 1e-9 * n * size * sample_size + 6e-10 * size**3
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """One way to identify a shock. Its functions are module-level, so that it can be pickled."""
+
+    name: str
+    label: str
+    explanation: str
+    source: str
+    options: tuple[Option, ...] = field(repr=False)
+    identify: Callable[[Source, Settings], Structural] = field(repr=False)
+    series: Callable[[Offer, Settings], tuple[Series, ...]] = field(
+        default=chosen_series, repr=False
+    )
+    """Picks the series it needs, or says in words why it cannot work with these."""
+    check: Callable[[Settings, int, pd.Index], None] = field(default=check_var, repr=False)
+    """Refuses settings that n series over these periods cannot support."""
+    cost: Callable[[Settings, int, int], float] = field(default=var_cost, repr=False)
+    """Rough seconds a draw on one core, for n series and a sample size."""
+    models_all_series: bool = field(default=True, repr=False)
+    """False if it gives responses but no joint model, hence no variance shares or spectrum."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimator:
+    """A method with some of its options set. Make one with `estimator`."""
+
+    method: Method
+    given: Settings
+    label: str
+
+    def __repr__(self) -> str:
+        options = "".join(f", {name}={value!r}" for name, value in self.given.items())
+        return f"estimator({self.name!r}{options})"
+
+    @property
+    def name(self) -> str:
+        return self.method.name
+
+    @cached_property
+    def settings(self) -> Settings:
+        """Every option's value."""
+        return defaults(self.method.options) | dict(self.given)
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return self.name, self.label, tuple(sorted(self.settings.items()))
+
+    def with_defaults(self, shared: Settings) -> "Estimator":
+        """Take from `shared` the options that this method has and that were not set before."""
+        own = {option.name for option in self.method.options} - self.given.keys()
+        taken = {name: value for name, value in shared.items() if name in own}
+        checked = check_settings(self.method.options, taken, self.name)
+        return replace(self, given={**checked, **self.given})
+
+    def series(self, offer: Offer) -> tuple[Series, ...]:
+        return self.method.series(offer, self.settings)
+
+    def check(self, n: int, periods: pd.Index) -> None:
+        self.method.check(self.settings, n, periods)
+
+    def cost(self, n: int, sample_size: int) -> float:
+        return self.method.cost(self.settings, n, sample_size)
+
+    def identify(self, source: Source) -> Structural:
+        # Draws that fail turn to NaN and are counted; NumPy need not warn of each.
+        with np.errstate(all="ignore"):
+            return self.method.identify(source, self.settings)

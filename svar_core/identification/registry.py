@@ -1,0 +1,70 @@
+"""The estimators, by name."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from svar_core.errors import OptionError, unknown_name
+from svar_core.identification import long_run
+from svar_core.identification.method import Estimator, Method
+from svar_core.options import Option, Settings, check_settings
+
+ESTIMATORS: Mapping[str, Method] = {
+    method.name: method
+    for method in (
+        long_run.LONG_RUN,
+        long_run.CEV_NW,
+        long_run.CEV_AM,
+        long_run.LSF,
+    )
+}
+
+ESTIMATOR_OPTIONS: Mapping[str, Option] = {
+    option.name: option
+    for method in reversed(list(ESTIMATORS.values()))
+    for option in method.options
+}
+"""Every option of any estimator, as the first estimator that has it describes it."""
+
+
+def estimator(name: str | Estimator, /, label: str | None = None, **options: Any) -> Estimator:
+    """An estimator with its own options, which a study's shared ones do not override.
+
+    `label` names it in results; by default that is its name followed by these options.
+    """
+    if isinstance(name, Estimator):
+        if not options and label is None:
+            return name
+        name, options = name.name, {**name.given, **options}
+    if not isinstance(name, str) or name not in ESTIMATORS:
+        raise unknown_name("estimator", name, ESTIMATORS, "estimators")
+    method = ESTIMATORS[name]
+    given = check_settings(method.options, options, name)
+    if label is None:
+        set_here = [
+            f"{one.name}={one.to_text(given[one.name])}"
+            for one in method.options
+            if one.name in given
+        ]
+        label = f"{name} ({', '.join(set_here)})" if set_here else name
+    return Estimator(method, given, str(label))
+
+
+def estimators_sharing(
+    names: str | Estimator | Iterable[str | Estimator], shared: Settings
+) -> tuple[Estimator, ...]:
+    """Each estimator with the shared options that it has. An option that none could have is refused."""
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    chosen = [estimator(name) for name in (names if several else [names])]  # type: ignore[union-attr, list-item, arg-type]
+    if not chosen:
+        raise OptionError("Choose at least one estimator.", "estimators")
+    labels = [one.label for one in chosen]
+    for label in labels:
+        if labels.count(label) > 1:
+            raise OptionError(
+                f"{label!r} is listed twice. Give one of them other options or another label.",
+                "estimators",
+            )
+    used = {option.name for one in chosen for option in one.method.options}
+    unused = {name: value for name, value in shared.items() if name not in used}
+    check_settings(ESTIMATOR_OPTIONS.values(), unused, "an estimator")
+    return tuple(one.with_defaults(shared) for one in chosen)

@@ -1,0 +1,64 @@
+"""A batch of identified models, and everything that follows from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from svar_core.arrays import Bools, Floats, Ints
+from svar_core.reduced_form.small_linalg import inverse
+from svar_core.reduced_form.varma import Varma
+from svar_core.series import Series, forecast_error_shares, to_levels
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Structural:
+    """x_t = C(L) A_0 ε_t, with C(L) from `form`. The shock of interest comes first."""
+
+    series: tuple[Series, ...]
+    form: Varma
+    impact: Floats
+    """A_0: (draws, n, n). The columns after the identified ones only complete the variance."""
+    identified: int
+    admissible: Bools
+    """False where the estimator rejects the draw, as for an explosive VAR."""
+    bandwidths: Ints | None = None
+
+    @cached_property
+    def usable(self) -> Bools:
+        return self.admissible & np.isfinite(self.impact).all(axis=(1, 2))
+
+    def series_responses(self, horizon: int, shocks: int) -> Floats:
+        """Of the series as estimated, to the first shocks: (draws, horizon + 1, series, shocks)."""
+        return self.form.responses(self.impact[:, :, :shocks], horizon)
+
+    def responses(self, horizon: int, shocks: int) -> Floats:
+        """Of the levels: differences are undone draw by draw."""
+        return to_levels(self.series_responses(horizon, shocks), self.series)
+
+    def variance_shares(self, horizon: int, shocks: int) -> Floats:
+        """Shares of the levels' forecast-error variance, laid out like `responses`."""
+        return forecast_error_shares(self.responses(horizon, len(self.series)))[..., :shocks]
+
+    def long_run(self, shocks: int) -> Floats:
+        """A(1), the summed responses of the series as estimated: (draws, series, shocks)."""
+        return self.form.long_run @ self.impact[:, :, :shocks]
+
+    def shocks(self) -> Floats:
+        """ε_t = A_0^-1 e_t: (draws, T, n), zero where `has_residual` is false."""
+        return self.form.innovations @ inverse(self.impact).swapaxes(1, 2)
+
+    # What a bootstrap needs. An estimator whose model is more than `form` overrides all three.
+
+    @property
+    def has_residual(self) -> Bools:
+        """(draws, T)."""
+        return self.form.has_residual
+
+    def innovations(self) -> Floats:
+        """The serially uncorrelated errors to resample, a row at a time: (draws, T, series)."""
+        return self.form.innovations
+
+    def generate(self, innovations: Floats) -> Floats:
+        """New samples of `series` from the fitted model; see `Varma.generate`."""
+        return self.form.generate(innovations)

@@ -55,7 +55,9 @@ class Solution:
         states = np.flatnonzero(self.transition.any(axis=0))
         rows = [self.variables.index(name) for name in observables]
         on_states = self.transition[:, states]
-        return StateSpace(on_states[states], self.impact[states], on_states[rows], self.impact[rows])
+        return StateSpace(
+            on_states[states], self.impact[states], on_states[rows], self.impact[rows]
+        )
 
 
 def solve(model: LinearModel) -> Solution:
@@ -85,7 +87,7 @@ def solve(model: LinearModel) -> Solution:
     transition = np.zeros((n, n))
     transition[:, states] = np.linalg.solve(Z[:m, :m].T, Z[m:, :m].T).T
     try:
-        impact = -np.linalg.solve(lead @ transition + current, shock)
+        impact = np.linalg.solve(lead @ transition + current, -shock).astype(float)
     except np.linalg.LinAlgError as error:
         raise _redundant_equations() from error
     return Solution(model.variables, transition, impact)

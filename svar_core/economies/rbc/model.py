@@ -177,7 +177,8 @@ class GrowthModel:
             hours = variables.index("l")
             unseen = np.array([True, *(wedge.margin != "labour" for wedge in self.wedges)])
             impact = impact - np.outer(regret / regret[hours], impact[hours] * unseen)
-            impact[np.ix_([hours, variables.index("hours")], unseen)] = 0.0
+            # Exactly, not to rounding, since the truth's sign is read from it.
+            impact[variables.index("hours"), unseen] = 0.0
         return replace(solution, impact=impact)
 
     def _state_space(self, solution: Solution, observables: list[str]) -> StateSpace:

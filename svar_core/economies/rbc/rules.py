@@ -14,7 +14,7 @@ def decision_rules(economy: Economy) -> pd.DataFrame:
         x_t = impact (1 - ma_root L) / ((1 - capital_root L)(1 - shock_root L)) ε_t.
 
     A row a (variable, shock). `impact` is in percent, to one standard deviation, so for shocks of
-    size 0.01 it is the paper's coefficient.
+    size 0.01 it is the paper's coefficient. Where it is zero, `ma_root` is undefined (NaN).
     """
     timing = economy.parameters.get("timing", "standard")
     if not economy.name.startswith("rbc-") or economy.family.fingerprint or timing != "standard":
@@ -27,10 +27,11 @@ def decision_rules(economy: Economy) -> pd.DataFrame:
     # The states are capital and then one wedge a shock; technology growth is white noise.
     capital_root, *wedge_roots = np.diag(economy.dynamics.system.A)[: len(economy.shocks)]
     shock_root = np.tile([0.0, *wedge_roots], len(variables))
+    decay = next_quarter / np.where(np.abs(impact) > 1e-12, impact, np.nan)
     return pd.DataFrame(
         {
             "impact": impact.ravel(),
-            "ma_root": capital_root + shock_root - (next_quarter / impact).ravel(),
+            "ma_root": capital_root + shock_root - decay.ravel(),
             "capital_root": capital_root,
             "shock_root": shock_root,
         },

@@ -64,7 +64,9 @@ def estimate(
 def _name_shocks(given: Sequence[str], structural: Structural, source: Source) -> tuple[str, ...]:
     count = structural.identified
     names = [f"shock {number}" for number in range(1, count + 1)]
-    if source.economy is not None:
+    if structural.shock_names:
+        names = list(structural.shock_names[:count])
+    elif source.economy is not None:
         names[0] = source.economy.shocks[0]
     elif "productivity" in variables_of(source.series):
         names[0] = "technology"

@@ -142,6 +142,8 @@ def _pairing_notes(pairing: Pairing) -> list[str]:
             f"{pairing.estimator.label} sees {first}, although {first.variable} is stationary "
             "here: no shock moves it for ever."
         )
+    if caveats := pairing.estimator.method.caveats:
+        notes += caveats(economy, pairing.series, pairing.estimator.settings)
     if pairing.estimator.method.models_all_series:
         forms = pairing.series if pairing.stationary else economy.series(pairing.variables)
         check = economy.invertibility(forms)

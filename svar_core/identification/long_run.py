@@ -8,19 +8,23 @@ serially correlated residuals. The notation is that of Mertens (2008).
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from svar_core.arrays import Floats, Ints
+from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError
 from svar_core.identification.method import Method, check_var, var_cost
 from svar_core.identification.series_choice import SERIES_OPTIONS, series_for_long_run
 from svar_core.identification.structural import Structural
 from svar_core.options import Flag, Integer, Settings, Slider
 from svar_core.reduced_form.factorization import factorize
+from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import VAR_OPTIONS, VarSpec
 from svar_core.reduced_form.varma import Varma
+from svar_core.series import Series
 
 BANDWIDTH = Integer(
     name="bandwidth",
@@ -40,6 +44,15 @@ RECURSIVE = Flag(
     default=False,
     advanced=True,
 )
+TRUE_LAG_SUM = Flag(
+    name="true_lag_sum",
+    label="Supply the true B(1)",
+    explanation="Identify with the economy's own sum of lag coefficients; estimate all the rest.",
+    default=False,
+    advanced=True,
+)
+# Long-run effects this small beside the innovations are zeros that the solver has rounded.
+_NO_LONG_RUN_EFFECT = 1e-7
 
 
 def long_run_impact(form: Varma, spectrum: Floats | None = None) -> Floats:
@@ -68,9 +81,41 @@ def _structural(
     )
 
 
+def _true_long_run(economy: Economy | None, series: tuple[Series, ...]) -> Floats:
+    """C(1) = (I - B(1))^-1 of the economy's infinite-order VAR in these series."""
+    if economy is None:
+        raise OptionError(
+            "true_lag_sum needs the true B(1), which is known only in an economy. Turn it off "
+            "for data, or run a Monte Carlo study.",
+            "true_lag_sum",
+        )
+    system = economy.state_space(series)
+    effects = system.long_run() / np.sqrt(np.diag(system.autocovariances(0)[0]))[:, None]
+    if np.linalg.matrix_rank(effects, tol=_NO_LONG_RUN_EFFECT) < len(series):
+        raise OptionError(
+            f"{', '.join(map(str, series))} have no finite B(1) in {economy.name}: a stationary "
+            "series is differenced, the levels are cointegrated, or there are too few shocks. "
+            "Choose other series or forms, or turn true_lag_sum off.",
+            "true_lag_sum",
+        )
+    return system.wold_sum()
+
+
+def _series_for_least_squares(offer: Offer, settings: Settings) -> tuple[Series, ...]:
+    series = series_for_long_run(offer, settings)
+    if settings["true_lag_sum"]:
+        _true_long_run(offer.economy, series)
+    return series
+
+
 def _least_squares(source: Source, settings: Settings) -> Structural:
     var = source.var(VarSpec.of(settings))
-    return _structural(source, settings, var, long_run_impact(var))
+    if not settings["true_lag_sum"]:
+        return _structural(source, settings, var, long_run_impact(var))
+    # Christiano, Eichenbaum and Vigfusson (2006), section 4: Ω and the dynamics stay estimated.
+    truth = _true_long_run(source.economy, source.series)
+    impact = np.linalg.inv(truth) @ cholesky(sandwich(truth, var.covariance))
+    return _structural(source, settings, var, impact)
 
 
 def _newey_west(source: Source, settings: Settings) -> Structural:
@@ -122,9 +167,9 @@ LONG_RUN = Method(
     label="Long-run (OLS)",
     explanation="The standard SVAR: long-run effects come from the VAR's own coefficients.",
     source="Blanchard and Quah (1989); Galí (1999)",
-    options=(*VAR_OPTIONS, *SERIES_OPTIONS, RECURSIVE),
+    options=(*VAR_OPTIONS, *SERIES_OPTIONS, RECURSIVE, TRUE_LAG_SUM),
     identify=_least_squares,
-    series=series_for_long_run,
+    series=_series_for_least_squares,
 )
 _spectral_method = partial(
     Method,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svar_core.economies.economy import Economy
 from svar_core.identification.series_choice import chosen_series
 from svar_core.identification.structural import Structural
 from svar_core.options import Option, Settings, check_settings, defaults
@@ -48,6 +49,10 @@ class Method:
     """Rough seconds a draw on one core, for n series and a sample size."""
     models_all_series: bool = field(default=True, repr=False)
     """False if it gives responses but no joint model, hence no variance shares or spectrum."""
+    caveats: Callable[[Economy, tuple[Series, ...], Settings], list[str]] | None = field(
+        default=None, repr=False
+    )
+    """Sentences that say why, in this economy, it may not be looking for the true shock."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from svar_core.errors import OptionError, unknown_name
-from svar_core.identification import long_run
+from svar_core.identification import cholesky, long_run, max_variance
 from svar_core.identification.method import Estimator, Method
 from svar_core.options import Option, Settings, check_settings
 
@@ -15,6 +15,11 @@ ESTIMATORS: Mapping[str, Method] = {
         long_run.CEV_NW,
         long_run.CEV_AM,
         long_run.LSF,
+        cholesky.CHOLESKY,
+        max_variance.MAX_SHARE,
+        max_variance.NAMS,
+        max_variance.SPECTRAL,
+        max_variance.LIMITED_SPECTRAL,
     )
 }
 

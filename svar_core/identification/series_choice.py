@@ -1,9 +1,10 @@
 """The options that say which series an estimator sees, and in which form."""
 
 from svar_core.economies.economy import VARIABLES
+from svar_core.errors import OptionError
 from svar_core.options import Choice, Number, Settings, Slider
 from svar_core.reduced_form.history import Offer
-from svar_core.series import DIFFERENCE, LEVEL, Series
+from svar_core.series import DIFFERENCE, LEVEL, Series, variables_of
 
 HOURS = Choice(
     name="hours",
@@ -53,6 +54,20 @@ def chosen_series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
         if form != "observed" and position < len(series):
             series[position] = Series(names[position], weights[form])
     return tuple(series)
+
+
+def position_of(name: str, series: tuple[Series, ...], option: str) -> int:
+    """Where a variable stands in the VAR. No name means productivity, failing that the first."""
+    names = variables_of(series)
+    if not name:
+        return names.index("productivity") if "productivity" in names else 0
+    if name not in names:
+        raise OptionError(
+            f"{option} names {name!r:.60}, which is not in the VAR. Choose from "
+            f"{', '.join(names)}, or list it in variables.",
+            option,
+        )
+    return names.index(name)
 
 
 def series_for_long_run(offer: Offer, settings: Settings) -> tuple[Series, ...]:

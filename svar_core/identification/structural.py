@@ -23,6 +23,8 @@ class Structural:
     admissible: Bools
     """False where the estimator rejects the draw, as for an explosive VAR."""
     bandwidths: Ints | None = None
+    shock_names: tuple[str, ...] = ()
+    """For a scheme whose first shock need not be technology: what to call the shocks."""
 
     @cached_property
     def usable(self) -> Bools:

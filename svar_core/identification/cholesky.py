@@ -1,0 +1,103 @@
+"""Short-run restrictions: a shock does not move, on impact, the variables ordered before its own.
+
+A_0 is the Cholesky factor of Ω in that order, as in Christiano, Eichenbaum and Vigfusson (2006),
+section 2.3.2.
+"""
+
+import numpy as np
+
+from svar_core.economies.economy import Economy
+from svar_core.identification.method import Method
+from svar_core.identification.series_choice import SERIES_OPTIONS, chosen_series, position_of
+from svar_core.identification.structural import Structural
+from svar_core.options import Names, Settings, Variable
+from svar_core.reduced_form.history import Offer
+from svar_core.reduced_form.small_linalg import cholesky
+from svar_core.reduced_form.sources import Source
+from svar_core.reduced_form.specification import VAR_OPTIONS, VarSpec
+from svar_core.series import Series, variables_of
+
+ORDERING = Names(
+    name="ordering",
+    label="Ordering",
+    explanation=(
+        "Slowest variables first; the rest follow. Empty means hours first in an economy, and "
+        "the columns' order in data."
+    ),
+)
+SHOCK = Variable(
+    name="shock",
+    label="Shock to",
+    explanation=(
+        "The variable whose own innovation is the shock of interest. Empty means productivity, "
+        "failing that the first variable."
+    ),
+)
+# An impact this small beside the variable's largest is a zero that the solver has rounded.
+_NO_IMPACT = 1e-8
+
+
+def _arrange(
+    series: tuple[Series, ...], economy: Economy | None, settings: Settings
+) -> tuple[list[int], int]:
+    """The series' positions from first ordered to last, and that of the shocked one."""
+    first = settings["ordering"]
+    if not first and economy is not None and "hours" in variables_of(series):
+        first = ("hours",)
+    named = [position_of(name, series, "ordering") for name in first]
+    order = named + [position for position in range(len(series)) if position not in named]
+    return order, position_of(settings["shock"], series, "shock")
+
+
+def _series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
+    series = chosen_series(offer, settings)
+    _arrange(series, offer.economy, settings)
+    return series
+
+
+def _identify(source: Source, settings: Settings) -> Structural:
+    order, shocked = _arrange(source.series, source.economy, settings)
+    var = source.var(VarSpec.of(settings))
+    factor = cholesky(var.covariance[:, order][:, :, order])
+    shocks = [shocked, *(position for position in order if position != shocked)]
+    rank = np.argsort(order)
+    names = [source.series[position].variable for position in shocks]
+    if "technology" not in names:
+        names = ["technology" if name == "productivity" else name for name in names]
+    return Structural(
+        series=source.series,
+        form=var,
+        impact=factor[:, rank][:, :, rank[shocks]],
+        identified=len(order),
+        admissible=np.ones(len(factor), dtype=bool),
+        shock_names=tuple(names),
+    )
+
+
+def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
+    order, shocked = _arrange(series, economy, settings)
+    sizes = np.abs(economy.responses(0, variables_of(series))[0])
+    moved = [
+        series[position].variable
+        for position in order[: order.index(shocked)]
+        if sizes[position, 0] > _NO_IMPACT * sizes[position].max()
+    ]
+    if not moved:
+        return []
+    standard = economy.parameters.get("timing") == "standard" and moved == ["hours"]
+    return [
+        f"The Cholesky ordering is false here: {economy.shocks[0]} moves {' and '.join(moved)} "
+        f"on impact.{' Under recursive timing it does not.' if standard else ''}"
+    ]
+
+
+CHOLESKY = Method(
+    name="cholesky",
+    label="Short-run (Cholesky)",
+    explanation="The shock does not move, on impact, the variables ordered before its own.",
+    source="Christiano, Eichenbaum and Vigfusson (2006), section 2.3.2",
+    options=(ORDERING, SHOCK, *VAR_OPTIONS, *SERIES_OPTIONS),
+    identify=_identify,
+    series=_series,
+    caveats=_caveats,
+)

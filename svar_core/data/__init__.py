@@ -1,0 +1,47 @@
+"""Reading data files and preparing their series for a VAR."""
+
+from svar_core.data.choices import FREQUENCIES, READ_OPTIONS, AmbiguityError
+from svar_core.data.combining import Combined, Incomplete, columns_of, combine
+from svar_core.data.examples import (
+    DATA_EXAMPLES,
+    US_CREDIT,
+    US_SERIES,
+    Example,
+    Specification,
+    data_example,
+    us_data,
+)
+from svar_core.data.periods import frequency_of
+from svar_core.data.preparing import Prepared, prepare
+from svar_core.data.reading import Reading, read_file, read_series
+from svar_core.data.recipes import FORMULA_OPTIONS, Formula, Recipe
+from svar_core.data.unit_roots import UnitRootTest, unit_root_test, unit_root_tests
+
+__all__ = [
+    "DATA_EXAMPLES",
+    "FORMULA_OPTIONS",
+    "FREQUENCIES",
+    "READ_OPTIONS",
+    "US_CREDIT",
+    "US_SERIES",
+    "AmbiguityError",
+    "Combined",
+    "Example",
+    "Formula",
+    "Incomplete",
+    "Prepared",
+    "Reading",
+    "Recipe",
+    "Specification",
+    "UnitRootTest",
+    "columns_of",
+    "combine",
+    "data_example",
+    "frequency_of",
+    "prepare",
+    "read_file",
+    "read_series",
+    "unit_root_test",
+    "unit_root_tests",
+    "us_data",
+]

@@ -1,0 +1,47 @@
+"""A table of raw cells, whatever kind of file it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import zip_longest
+
+Cell = str | float
+"""Text is stripped and an empty cell is "". A float is a number that the file stored as one."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: Sequence[Sequence[Cell]]
+    """As in the file, so not all of one length."""
+    sheet: str = ""
+    hidden: bool = False
+    separator: str = ""
+    encoding: str = ""
+    legacy_bytes: bool = False
+    """The encoding is an assumption, which must be checked against the names that are read."""
+    transposed: bool = False
+    notes: tuple[str, ...] = field(default=())
+
+    @cached_property
+    def columns(self) -> list[tuple[Cell, ...]]:
+        return list(zip_longest(*self.rows, fillvalue=""))
+
+    def transpose(self) -> "Grid":
+        return replace(self, rows=self.columns, transposed=True)
+
+    @property
+    def row_word(self) -> str:
+        """What the user, who sees the file untransposed, calls a row of this grid."""
+        return "column" if self.transposed else "row"
+
+    @property
+    def column_word(self) -> str:
+        return "row" if self.transposed else "column"
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def is_blank(row: Sequence[Cell]) -> bool:
+    return all(cell == "" for cell in row)

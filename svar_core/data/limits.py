@@ -1,0 +1,50 @@
+"""How large a data file may be."""
+
+from svar_core.errors import LimitError
+
+MAX_BYTES = 25 * 2**20
+MAX_UNPACKED_BYTES = 200 * 2**20
+MAX_ROWS = 200_000
+MAX_SERIES = 2_000
+MAX_CELLS = 15_000_000
+"""More than a full text file can hold, so it only stops a sparse table that spans a huge area."""
+MAX_LINES = MAX_ROWS + 1_000
+"""Leaves room for titles and footnotes, which are not yet told from data when lines are counted."""
+
+
+def check_bytes(size: int) -> None:
+    if size > MAX_BYTES:
+        raise LimitError("The file is larger than the limit of 25 MB. Keep only what you need.")
+
+
+def check_unpacked(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise LimitError(
+            "The file unpacks to more than the limit of 200 MB. Keep only what you need."
+        )
+
+
+def check_area(rows: int, columns: int) -> None:
+    """Refuse a raw table before it is laid out in memory."""
+    if max(rows, columns) > MAX_LINES:
+        reason = f"the limit is {MAX_ROWS:,} rows and {MAX_SERIES:,} series"
+    elif rows * columns > MAX_CELLS:
+        reason = f"the limit is {MAX_CELLS:,} cells, empty ones included"
+    else:
+        return
+    raise LimitError(
+        f"The table reaches row {rows:,} and column {columns:,}; {reason}. "
+        "Delete stray cells far from the data, or keep only what you need."
+    )
+
+
+def check_table(rows: int, series: int) -> None:
+    if rows > MAX_ROWS:
+        raise LimitError(
+            f"The data span {rows:,} rows; the limit is {MAX_ROWS:,}. Keep a shorter sample."
+        )
+    if series > MAX_SERIES:
+        raise LimitError(
+            f"The file holds {series:,} series; the limit is {MAX_SERIES:,}. Keep fewer series."
+        )
+    check_area(rows, series)

@@ -1,0 +1,251 @@
+"""From a column of stamps to periods: what the column as a whole says its dates mean."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from svar_core.arrays import Ints
+from svar_core.data.choices import FREQUENCIES, AmbiguityError, Choices, quoted
+from svar_core.data.stamps import Kind, Stamp, stamp_of
+from svar_core.errors import DataError, OptionError
+
+Stamps = Mapping[int, Stamp]
+"""By row."""
+
+_EPOCH = date(1970, 1, 1).toordinal()
+_LATEST_TWO_DIGIT_YEAR = 2040
+_WEEKDAYS = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")
+
+
+@dataclass
+class Timeline:
+    """A day inside each dated row's period (counted from 1970), by frequency and then by row."""
+
+    days: dict[str, dict[int, int]] = field(default_factory=lambda: defaultdict(dict))
+    settled: list[tuple[str, object, str]] = field(default_factory=list)
+    """Option, value and note for each choice made."""
+    doubt: AmbiguityError | None = None
+    """Raised only if this column is the one that is used."""
+
+    @property
+    def frequencies(self) -> list[str]:
+        return [name for name in FREQUENCIES if self.days.get(name)]
+
+    @property
+    def rows(self) -> list[int]:
+        return sorted(row for days in self.days.values() for row in days)
+
+    @property
+    def distinct(self) -> int:
+        return sum(len(set(days.values())) for days in self.days.values())
+
+    @property
+    def regularity(self) -> float:
+        """The share of the finest frequency's periods that directly follow another."""
+        if not self.frequencies:
+            return 0.0
+        finest = self.frequencies[0]
+        steps = np.diff(np.unique(period_index(self.days[finest].values(), finest).asi8))
+        return float(np.mean(steps <= (4 if finest == "daily" else 1))) if steps.size else 0.0
+
+
+def period_index(days: Iterable[int], frequency: str) -> pd.PeriodIndex:
+    numbers = np.fromiter(days, np.int64)
+    code = FREQUENCIES[frequency]
+    if code == "W":
+        code = f"W-{_WEEKDAYS[np.bincount(numbers % 7).argmax()]}"
+    return pd.PeriodIndex.from_ordinals(numbers, freq="D").asfreq(code)
+
+
+def frequency_of(index: pd.Index) -> str | None:
+    """The name of an index's frequency; None without dates."""
+    if not isinstance(index, pd.PeriodIndex):
+        return None
+    for name, code in FREQUENCIES.items():
+        if index.freqstr.split("-")[0] == code:
+            return name
+    raise DataError(f"The frequency {index.freqstr} is not one of: {', '.join(FREQUENCIES)}.")
+
+
+def read_period(text: str, frequency: str | None, option: str) -> pd.Period:
+    """One typed period, at its own frequency. `frequency` says what 1959:1 means."""
+    stamp = stamp_of(text.strip())
+    if stamp and stamp.year >= 100:
+        style = {"quarterly": "quarters", "monthly": "months"}.get(frequency or "")
+        iso_month = "-" in text and stamp.kind is Kind.NUMBERED
+        timeline = resolve({0: stamp}, Choices({"date_style": "months" if iso_month else style}))
+        if timeline.frequencies and not timeline.doubt:
+            name = timeline.frequencies[0]
+            return period_index(timeline.days[name].values(), name)[0]
+    raise OptionError(
+        f"{option} must be a period such as 1959Q1, 1959-01 or 1959, not {quoted(text)}.", option
+    )
+
+
+def resolve(stamps: Stamps, choices: Choices) -> Timeline:
+    """Rows whose stamp is no real date, such as 30 February, are left out of the result."""
+    timeline = Timeline()
+    groups: dict[Kind, dict[int, Stamp]] = defaultdict(dict)
+    for row, stamp in _with_centuries(stamps, choices, timeline).items():
+        groups[stamp.kind][row] = stamp
+    style = choices.asked("date_style")
+    if groups[Kind.DECIMAL]:
+        _settle_decimals(groups, style, timeline)
+    if groups[Kind.NUMBERED]:
+        groups[_settle_numbered(groups[Kind.NUMBERED], style, timeline)] |= groups[Kind.NUMBERED]
+
+    timeline.days["annual"] |= _days((r, s.year, 1, 1) for r, s in groups[Kind.YEAR].items())
+    timeline.days["quarterly"] |= _days(
+        (r, s.year, 3 * s.first - 2, 1) for r, s in groups[Kind.QUARTER].items()
+    )
+    for row, stamp in groups[Kind.WEEK].items():
+        if 1 <= stamp.first <= date(stamp.year, 12, 28).isocalendar().week:
+            sunday = date.fromisocalendar(stamp.year, stamp.first, 7)
+            timeline.days["weekly"][row] = sunday.toordinal() - _EPOCH
+    months = _days((r, s.year, s.first, 1) for r, s in groups[Kind.MONTH].items())
+    days = _days((r, s.year, s.first, s.second) for r, s in groups[Kind.DAY].items())
+    if groups[Kind.SLASHED]:
+        days |= _settle_slashed(groups[Kind.SLASHED], style, timeline)
+    if months and (len(days) < 3 or _spacing(days) not in ("daily", "weekly")):
+        months, days = months | days, {}
+    if months:
+        timeline.days[_spacing(months, finest="monthly")] |= months
+    if days:
+        timeline.days[_spacing(days)] |= days
+    return timeline
+
+
+def _days(dates: Iterable[tuple[int, int, int, int]]) -> dict[int, int]:
+    days = {}
+    for row, year, month, day in dates:
+        try:
+            days[row] = date(year, month, day).toordinal() - _EPOCH
+        except ValueError:
+            continue
+    return days
+
+
+def _spacing(days: Mapping[int, int], finest: str = "daily") -> str:
+    """The frequency that calendar dates stand for. A few stray dates do not change it."""
+    distinct: Ints = np.unique(np.fromiter(days.values(), np.int64))
+    if distinct.size < 2:
+        return finest
+    step = np.quantile(np.diff(distinct), 0.2, method="lower")
+    if step >= 360:
+        return "annual"
+    if step >= 85:
+        return "quarterly"
+    if step >= 26 or finest == "monthly":
+        return "monthly"
+    return "weekly" if len(np.unique(distinct % 7)) == 1 else "daily"
+
+
+def _with_centuries(stamps: Stamps, choices: Choices, timeline: Timeline) -> Stamps:
+    """Two-digit years form one unbroken run, which starts after the widest hole among them."""
+    years = sorted({stamp.year for stamp in stamps.values() if stamp.year < 100})
+    if not years:
+        return stamps
+    newest, oldest = max(pairwise([years[-1] - 100, *years]), key=lambda pair: pair[1] - pair[0])
+    span = (newest - oldest) % 100
+    usual = 2000 if 2000 + oldest + span <= _LATEST_TWO_DIGIT_YEAR else 1900
+    century = (choices.asked("century") or usual) // 100 * 100
+    first = century + oldest
+    note = f"Two-digit years were read as {first} to {first + span}."
+    timeline.settled.append(("century", century, note))
+    return {
+        row: s._replace(year=first + (s.year - oldest) % 100) if s.year < 100 else s
+        for row, s in stamps.items()
+    }
+
+
+def _settle_decimals(
+    groups: dict[Kind, dict[int, Stamp]], style: str | None, timeline: Timeline
+) -> None:
+    """The decimals are a share of the year (1959.25) or count its periods (1959.1, 1959.01)."""
+    decimals = groups[Kind.DECIMAL]
+    shares = {stamp.first for stamp in decimals.values()}
+    if all(abs(share * 12 / 10_000 - round(share * 12 / 10_000)) < 0.07 for share in shares):
+        per_year = 4 if all(share % 2500 == 0 for share in shares) else 12
+        kind = Kind.QUARTER if per_year == 4 else Kind.MONTH
+        for row, stamp in (decimals | groups.pop(Kind.YEAR, {})).items():
+            groups[kind][row] = Stamp(kind, stamp.year, round(stamp.first * per_year / 10_000) + 1)
+        note = "Dates are shares of a year: a whole number is the year's first period."
+        timeline.settled.append(("date_style", style or "auto", note))
+    else:
+        # A spreadsheet drops the zero of 1959.10, so .1 is October wherever .01 is January.
+        padded = any(0 < share < 1000 for share in shares)
+        for row, stamp in decimals.items():
+            unit = 100 if padded or (stamp.second == 2 and max(shares) > 4000) else 1000
+            if stamp.first % unit == 0:
+                groups[Kind.NUMBERED][row] = stamp._replace(first=stamp.first // unit)
+
+
+def _settle_numbered(stamps: Stamps, style: str | None, timeline: Timeline) -> Kind:
+    ordered = sorted({(stamp.year, stamp.first) for stamp in stamps.values()})
+    numbers = [number for _, number in ordered]
+    turns = list(pairwise(numbers))
+    if style not in ("quarters", "months"):
+        # A single mistyped 1959:5 must not turn a quarterly file into a monthly one.
+        if (4, 1) in turns and sum(number > 4 for number in numbers) <= len(numbers) // 8:
+            style = "quarters"
+        elif max(numbers) > 4:
+            return Kind.MONTH
+        elif len(numbers) > 1 and len(set(numbers)) == 1:
+            return Kind.YEAR
+        else:
+            year, number = ordered[-1]
+            timeline.doubt = AmbiguityError(
+                f"The date with year {year} and number {number} may be a quarter or a month.",
+                "date_style",
+                {"quarters": f"{year}Q{number}", "months": f"{date(year, number or 1, 1):%B %Y}"},
+            )
+            return Kind.QUARTER
+    timeline.settled.append(("date_style", style, f"The numbers beside the years are {style}."))
+    return Kind.QUARTER if style == "quarters" else Kind.MONTH
+
+
+def _settle_slashed(stamps: Stamps, style: str | None, timeline: Timeline) -> dict[int, int]:
+    readings = {
+        "day-first": _days((r, s.year, s.second, s.first) for r, s in stamps.items()),
+        "month-first": _days((r, s.year, s.first, s.second) for r, s in stamps.items()),
+    }
+    by_day, by_month = readings.values()
+    if by_day == by_month:
+        return by_day
+    if style not in readings:
+        merits = {name: _merit(days) for name, days in readings.items()}
+        style = max(merits, key=merits.__getitem__)
+        if len(set(merits.values())) == 1:
+            row = next(row for row in stamps if by_day.get(row) != by_month.get(row))
+            stamp = stamps[row]
+            timeline.doubt = AmbiguityError(
+                f"The date {stamp.first:02}/{stamp.second:02}/{stamp.year} can be read day first "
+                "or month first, and the other dates do not settle it.",
+                "date_style",
+                {name: _spelled(days.get(row)) for name, days in readings.items()},
+            )
+    timeline.settled.append(("date_style", style, f"Dates are written {style.replace('-', ' ')}."))
+    return readings[style]
+
+
+def _merit(days: dict[int, int]) -> tuple[int, bool]:
+    """How many dates exist on this reading, and whether they follow one another evenly."""
+    if not days:
+        return 0, False
+    distinct = np.unique(list(days.values()))
+    even = Timeline({_spacing(days): days}).regularity > 0.7
+    # Read the wrong way, monthly dates are twelve days of each January.
+    bunched = _spacing(days) == "daily" and np.diff(distinct).max(initial=0) > 300
+    return len(days), bool(even and not bunched)
+
+
+def _spelled(day: int | None) -> str:
+    if day is None:
+        return "no such date"
+    when = date.fromordinal(day + _EPOCH)
+    return f"{when.day} {when:%B %Y}"

@@ -1,0 +1,156 @@
+"""Read a data file as it was downloaded, and say how it was read."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svar_core.data.axis import Axis, find_axis, unfold_calendar
+from svar_core.data.choices import FREQUENCIES, Choices, counted, listing, quoted
+from svar_core.data.files import Source, grids_from, load
+from svar_core.data.grid import Grid
+from svar_core.data.numbers import is_number
+from svar_core.data.periods import frequency_of
+from svar_core.data.table import frame_from
+from svar_core.data.text import confirm_code_page
+from svar_core.errors import DataError, OptionError, unknown_name
+
+_SEPARATED_BY = {"aligned": "two or more spaces", "bar": "vertical bars"}
+_ENOUGH_PERIODS = 8
+"""A sheet with fewer is more likely a note or a summary than the data."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reading:
+    """A file's series, with an account of how they were read."""
+
+    frame: pd.DataFrame
+    name: str
+    notes: tuple[str, ...]
+    """What was done, a sentence each."""
+    warnings: tuple[str, ...]
+    """What deserves a look, such as a gap inside a series."""
+    choices: Mapping[str, Any]
+    """The value that each relevant option took. Given as corrections, they repeat this reading."""
+    alternatives: Mapping[str, tuple[str, ...]]
+    """For sheet, frequency and header: the values that this file offers, if more than one."""
+
+    @property
+    def frequency(self) -> str | None:
+        return frequency_of(self.frame.index)
+
+    @property
+    def summary(self) -> str:
+        rows, series = self.frame.shape
+        if self.frequency is None:
+            return f"{series:,} series, {counted(rows, 'row')} without dates."
+        first, last = self.frame.index[[0, -1]]
+        return f"{series:,} {self.frequency} series, {first} to {last} ({counted(rows, 'row')})."
+
+    def __repr__(self) -> str:
+        title = f"{self.name}: {self.summary}" if self.name else self.summary
+        return "\n  ".join([title, *self.notes, *self.warnings])
+
+
+def read_series(source: Source, *, name: str | None = None, **corrections: Any) -> pd.DataFrame:
+    """Float columns on a PeriodIndex, oldest first (a RangeIndex where there are no dates).
+
+    The arguments are those of `read_file`, which also says how the file was read.
+    """
+    return read_file(source, name=name, **corrections).frame
+
+
+def read_file(source: Source, *, name: str | None = None, **corrections: Any) -> Reading:
+    """Read a CSV, TSV, text, xls, xlsx or Stata file.
+
+    `source` is a path, bytes, an open file, or text of more than one line. Hand over what a
+    stranger typed as bytes, so that it cannot be taken for a path. `name` is the file's name where
+    the source has none. `corrections` are described by `READ_OPTIONS`; a file that can be read in
+    two ways raises an `AmbiguityError` that names the one to set.
+    """
+    choices = Choices.from_user(corrections)
+    content, own_name = load(source)
+    name = name or own_name
+    grid, axis = _choose_sheet(grids_from(content, choices), choices)
+    if grid.encoding:
+        assumed = " (assumed, as it is not UTF-8)" if grid.legacy_bytes else ""
+        choices.settle("encoding", grid.encoding, f"The text is in {grid.encoding}{assumed}.")
+    if grid.separator:
+        marks = _SEPARATED_BY.get(grid.separator, f"{grid.separator}s")
+        choices.settle("separator", grid.separator, f"Cells are separated by {marks}.")
+    choices.notes += grid.notes
+    stem = re.sub(r"(\.[A-Za-z]{2,4})+$", "", name)
+    frame = frame_from(grid, axis, stem, choices)
+    if grid.legacy_bytes and isinstance(content, bytes):
+        confirm_code_page((column for column in frame if column != stem), content)
+    warnings = (*choices.warnings, *_gaps(frame))
+    made = {**choices.given, **choices.made}
+    plain = {key: list(value) if isinstance(value, tuple) else value for key, value in made.items()}
+    return Reading(frame, name, tuple(choices.notes), warnings, plain, choices.alternatives)
+
+
+def _choose_sheet(grids: list[Grid], choices: Choices) -> tuple[Grid, Axis | None]:
+    """The first sheet of the finest frequency, or of the one asked for."""
+    asked = choices.asked("sheet")
+    names = [grid.sheet for grid in grids]
+    if asked and asked not in names:
+        if not any(names):
+            raise OptionError("This file has no sheets.", "sheet")
+        raise unknown_name("sheet", asked, names, "sheet")
+    candidates = [
+        _with_axis(grid, choices)
+        for grid in grids
+        if asked in (None, grid.sheet) and _has_numbers(grid)
+    ]
+    if not candidates:
+        where = f"sheet {quoted(asked)}" if asked else "the file"
+        raise DataError(f"No numbers were found in {where}.")
+
+    def merit(candidate: tuple[Grid, Axis | None]) -> tuple[bool, bool, bool, int, int]:
+        grid, axis = candidate
+        if axis is None:
+            return not grid.hidden, False, False, -len(FREQUENCIES), len(grid.rows)
+        found = axis.timeline.frequencies
+        wanted, fineness = choices.asked("frequency") in found, -list(FREQUENCIES).index(found[0])
+        return not grid.hidden, wanted, axis.size >= _ENOUGH_PERIODS, fineness, 0
+
+    grid, axis = max(candidates, key=merit)
+    if grid.sheet:
+        others = [quoted(other.sheet) for other, _ in candidates if other is not grid]
+        also = f" Numbers are also in {listing(others)}." if others else ""
+        choices.settle("sheet", grid.sheet, f"Sheet {quoted(grid.sheet)} was read.{also}", names)
+        held = {name for _, axis in candidates if axis for name in axis.timeline.frequencies}
+        if len(held) > 1:
+            choices.alternatives["frequency"] = tuple(name for name in FREQUENCIES if name in held)
+    return grid, axis
+
+
+def _has_numbers(grid: Grid) -> bool:
+    return any(is_number(cell) for row in reversed(grid.rows) for cell in row)
+
+
+def _with_axis(grid: Grid, choices: Choices) -> tuple[Grid, Axis | None]:
+    if choices.asked("frequency") != "annual" and choices.asked("dates") != "none":
+        grid = unfold_calendar(grid)
+    return grid, find_axis(grid, choices)
+
+
+def _gaps(frame: pd.DataFrame) -> list[str]:
+    """A sentence for each of the first few series that miss a value between two others."""
+    present = frame.notna().to_numpy()
+    begun = np.logical_or.accumulate(present)
+    unfinished = np.logical_or.accumulate(present[::-1])[::-1]
+    holes = begun & unfinished & ~present
+    columns = np.flatnonzero(holes.any(axis=0))
+    dated = isinstance(frame.index, pd.PeriodIndex)
+    sentences = []
+    for column in columns[:5]:
+        where = frame.index[holes[:, column]]
+        places = listing(where, 3) if dated else f"observation {listing(where + 1, 3)}"
+        sentences.append(f"{quoted(frame.columns[column])} has no value for {places}.")
+    if len(columns) > 5:
+        sentences.append(f"There are gaps inside {len(columns) - 5:,} more series.")
+    return sentences

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from svar_core.errors import OptionError, unknown_name
-from svar_core.identification import cholesky, long_run, max_variance
+from svar_core.identification import cholesky, long_run, max_variance, moving_average, two_step
 from svar_core.identification.method import Estimator, Method
 from svar_core.options import Option, Settings, check_settings
 
@@ -20,6 +20,9 @@ ESTIMATORS: Mapping[str, Method] = {
         max_variance.NAMS,
         max_variance.SPECTRAL,
         max_variance.LIMITED_SPECTRAL,
+        two_step.TWO_STEP,
+        moving_average.VARMA,
+        moving_average.SUBSPACE,
     )
 }
 

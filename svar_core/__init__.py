@@ -2,6 +2,21 @@
 
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
+from svar_core.data import (
+    DATA_EXAMPLES,
+    AmbiguityError,
+    Formula,
+    Prepared,
+    Reading,
+    Recipe,
+    combine,
+    data_example,
+    prepare,
+    read_file,
+    read_series,
+    unit_root_tests,
+    us_data,
+)
 from svar_core.economies.economy import Economy
 from svar_core.economies.registry import ECONOMIES, economy
 from svar_core.errors import (
@@ -18,29 +33,58 @@ from svar_core.experiments.study import Study
 from svar_core.experiments.sweep import Sweep, plan_sweep, sweep
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import ESTIMATORS, estimator
+from svar_core.model_files.limits import ModelFileError
+from svar_core.model_files.model import (
+    ModelFile,
+    example_models,
+    open_model,
+    parse_model,
+    read_model,
+    state_space_model,
+)
 from svar_core.version import __version__
 
 __all__ = [
+    "DATA_EXAMPLES",
     "ECONOMIES",
     "ESTIMATORS",
     "STATISTICS",
+    "AmbiguityError",
     "DataError",
     "Economy",
     "EstimationError",
     "Estimator",
     "Fit",
+    "Formula",
     "LimitError",
     "ModelError",
+    "ModelFile",
+    "ModelFileError",
     "OptionError",
+    "Prepared",
+    "Reading",
+    "Recipe",
     "Study",
     "SvarError",
     "Sweep",
     "__version__",
+    "combine",
+    "data_example",
     "economy",
     "estimate",
     "estimator",
+    "example_models",
     "monte_carlo",
+    "open_model",
+    "parse_model",
     "plan_monte_carlo",
     "plan_sweep",
+    "prepare",
+    "read_file",
+    "read_model",
+    "read_series",
+    "state_space_model",
     "sweep",
+    "unit_root_tests",
+    "us_data",
 ]

@@ -1,0 +1,283 @@
+"""Collects what a Dynare file says, up to the first command that would solve it."""
+
+import re
+from collections.abc import Sequence
+
+from svar_core.errors import ModelError
+from svar_core.model_files.calibration import Assignment
+from svar_core.model_files.limits import Deadline, ModelFileError, check_count
+from svar_core.model_files.macros import expand_macros
+from svar_core.model_files.matlab import Matlab
+from svar_core.model_files.statements import (
+    DECLARATIONS,
+    KEYWORDS,
+    READ_BLOCKS,
+    REFUSED,
+    REFUSED_BEFORE_SOLVING,
+    SOLVING,
+    Statement,
+    Statements,
+)
+from svar_core.model_files.syntax import NAME, Expression, Passage, Step, parse
+
+_RESERVED = DECLARATIONS | {"model", "shocks", "initval", "end"}
+# Dynare gathers these from the whole file before it computes anything.
+_STRUCTURE = DECLARATIONS | {"model", "steady_state_model"}
+_OPTIONS_REFUSED = {
+    "deflator": "asks Dynare to detrend the model. Write the model in stationary form",
+    "log_deflator": "asks Dynare to detrend the model. Write the model in stationary form",
+    "partial_information": "changes what agents know. Only full information is solved",
+}
+
+
+class Reading:
+    """One pass over the statements. Names keep the order of their declaration."""
+
+    def __init__(self, text: str) -> None:
+        self.kinds: dict[str, str] = {}
+        self.labels: dict[str, str] = {}
+        self.tex_names: dict[str, str] = {}
+        self.predetermined: set[str] = set()
+        self.varobs: list[str] = []
+        self.reported: list[str] = []
+        """The variables that the first solving command lists."""
+        self.equations: list[Passage] = []
+        self.assignments: list[Assignment] = []
+        self.steady_state_model: list[Assignment] = []
+        self.estimated: list[Assignment] = []
+        """Starting values for estimation, which stand in where the file gives no other."""
+        self.after_steady: int | None = None
+        """How many assignments come before the steady state is first computed."""
+        self.linear = False
+        self.loglinear = False
+        self.checks_steady_state = True
+        self._notices: list[str] = []
+        self._skipped: dict[str, int] = {}
+        self._late: list[int] = []
+        self._solved_at: int | None = None
+        self._matlab = Matlab(self.kinds)
+        deadline = Deadline("Reading the file")
+        for statement in Statements(expand_macros(text), self.kinds):
+            deadline.check()
+            self._read(statement)
+        kinds = list(self.kinds.values())
+        check_count(kinds.count("var"), "variables")
+        check_count(kinds.count("varexo"), "shocks")
+        if not self.equations:
+            raise ModelError(
+                "The text has no model block. A Dynare file declares var, varexo and parameters, "
+                "and gives its equations between 'model;' and 'end;'."
+            )
+
+    @property
+    def notices(self) -> list[str]:
+        notices = list(self._notices)
+        if self._skipped:
+            commands = ", ".join(f"{word} (line {line})" for word, line in self._skipped.items())
+            notices.append(f"Skipped, since they do not change the solution: {commands}.")
+        if self._matlab.skipped:
+            notices.append(f"MATLAB code is not run: skipped {_lines(self._matlab.skipped)}.")
+        if self._late:
+            notices.append(
+                f"This is the model as first solved, on line {self._solved_at}. Later changes to "
+                f"its values and shocks are skipped: {_lines(self._late)}."
+            )
+        return notices
+
+    def _read(self, statement: Statement) -> None:
+        keyword, line = statement.keyword, statement.passage.line
+        refused = REFUSED if self._solved_at else REFUSED | REFUSED_BEFORE_SOLVING
+        if keyword in refused:
+            raise ModelFileError(line, f"{keyword} cannot be read: it {refused[keyword]}.")
+        for option, reason in _OPTIONS_REFUSED.items():
+            if statement.has_option(option):
+                raise ModelFileError(line, f"{option} cannot be read: it {reason}.")
+        if keyword in _STRUCTURE:
+            self._read_structure(statement)
+        elif keyword in ("", "verbatim"):
+            for passage in statement.body if keyword else [statement.passage]:
+                self._read_matlab(passage)
+        elif keyword == "estimated_params":
+            self.estimated += filter(None, map(_starting_value, statement.body))
+            self._skipped.setdefault(keyword, line)
+        elif keyword != "=" and keyword not in READ_BLOCKS:
+            self._read_command(statement)
+        elif self._solved_at:
+            self._late.append(line)
+        else:
+            self._matlab.check_unconditional(line)
+            self._read_values(statement)
+
+    def _read_structure(self, statement: Statement) -> None:
+        if statement.keyword == "model":
+            self.equations += statement.body
+            self.linear |= statement.has_option("linear")
+        elif statement.keyword == "steady_state_model":
+            for passage in statement.body:
+                if passage.text.startswith("["):
+                    raise ModelFileError(
+                        passage.line,
+                        "this calls a MATLAB function, which is not run. Write out its result, or "
+                        "give starting values in an initval block instead.",
+                    )
+                name, formula = parse(passage, "assignment")
+                self.steady_state_model.append(Assignment(name, formula, passage.line))
+        elif statement.keyword != "model_local_variable":
+            for name, tex, details in parse(statement.rest, "declarations"):
+                self._declare(statement, name)
+                if tex:
+                    self.tex_names[name] = tex.strip("$")
+                if details and details.get("long_name", "").strip():
+                    self.labels[name] = details["long_name"].strip()
+
+    def _declare(self, statement: Statement, name: str) -> None:
+        keyword, passage = statement.keyword, statement.rest
+        if name in _RESERVED:
+            reason = f"syntax error at {name!r}. Is a semicolon missing before it?"
+            raise ModelFileError(passage.line_of(name), reason)
+        if keyword == "varobs":
+            self._expect(name, passage, "var")
+            self.varobs.append(name)
+        elif keyword == "predetermined_variables":
+            self._expect(name, passage, "var")
+            self.predetermined.add(name)
+        elif self.kinds.setdefault(name, keyword) != keyword:
+            reason = f"{name} is already declared in {self.kinds[name]}. Rename one of the two."
+            raise ModelFileError(passage.line_of(name), reason)
+
+    def _expect(self, name: str, passage: Passage, *kinds: str) -> None:
+        if self.kinds.get(name) not in kinds:
+            raise ModelFileError(
+                passage.line_of(name), f"{name:.60} must be declared in {' or '.join(kinds)} first."
+            )
+
+    def _read_matlab(self, passage: Passage) -> None:
+        if self._solved_at:
+            self._matlab.skipped.append(passage.line)
+        else:
+            self.assignments += self._matlab.read(passage)
+
+    def _read_command(self, statement: Statement) -> None:
+        keyword, line = statement.keyword, statement.passage.line
+        self._skipped.setdefault(keyword, line)
+        if self._solved_at:
+            return
+        if keyword in ("steady", "check", "resid") and self.after_steady is None:
+            self.after_steady = len(self.assignments)
+        if statement.has_option("nocheck"):
+            self.checks_steady_state = False
+        listed = re.findall(NAME, statement.rest.text)
+        if "=" in statement.rest.text or (KEYWORDS & set(listed)) - self.kinds.keys():
+            raise ModelFileError(line, f"syntax error: {keyword} needs a semicolon.")
+        if keyword not in SOLVING:
+            return
+        self._solved_at = line
+        self.reported = [name for name in dict.fromkeys(listed) if self.kinds.get(name) == "var"]
+        self.loglinear = statement.has_option("loglinear")
+        if self.loglinear:
+            self._notices.append(f"Line {line} says loglinear, so variables are taken in logs.")
+        if keyword == "estimation":
+            self._notices.append(
+                f"Line {line} estimates the model. The values used here are those in the file, "
+                "not its estimates or its mode_file."
+            )
+        elif not (self.linear or re.search(r"order\s*=\s*1\b", statement.options)):
+            self._notices.append(
+                f"The model is solved to first order, which line {line} does not ask for, so "
+                "Dynare's own results may differ."
+            )
+
+    def _read_values(self, statement: Statement) -> None:
+        if statement.keyword == "shocks":
+            self._read_shocks(statement)
+            return
+        kinds = ("var", "varexo") if statement.keyword == "initval" else ("parameters",)
+        for passage in statement.body if statement.keyword == "initval" else [statement.passage]:
+            name = re.split(r"\W", passage.text, maxsplit=1)[0]
+            if statement.keyword == "=" and self.kinds[name] != "parameters":
+                raise ModelFileError(
+                    passage.line,
+                    f"{name} is not a parameter, so it cannot be set here. Equations belong "
+                    "between 'model;' and 'end;', and starting values in an initval block.",
+                )
+            name, formula = parse(passage, "assignment")
+            self._expect(name, passage, *kinds)
+            self.assignments.append(Assignment(name, formula, passage.line))
+
+    def _read_shocks(self, statement: Statement) -> None:
+        if statement.has_option("overwrite"):
+            self.assignments = [one for one in self.assignments if " " not in one.target]
+        current = ""
+        for passage in statement.body:
+            word = re.split(r"\W", passage.text, maxsplit=1)[0].lower()
+            rest = passage.after(len(word))
+            if word in ("var", "corr"):
+                current = self._read_covariance(word, rest)
+            elif word == "stderr" and current:
+                self._set_moment("stderr", [current], parse(rest, "formula"), passage.line)
+                current = ""
+            elif word == "periods" and current:
+                self._skipped.setdefault(f"the path of {current}", passage.line)
+            elif word != "values" or not current:
+                raise _not_a_shock(passage.line)
+
+    def _read_covariance(self, word: str, passage: Passage) -> str:
+        """The shock's name if its size is still to come."""
+        first, second, formula = parse(passage, "shock")
+        names = [first, second] if second else [first]
+        for name in names:
+            self._expect(name, passage, "varexo", "var")
+        if (second and formula is None) or (word == "corr" and not second) or first == second:
+            raise _not_a_shock(passage.line)
+        if formula is None:
+            return str(first)
+        if second:
+            self._set_moment("corr" if word == "corr" else "cov", names, formula, passage.line)
+        else:
+            self._set_moment("stderr", names, [*formula, Step("call", "sqrt", 1)], passage.line)
+        return ""
+
+    def _set_moment(self, kind: str, names: list[str], formula: Expression, line: int) -> None:
+        if any(self.kinds[name] == "var" for name in names):
+            self._skipped.setdefault(f"measurement error in {names[0]}", line)
+        else:
+            self.assignments.append(Assignment(" ".join([kind, *sorted(names)]), formula, line))
+
+
+def _not_a_shock(line: int) -> ModelFileError:
+    return ModelFileError(
+        line,
+        "syntax error in the shocks block. Write 'var e; stderr 0.01;', 'var e = 0.01^2;', "
+        "'var e, u = 0.0001;' or 'corr e, u = 0.5;'.",
+    )
+
+
+def _starting_value(passage: Passage) -> Assignment | None:
+    """From a row of estimated_params: the initial value, or else the prior's mean."""
+    target, *fields = (field.strip() for field in passage.text.split(","))
+    words = target.split()
+    if words[:1] == ["corr"] and fields:
+        words = ["corr", *sorted([*words[1:], fields.pop(0)])]
+    shapes = [at for at, field in enumerate(fields) if field.lower().endswith(("_pdf", "_pdf1"))]
+    candidates = fields[:1] + [field for at in shapes for field in fields[at + 1 : at + 2]]
+    for field in candidates:
+        if field and "_pdf" not in field.lower():
+            try:
+                formula = parse(Passage(" ".join(field.split()), [passage.line]), "formula")
+            except ModelFileError:
+                return None
+            return Assignment(" ".join(words), formula, passage.line)
+    return None
+
+
+def _lines(numbers: Sequence[int]) -> str:
+    """Such as "lines 3-5, 9"."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1][1:] = [number]
+        else:
+            runs.append([number])
+    shown = ", ".join("-".join(map(str, run)) for run in runs[:8])
+    more = f" and on to {runs[-1][-1]}" if len(runs) > 8 else ""
+    return f"{'line' if len(set(numbers)) == 1 else 'lines'} {shown}{more}"

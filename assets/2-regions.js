@@ -1,0 +1,72 @@
+// Puts a reply on the page, touching only the components whose values have changed.
+svarLab.regions = (() => {
+  const shapes = {};
+  const shown = new Map(); // By id, then by property: the JSON of what a component has now.
+
+  const nameOf = (id) => typeof id === "string" ? id : JSON.stringify(id, Object.keys(id).sort());
+
+  // Records the properties, and returns those that differ from what is shown.
+  function record(id, properties) {
+    const known = shown.get(nameOf(id)) ?? {};
+    shown.set(nameOf(id), known);
+    const changed = {};
+    for (const [name, value] of Object.entries(properties)) {
+      const text = JSON.stringify(value);
+      if (known[name] !== text) changed[name] = value;
+      known[name] = text;
+    }
+    return changed;
+  }
+
+  function dressed(id, properties) {
+    if (!properties.figure) return properties;
+    return { ...properties, figure: svarLab.charts.dress(id, properties.figure) };
+  }
+
+  function update(id, properties) {
+    const changed = record(id, properties);
+    if (Object.keys(changed).length) dash_clientside.set_props(id, dressed(id, changed));
+  }
+
+  function fill(node, values) {
+    if (Array.isArray(node)) return node.forEach((child) => fill(child, values));
+    if (!node?.props) return;
+    const { id, children } = node.props;
+    fill(children, values);
+    if (!id) return;
+    if (node.type === "Details") node.props.open = document.getElementById(id)?.open ?? false;
+    const properties = values.get(nameOf(id));
+    if (!properties) return;
+    shown.delete(nameOf(id));
+    record(id, properties);
+    Object.assign(node.props, dressed(id, properties));
+  }
+
+  function rebuild(name, { frame, values }) {
+    if (name === "cards") svarLab.charts.figures.clear();
+    if (name === "controls") document.documentElement.classList.toggle("bare", !frame.length);
+    fill(frame, new Map(values.map(([id, properties]) => [nameOf(id), properties])));
+    dash_clientside.set_props(name, { children: frame });
+  }
+
+  // Controls are left alone when the user has moved on since the reply was asked for.
+  function show(regions, isNewest) {
+    const focused = document.activeElement?.id;
+    for (const [name, region] of Object.entries(regions)) {
+      if (!isNewest && name !== "cards") continue;
+      if (region.frame) rebuild(name, region);
+      else for (const [id, properties] of region.values) update(id, properties);
+      shapes[name] = region.shape;
+    }
+    requestAnimationFrame(() => {
+      if (focused && document.activeElement === document.body) {
+        document.getElementById(focused)?.focus({ preventScroll: true });
+      }
+      for (const error of document.querySelectorAll("details .field-error")) {
+        error.closest("details").open = true;
+      }
+    });
+  }
+
+  return { shapes, record, update, show };
+})();

@@ -1,0 +1,143 @@
+// The state of the page, and the gate through which it reaches the server: one request is in
+// flight at a time and the next always carries the newest state, so no late reply can win.
+svarLab.session = (() => {
+  const root = document.documentElement;
+  let prefix, page;
+  let state = {};
+  let uploads = {}; // Sent with every request, kept for this tab, never in the address.
+  let privateKeys = [];
+  let onScreen = null; // The request whose cards are showing, which downloads repeat.
+  let dropped = []; // Names to forget at the next change; until then their notices stay.
+  let edits = 0;
+  let opening = true;
+  let inFlight = false;
+  let cancelled = false;
+  let addressTimer;
+
+  const cardWidth = () => document.getElementById("cards").clientWidth - 34;
+
+  function post(route, body) {
+    return fetch(`${prefix}_svar/${route}`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(body),
+    });
+  }
+
+  // busy, working (a long job), stopped, offline, failed (an error is showing) or ready.
+  function setStatus(status, words = "") {
+    root.dataset.status = status;
+    document.getElementById("status").textContent = words;
+  }
+
+  async function ask() {
+    cancelled = false;
+    if (root.dataset.status !== "working") setStatus("busy");
+    if (inFlight) return;
+    inFlight = true;
+    const asked = edits;
+    const question = { page, state: { ...state }, private: uploads, opening, width: cardWidth() };
+    let reply;
+    try {
+      const response = await post("answer", { ...question, shapes: svarLab.regions.shapes });
+      if (!response.ok) throw new Error(`The server answered with error ${response.status}.`);
+      reply = await response.json();
+    } catch (error) {
+      const unreachable = error instanceof TypeError;
+      return setStatus("offline", unreachable ? "The server cannot be reached." : error.message);
+    } finally {
+      inFlight = false;
+    }
+    receive(reply, question, asked === edits);
+  }
+
+  function receive(reply, question, isNewest) {
+    if (reply.regions.cards) onScreen = question;
+    svarLab.regions.show(reply.regions, isNewest);
+    introduce(reply);
+    if (!isNewest) return cancelled || ask();
+
+    privateKeys = reply.private;
+    save();
+    mirror(reply.query);
+    dropped = reply.dropped;
+    if (reply.progress === null) return settle(edits, reply.failed ? "failed" : "ready");
+    document.getElementById("progress").value = reply.progress;
+    if (cancelled) return;
+    setStatus("working", "Computing");
+    ask();
+  }
+
+  function settle(asked, status) {
+    if (asked !== edits) return;
+    if (!svarLab.charts.allDrawn()) return requestAnimationFrame(() => settle(asked, status));
+    setStatus(status);
+    document.dispatchEvent(new CustomEvent("svar-lab:settled", { detail: status }));
+  }
+
+  function introduce(reply) {
+    document.title = reply.title;
+    svarLab.regions.update("question", { children: reply.question });
+    for (const link of document.querySelectorAll("nav a")) {
+      if (link.dataset.page === reply.page) link.setAttribute("aria-current", "page");
+    }
+  }
+
+  // Safari refuses more than a few changes of address a second.
+  function mirror(query) {
+    clearTimeout(addressTimer);
+    try {
+      if (query !== location.search) history.replaceState(null, "", location.pathname + query);
+    } catch {
+      addressTimer = setTimeout(() => mirror(query), 2000);
+    }
+  }
+
+  function save() {
+    const kept = Object.fromEntries(privateKeys.filter((key) => key in state).map((key) => [key, state[key]]));
+    svarLab.remember("sessionStorage", `page/${page}`, { state: kept, uploads });
+  }
+
+  // Sets names of the state to new text; null restores a default.
+  function change(changes) {
+    for (const key of dropped.splice(0)) delete state[key];
+    for (const [key, text] of Object.entries(changes)) {
+      if (text === null) delete state[key];
+      else state[key] = text;
+    }
+    opening = false;
+    refresh();
+  }
+
+  function refresh() {
+    edits += 1;
+    ask();
+  }
+
+  function changePrivate(data) {
+    if (JSON.stringify(data ?? {}) === JSON.stringify(uploads)) return;
+    uploads = data ?? {};
+    change({});
+  }
+
+  function cancel() {
+    cancelled = true;
+    setStatus("stopped", "Stopped before the end.");
+  }
+
+  function start() {
+    prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+    page = location.pathname.slice(prefix.length).replace(/\/$/, "");
+    const saved = svarLab.recall("sessionStorage", `page/${page}`) ?? { state: {}, uploads: {} };
+    state = { ...saved.state, ...Object.fromEntries(new URLSearchParams(location.search)) };
+    uploads = saved.uploads;
+    dash_clientside.set_props("private", { data: uploads });
+    svarLab.charts.setTheme(root.dataset.theme);
+    ask();
+  }
+
+  const exported = (card, kind) => post("export", { ...onScreen, card, kind });
+  const widthChanged = () => onScreen && Math.abs(cardWidth() - onScreen.width) > 60;
+
+  return { start, change, changePrivate, refresh, cancel, exported, widthChanged, setStatus };
+})();

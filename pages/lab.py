@@ -1,0 +1,28 @@
+"""The Lab: the experiment of Mertens (2008), live, for any economy and estimators."""
+
+from svar_lab.controls import ask_economy, ask_estimators, ask_samples
+from svar_lab.experiment import Experiment
+from svar_lab.kit import Page, Visit
+from svar_lab.lab import VIEWS
+
+PAPERS_ESTIMATORS = ("long-run", "cev-nw", "cev-am", "lsf")
+PAPERS_OPTIONS = {"bandwidth": 150}
+
+
+def controls(visit: Visit) -> Experiment:
+    economy = ask_economy(visit.panel)
+    samples = ask_samples(visit.panel)
+    estimators, shared = ask_estimators(
+        visit.panel, economy, PAPERS_ESTIMATORS, samples["sample_size"], PAPERS_OPTIONS
+    )
+    return Experiment(economy, estimators, samples | shared)
+
+
+page = Page(
+    path="",
+    name="Lab",
+    question="How far off is the estimate, and why?",
+    order=1,
+    controls=controls,
+    views=VIEWS,
+)

@@ -1,0 +1,46 @@
+"""One draw of a study, looked at closely."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svar_core.economies.economy import Economy
+from svar_core.experiments.monte_carlo import Estimators, plan_monte_carlo
+from svar_core.options import Integer, Slider
+from svar_core.reduced_form.history import History, Offer
+from svar_core.runtime.blocks import BLOCK_SIZE, Block
+
+DRAW = Integer(
+    name="draw",
+    label="Sample number",
+    explanation="Which of the study's simulated samples to look at, counted from 0.",
+    default=0,
+    minimum=0,
+    maximum=10**9,
+    slider=Slider(0, 99, 1),
+)
+
+
+def estimated_shocks(
+    economy: str | Economy, estimators: Estimators = "long-run", *, draw: int = 0, **design: Any
+) -> pd.DataFrame:
+    """The shock of interest in one draw of `monte_carlo`: `truth`, then a column an estimator.
+
+    An estimator's column is NaN in the periods that its lags use up, and throughout if the study
+    drops that draw.
+    """
+    plan = plan_monte_carlo(economy, estimators, **design)
+    number, position = divmod(DRAW.check(draw), BLOCK_SIZE)
+    block = Block(plan.seed, number, position + 1)
+    shocks, observed = plan.economy.history(block, plan.sample_size)
+    periods = pd.RangeIndex(plan.sample_size, name="period")
+    history = History(Offer.of(plan.economy), observed[position:], periods)
+    columns = {"truth": shocks[position, 1:, 0]}
+    for pairing in plan.pairings:
+        model = pairing.estimator.identify(history.sample(pairing.series))
+        with np.errstate(all="ignore"):
+            estimated = model.shocks()[0, :, 0]
+        known = model.form.has_residual[0] & model.usable[0]
+        columns[pairing.estimator.label] = np.where(known, estimated, np.nan)
+    return pd.DataFrame(columns, periods)

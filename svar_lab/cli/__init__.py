@@ -1,0 +1,20 @@
+"""The `svar-lab` command: one module a command. Only `serve` loads Dash, when it runs."""
+
+import sys
+
+import typer
+
+from svar_core.errors import SvarError
+from svar_lab.cli import serve, simulate
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.callback(invoke_without_command=True)(serve.serve)
+app.command(context_settings=simulate.FREE_OPTIONS)(simulate.simulate)
+
+
+def main() -> None:
+    try:
+        app()
+    except SvarError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,64 @@
+"""`svar-lab`: the dashboard on a production server."""
+
+import logging
+import socket
+import threading
+import webbrowser
+from typing import Annotated
+
+import typer
+
+from svar_core.errors import OptionError
+from svar_core.version import __version__
+
+USUAL_PORT = 8050
+REQUEST_THREADS = 8
+
+
+def serve(
+    context: typer.Context,
+    host: Annotated[str, typer.Option(help="Use 0.0.0.0 to let other machines in.")] = "127.0.0.1",
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, help=f"By default {USUAL_PORT}, or any free one if taken."),
+    ] = None,
+    browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """See, live, whether a structural VAR finds the true shock. Alone, opens the dashboard."""
+    if version:
+        typer.echo(f"SVAR Lab {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand:
+        return
+
+    from waitress import create_server
+
+    from svar_lab.application import create_app, warm_up
+    from svar_lab.cli.compiling import compilation_notice
+
+    listener = _listen(host, port)
+    app = create_app()
+    with compilation_notice():
+        warm_up(app)
+    # A queue of waiting requests is normal while a page loads.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = create_server(app.server, sockets=[listener], threads=REQUEST_THREADS, ident=None)
+    shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
+    address = f"http://{shown}:{listener.getsockname()[1]}{app.get_relative_path('/')}"
+    typer.echo(f"SVAR Lab is at {address} (Ctrl+C stops it)")
+    if browser:  # A browser in the terminal would not return until it is closed.
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    server.run()
+
+
+def _listen(host: str, port: int | None) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for candidate in (USUAL_PORT, 0) if port is None else (port,):
+        try:
+            return socket.create_server((host, candidate), family=family)
+        except OSError as error:
+            reason = error.strerror
+    raise OptionError(
+        f"Cannot listen on {host}, port {candidate}: {reason}. Choose another --host or --port."
+    )

@@ -1,0 +1,124 @@
+"""`svar-lab simulate`: a Monte Carlo study as a table or a CSV file."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+import svar_core as sv
+from svar_core.economies.economy import HORIZON, SAMPLE_SIZE
+from svar_core.errors import unknown_name
+from svar_core.experiments.monte_carlo import DRAWS
+from svar_core.identification.registry import ESTIMATOR_OPTIONS
+from svar_core.runtime.blocks import SEED
+from svar_core.runtime.jobs import Job, run
+from svar_lab.cli.arguments import free_options, options_table, read_estimator
+from svar_lab.cli.compiling import compilation_notice
+
+FREE_OPTIONS = {"allow_extra_args": True, "ignore_unknown_options": True}
+_PRINTED = ["truth", "population", "median", "bias", "sd", "rmse"]
+_PRINTED_HORIZONS = [0, 1, 4, 8, 20, 40]
+
+
+def simulate(
+    context: typer.Context,
+    economy: Annotated[str, typer.Option(help=", ".join(sv.ECONOMIES))] = "rbc-cev",
+    estimator: Annotated[
+        list[str] | None,
+        typer.Option(
+            help=f"{', '.join(sv.ESTIMATORS)}. Repeat it for several; lsf:lags=12 gives one its "
+            "own options. The default is long-run."
+        ),
+    ] = None,
+    sample_size: Annotated[int, typer.Option(help=SAMPLE_SIZE.explanation)] = SAMPLE_SIZE.default,
+    draws: Annotated[int, typer.Option(help=DRAWS.explanation)] = DRAWS.default,
+    horizon: Annotated[int, typer.Option(help=HORIZON.explanation)] = HORIZON.default,
+    seed: Annotated[int, typer.Option(help=SEED.explanation)] = SEED.default,
+    statistic: Annotated[str, typer.Option(help=", ".join(sv.STATISTICS))] = "response",
+    sweep: Annotated[
+        list[str] | None, typer.Option(help="Repeat the study over a grid, as in lags=2,4,8.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Write every row and column to this CSV file.")
+    ] = None,
+    options: Annotated[
+        bool, typer.Option("--options", help="List this economy's and these estimators' options.")
+    ] = False,
+) -> None:
+    """Run estimators on many samples of an economy, and compare them with the truth.
+
+    Parameters of the economy and options of the estimators are given by name, as in
+    --variance-ratio 1 --lags 8.
+    """
+    family = sv.economy(economy).family
+    estimators = [read_estimator(text) for text in estimator or ["long-run"]]
+    if options:
+        Console().print(options_table(family.label, family.options))
+        for one in estimators:
+            Console().print(options_table(one.method.label, one.method.options))
+        return
+    if out and (out.is_dir() or not out.parent.is_dir()):
+        raise sv.OptionError(f"--out must name a file in a folder that exists, not {out}.")
+
+    given = free_options(context.args)
+    parameters = {one.name: given.pop(one.name) for one in family.options if one.name in given}
+    for name in given.keys() - ESTIMATOR_OPTIONS.keys():
+        known = [*(one.name for one in family.options), *ESTIMATOR_OPTIONS]
+        raise unknown_name("option", name, known)
+    design: dict[str, Any] = {"sample_size": sample_size, "draws": draws, "horizon": horizon}
+    design |= {"seed": seed, "keep": [statistic], **given}
+    grid = {
+        name.replace("-", "_"): values.split(",")
+        for name, _, values in (text.partition("=") for text in sweep or [])
+    }
+    solved = family(**parameters)
+    job: Job[sv.Study | sv.Sweep] = (
+        sv.plan_sweep(solved, estimators, grid, **design)
+        if grid
+        else sv.plan_monte_carlo(solved, estimators, **design)
+    )
+    with compilation_notice():
+        result = _run_with_progress(job)
+        table = result.summary(statistic)
+    if out:
+        _write(table, out)
+    else:
+        _print(table)
+    _report(result)
+
+
+def _run_with_progress(job: Job[Any]) -> Any:
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Simulating", total=job.pieces)
+        return run(job, progress=lambda done, _: bar.update(task, completed=done))
+
+
+def _write(table: pd.DataFrame, out: Path) -> None:
+    try:
+        table.to_csv(out, index=False)
+    except OSError as error:
+        _print(table)
+        raise sv.OptionError(f"Cannot write {out}: {error.strerror}.") from None
+    typer.echo(f"Wrote {len(table):,} rows to {out}")
+
+
+def _print(table: pd.DataFrame) -> None:
+    shown = table[[*table.columns[: list(table.columns).index("truth")], *_PRINTED]]
+    if "horizon" in table:
+        shown = shown[table["horizon"].isin([*_PRINTED_HORIZONS, table["horizon"].max()])]
+    typer.echo(shown.to_string(index=False, float_format="{:z.3f}".format, na_rep="-"))
+    typer.echo("--out FILE.csv writes every row and column.", err=True)
+
+
+def _report(result: sv.Study | sv.Sweep) -> None:
+    for note in result.notes:
+        typer.echo(f"Note: {note}", err=True)
+    dropped = result.dropped
+    if isinstance(dropped, pd.DataFrame):
+        dropped = dropped.groupby("estimator", sort=False)["dropped"].sum()
+    if counts := [f"{label} {count:,}" for label, count in dropped.items() if count]:
+        typer.echo(f"Draws dropped: {', '.join(counts)}", err=True)

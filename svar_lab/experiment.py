@@ -1,0 +1,158 @@
+"""A Monte Carlo experiment as a page holds it: a job, a script and a command that agree."""
+
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import pandas as pd
+
+import svar_core as sv
+from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.options import Settings
+from svar_lab.kit import Look, NothingToShowError, Visit, looks_of
+
+Grid = Mapping[str, Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a page keeps of a study or a sweep."""
+
+    tables: Mapping[str, pd.DataFrame]
+    notes: tuple[str, ...]
+    dropped: Mapping[str, int]
+    """By estimator; in a sweep, the most at any point."""
+
+    def table(self, statistic: str = "response") -> pd.DataFrame:
+        if statistic not in self.tables:
+            what = sv.STATISTICS[statistic].explanation
+            raise NothingToShowError(
+                " ".join([f"No chosen estimator gives a {what}.", *self.notes])
+            )
+        return self.tables[statistic]
+
+
+def summarise(result: sv.Study | sv.Sweep, *statistics: str) -> Summary:
+    tables = {}
+    for statistic in statistics:
+        try:
+            tables[statistic] = result.summary(statistic)
+        except sv.EstimationError:
+            continue  # The notes say why.
+    dropped = result.dropped
+    if isinstance(dropped, pd.DataFrame):
+        dropped = dropped.groupby("estimator", sort=False)["dropped"].max()
+    return Summary(tables, result.notes, {str(name): int(count) for name, count in dropped.items()})
+
+
+@dataclass(frozen=True)
+class Experiment:
+    economy: sv.Economy
+    estimators: tuple[sv.Estimator, ...]
+    design: Settings
+    """Keywords of `monte_carlo`: sample size, draws, horizon, seed and shared options."""
+    economy_code: str = field(default="", repr=False)
+    """How a script makes the economy, if it is not a built-in one."""
+
+    def with_design(self, **design: Any) -> Self:
+        return replace(self, design={**self.design, **design})
+
+    def plan(self, *statistics: str) -> MonteCarloPlan:
+        return sv.plan_monte_carlo(self.economy, self.estimators, keep=statistics, **self.design)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """Those that any of the estimators sees."""
+        seen = (name for pairing in self.plan().pairings for name in pairing.variables)
+        return tuple(dict.fromkeys(seen))
+
+    @property
+    def names(self) -> dict[str, str]:
+        """From an estimator's label in tables to its name in charts and sentences."""
+        return {
+            one.label: one.label.replace(one.name, one.method.label, 1)
+            if one.label.startswith(one.name)
+            else one.label
+            for one in self.estimators
+        }
+
+    @property
+    def looks(self) -> dict[str, Look]:
+        return dict(zip(self.names, looks_of(one.name for one in self.estimators), strict=True))
+
+    def run(
+        self, visit: Visit, *statistics: str, over: Grid | None = None, partial: bool = False
+    ) -> Summary:
+        """The study, or the sweep `over` a grid. Its notes become notices on the page."""
+        statistics = statistics or ("response",)
+        job = (
+            sv.plan_sweep(self.economy, self.estimators, over, keep=statistics, **self.design)
+            if over
+            else self.plan(*statistics)
+        )
+        command = self.command(statistics[0], over)
+        summary = visit.run(job, summarise, *statistics, command=command, partial=partial)
+        if summary.tables:
+            for note in summary.notes:
+                visit.notify(note)
+        return summary
+
+    def footnote(self, summary: Summary) -> str:
+        draws, periods = self.design["draws"], self.design["sample_size"]
+        words = f"{draws:,} simulated sample{'s' * (draws != 1)} of {periods:,} periods."
+        counts = {label: count for label, count in summary.dropped.items() if count}
+        if not counts:
+            return words
+        if len(counts) == len(self.estimators) and len(set(counts.values())) == 1:
+            return f"{words} Dropped as explosive or singular: {max(counts.values()):,}."
+        each = ", ".join(f"{label} {count:,}" for label, count in counts.items())
+        return f"{words} Dropped as explosive, singular or not invertible: {each}."
+
+    def script(self, *steps: str, keep: Sequence[str] = (), over: Grid | None = None) -> str:
+        """Python that runs this experiment as `study`, and then takes these steps."""
+        kept = [name for name in keep if name != "response"]
+        grid = [repr({name: list(values) for name, values in over.items()})] if over else []
+        call = self.call("sv.sweep" if over else "sv.monte_carlo", *grid, keep=kept or None)
+        return "\n".join([self.preamble(), f"study = {call}", *steps]) + "\n"
+
+    def preamble(self, *imports: str) -> str:
+        economy = self.economy_code or f"sv.{self.economy!r}"
+        listed = ", ".join(map(_estimator_code, self.estimators))
+        lines = ["import svar_core as sv", *imports, "", f"economy = {economy}"]
+        return "\n".join([*lines, f"estimators = [{listed}]"])
+
+    def call(self, function: str, *arguments: str, **extra: Any) -> str:
+        keywords = {**self.design, **extra}
+        given = [f"{name}={value!r}" for name, value in keywords.items() if value is not None]
+        listed = "".join(f"    {one},\n" for one in ["economy", "estimators", *arguments, *given])
+        return f"{function}(\n{listed})"
+
+    def command(self, statistic: str = "response", over: Grid | None = None) -> str:
+        """The same experiment as `svar-lab simulate`; empty if the economy is not built in."""
+        if self.economy_code:
+            return ""
+        words = ["svar-lab", "simulate", "--economy", self.economy.name]
+        for one in self.estimators:
+            own = (f"{name}={_text(value)}" for name, value in one.given.items())
+            words += ["--estimator", ":".join([one.name, *own])]
+        for name, value in {**self.economy.given, **self.design}.items():
+            words += [f"--{name.replace('_', '-')}", _text(value)]
+        for name, values in (over or {}).items():
+            words += ["--sweep", f"{name}={_text(values)}"]
+        if statistic != "response":
+            words += ["--statistic", statistic]
+        return shlex.join([*words, "--out", "results.csv"])
+
+
+def _estimator_code(one: sv.Estimator) -> str:
+    if not one.given and one.label == one.name:
+        return repr(one.name)
+    options = "".join(f", {name}={value!r}" for name, value in one.given.items())
+    return f"sv.estimator({one.name!r}, label={one.label!r}{options})"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return ",".join(map(str, value))
+    return str(value)

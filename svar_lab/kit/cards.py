@@ -1,0 +1,184 @@
+"""What a view returns: charts, tables, text and files, each with its downloads."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from json import dumps
+from typing import Any
+
+import pandas as pd
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from svar_lab.kit.figures import Figure
+from svar_lab.kit.parts import Part, Values, button
+from svar_lab.kit.tables import numeric_columns, rows_of
+
+ROWS_SHOWN = 200
+_GRAPH_CONFIG: Any = {"displayModeBar": False, "showTips": False, "displaylogo": False}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Card(Part):
+    """Numbers with a title and a sentence that reads them. All text is shown as it is."""
+
+    name: str
+    """Unique in its view, and the stem of its files' names."""
+    title: str
+    sentence: str
+    table: pd.DataFrame
+    """The numbers shown, in columns; the index is ignored."""
+    code: str = ""
+    """A script that leaves the same numbers in a variable named `table`."""
+    footnote: str = ""
+    digits: int = 3
+
+    def _frame(self, body: Component, actions: Mapping[str, str]) -> Component:
+        actions = {**actions, "csv": "CSV", "latex": "LaTeX"}
+        actions |= {"code": "Show code"} if self.code else {}
+        row = [
+            button(label, {"data-action": action, "data-card": self.name}, className="quiet")
+            for action, label in actions.items()
+        ]
+        foot = [html.P(id=f"footnote:{self.name}"), html.Div(row, className="actions")]
+        return html.Section(
+            [
+                html.H2(id=f"title:{self.name}"),
+                html.P(id=f"sentence:{self.name}", className="sentence"),
+                body,
+                html.Div(foot, className="card-foot"),
+            ],
+            className="card",
+        )
+
+    def values(self, width: int) -> Values:
+        texts = {"title": self.title, "sentence": self.sentence, "footnote": self.footnote}
+        return [(f"{slot}:{self.name}", {"children": text}) for slot, text in texts.items()]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart(Card):
+    figure: Figure
+
+    @property
+    def shape(self) -> str:
+        return repr(("chart", self.name, bool(self.code)))
+
+    def frame(self) -> Component:
+        graph = dcc.Graph(id=f"chart:{self.name}", config=_GRAPH_CONFIG, responsive=True)
+        named: dict[str, Any] = {"aria-labelledby": f"title:{self.name} sentence:{self.name}"}
+        body = html.Div(graph, id=f"canvas:{self.name}", className="canvas", role="img", **named)
+        return self._frame(body, {"table": "Table", "svg": "SVG", "png": "PNG"})
+
+    def values(self, width: int) -> Values:
+        return [
+            *super().values(width),
+            (f"canvas:{self.name}", {"style": {"height": self.figure.css_height(width)}}),
+            (f"chart:{self.name}", {"figure": self.figure.to_plotly(width)}),
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Card):
+    """A table that a click on a heading sorts. The order is part of the address."""
+
+    sort: str = ""
+    """The column it is sorted by at first; with a leading minus sign, largest first."""
+
+    @property
+    def sort_key(self) -> str:
+        return f"sort.{self.name}"
+
+    @property
+    def orders(self) -> tuple[str, ...]:
+        return ("", *(f"{sign}{column}" for column in self.table.columns for sign in ("", "-")))
+
+    @property
+    def sorted_table(self) -> pd.DataFrame:
+        for column in self.table.columns:
+            if self.sort in (f"{column}", f"-{column}"):
+                return self.table.sort_values(
+                    column, ascending=self.sort == f"{column}", kind="stable", key=_comparable
+                )
+        return self.table
+
+    @property
+    def shape(self) -> str:
+        return repr(("table", self.name, bool(self.code)))
+
+    def frame(self) -> Component:
+        named: dict[str, Any] = {"aria-labelledby": f"title:{self.name}"}
+        table = html.Table(id=f"table:{self.name}", className="numbers")
+        body = html.Div(table, className="scroller", tabIndex=0, role="region", **named)
+        return self._frame(body, {})
+
+    def values(self, width: int) -> Values:
+        styles = ["right" if numeric else "left" for numeric in numeric_columns(self.table)]
+        head = list(map(self._heading, map(str, self.table.columns), styles))
+        body = [
+            html.Tr(
+                [html.Td(text, className=style) for text, style in zip(row, styles, strict=True)]
+            )
+            for row in rows_of(self.sorted_table.head(ROWS_SHOWN), self.digits)
+        ]
+        content = [html.Caption(cut_short(self.table)), html.Thead(html.Tr(head)), html.Tbody(body)]
+        return [*super().values(width), (f"table:{self.name}", {"children": content})]
+
+    def _heading(self, column: str, style: str) -> Component:
+        direction = {column: "ascending", f"-{column}": "descending"}.get(self.sort, "none")
+        changes = {self.sort_key: f"-{column}" if direction == "ascending" else column}
+        name = f"{self.sort_key}:{column}"
+        sorter = button(column, {"data-set": dumps(changes)}, className="sorter", id=name)
+        sorted_as: dict[str, Any] = {"aria-sort": direction}
+        return html.Th(sorter, className=style, scope="col", **sorted_as)
+
+
+@dataclass(frozen=True)
+class Text(Part):
+    """A few words in place of a chart, or beside one. `markdown` is never for users' text."""
+
+    title: str
+    text: str
+    markdown: bool = False
+    """The text is Markdown, with formulas between dollar signs."""
+
+    @property
+    def shape(self) -> str:
+        return repr(self)
+
+    def frame(self) -> Component:
+        body = (
+            dcc.Markdown(self.text, mathjax="$" in self.text)
+            if self.markdown
+            else html.P(self.text)
+        )
+        heading = [html.H2(self.title)] if self.title else []
+        return html.Section([*heading, body], className="card prose")
+
+
+@dataclass(frozen=True)
+class Downloads(Part):
+    """Buttons for whole files: label -> (file name, a function that makes it when asked)."""
+
+    name: str
+    files: Mapping[str, tuple[str, Callable[[], bytes]]] = field(repr=False)
+
+    @property
+    def shape(self) -> str:
+        return repr((self, list(self.files)))
+
+    def frame(self) -> Component:
+        row = [
+            button(label, {"data-action": f"file:{label}", "data-card": self.name})
+            for label in self.files
+        ]
+        return html.Div(row, className="button-row")
+
+
+def cut_short(table: pd.DataFrame) -> str:
+    if len(table) <= ROWS_SHOWN:
+        return ""
+    return f"The first {ROWS_SHOWN} of {len(table):,} rows. The downloads hold them all."
+
+
+def _comparable(column: pd.Series) -> pd.Series:
+    return column.astype(str) if column.dtype == object else column

@@ -1,0 +1,179 @@
+"""Panels of traces, laid out for the width of the visitor's screen as a plain Plotly figure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from math import ceil, floor, log10
+from textwrap import wrap
+from typing import Any, Literal
+
+from svar_lab.kit.looks import GRID, INK, MUTED
+from svar_lab.kit.traces import Trace, plain
+
+# In pixels.
+NARROWEST_PANEL = 150
+ROW_HEIGHT = 190
+USUAL_HEIGHT = 460
+AROUND_THE_CHART = 292
+"""The header, tabs, toolbar, title and sentence, which share the screen with the main chart."""
+
+_LEFT, _RIGHT, _BOTTOM, _LEGEND_ROW, _TITLE_ROW = 62, 14, 48, 22, 26
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    traces: Sequence[Trace]
+    scale: str = ""
+    """Panels with the same scale, unless it is empty, share one vertical range."""
+    y_range: tuple[float, float] | None = None
+    marks: Mapping[str, float] = field(default_factory=dict)
+    """Vertical lines: label -> position."""
+    x_axis: Mapping[str, Any] = field(default_factory=dict)
+    y_axis: Mapping[str, Any] = field(default_factory=dict)
+    """Further Plotly settings of the two axes."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    panels: Sequence[Panel]
+    x_title: str
+    y_title: str
+    columns: int | None = None
+    """The most panels side by side. A narrow screen gets fewer."""
+    size: Literal["screen", "small"] = "screen"
+    layout: Mapping[str, Any] = field(default_factory=dict)
+    """Further Plotly settings of the layout."""
+
+    def css_height(self, width: int) -> str:
+        least = self._least_height(width)
+        if self.size == "small":
+            return f"{least}px"
+        return f"max({least}px, min(100vh - {AROUND_THE_CHART}px, 70vw, 900px))"
+
+    def to_plotly(self, width: int) -> dict[str, Any]:
+        rows, columns = self._grid(width)
+        top = self._top_margin(width)
+        height = max(self._least_height(width), USUAL_HEIGHT if self.size == "screen" else 0)
+        x_gap = 52 / (width - _LEFT - _RIGHT)
+        y_gap = (_TITLE_ROW + 28) / (height - top - _BOTTOM)
+        layout = self._base_layout(top)
+        ranges = _shared_ranges(self.panels)
+        data, listed = [], set()
+        for index, panel in enumerate(self.panels):
+            row, column = divmod(index, columns)
+            number = str(index + 1) if index else ""
+            x, y = f"x{number}", f"y{number}"
+            layout[f"xaxis{number}"] = {
+                **_axis(y, _domain(column, columns, x_gap)),
+                **{"showgrid": False, "zeroline": False, "showline": True, "ticks": "outside"},
+                **panel.x_axis,
+            }
+            y_range = panel.y_range or ranges.get(panel.scale)
+            layout[f"yaxis{number}"] = {
+                **_axis(x, _domain(rows - 1 - row, rows, y_gap)),
+                **({"range": list(y_range)} if y_range else {}),
+                **panel.y_axis,
+            }
+            _annotate(layout, panel, x, y, room=(width - _LEFT) // columns)
+            for trace in panel.traces:
+                name = trace.get("name", "")
+                legend = {"legendgroup": name, "showlegend": bool(name) and name not in listed}
+                data.append({**legend, **trace, "xaxis": x, "yaxis": y})
+                listed.add(name)
+        return {"data": data, "layout": layout | dict(self.layout)}
+
+    def _grid(self, width: int) -> tuple[int, int]:
+        count = len(self.panels)
+        wanted = self.columns or (count if count <= 3 else 2 if count == 4 else ceil(count**0.5))
+        columns = max(1, min(wanted, count, (width - 20) // NARROWEST_PANEL))
+        rows = ceil(count / columns)
+        return rows, columns if columns == wanted else ceil(count / rows)
+
+    def _top_margin(self, width: int) -> int:
+        """Room for the legend: left to find it itself, Plotly would draw everything twice."""
+        traces = [trace for panel in self.panels for trace in panel.traces]
+        names = {trace.get("name") for trace in traces if trace.get("showlegend", True)}
+        entries = [52 + 7 * len(name) for name in names if name]
+        room = width - _LEFT - _RIGHT
+        rows = 1 if sum(entries) < room else ceil(len(entries) / max(1, room // max(entries)))
+        titled = any(panel.title or panel.marks for panel in self.panels)
+        return 14 + rows * _LEGEND_ROW + titled * _TITLE_ROW
+
+    def _least_height(self, width: int) -> int:
+        rows, _ = self._grid(width)
+        return self._top_margin(width) + max(rows * ROW_HEIGHT - 10, 260)
+
+    def _base_layout(self, top: int) -> dict[str, Any]:
+        titles = [
+            _label(self.x_title, "paper", "paper", x=0.5, y=0, yanchor="top", yshift=-27),
+            _label(self.y_title, "paper", "paper", x=0, y=0.5, xshift=-52, textangle=-90),
+        ]
+        titles[1]["xanchor"] = "center"
+        return {
+            "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "margin": {"l": _LEFT, "r": _RIGHT, "t": top, "b": _BOTTOM},
+            "showlegend": True,
+            "legend": {
+                **{"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
+                **{"tracegroupgap": 0, "traceorder": "normal"},
+            },
+            "hovermode": "x unified",
+            "hoverlabel": {"bgcolor": "var(--surface)", "bordercolor": GRID, "namelength": -1},
+            "dragmode": False,
+            "annotations": titles,
+            "shapes": [],
+        }
+
+
+def _axis(anchor: str, domain: list[float]) -> dict[str, Any]:
+    colours = {"gridcolor": GRID, "linecolor": GRID, "tickcolor": GRID, "zerolinecolor": MUTED}
+    return {
+        **{"anchor": anchor, "domain": domain, "fixedrange": True, "hoverformat": ".4~g"},
+        **{"tickfont": {"color": MUTED, "size": 12}, "ticklen": 4, **colours},
+    }
+
+
+def _domain(index: int, count: int, gap: float) -> list[float]:
+    size = (1 - gap * (count - 1)) / count
+    start = index * (size + gap)
+    return [round(start, 4), min(round(start + size, 4), 1)]
+
+
+def _label(text: str, xref: str, yref: str, **place: Any) -> dict[str, Any]:
+    return {"text": plain(text), "xref": xref, "yref": yref, "showarrow": False, **place}
+
+
+def _annotate(layout: dict[str, Any], panel: Panel, x: str, y: str, room: int) -> None:
+    across, up = f"{x} domain", f"{y} domain"
+    if panel.title:
+        title = _label(panel.title, across, up, x=0, y=1, xanchor="left", yanchor="bottom")
+        fits = 8.8 * len(panel.title) < room - 10
+        if not fits:
+            lines = wrap(panel.title, max(12, int((room - 15) / 7)), max_lines=2, placeholder="…")
+            title |= {"text": "<br>".join(map(plain, lines)), "align": "left"}
+        layout["annotations"].append(title | {"font": {"size": 14 if fits else 11, "weight": 600}})
+    for text, at in panel.marks.items():
+        stroke = {"color": MUTED, "width": 1.25, "dash": "dash"}
+        ends = {"x0": at, "x1": at, "y0": 0, "y1": 1}
+        layout["shapes"].append({"type": "line", "xref": x, "yref": up, "line": stroke, **ends})
+        # On a logarithmic axis Plotly places shapes by value and annotations by exponent.
+        place = log10(at) if panel.x_axis.get("type") == "log" else at
+        label = _label(text, x, up, x=place, y=1, xanchor="left", yanchor="top")
+        layout["annotations"].append(label | {"font": {"color": MUTED, "size": 12}})
+
+
+def _shared_ranges(panels: Sequence[Panel]) -> dict[str, tuple[float, float]]:
+    """Ranges rounded outwards, so that the axes keep still while a slider moves a little."""
+    values: dict[str, list[float]] = {}
+    for panel in panels:
+        for trace in panel.traces if panel.scale else ():
+            values.setdefault(panel.scale, [0]).extend(y for y in trace["y"] if y is not None)
+    ranges = {}
+    for scale, found in values.items():
+        low, high = min(found), max(found)
+        if high > low:
+            step = 10 ** floor(log10(high - low)) / 4
+            ranges[scale] = (step * floor(low / step - 0.1), step * ceil(high / step + 0.1))
+    return ranges

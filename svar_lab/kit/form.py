@@ -1,0 +1,176 @@
+"""A page declares a control by asking for its value, so controls can depend on earlier answers."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
+from typing import Any
+
+from dash.development.base_component import Component
+
+from svar_core.errors import OptionError
+from svar_core.options import Choice, Integer, Option, Variable
+from svar_lab.kit.fields import Buttons, Exact, Field, Section, Several
+from svar_lab.kit.parts import Changes, Custom, Part
+from svar_lab.settings import PAGE_LIMITS
+
+
+@dataclass
+class State:
+    """The text that the browser sent for each control, and what has been made of it."""
+
+    given: Mapping[str, str]
+    opening: bool = False
+    """The text comes from a link, so an impossible value falls back instead of blocking."""
+    fields: dict[str, Field] = field(default_factory=dict)
+    private: set[str] = field(default_factory=set)
+    dropped: set[str] = field(default_factory=set)
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def blocked(self) -> bool:
+        return any(one.error for one in self.fields.values())
+
+    @property
+    def link(self) -> dict[str, str]:
+        """The public values that differ from their defaults."""
+        return {
+            key: one.option.to_text(one.value)
+            for key, one in self.fields.items()
+            if key in self.given and key not in self.private and one.value != one.option.default
+        }
+
+    def culprit(self, error: Exception) -> Field | None:
+        """The control that an error of the library names, preferring one the user has set."""
+        name = getattr(error, "option", None)
+        named = [one for one in self.fields.values() if name in (one.key, one.option.name)]
+        return max(named, key=lambda one: one.key in self.given, default=None)
+
+    def read(self, key: str, option: Option) -> Field:
+        if key in self.fields:
+            raise ValueError(f"Two controls are named {key!r}.")
+        default = "" if option.default is None else option.to_text(option.default)
+        if isinstance(option.default, float):
+            default = f"{option.default:.4g}"  # A default such as 0.98^(1/4) would not fit its box.
+        one = self.fields[key] = Field(key, option, option.default, default)
+        text = self.given.get(key)
+        if text is None or (not text.strip() and not isinstance(option, Several)):
+            return one
+        try:
+            one.value = option.check(text)
+            one.text = option.to_text(one.value)
+        except OptionError as error:
+            message = str(error).replace(option.name, option.label, 1)
+            if self.opening:
+                self.notices.append(f"In this link: {message} The default is shown instead.")
+            # A choice goes stale through no fault of the user, when another control removes it.
+            if self.opening or (text and isinstance(option, Choice | Several)):
+                self.dropped.add(key)
+            else:
+                one.text, one.error = text, message if text else "Choose at least one."
+        return one
+
+
+class Form:
+    """The controls of the side panel or of a view's toolbar."""
+
+    def __init__(self, state: State, *, compact: bool = False) -> None:
+        self._state = state
+        self._compact = compact
+        self._sections: dict[str, Section] = {}
+        self.section("")
+
+    @property
+    def parts(self) -> list[Part]:
+        """The sections that hold something, the folded ones last."""
+        filled = [section for section in self._sections.values() if section.parts]
+        return [*sorted(filled, key=attrgetter("folded"))]
+
+    def section(self, title: str, *, folded: bool = False) -> None:
+        """Put the next controls under this heading, which may have been used before."""
+        self._current = self._sections.setdefault(title, Section(title, folded))
+
+    @contextmanager
+    def aside(self, title: str) -> Iterator[None]:
+        """Put some controls in a folded section, unless the title is empty, and then carry on."""
+        before = self._current
+        if title:
+            self.section(title, folded=True)
+        yield
+        self._current = before
+
+    def ask(
+        self,
+        option: Option,
+        *,
+        key: str | None = None,
+        variables: Sequence[str] = (),
+        resets: Iterable[str] = (),
+        private: bool = False,
+    ) -> Any:
+        """Show a control for the option, and return its checked value.
+
+        `key` is its name in the address (default: the option's). `variables` are offered for a
+        `Variable`. A change restores the defaults of the keys in `resets`. A `private` value
+        stays in the browser's tab and never enters a link.
+        """
+        key = key or option.name
+        one = self._state.read(key, _for_a_page(option, variables))
+        one.compact, one.resets = self._compact, tuple(resets)
+        if private:
+            self._state.private.add(key)
+        self._current.parts.append(one)
+        return one.value
+
+    def choose(
+        self,
+        name: str,
+        label: str,
+        choices: Mapping[str, str],
+        default: str | None = None,
+        explanation: str = "",
+        **how: Any,
+    ) -> str:
+        """Ask for one key of `choices`, whose values are the labels. `how` is as in `ask`."""
+        first = default if default in choices else next(iter(choices))
+        pairs = tuple(choices.items())
+        option = Exact(
+            name=name, label=label, explanation=explanation, default=first, choices=pairs
+        )
+        return self.ask(option, **how)
+
+    def is_set(self, key: str) -> bool:
+        """Whether the user or the link gave a value under this key."""
+        return key in self._state.given
+
+    def has_label(self, label: str) -> bool:
+        return any(one.option.label == label for one in self._state.fields.values())
+
+    def remark(self, key: str, text: str) -> None:
+        """Say something beside a control that has been asked for."""
+        self._state.fields[key].remark = text
+
+    def buttons(
+        self, label: str, changes: Mapping[str, Changes], pressed: Sequence[str] = ()
+    ) -> None:
+        """Show a row of buttons, each with the changes it makes to the state."""
+        self._current.parts.append(Buttons(label, label, dict(changes), pressed))
+
+    def place(self, component: Component) -> None:
+        """Show any Dash component, such as an upload area with a callback of its own."""
+        self._current.parts.append(Custom(component))
+
+
+def _for_a_page(option: Option, variables: Sequence[str]) -> Option:
+    if isinstance(option, Integer) and option.name in PAGE_LIMITS:
+        return replace(option, maximum=min(option.maximum, PAGE_LIMITS[option.name]))
+    if isinstance(option, Variable) and variables:
+        choices = {option.default: "The usual one"} | {name: name for name in variables}
+        return Exact(
+            name=option.name,
+            label=option.label,
+            explanation=option.explanation,
+            default=option.default,
+            choices=tuple(choices.items()),
+        )
+    return option

@@ -1,0 +1,137 @@
+"""A page, its views, and what they can do during one request."""
+
+import secrets
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any, Generic, TypeVar
+from urllib.parse import urlencode
+
+from flask import current_app
+
+from svar_core.errors import DataError, LimitError
+from svar_core.runtime.jobs import Job
+from svar_lab.kit.form import Form, State
+from svar_lab.kit.parts import Part
+from svar_lab.work import JobTooLargeError, Runner
+
+LINK_VERSION = "1"
+PRIVATE_STORE = "private"
+"""The id of the store that a page's own callbacks write to; it arrives as `visit.private`."""
+UPLOAD_SECONDS = 4 * 3600
+
+Setup = TypeVar("Setup")
+Result = TypeVar("Result")
+
+
+class NotReadyError(Exception):
+    """Ends a view early: its job needs another request, or a control holds an error."""
+
+
+class NothingToShowError(Exception):
+    """Ends a view that does not apply to these settings. Its message takes the cards' place."""
+
+
+class Visit:
+    """One request for a page. Nothing of it stays on the server but cached results."""
+
+    def __init__(self, state: State, private: Mapping[str, Any], runner: Runner) -> None:
+        self.panel = Form(state)
+        self.toolbar = Form(state, compact=True)
+        self.private = private
+        self.progress: float | None = None
+        """The finished share of the job that is under way, if one is."""
+        self._state = state
+        self._runner = runner
+        self._cost = 0.0
+        self._deadline: float | None = None
+
+    def notify(self, text: str) -> None:
+        """Show a notice above the cards."""
+        self._state.notices.append(text)
+
+    def address(self, path: str, state: Mapping[str, str] | None = None) -> str:
+        """A link to the page at `path`, with these values for its controls."""
+        return self._runner.settings.url_prefix + path + query_of(state or {})
+
+    def run(
+        self,
+        job: Job[Any],
+        digest: Callable[..., Result],
+        *arguments: Hashable,
+        command: str = "",
+        partial: bool = False,
+    ) -> Result:
+        """`digest(the job's result, *arguments)`, from the cache or computed in slices.
+
+        While the job is unfinished the view ends here and the browser asks again, unless it
+        takes a `partial` result; so ask for every control first. Only the digest is cached,
+        under its name and arguments: make it a small, module-level function of those alone.
+        `command` is offered to the user if the job is too large for a page.
+        """
+        if self._state.blocked:
+            raise NotReadyError
+        settings = self._runner.settings
+        self._cost += job.cost
+        self._deadline = self._deadline or perf_counter() + settings.slice_seconds
+        name = f"{digest.__module__}.{digest.__qualname__}{arguments!r}"
+        try:
+            if self._cost > settings.work_budget:
+                raise JobTooLargeError(
+                    f"This needs about {self._cost:,.3g} seconds of processor time, and a page "
+                    f"may use {settings.work_budget:,g}."
+                )
+            outcome = self._runner.advance(
+                job, lambda result: digest(result, *arguments), name, self._deadline, partial
+            )
+        except JobTooLargeError as error:
+            advice = f", or run it in a terminal:\n{command}" if command else "."
+            raise LimitError(f"{error} Ask for less{advice}") from None
+        if outcome.done < 1:
+            self.progress = outcome.done if self.progress is None else self.progress
+            if outcome.value is None:
+                raise NotReadyError
+        return outcome.value
+
+    def upload(self, token: str) -> Any:
+        """What `keep_upload` stored under this token."""
+        if (value := self._runner.cache.get(f"upload/{token}")) is None:
+            raise DataError("The server no longer has your upload. Please upload it again.")
+        return value
+
+
+@dataclass(frozen=True)
+class View(Generic[Setup]):
+    name: str
+    label: str
+    cards: Callable[[Visit, Setup], Sequence[Part]]
+    secondary: bool = False
+    """It is listed in the quieter, second group of tabs."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page(Generic[Setup]):
+    """What a file in pages/ defines, under the name `page`."""
+
+    path: str
+    """The address after the prefix, without slashes: empty for the first page."""
+    name: str
+    question: str
+    order: int
+    controls: Callable[[Visit], Setup]
+    """Asks for the controls that all views share. Its result is handed to the view showing."""
+    views: Sequence[View[Setup]]
+
+
+def query_of(state: Mapping[str, str]) -> str:
+    return "?" + urlencode({"v": LINK_VERSION, **state}, safe=",") if state else ""
+
+
+def keep_upload(value: Any) -> str:
+    """Store what a visitor uploaded for a few hours, under a token that nobody can guess.
+
+    Call it in a page's own callback, and write the token to the `PRIVATE_STORE`.
+    """
+    token = secrets.token_urlsafe(24)
+    current_app.extensions["svar_lab"].cache.set(f"upload/{token}", value, UPLOAD_SECONDS)
+    return token

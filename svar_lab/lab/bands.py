@@ -1,0 +1,161 @@
+"""The three main views: responses, the residuals' moving average, and variance shares."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from svar_lab.charts import ESTIMATE_COLUMNS, HORIZON_TITLE, band_panels, band_traces
+from svar_lab.experiment import Experiment
+from svar_lab.kit import MUTED, Chart, Figure, NothingToShowError, Panel, Visit, traces
+from svar_lab.lab.choices import ALL, ask_variable, code_for, main_variable, rows_for
+from svar_lab.wording import capitalised, signed, span, spoken
+
+
+def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
+    variable = ask_variable(visit, experiment, offer_all=True)
+    as_bias = visit.toolbar.choose("show", "Show", {"response": "Response", "bias": "Bias"})
+    summary = experiment.run(visit)
+    table = rows_for(summary.table(), variable)
+    steps, focus = [code_for("response", variable)], _focus(table)
+    subject = "every variable" if variable == ALL else spoken(variable)
+    shock = f"a {spoken(experiment.economy.shocks[0])} shock of one standard deviation"
+    if as_bias == "bias":
+        columns = ["truth", "mean", *ESTIMATE_COLUMNS]
+        table = table.assign(**{name: table[name] - table["truth"] for name in columns})
+        steps += [
+            f"columns = {columns}",
+            "table[columns] = table[columns].sub(table['truth'], axis=0)",
+        ]
+        title, units = f"Error in the response of {subject} to {shock}", "Percentage points"
+        sentence = _read_bias(focus, experiment)
+    else:
+        title, units = f"Response of {subject} to {shock}", "Percent"
+        sentence = _read_impact(focus, experiment)
+    chart = Chart(
+        name="responses",
+        title=title,
+        sentence=sentence,
+        figure=_by_horizon(table, experiment, units),
+        table=table,
+        code=experiment.script(*steps),
+        footnote=f"{experiment.footnote(summary)} Population: the estimate from endless data.",
+    )
+    return [chart]
+
+
+def variance_shares(visit: Visit, experiment: Experiment) -> list[Chart]:
+    variable = ask_variable(visit, experiment, offer_all=True)
+    summary = experiment.run(visit, "variance_share")
+    table = rows_for(summary.table("variance_share"), variable)
+    percent = table.assign(**{name: 100 * table[name] for name in ["truth", *ESTIMATE_COLUMNS]})
+    focus = _focus(percent)
+    shock, horizon = spoken(experiment.economy.shocks[0]), focus["horizon"].max()
+    first, last = (focus[focus["horizon"] == at].set_index("estimator") for at in (0, horizon))
+    later = f" and {last['truth'].iloc[0]:.0f}% after {horizon} quarters" if horizon else ""
+    medians = span(first["median"], experiment.names, "{:.0f}%".format)
+    subject = "every variable" if variable == ALL else spoken(variable)
+    chart = Chart(
+        name="variance-shares",
+        title=f"Share of {shock} shocks in the forecast-error variance of {subject}",
+        sentence=(
+            f"{capitalised(shock)} truly explains {first['truth'].iloc[0]:.0f}% of "
+            f"{spoken(focus['variable'].iloc[0])} on impact{later}. On impact the median estimate "
+            f"is {medians}."
+        ),
+        figure=_by_horizon(percent, experiment, "Percent of variance", y_range=(-2, 102)),
+        table=table,
+        code=experiment.script(code_for("variance_share", variable), keep=["variance_share"]),
+        footnote=experiment.footnote(summary),
+    )
+    return [chart]
+
+
+def residual_sums(visit: Visit, experiment: Experiment) -> list[Chart]:
+    # One estimator at a time, since the true D(L) depends on its lags and its series.
+    label = visit.toolbar.choose("of", "Estimator", experiment.names, "lsf")
+    chosen = tuple(one for one in experiment.estimators if one.label == label)
+    experiment = replace(experiment, estimators=chosen).with_design(horizon=0)
+    summary = experiment.run(visit, "cumulated_ma")
+    table = summary.table("cumulated_ma")
+    if table["truth"].isna().all():
+        raise NothingToShowError(
+            "The true D(L) is defined where a stable VAR can be fitted to the economy's exact "
+            f"moments, and for {experiment.names[label]} none can be here."
+        )
+    panels = []
+    for (variable, other), rows in table.groupby(["variable", "other"], sort=False):
+        ends = [0, rows["lag"].max()]
+        identity = traces.line(ends, [float(variable == other)] * 2, "Identity", MUTED, 1.5, "dash")
+        drawn = [*band_traces(rows, "lag", experiment.looks[label]), identity | {"legendrank": 4}]
+        panels.append(Panel(f"{capitalised(str(variable))} on {spoken(str(other))}", drawn))
+    chart = Chart(
+        name="residual-sums",
+        title="What the VAR leaves in its residuals: D₀ + D₁ + … up to lag K",
+        sentence=_read_sums(table, experiment.names[label]),
+        figure=Figure(panels, "Lag K, in quarters", "Cumulated sum", table["other"].nunique()),
+        table=table,
+        code=experiment.script(code_for("cumulated_ma"), keep=["cumulated_ma"]),
+        footnote=f"{experiment.footnote(summary)} The residuals are v = D(L)e, for white noise e.",
+    )
+    return [chart]
+
+
+def _by_horizon(
+    table: pd.DataFrame,
+    experiment: Experiment,
+    units: str,
+    y_range: tuple[float, float] | None = None,
+) -> Figure:
+    panels = band_panels(table, "horizon", experiment, y_range=y_range)
+    estimators = table["estimator"].nunique()
+    # Side by side, the panels of one variable are tall enough to show a bias.
+    columns = min(estimators, 4) if estimators > 1 else None
+    return Figure(panels, HORIZON_TITLE, units, columns)
+
+
+def _focus(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that the sentence reads."""
+    return rows_for(table, main_variable(tuple(table["variable"].unique())))
+
+
+def _read_impact(rows: pd.DataFrame, experiment: Experiment) -> str:
+    impact = rows[rows["horizon"] == 0].set_index("estimator")
+    medians = span(impact["median"], experiment.names, lambda value: f"{signed(value)}%")
+    unsure = int(((impact["lower_95"] < 0) & (impact["upper_95"] > 0)).sum())
+    share = {0: "no estimator", len(impact): "every estimator"}.get(unsure)
+    doubt = f" for {share or f'{unsure} of the {len(impact)} estimators'}"
+    if len(impact) == 1:
+        doubt = ""
+    spans = "spans both signs" if unsure or doubt else "has one sign"
+    return (
+        f"The true impact on {spoken(impact['variable'].iloc[0])} is "
+        f"{signed(impact['truth'].iloc[0])}%. The median estimate is {medians}. "
+        f"On impact the 95% band {spans}{doubt}."
+    )
+
+
+def _read_bias(rows: pd.DataFrame, experiment: Experiment) -> str:
+    misses = (rows["median"] - rows["truth"]).abs().groupby(rows["estimator"]).mean()
+    return (
+        f"Averaged over the horizons shown, the median response of "
+        f"{spoken(rows['variable'].iloc[0])} misses the truth, in percentage points, by "
+        f"{span(misses, experiment.names, '{:.2f}'.format)}."
+    )
+
+
+def _read_sums(table: pd.DataFrame, name: str) -> str:
+    last = table[table["lag"] == table["lag"].max()]
+    identity = (last["variable"] == last["other"]).astype(float)
+    worst = last.loc[(last["truth"] - identity).abs().idxmax()]
+    element = f"{spoken(worst['variable'])} on {spoken(worst['other'])}"
+    corrects = (table["sd"] > 1e-12).any() or (last["median"] != identity).any()
+    estimate = (
+        f"The median of {name} reaches {worst['median']:z.2f}."
+        if corrects
+        else f"{name} has no moving average, so its responses keep to the identity."
+    )
+    return (
+        f"A VAR takes these sums to stay at the identity. The widest gap is for {element}: by lag "
+        f"{worst['lag']} the true sum is {worst['truth']:z.2f}, against "
+        f"{identity[worst.name]:.0f}. {estimate}"
+    ).replace(" -", " −")

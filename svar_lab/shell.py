@@ -1,0 +1,98 @@
+"""The frame around every page: header, navigation, and the regions that replies fill."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, ClientsideFunction, Dash, Input, dcc, html
+from dash.development.base_component import Component
+
+from svar_lab.kit import PRIVATE_STORE, Page
+from svar_lab.kit.parts import button
+
+INDEX = """<!DOCTYPE html>
+<html lang="en-GB">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<body>
+<noscript>SVAR Lab needs JavaScript.</noscript>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}
+</body>
+</html>"""
+
+_THEME: Any = {
+    "fontFamily": "system-ui, sans-serif",
+    "primaryColor": "indigo",
+    "primaryShade": {"light": 8, "dark": 5},
+    "defaultRadius": "md",
+    "respectReducedMotion": True,
+}
+
+
+def install_shell(app: Dash, pages: Iterable[Page], prefix: str) -> None:
+    app.index_string = INDEX.replace("ICON", app.get_asset_url("icon.svg"))
+    dialog = dmc.Modal(id="dialog", size="70rem", closeButtonProps=_named("Close"))
+    app.layout = dmc.MantineProvider(
+        [_header(pages, prefix), _body(), dialog, dcc.Store(PRIVATE_STORE)],
+        id="theme",
+        theme=_THEME,
+        defaultColorScheme="auto",
+    )
+    app.clientside_callback(ClientsideFunction("svarLab", "start"), Input("page", "id"))
+    app.clientside_callback(
+        ClientsideFunction("svarLab", "controlsChanged"),
+        Input({"key": ALL, "widget": ALL}, "value"),
+        Input({"key": ALL, "switch": ALL}, "checked"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        ClientsideFunction("svarLab", "privateChanged"),
+        Input(PRIVATE_STORE, "data"),
+        prevent_initial_call=True,
+    )
+
+
+def _header(pages: Iterable[Page], prefix: str) -> Component:
+    links = []
+    for page in pages:
+        marked: dict[str, Any] = {"data-page": page.path}
+        links.append(html.A(page.name, href=prefix + page.path, title=page.question, **marked))
+    tools = [
+        button("Copy link", {"data-action": "link"}, className="quiet"),
+        button("◐", {"data-action": "theme", **_named("Switch theme")}, className="quiet theme"),
+    ]
+    return html.Header(
+        [
+            html.A("Skip to the results", href="#results", className="skip"),
+            html.A("SVAR Lab", href=prefix, className="brand"),
+            html.Nav(links, **_named("Pages")),
+            html.Div(tools, className="tools"),
+        ],
+        className="header",
+    )
+
+
+def _body() -> Component:
+    progress = [
+        html.Span(id="status", role="status"),
+        html.Progress(id="progress", max="1", **_named("Progress")),
+        button("Cancel", {"data-action": "cancel"}, id="cancel"),
+        button("Continue", {"data-action": "resume"}, id="resume"),
+    ]
+    results = [
+        html.Div(id="tabs"),
+        html.Div(id="toolbar"),
+        html.Div(id="messages", role="status"),
+        html.Div(id="cards"),
+        html.Div(progress, id="activity"),
+    ]
+    return html.Main(
+        [
+            html.Div([html.H1("SVAR Lab", id="question"), html.Div(id="controls")], id="panel"),
+            html.Div(results, id="results", tabIndex=-1),
+        ],
+        id="page",
+    )
+
+
+def _named(label: str) -> Any:
+    return {"aria-label": label}

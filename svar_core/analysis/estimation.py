@@ -14,8 +14,7 @@ from svar_core.identification.registry import estimators_sharing
 from svar_core.identification.structural import Structural
 from svar_core.options import Names
 from svar_core.reduced_form import companion
-from svar_core.reduced_form.history import Offer
-from svar_core.reduced_form.sources import Population, Source
+from svar_core.reduced_form.sources import Source
 from svar_core.series import variables_of
 
 _SHOCK_NAMES = Names(name="shock_names", label="Shock names", explanation="What to call them.")
@@ -44,7 +43,7 @@ def estimate(
     source: Source
     if isinstance(data, Economy):
         size = SAMPLE_SIZE.check(SAMPLE_SIZE.default if sample_size is None else sample_size)
-        source = Population.of(data, chosen.series(Offer.of(data)), size)
+        source = chosen.population(data, size)
     else:
         if sample_size is not None:
             raise OptionError(

@@ -99,5 +99,6 @@ CHOLESKY = Method(
     options=(ORDERING, SHOCK, *VAR_OPTIONS, *SERIES_OPTIONS),
     identify=_identify,
     series=_series,
+    allows_unit_roots=True,
     caveats=_caveats,
 )

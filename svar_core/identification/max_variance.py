@@ -78,7 +78,7 @@ class _Problem:
             responses = to_levels(rows[:, :, None], [Series("", difference)])[:, :, 0]
             return cls(source.series, var, target, difference, scales, ar, root, responses)
 
-        return source.shared((cls, spec, target, difference, length), build)
+        return source.shared(("variance target", spec, target, difference, length), build)
 
     def solve(self, power: Floats, *, by_peak: bool = False) -> Structural:
         """The shock that maximises q' power q, with a positive summed (or peak) response."""
@@ -183,7 +183,9 @@ def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -
     ]
 
 
-_method = partial(Method, series=series_in_levels, cost=_cost, caveats=_caveats)
+_method = partial(
+    Method, series=series_in_levels, cost=_cost, allows_unit_roots=True, caveats=_caveats
+)
 _COMMON = (TARGET, *VAR_OPTIONS, *FORM_OPTIONS)
 
 MAX_SHARE = _method(

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,11 @@ import pandas as pd
 from svar_core.economies.economy import Economy
 from svar_core.identification.series_choice import chosen_series
 from svar_core.identification.structural import Structural
+from svar_core.lazy import cached_property
 from svar_core.options import Option, Settings, check_settings, defaults
 from svar_core.reduced_form.history import Offer
-from svar_core.reduced_form.sources import Source
+from svar_core.reduced_form.integrated import IntegratedPopulation
+from svar_core.reduced_form.sources import Population, Source
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.series import Series
 
@@ -49,6 +50,12 @@ class Method:
     """Rough seconds a draw on one core, for n series and a sample size."""
     models_all_series: bool = field(default=True, repr=False)
     """False if it gives responses but no joint model, hence no variance shares or spectrum."""
+    depends_on: Literal["var", "var and sample", "sample"] = field(default="var", repr=False)
+    """Whether a least-squares VAR is all it uses, part of that or none: this decides its bands."""
+    has_standard_errors: bool = field(default=False, repr=False)
+    """Whether its result has `response_standard_errors`."""
+    allows_unit_roots: bool = field(default=False, repr=False)
+    """True if it needs no stationarity, and so has a population estimate in levels too."""
     caveats: Callable[[Economy, tuple[Series, ...], Settings], list[str]] | None = field(
         default=None, repr=False
     )
@@ -89,6 +96,11 @@ class Estimator:
 
     def series(self, offer: Offer) -> tuple[Series, ...]:
         return self.method.series(offer, self.settings)
+
+    def population(self, economy: Economy, sample_size: int) -> Population:
+        """The exact moments of the series that it would see in this economy."""
+        kind = IntegratedPopulation if self.method.allows_unit_roots else Population
+        return kind.of(economy, self.series(Offer.of(economy)), sample_size)
 
     def check(self, n: int, periods: pd.Index) -> None:
         self.method.check(self.settings, n, periods)

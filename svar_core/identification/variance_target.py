@@ -87,7 +87,7 @@ LONGEST_PERIOD = _Period(
     only_when=("frequency_band", ("periods",)),
 )
 BAND_OPTIONS = (FREQUENCY_BAND, SHORTEST_PERIOD, LONGEST_PERIOD)
-_NAMED_BANDS = {"business-cycle": (6.0, 32.0), "all": (2.0, INFINITE)}
+_NAMED_BANDS: dict[str, tuple[float, Any]] = {"business-cycle": (6.0, 32.0), "all": (2.0, INFINITE)}
 
 
 def _levels_by_default(option: Choice) -> Choice:

@@ -1,5 +1,7 @@
 """See whether a structural VAR finds the true shock."""
 
+from svar_core.analysis.band_methods import BAND_METHODS
+from svar_core.analysis.bands import Bands
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.data import (
@@ -18,6 +20,7 @@ from svar_core.data import (
     us_data,
 )
 from svar_core.economies.economy import Economy
+from svar_core.economies.rbc import decision_rules
 from svar_core.economies.registry import ECONOMIES, economy
 from svar_core.errors import (
     DataError,
@@ -27,10 +30,14 @@ from svar_core.errors import (
     OptionError,
     SvarError,
 )
+from svar_core.experiments.coverage import coverage, plan_coverage
+from svar_core.experiments.coverage_result import Coverage
 from svar_core.experiments.monte_carlo import monte_carlo, plan_monte_carlo
+from svar_core.experiments.scores import MEASURES
 from svar_core.experiments.statistics import STATISTICS
 from svar_core.experiments.study import Study
 from svar_core.experiments.sweep import Sweep, plan_sweep, sweep
+from svar_core.experiments.truncation import truncation_bias
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import ESTIMATORS, estimator
 from svar_core.model_files.limits import ModelFileError
@@ -45,11 +52,15 @@ from svar_core.model_files.model import (
 from svar_core.version import __version__
 
 __all__ = [
+    "BAND_METHODS",
     "DATA_EXAMPLES",
     "ECONOMIES",
     "ESTIMATORS",
+    "MEASURES",
     "STATISTICS",
     "AmbiguityError",
+    "Bands",
+    "Coverage",
     "DataError",
     "Economy",
     "EstimationError",
@@ -69,7 +80,9 @@ __all__ = [
     "Sweep",
     "__version__",
     "combine",
+    "coverage",
     "data_example",
+    "decision_rules",
     "economy",
     "estimate",
     "estimator",
@@ -77,6 +90,7 @@ __all__ = [
     "monte_carlo",
     "open_model",
     "parse_model",
+    "plan_coverage",
     "plan_monte_carlo",
     "plan_sweep",
     "prepare",
@@ -85,6 +99,7 @@ __all__ = [
     "read_series",
     "state_space_model",
     "sweep",
+    "truncation_bias",
     "unit_root_tests",
     "us_data",
 ]

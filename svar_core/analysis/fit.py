@@ -1,19 +1,32 @@
 """One estimate, with labels."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from svar_core import labels
+from svar_core.analysis.band_methods import (
+    BAND_DRAWS,
+    BLOCK_LENGTH,
+    LEVEL,
+    band_method,
+    check_draws,
+)
+from svar_core.analysis.bands import Bands, BandsPlan
+from svar_core.analysis.replicas import Replicas, check_block_length
+from svar_core.analysis.scaling import per_unit_impact
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import EstimationError
 from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
+from svar_core.lazy import cached_property
 from svar_core.reduced_form import companion
-from svar_core.reduced_form.sources import Population, Source
+from svar_core.reduced_form.sources import Population, Sample, Source
+from svar_core.runtime.blocks import SEED
+from svar_core.runtime.jobs import Progress, run
 from svar_core.series import variables_of
 
 
@@ -64,20 +77,67 @@ class Fit:
         self._need_stability("long-run effects")
         return self._by_shock(self.structural.long_run(self._identified)[0])
 
-    def irf(self, horizon: int = 40, levels: bool = True) -> pd.DataFrame:
+    def irf(self, horizon: int = 40, levels: bool = True, unit: str | None = None) -> pd.DataFrame:
         """Responses: a row a horizon, a column a (variable, shock).
 
-        With `levels=False`, those of the series as estimated, so nothing is cumulated.
+        With `levels=False`, those of the series as estimated, so nothing is cumulated. `unit`
+        scales the shocks to move that variable by one on impact.
         """
         respond = self.structural.responses if levels else self.structural.series_responses
-        responses = respond(HORIZON.check(horizon), self._identified)[0]
-        return labels.by_step(responses, self.variables, self.shock_names)
+        responses = respond(HORIZON.check(horizon), self._identified)
+        scaled = per_unit_impact(responses, responses[:, 0], self.variables, unit)
+        return labels.by_step(scaled[0], self.variables, self.shock_names)
 
     def fevd(self, horizon: int = 40) -> pd.DataFrame:
         """Each identified shock's share of forecast-error variance, laid out like `irf`."""
         self._need_joint_model("variance decomposition")
         shares = self.structural.variance_shares(HORIZON.check(horizon), self._identified)[0]
         return labels.by_step(shares, self.variables, self.shock_names)
+
+    def bands(
+        self,
+        method: str = "percentile",
+        *,
+        threads: int | None = None,
+        progress: Progress | None = None,
+        **design: Any,
+    ) -> Bands:
+        """Confidence bands of one of the `BAND_METHODS`, at `level`, from `draws` draws.
+
+        The other keywords are `seed`, `horizon` and, for moving blocks, `block_length`.
+        """
+        return run(self.plan_bands(method, **design), threads, progress)
+
+    def plan_bands(
+        self,
+        method: str = "percentile",
+        *,
+        level: float = LEVEL.default,
+        draws: int = BAND_DRAWS.default,
+        seed: int = SEED.default,
+        horizon: int = HORIZON.default,
+        block_length: int | str = BLOCK_LENGTH.default,
+    ) -> BandsPlan:
+        """Check the arguments of `bands` and return its work, undone."""
+        if not isinstance(self.source, Sample):
+            raise EstimationError(
+                "A population estimate has no sampling error, hence no bands. Estimate on "
+                "economy.simulate(...) for those."
+            )
+        chosen, level = band_method(method, self.estimator), LEVEL.check(level)
+        replicas = Replicas(
+            estimator=self.estimator,
+            sample=self.source,
+            model=self.structural,
+            sampler=chosen.sampler,
+            draws=BAND_DRAWS.check(draws),
+            seed=SEED.check(seed),
+            block_length=BLOCK_LENGTH.check(block_length),
+        )
+        if chosen.sampler != "formula":
+            check_draws(replicas.draws, level, "draws")
+        check_block_length(replicas.block_length, len(self.source.periods))
+        return BandsPlan(replicas, chosen, level, HORIZON.check(horizon), self.shock_names)
 
     @cached_property
     def shocks(self) -> pd.DataFrame:
@@ -166,6 +226,5 @@ class Fit:
 
     def _need_stability(self, what: str) -> None:
         if not self.structural.form.stable[0]:
-            raise EstimationError(
-                f"The VAR is explosive (largest root {abs(self.roots[0]):.4f}), so it has no {what}."
-            )
+            root = abs(self.roots[0])
+            raise EstimationError(f"The VAR is explosive (root {root:.4f}), so it has no {what}.")

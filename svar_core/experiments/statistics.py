@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from svar_core.economies.economy import Economy
 from svar_core.errors import SvarError
 from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
+from svar_core.lazy import cached_property
 from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.sources import Population
 from svar_core.series import Series, forecast_error_shares, variables_of
@@ -41,7 +41,7 @@ class Pairing:
 
     @cached_property
     def population(self) -> Population:
-        return Population.of(self.economy, self.series, self.sample_size)
+        return self.estimator.population(self.economy, self.sample_size)
 
     @cached_property
     def population_estimate(self) -> Structural | None:
@@ -55,6 +55,33 @@ class Pairing:
     @cached_property
     def true_responses(self) -> Floats:
         return self.economy.responses(self.horizon, self.variables)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Reasons, in sentences, why no amount of data may bring this estimator to the truth."""
+        economy, first = self.economy, self.series[0]
+        notes = list(economy.dynamics.notes)
+        if first.difference > economy.series([first.variable])[0].difference:
+            notes.append(
+                f"{self.estimator.label} sees {first}, although {first.variable} is stationary "
+                "here: no shock moves it for ever."
+            )
+        if caveats := self.estimator.method.caveats:
+            notes += caveats(economy, self.series, self.estimator.settings)
+        if not self.estimator.method.models_all_series:
+            return tuple(notes)
+        names = ", ".join(map(str, self.series))
+        check = economy.invertibility(self.series if self.stationary else self.variables)
+        # Two integrated series may share their trend: a fault of their differences only.
+        fault_of_differences = not self.stationary and abs(check.largest_eigenvalue - 1) < 1e-6
+        if len(self.series) > len(economy.shocks):
+            notes.append(
+                f"{names} are driven by only {len(economy.shocks)} shocks, so a VAR in them is "
+                "singular or nearly so. Use fewer variables."
+            )
+        elif not (check.invertible or fault_of_differences):
+            notes.append(f"With {names}: {check.explanation[0].lower()}{check.explanation[1:]}")
+        return tuple(notes)
 
 
 @dataclass(frozen=True, eq=False)

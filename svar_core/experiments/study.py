@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,17 @@ from svar_core.analysis.quantiles import sorted_quantiles
 from svar_core.arrays import Bools, Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
+from svar_core.experiments.scores import (
+    Verdict,
+    correlation_scores,
+    rank,
+    response_scores,
+    select_scores,
+    verdict_of,
+)
 from svar_core.experiments.statistics import STATISTICS, Pairing, Statistic
 from svar_core.identification.method import Estimator
+from svar_core.lazy import cached_property
 from svar_core.runtime.pool import parallel_map
 
 BAND_LEVELS = (38, 68, 95)
@@ -75,9 +84,9 @@ class Study:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these results should know, in sentences."""
-        notes = list(self.economy.dynamics.notes)
+        notes: list[str] = []
         for pairing in self.pairings:
-            notes += _pairing_notes(pairing)
+            notes += pairing.notes
             notes += filter(None, (STATISTICS[name].obstacle(pairing) for name in self.statistics))
         notes += [
             f"{label} has no result: every draw was explosive, singular or not invertible."
@@ -99,13 +108,7 @@ class Study:
             for pairing, outcome in zip(self.pairings, self.outcomes, strict=True)
             if statistic in outcome.values and (kept := outcome.kept(statistic)).any()
         ]
-        if not tables:
-            raise EstimationError(
-                " ".join([f"No estimator gave a {chosen.explanation}.", *self.notes])
-            )
-        return pd.DataFrame(
-            {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
-        )
+        return self._joined(tables, chosen.explanation)
 
     def estimates(self, estimator: str | Estimator, statistic: str = "response") -> pd.DataFrame:
         """A row for each draw that was kept, labelled by its number; a column a cell."""
@@ -124,6 +127,42 @@ class Study:
             columns=pd.MultiIndex.from_product(list(axes.values()), names=list(axes)),
         )
 
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """`MEASURES` and their standard errors: a row for each estimator, variable and horizon.
+
+        The correlations are there if the study kept "shock_correlation". The chance of the wrong
+        sign is NaN where the true response is zero.
+        """
+        tables = [
+            _score(pairing, outcome)
+            for pairing, outcome in zip(self.pairings, self.outcomes, strict=True)
+            if outcome.kept("response").any()
+        ]
+        return self._joined(tables, "response")
+
+    def ranking(
+        self, measure: str = "rmse", variable: str | None = None, horizon: int = 0
+    ) -> pd.DataFrame:
+        """The `scores` of one response (by default of hours), best first by `measure`.
+
+        `contender` marks the estimators within two standard errors of the best.
+        """
+        return rank(select_scores(self.scores, variable, horizon), measure)
+
+    def verdict(
+        self, measure: str = "rmse", variable: str | None = None, horizon: int = 0
+    ) -> Verdict:
+        """Who leads the `ranking`. There is no winner inside Monte Carlo error."""
+        return verdict_of(self.ranking(measure, variable, horizon), measure)
+
+    def _joined(self, tables: list[dict[str, np.ndarray]], what: str) -> pd.DataFrame:
+        if not tables:
+            raise EstimationError(" ".join([f"No estimator gave a {what}.", *self.notes]))
+        return pd.DataFrame(
+            {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+        )
+
     def _statistic(self, name: str) -> Statistic:
         if name not in STATISTICS:
             raise unknown_name("statistic", name, STATISTICS, "statistic")
@@ -134,28 +173,23 @@ class Study:
         return STATISTICS[name]
 
 
-def _pairing_notes(pairing: Pairing) -> list[str]:
-    economy, notes = pairing.economy, []
-    first = pairing.series[0]
-    if first.difference > economy.series([first.variable])[0].difference:
-        notes.append(
-            f"{pairing.estimator.label} sees {first}, although {first.variable} is stationary "
-            "here: no shock moves it for ever."
-        )
-    if caveats := pairing.estimator.method.caveats:
-        notes += caveats(economy, pairing.series, pairing.estimator.settings)
-    if pairing.estimator.method.models_all_series:
-        forms = pairing.series if pairing.stationary else economy.series(pairing.variables)
-        check = economy.invertibility(forms)
-        names = ", ".join(map(str, pairing.series))
-        if len(forms) > len(economy.shocks):
-            notes.append(
-                f"{names} are driven by only {len(economy.shocks)} shocks, so a VAR in them is "
-                "singular or nearly so. Use fewer variables."
-            )
-        elif not check.invertible:
-            notes.append(f"With {names}: {check.explanation[0].lower()}{check.explanation[1:]}")
-    return notes
+def _cell_labels(statistic: Statistic, pairing: Pairing) -> dict[str, np.ndarray]:
+    axes = {"estimator": [pairing.estimator.label], **statistic.axes(pairing)}
+    grids = np.meshgrid(*map(np.asarray, axes.values()), indexing="ij")
+    return {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
+
+
+def _score(pairing: Pairing, outcome: Outcome) -> dict[str, np.ndarray]:
+    truth, kept = pairing.true_responses[:, :, 0].T, outcome.kept("response")
+    estimates = np.compress(kept, outcome.values["response"], axis=1).reshape(*truth.shape, -1)
+    measures: dict[str, Any] = {"truth": truth, **response_scores(estimates, truth)}
+    if (correlations := outcome.values.get("shock_correlation")) is not None:
+        measures |= correlation_scores(correlations[:, outcome.kept("shock_correlation")])
+    measures["dropped"] = int((~kept).sum())
+    columns = {
+        name: np.broadcast_to(value, truth.shape).ravel() for name, value in measures.items()
+    }
+    return _cell_labels(STATISTICS["response"], pairing) | columns
 
 
 def _summarise(
@@ -167,11 +201,8 @@ def _summarise(
     mean, variance, *quantiles = np.concatenate(list(parts), axis=1)
     sd = np.sqrt(variance * count / max(count - 1, 1))
     truth, population = _exact_values(statistic, pairing, cells)
-    axes = statistic.axes(pairing)
-    grids = np.meshgrid(*map(np.asarray, axes.values()), indexing="ij")
     return {
-        "estimator": np.full(cells, pairing.estimator.label),
-        **{name: grid.ravel() for name, grid in zip(axes, grids, strict=True)},
+        **_cell_labels(statistic, pairing),
         "truth": truth,
         "population": population,
         "mean": mean,

@@ -1,6 +1,7 @@
 """The same study, with the same shocks, at every point of a grid."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -11,6 +12,7 @@ from svar_core.economies import registry
 from svar_core.economies.economy import SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
 from svar_core.experiments.monte_carlo import Estimators, MonteCarloPlan, plan_monte_carlo
+from svar_core.experiments.scores import rank, select_scores, verdict_of
 from svar_core.identification.registry import estimators_sharing
 from svar_core.options import Option, Settings
 from svar_core.runtime.jobs import Progress, digest, run
@@ -44,6 +46,26 @@ class Sweep:
         if statistic not in self.statistics:
             raise unknown_name("recorded statistic", statistic, self.statistics, "keep")
         return self._stacked(statistic)
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        return self._stacked("scores")
+
+    def winners(
+        self, measure: str = "rmse", variable: str | None = None, horizon: int = 0
+    ) -> pd.DataFrame:
+        """A row a point: the `best` estimator and its `value`, the `contenders` within Monte Carlo
+        error of it, and the `winner`, which is missing unless the best stands alone.
+        """
+        rows = []
+        chosen = select_scores(self.scores, variable, horizon)
+        for values, scores in chosen.groupby(list(self.parameters), sort=False):
+            ranked = rank(scores, measure)
+            verdict = verdict_of(ranked, measure)
+            best = verdict.contenders[0], ranked[measure].iloc[0]
+            rows.append((*values, *best, verdict.contenders, verdict.winner))
+        columns = [*self.parameters, "best", "value", "contenders", "winner"]
+        return pd.DataFrame(rows, columns=columns)
 
     @property
     def dropped(self) -> pd.DataFrame:
@@ -97,11 +119,12 @@ class SweepPlan:
             return PointResult({}, (plan,))
         study = run(plan)
         tables = {"dropped": study.dropped.reset_index()}
+        # Where a table is missing, the study's notes say why.
+        with suppress(EstimationError):
+            tables["scores"] = study.scores
         for name in study.statistics:
-            try:
+            with suppress(EstimationError):
                 tables[name] = study.summary(name)
-            except EstimationError:
-                continue  # The study's notes say why.
         return PointResult(tables, study.notes)
 
     def assemble(self, pieces: Sequence[PointResult]) -> Sweep:

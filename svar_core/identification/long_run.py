@@ -176,6 +176,7 @@ _spectral_method = partial(
     options=(BANDWIDTH, *VAR_OPTIONS, *SERIES_OPTIONS, RECURSIVE),
     series=series_for_long_run,
     check=_check_bandwidth,
+    depends_on="var and sample",
 )
 CEV_NW = _spectral_method(
     name="cev-nw",

@@ -136,9 +136,9 @@ def _check_varma(settings: Settings, n: int, periods: pd.Index) -> None:
     needed = lags + terms + n + max(n * lags, max(p, q) + n * p + q)
     if len(periods) < needed:
         raise OptionError(
-            f"{len(periods)} rows are too few: a VARMA({p}, {q}) in {n} variables, after a VAR with "
-            f"{lags} lags, needs at least {needed}. Lower ar_order, ma_order or long_lags, or use "
-            "a longer sample.",
+            f"{len(periods)} rows are too few: a VARMA({p}, {q}) in {n} variables, after a VAR "
+            f"with {lags} lags, needs at least {needed}. Lower ar_order, ma_order or long_lags, "
+            "or use a longer sample.",
             "ar_order" if settings["long_lags"] == "auto" else "long_lags",
         )
 
@@ -206,6 +206,7 @@ VARMA = Method(
     series=series_for_long_run,
     check=_check_varma,
     cost=_varma_cost,
+    depends_on="sample",
 )
 SUBSPACE = Method(
     name="subspace",
@@ -217,4 +218,5 @@ SUBSPACE = Method(
     series=series_for_long_run,
     check=_check_subspace,
     cost=_subspace_cost,
+    depends_on="sample",
 )

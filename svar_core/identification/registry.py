@@ -42,7 +42,7 @@ def estimator(name: str | Estimator, /, label: str | None = None, **options: Any
     if isinstance(name, Estimator):
         if not options and label is None:
             return name
-        name, options = name.name, {**name.given, **options}
+        return estimator(name.name, label, **{**name.given, **options})
     if not isinstance(name, str) or name not in ESTIMATORS:
         raise unknown_name("estimator", name, ESTIMATORS, "estimators")
     method = ESTIMATORS[name]
@@ -60,9 +60,10 @@ def estimator(name: str | Estimator, /, label: str | None = None, **options: Any
 def estimators_sharing(
     names: str | Estimator | Iterable[str | Estimator], shared: Settings
 ) -> tuple[Estimator, ...]:
-    """Each estimator with the shared options that it has. An option that none could have is refused."""
-    several = isinstance(names, Iterable) and not isinstance(names, str)
-    chosen = [estimator(name) for name in (names if several else [names])]  # type: ignore[union-attr, list-item, arg-type]
+    """Each estimator with the shared options that it has. One that none could have is refused."""
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        names = [names]
+    chosen = [estimator(name) for name in names]
     if not chosen:
         raise OptionError("Choose at least one estimator.", "estimators")
     labels = [one.label for one in chosen]

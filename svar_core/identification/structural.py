@@ -1,11 +1,12 @@
 """A batch of identified models, and everything that follows from them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from svar_core.arrays import Bools, Floats, Ints
+from svar_core.errors import EstimationError
+from svar_core.lazy import cached_property
 from svar_core.reduced_form.small_linalg import inverse
 from svar_core.reduced_form.varma import Varma
 from svar_core.series import Series, forecast_error_shares, to_levels
@@ -49,6 +50,10 @@ class Structural:
     def shocks(self) -> Floats:
         """ε_t = A_0^-1 e_t: (draws, T, n), zero where `has_residual` is false."""
         return self.form.innovations @ inverse(self.impact).swapaxes(1, 2)
+
+    def response_standard_errors(self, horizon: int) -> Floats:
+        """From a formula, if the method has one: (draws, horizon + 1, series)."""
+        raise EstimationError("This estimator has no formula for its standard errors.")
 
     # What a bootstrap needs. An estimator whose model is more than `form` overrides all three.
 

@@ -88,8 +88,8 @@ def _usual_names(offer: Offer, explained: str) -> tuple[str, ...]:
         return wanted
     if offer.economy is not None:
         raise ModelError(
-            f"two-step needs {' and '.join(missing)}, which {offer.economy.name} does not have. "
-            f"It has {', '.join(variables_of(offer.series))}. {_HOW_TO_NAME}"
+            f"two-step needs {', '.join(missing)}, but {offer.economy.name} has only "
+            f"{', '.join(variables_of(offer.series))}. {_HOW_TO_NAME}"
         )
     names = list(offer.usual)
     if not explained and _HOURS not in names:
@@ -163,6 +163,26 @@ def _check(settings: Settings, n: int, periods: pd.Index) -> None:
     replace(spec, lags=spec.longest + q).regressors(periods)
 
 
+def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
+    *first_step, explained = series
+    name, caveats = explained.variable, []
+    if not (check := economy.invertibility(first_step)).invertible:
+        caveats.append(
+            f"Two-step's first step sees {', '.join(map(str, first_step))}. {check.explanation}"
+        )
+    if settings["second_step"] == "level":
+        caveats.append(
+            f"A second step in levels sets the response of {name} to zero after horizon "
+            f"{settings['shock_lags']}."
+        )
+        if economy.series([name])[0].difference == DIFFERENCE:
+            caveats.append(
+                f"With a unit root in {name}, a second step in levels does not converge. Use "
+                "differences or AR(1)."
+            )
+    return caveats
+
+
 def _cost(settings: Settings, n: int, sample_size: int) -> float:
     size = settings["shock_lags"] + 2
     second_step = 4e-6 + (3e-8 + 1e-9 * size) * sample_size + 1e-8 * size**2 + 2e-10 * size**3
@@ -180,4 +200,7 @@ TWO_STEP = Method(
     check=_check,
     cost=_cost,
     models_all_series=False,
+    depends_on="var and sample",
+    has_standard_errors=True,
+    caveats=_caveats,
 )

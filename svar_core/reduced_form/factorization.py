@@ -102,7 +102,7 @@ def _rotate(
 @kernel
 def _aligned(array: Floats) -> int:
     """The first index that starts a cache line."""
-    return (64 - np.int64(array.ctypes.data % 64)) % 64 // 8
+    return int(64 - np.int64(array.ctypes.data % 64)) % 64 // 8
 
 
 @kernel

@@ -28,7 +28,7 @@ def polynomial_at(coefficients: Floats, frequencies: Floats) -> Complexes:
     angles = np.outer(frequencies, np.arange(1, order + 1))
     flat = coefficients.reshape(draws, order, n * n)
     values = np.cos(angles) @ flat - 1j * (np.sin(angles) @ flat)
-    return np.eye(n) + values.reshape(draws, len(frequencies), n, n)
+    return np.eye(n, dtype=np.complex128) + values.reshape(draws, len(frequencies), n, n)
 
 
 def _apply(coefficients: Floats, paths: Floats, feedback: bool, given: Ints | None) -> Floats:

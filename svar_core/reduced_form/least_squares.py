@@ -22,7 +22,7 @@ def fit_var(values: Floats, regressors: Floats, lags: Ints) -> tuple[Floats, Flo
 
 
 def log_determinants(values: Floats, regressors: Floats, max_lags: int) -> Floats:
-    """log |residual covariance| with 0 to `max_lags` lags on the same rows: (draws, max_lags + 1)."""
+    """log |Ω| with 0 to `max_lags` lags, all on the same rows: (draws, max_lags + 1)."""
     return _log_determinants(np.ascontiguousarray(values), regressors.T.flatten(), max_lags)
 
 

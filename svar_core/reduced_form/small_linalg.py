@@ -53,7 +53,7 @@ def _cholesky_each(matrices: Floats) -> None:
             matrices[draw] = np.nan
 
 
-def inverse(matrices: Floats) -> Floats:
+def inverse(matrices: np.ndarray) -> np.ndarray:
     """Inverses: (draws, n, n)."""
     try:
         return np.linalg.inv(matrices)

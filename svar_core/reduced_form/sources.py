@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from svar_core.arrays import Floats
+from svar_core.arrays import Floats, Ints
 from svar_core.economies.economy import Economy
 from svar_core.economies.state_space import StateSpace
 from svar_core.errors import ModelError
@@ -56,14 +56,20 @@ class Sample(Source):
     values: Floats
     """(draws, T, n)."""
 
+    def with_values(self, values: Floats) -> "Sample":
+        return replace(self, values=values)
+
     def fit_var(self, spec: VarSpec) -> Varma:
         draws, size, n = self.values.shape
+        if not isinstance(spec.lags, str):
+            return self.fit_var_with(spec, np.full(draws, spec.lags))
+        fits = log_determinants(self.values, spec.regressors(self.periods), spec.max_lags)
+        return self.fit_var_with(spec, spec.choose_lags(fits, n, size))
+
+    def fit_var_with(self, spec: VarSpec, lags: Ints) -> Varma:
+        """The VAR of `spec`, but with these lag lengths."""
+        draws, _, n = self.values.shape
         regressors = spec.regressors(self.periods)
-        if isinstance(spec.lags, str):
-            fits = log_determinants(self.values, regressors, spec.max_lags)
-            lags = spec.choose_lags(fits, n, size)
-        else:
-            lags = np.full(draws, spec.lags)
         ar, deterministic, squares = fit_var(self.values, regressors, lags)
         sample = FittedSample(self.values, regressors, deterministic)
         covariance = squares / _divisors(spec, sample, lags)[:, None, None]
@@ -76,7 +82,7 @@ class Sample(Source):
         return ObservedProcess(lengths, var.residuals, _divisors(spec, var.sample, var.lags))
 
 
-def _divisors(spec: VarSpec, sample: FittedSample, lags: np.ndarray) -> np.ndarray:
+def _divisors(spec: VarSpec, sample: FittedSample, lags: Ints) -> Ints:
     _, size, n = sample.values.shape
     regressors = sample.regressors.shape[1] + n * lags
     return size - lags - (regressors if spec.dof_adjust else 0)
@@ -109,9 +115,9 @@ class Population(Source):
             p = spec.lags
         past, today = slice(0, n * p), slice(n * p, n * (p + 1))
         oldest_first = np.linalg.solve(factor[past, past].T, factor[today, past].T)
-        ar = oldest_first.reshape(p, n, n)[::-1].swapaxes(1, 2)
+        ar = np.array(oldest_first.reshape(1, p, n, n)[:, ::-1].swapaxes(2, 3), float, order="C")
         covariance = factor[today, today] @ factor[today, today].T
-        return Varma(ar[None].copy(), np.empty((1, 0, n, n)), covariance[None], np.array([p]), None)
+        return Varma(ar, np.empty((1, 0, n, n)), covariance[None], np.array([p]), None)
 
     def residuals(self, spec: VarSpec) -> Process:
         var = self.var(spec)

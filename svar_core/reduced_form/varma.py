@@ -1,12 +1,12 @@
 """The reduced form that every estimator fits: a VAR, with or without a moving average."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from svar_core.arrays import Bools, Complexes, Floats, Ints
 from svar_core.errors import EstimationError
+from svar_core.lazy import cached_property
 from svar_core.reduced_form import companion
 from svar_core.reduced_form.filters import add_lags, feed_back, polynomial_at
 from svar_core.reduced_form.small_linalg import inverse
@@ -69,7 +69,7 @@ class Varma:
 
     def transfer(self, frequencies: Floats) -> Complexes:
         """C(z) = (I - B(z))^-1 D(z) at z = exp(-iω): (draws, frequencies, n, n)."""
-        response = np.asarray(inverse(polynomial_at(-self.ar, frequencies)), dtype=complex)  # type: ignore[arg-type]
+        response = inverse(polynomial_at(-self.ar, frequencies))
         return response @ polynomial_at(self.ma, frequencies) if self.ma.size else response
 
     def responses(self, impact: Floats, horizon: int) -> Floats:

@@ -1,0 +1,183 @@
+"""The kinds of confidence band: where the draws come from, and how they become an interval."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Literal
+
+import numpy as np
+
+from svar_core.analysis.quantiles import sorted_quantiles
+from svar_core.arrays import Floats, Ints
+from svar_core.errors import OptionError, unknown_name
+from svar_core.identification.method import Estimator
+from svar_core.options import Choice, Integer, Number, Slider
+
+Sampler = Literal["residual", "wild", "block", "kilian", "posterior", "formula"]
+
+LEVEL = Number(
+    name="level",
+    label="Confidence level",
+    symbol="1 - α",
+    explanation="The share of samples in which the band claims to hold the truth.",
+    default=0.95,
+    above=0,
+    below=1,
+    slider=Slider(0.5, 0.99, 0.01),
+)
+BAND_DRAWS = Integer(
+    name="draws",
+    label="Draws for the band",
+    symbol="B",
+    explanation="Bootstrap or posterior draws behind a band. More steady its edges.",
+    default=1000,
+    minimum=2,
+    maximum=10_000_000,
+    slider=Slider(100, 2000, 100),
+)
+BLOCK_LENGTH = Integer(
+    name="block_length",
+    label="Block length",
+    explanation="Periods in a block of the moving-block bootstrap; by default the cube root of T.",
+    default="auto",
+    minimum=1,
+    maximum=100_000,
+    keywords=("auto",),
+    slider=Slider(2, 40, 1),
+    advanced=True,
+)
+INTERVAL = Choice(
+    name="interval",
+    label="Interval",
+    explanation="How the draws become an interval.",
+    default="percentile",
+    choices=(("percentile", "Percentile"), ("sd", "Standard deviation"), ("hall", "Hall")),
+)
+
+
+@dataclass(frozen=True)
+class BandMethod:
+    name: str
+    label: str
+    explanation: str
+    sampler: Sampler
+    """Methods with one sampler share their draws."""
+    interval: str = "percentile"
+
+    def obstacle(self, estimator: Estimator) -> str | None:
+        """Why the estimator cannot have this band, if it cannot."""
+        method = estimator.method
+        if self.sampler == "posterior" and method.depends_on != "var":
+            reason = "it uses more of the data than a VAR's coefficients and covariance"
+        elif self.sampler == "kilian" and method.depends_on == "sample":
+            reason = "the correction is made for least-squares VARs"
+        elif self.sampler == "formula" and not method.has_standard_errors:
+            reason = "the formula is for the two-step estimator"
+        else:
+            return None
+        return f"{estimator.name} has no {self.name!r} band: {reason}. Use 'percentile'."
+
+
+BAND_METHODS: Mapping[str, BandMethod] = {
+    method.name: method
+    for method in (
+        BandMethod(
+            "percentile",
+            "Percentile",
+            "Resamples the fitted errors, estimates again, and takes the middle of the estimates.",
+            "residual",
+        ),
+        BandMethod(
+            "sd",
+            "Standard deviation",
+            "The estimate plus and minus a normal quantile times the bootstrap's spread.",
+            "residual",
+            "sd",
+        ),
+        BandMethod(
+            "hall",
+            "Hall",
+            "The percentile band mirrored in the estimate, to undo a bias the bootstrap repeats.",
+            "residual",
+            "hall",
+        ),
+        BandMethod(
+            "kilian",
+            "Kilian's bias-corrected",
+            "A first bootstrap measures the bias of the VAR's coefficients; a second corrects it.",
+            "kilian",
+        ),
+        BandMethod(
+            "wild",
+            "Wild",
+            "Leaves each error in its place with a random sign and weight, so volatility may vary.",
+            "wild",
+        ),
+        BandMethod(
+            "block",
+            "Moving-block",
+            "Resamples runs of errors, which keeps clusters of volatility.",
+            "block",
+        ),
+        BandMethod(
+            "posterior",
+            "Flat-prior posterior",
+            "The middle of exact draws from the VAR's posterior under a flat prior.",
+            "posterior",
+        ),
+        BandMethod(
+            "newey",
+            "Newey's standard errors",
+            "A formula that allows for the shock having been estimated in a first step.",
+            "formula",
+            "sd",
+        ),
+    )
+}
+
+
+def band_method(name: str, estimator: Estimator, option: str = "method") -> BandMethod:
+    if not isinstance(name, str) or name not in BAND_METHODS:
+        raise unknown_name("kind of band", name, BAND_METHODS, option)
+    if obstacle := BAND_METHODS[name].obstacle(estimator):
+        raise OptionError(obstacle, option)
+    return BAND_METHODS[name]
+
+
+def draws_needed(level: float) -> int:
+    """Enough for one draw to fall in each tail."""
+    return math.ceil(round(2 / (1 - level), 6))
+
+
+def check_draws(draws: int, level: float, option: str) -> None:
+    if draws < draws_needed(level):
+        raise OptionError(
+            f"{draws} draws are too few for a {100 * level:g}% band: none would fall in its tails. "
+            f"Use at least {draws_needed(level):,}, or a lower level.",
+            option,
+        )
+
+
+def enough_left(kept: Ints | int, draws: int, level: float) -> np.ndarray:
+    """Whether the draws that were not dropped can carry a band: at least half must remain."""
+    return np.asarray(kept >= max(draws / 2, draws_needed(level)))
+
+
+def normal_interval(estimate: Floats, error: Floats, level: float) -> tuple[Floats, Floats]:
+    reach = NormalDist().inv_cdf(0.5 + level / 2) * error
+    return estimate - reach, estimate + reach
+
+
+def interval(
+    kind: str, estimate: Floats, ordered: Floats, counts: Ints, level: float
+) -> tuple[Floats, Floats]:
+    """Lower and upper edges from draws sorted on their last axis, dropped (NaN) ones last."""
+    if kind == "sd":
+        deviations = np.nan_to_num(ordered - estimate[..., None], copy=False)
+        squares = np.einsum("...d,...d->...", deviations, deviations)
+        squares -= deviations.sum(axis=-1) ** 2 / np.maximum(counts, 1)
+        spread = np.sqrt(squares.clip(min=0) / np.maximum(counts - 1, 1))
+        return normal_interval(estimate, spread, level)
+    low, high = sorted_quantiles(ordered, [0.5 - level / 2, 0.5 + level / 2], counts)
+    return (2 * estimate - high, 2 * estimate - low) if kind == "hall" else (low, high)

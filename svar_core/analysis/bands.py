@@ -1,0 +1,251 @@
+"""Confidence bands around one estimate."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from svar_core import labels
+from svar_core.analysis import band_methods
+from svar_core.analysis.band_methods import INTERVAL, LEVEL, BandMethod
+from svar_core.analysis.replicas import Replicas, replica_cost
+from svar_core.analysis.scaling import per_unit_impact
+from svar_core.arrays import Floats
+from svar_core.errors import EstimationError, OptionError, unknown_name
+from svar_core.identification.structural import Structural
+from svar_core.runtime.jobs import digest
+from svar_core.series import Series, to_levels, variables_of
+
+QUANTITIES: Mapping[str, str] = {
+    "response": "responses of the levels, as in irf",
+    "series_response": "responses of the series as estimated",
+    "cumulated_response": "running sums of the responses of the series as estimated",
+    "variance_share": "shares of forecast-error variance",
+    "long_run": "long-run effects",
+}
+
+Recorded = Mapping[str, Floats]
+"""By name: (draws, horizons, variables, shocks), NaN in a dropped draw."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Bands:
+    """Pointwise bands. The draws are kept, so `at` and every table are immediate."""
+
+    method: BandMethod
+    level: float
+    interval: str
+    series: tuple[Series, ...]
+    shock_names: tuple[str, ...]
+    point: Recorded
+    replicas: Recorded | None
+    """None where standard errors come from a formula."""
+    standard_errors: Floats | None = None
+
+    def __repr__(self) -> str:
+        count = f", {self.draws:,} draws, {self.dropped:,} dropped" if self.replicas else ""
+        return f"<Bands: {100 * self.level:g}% {self.method.name}{count}; see summary()>"
+
+    @property
+    def draws(self) -> int:
+        """How many were made, the dropped ones included."""
+        return len(self.replicas["series_response"]) if self.replicas else 0
+
+    @property
+    def dropped(self) -> int:
+        """Draws that were explosive, singular or not invertible."""
+        if not self.replicas:
+            return 0
+        return int((~_is_finite(self.replicas["series_response"])).sum())
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        """Those of `QUANTITIES` that these bands cover."""
+        if self.replicas is None:
+            return ("response",)
+        return tuple(one for one in QUANTITIES if one in self.point or one.endswith("response"))
+
+    @property
+    def lower(self) -> pd.DataFrame:
+        """The lower edge for the responses, laid out like `fit.irf`."""
+        return self.edges()[0]
+
+    @property
+    def upper(self) -> pd.DataFrame:
+        return self.edges()[1]
+
+    def at(self, level: float | None = None, interval: str | None = None) -> "Bands":
+        """The same draws at another level, or as a "percentile", "sd" or "hall" interval."""
+        changed = replace(
+            self,
+            level=self.level if level is None else LEVEL.check(level),
+            interval=self.interval if interval is None else INTERVAL.check(interval),
+        )
+        if self.replicas is not None:
+            band_methods.check_draws(self.draws, changed.level, "level")
+        elif changed.interval != "sd":
+            raise OptionError("Standard errors from a formula give only an 'sd' band.", "interval")
+        return changed
+
+    def edges(
+        self, quantity: str = "response", unit: str | None = None
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Lower and upper edges, laid out like `fit.irf`. The long run has the one horizon inf.
+
+        `unit` scales every draw's shocks to move that variable by one on impact.
+        """
+        _, lower, upper = self._band(quantity, unit)
+        return self._labelled(lower, quantity), self._labelled(upper, quantity)
+
+    def summary(self, quantity: str = "response", unit: str | None = None) -> pd.DataFrame:
+        """A row for each variable, shock and horizon, with its estimate, lower and upper."""
+        columns = {
+            name: self._labelled(values, quantity).unstack()
+            for name, values in zip(
+                ("estimate", "lower", "upper"), self._band(quantity, unit), strict=True
+            )
+        }
+        return pd.DataFrame(columns).reset_index()
+
+    def estimates(self, quantity: str = "response", unit: str | None = None) -> pd.DataFrame:
+        """A row for each draw that was kept; a column a (variable, shock, horizon)."""
+        if self.replicas is None:
+            raise EstimationError("Standard errors from a formula have no draws behind them.")
+        values = self._quantity(self.replicas, quantity, unit)
+        kept = _is_finite(values)
+        return pd.DataFrame(
+            np.moveaxis(values[kept], 1, -1).reshape(int(kept.sum()), -1),
+            index=pd.Index(np.flatnonzero(kept), name="draw"),
+            columns=self._labelled(values[0], quantity).unstack().index,
+        )
+
+    def _band(self, quantity: str, unit: str | None) -> tuple[Floats, Floats, Floats]:
+        estimate = self._quantity(self.point, quantity, unit)[0]
+        if self.replicas is None:
+            assert self.standard_errors is not None
+            if unit is not None:
+                raise OptionError(
+                    "The formula is for shocks of one standard deviation. For unit shocks, use a "
+                    "bootstrap band.",
+                    "unit",
+                )
+            return estimate, *band_methods.normal_interval(
+                estimate, self.standard_errors, self.level
+            )
+        values = self._quantity(self.replicas, quantity, unit)
+        kept = values[_is_finite(values)]
+        check_enough_left(len(kept), len(values), self.level)
+        ordered = np.sort(np.moveaxis(kept, 0, -1).copy(), axis=-1)
+        counts = np.array(len(kept))
+        lower, upper = band_methods.interval(self.interval, estimate, ordered, counts, self.level)
+        if quantity == "variance_share":
+            return estimate, lower.clip(0, 1), upper.clip(0, 1)
+        return estimate, lower, upper
+
+    def _quantity(self, recorded: Recorded, quantity: str, unit: str | None) -> Floats:
+        if quantity not in QUANTITIES:
+            raise unknown_name("quantity", quantity, QUANTITIES, "quantity")
+        if quantity not in self.quantities:
+            raise EstimationError(
+                f"This estimate has no {self.method.name!r} band for {QUANTITIES[quantity]}. "
+                f"It has one for: {', '.join(self.quantities)}."
+            )
+        responses = recorded["series_response"]
+        if quantity == "variance_share":
+            return recorded[quantity]
+        if quantity == "response":
+            values = to_levels(responses, self.series)
+        elif quantity == "cumulated_response":
+            values = np.cumsum(responses, axis=1)
+        else:
+            values = recorded[quantity]
+        return per_unit_impact(values, responses[:, 0], variables_of(self.series), unit)
+
+    def _labelled(self, values: Floats, quantity: str) -> pd.DataFrame:
+        frame = labels.by_step(values, variables_of(self.series), self.shock_names)
+        if quantity == "long_run":
+            frame.index = pd.Index([np.inf], name="horizon")
+        return frame
+
+
+@dataclass(frozen=True, eq=False)
+class BandsPlan:
+    """A `Job` whose pieces are blocks of draws."""
+
+    replicas: Replicas
+    method: BandMethod
+    level: float
+    horizon: int
+    shock_names: tuple[str, ...]
+
+    @property
+    def key(self) -> str:
+        replicas, sample = self.replicas, self.replicas.sample
+        data = sample.series, list(map(str, sample.periods)), sample.values.tobytes()
+        design = replicas.draws, replicas.seed, replicas.block_length, self.horizon
+        # The pieces are draws, which the level and the kind of interval do not change.
+        return digest("bands", replicas.estimator.key, data, replicas.sampler, design)
+
+    @property
+    def pieces(self) -> int:
+        return 1 if self.method.sampler == "formula" else self.replicas.blocks
+
+    @property
+    def cost(self) -> float:
+        replicas = self.replicas
+        _, size, n = replicas.sample.values.shape
+        one = replica_cost(replicas.sampler, replicas.estimator, n, size, self.horizon)
+        return replicas.draws * one
+
+    def compute(self, index: int) -> Recorded:
+        if self.method.sampler == "formula":
+            return {"errors": self.replicas.model.response_standard_errors(self.horizon)}
+        with np.errstate(all="ignore"):
+            return self._record(self.replicas.block(index))
+
+    def assemble(self, pieces: Sequence[Recorded]) -> Bands:
+        joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        formula = self.method.sampler == "formula"
+        bands = Bands(
+            method=self.method,
+            level=self.level,
+            interval=self.method.interval,
+            series=self.replicas.sample.series,
+            shock_names=self.shock_names[:1] if formula else self.shock_names,
+            point=self._record(self.replicas.model, 1 if formula else None),
+            replicas=None if formula else joined,
+            standard_errors=joined["errors"][0, :, :, None] if formula else None,
+        )
+        if not formula and len(pieces) == self.pieces:
+            check_enough_left(bands.draws - bands.dropped, bands.draws, self.level)
+        return bands
+
+    def _record(self, model: Structural, shocks: int | None = None) -> Recorded:
+        shocks = shocks or len(self.shock_names)
+        recorded = {"series_response": model.series_responses(self.horizon, shocks)}
+        if self.replicas.estimator.method.models_all_series:
+            recorded["variance_share"] = model.variance_shares(self.horizon, shocks)
+        if self.replicas.model.form.stable[0]:
+            stable = model.form.stable[:, None, None]
+            recorded["long_run"] = np.where(stable, model.long_run(shocks), np.nan)[:, None]
+        usable = model.usable[:, None, None, None]
+        return {name: np.where(usable, values, np.nan) for name, values in recorded.items()}
+
+
+def check_enough_left(kept: int, draws: int, level: float) -> None:
+    if not band_methods.enough_left(kept, draws, level):
+        raise EstimationError(
+            f"{draws - kept:,} of {draws:,} draws were explosive, singular or not invertible, "
+            f"which leaves too few for a {100 * level:g}% band. "
+            + (
+                "The estimate is close to a unit root: difference or detrend the persistent "
+                "series, or use fewer lags."
+                if kept < draws / 2
+                else "Use more draws or a lower level."
+            )
+        )
+
+
+def _is_finite(values: Floats) -> np.ndarray:
+    return np.asarray(np.isfinite(values).all(axis=(1, 2, 3)))

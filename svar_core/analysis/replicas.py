@@ -1,0 +1,142 @@
+"""Bootstrap and posterior draws of an estimate, for a batch of samples at once."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import partial
+
+import numpy as np
+
+from svar_core.analysis import resampling
+from svar_core.analysis.band_methods import Sampler
+from svar_core.arrays import Floats
+from svar_core.errors import OptionError
+from svar_core.identification.method import Estimator
+from svar_core.identification.structural import Structural
+from svar_core.lazy import cached_property
+from svar_core.reduced_form.bias_correction import CorrectedSample
+from svar_core.reduced_form.posterior import Posterior
+from svar_core.reduced_form.small_linalg import cholesky, inverse
+from svar_core.reduced_form.sources import Sample
+from svar_core.runtime.blocks import Block, Stream, block_count, block_of
+
+# Kilian's own number for the first of his two bootstraps.
+_MOST_DRAWS_FOR_BIAS = 1000
+
+
+class _Stage(IntEnum):
+    BAND = 0
+    BIAS = 1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Replicas:
+    """Draws for every sample of `sample`, whose estimates are `model`, a block at a time."""
+
+    estimator: Estimator
+    sample: Sample
+    model: Structural
+    sampler: Sampler
+    draws: int
+    seed: int
+    block_length: int | str = "auto"
+    first_sample: int = 0
+    """The number of the first sample in its experiment: each sample has its own random numbers."""
+
+    @property
+    def blocks(self) -> int:
+        return block_count(self.draws)
+
+    def block(self, number: int) -> Structural:
+        """The estimates in one block of draws: (samples * draws of the block), sample by sample."""
+        block = block_of(self.draws, self.seed, number)
+        if self.sampler == "posterior":
+            generators = partial(self._generators, block, _Stage.BAND)
+            return self.estimator.identify(Posterior.of(self.sample, block.size, generators))
+        errors = self._new_errors(block, _Stage.BAND)
+        if self.sampler == "kilian":
+            values = self._corrected_model.generate(errors)
+            return self.estimator.identify(self._corrected(values, self._bias))
+        return self.estimator.identify(self.sample.with_values(self.model.generate(errors)))
+
+    def _generators(self, block: Block, stage: _Stage) -> list[np.random.Generator]:
+        numbers = range(self.first_sample, self.first_sample + len(self.sample.values))
+        return [block.generator(Stream.RESAMPLING, number, int(stage)) for number in numbers]
+
+    @cached_property
+    def _errors(self) -> Floats:
+        """The fitted errors, centred, and scaled to have exactly the model's covariance."""
+        observed = self.model.has_residual[:, :, None]
+        count = observed.sum(axis=1, keepdims=True)
+        errors = self.model.innovations()
+        errors = (errors - errors.sum(axis=1, keepdims=True) / count) * observed
+        covariance = self.model.form.covariance
+        modelled = errors[:, :, : covariance.shape[1]]
+        root = cholesky(modelled.swapaxes(1, 2) @ modelled / count)
+        modelled[:] = modelled @ (cholesky(covariance) @ inverse(root)).swapaxes(1, 2)
+        return errors
+
+    def _new_errors(self, block: Block, stage: _Stage) -> Floats:
+        samples, periods, n = self._errors.shape
+        firsts = self.model.has_residual.argmax(axis=1)
+        drawn = np.zeros((samples, block.size, periods, n))
+        for index, generator in enumerate(self._generators(block, stage)):
+            errors = self._errors[index, firsts[index] :]
+            drawn[index, :, firsts[index] :] = self._resample(errors, block.size, generator)
+        return drawn.reshape(-1, periods, n)
+
+    def _resample(self, errors: Floats, size: int, generator: np.random.Generator) -> Floats:
+        if self.sampler == "wild":
+            return resampling.wild(errors, size, generator)
+        if self.sampler == "block":
+            length = None if isinstance(self.block_length, str) else self.block_length
+            return resampling.moving_blocks(errors, size, generator, length)
+        return resampling.independent_rows(errors, size, generator)
+
+    def _corrected(self, values: Floats, bias: Floats | None) -> CorrectedSample:
+        return CorrectedSample(
+            series=self.sample.series,
+            periods=self.sample.periods,
+            economy=self.sample.economy,
+            values=values,
+            lags=self.model.form.lags,
+            bias=bias,
+        )
+
+    @cached_property
+    def _bias(self) -> Floats:
+        """The mean of the bootstrap's VAR coefficients, less the estimated ones."""
+        ar = self.model.form.ar
+        draws = min(self.draws, _MOST_DRAWS_FOR_BIAS)
+        total, count = np.zeros_like(ar), np.zeros_like(ar)
+        for number in range(block_count(draws)):
+            errors = self._new_errors(block_of(draws, self.seed, number), _Stage.BIAS)
+            refitted = self.estimator.identify(self._corrected(self.model.generate(errors), None))
+            grouped = refitted.form.ar.reshape(len(ar), -1, *ar.shape[1:])
+            total += np.nansum(grouped, axis=1)
+            count += np.isfinite(grouped).sum(axis=1)
+        return total / np.maximum(count, 1) - ar
+
+    @cached_property
+    def _corrected_model(self) -> Structural:
+        return self.estimator.identify(self._corrected(self.sample.values, self._bias))
+
+
+def check_block_length(block_length: int | str, sample_size: int) -> None:
+    """Blocks near the sample's length would give nearly the same sample in every draw."""
+    if not isinstance(block_length, str) and block_length > sample_size // 4:
+        raise OptionError(
+            f"block_length must be at most {sample_size // 4}, a quarter of the sample, "
+            f"not {block_length}.",
+            "block_length",
+        )
+
+
+def replica_cost(
+    sampler: Sampler, estimator: Estimator, n: int, sample_size: int, horizon: int
+) -> float:
+    """Rough seconds for one draw of one sample."""
+    if sampler == "formula":
+        return 0.0
+    generating = 1.5e-8 * n * sample_size
+    fits = 2.5 if sampler == "kilian" else 1
+    return fits * (generating + estimator.cost(n, sample_size)) + 2.5e-8 * n**2 * (horizon + 1)

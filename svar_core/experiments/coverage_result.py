@@ -1,0 +1,184 @@
+"""The result of a coverage experiment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from svar_core.arrays import Bools, Floats
+from svar_core.errors import EstimationError
+from svar_core.experiments.statistics import Pairing
+from svar_core.lazy import cached_property
+
+# A response that is zero by construction, in the truth and in every draw, counts as covered.
+_ROUNDING = 1e-12
+
+
+def _covers(truth: Floats, lower: Floats, upper: Floats) -> Bools:
+    slack = _ROUNDING * np.abs(truth).max()
+    return (lower - slack <= truth) & (truth <= upper + slack)
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """One kind of band over a run of samples."""
+
+    bands: int
+    dropped_draws: int
+    sums: Floats
+    """Of hits, misses from above, lower edges and upper edges: (4, horizons, variables)."""
+    edges: Floats | None
+    """Each sample's own: (2, samples, horizons, variables), NaN where it has no band."""
+
+    @classmethod
+    def of(
+        cls, truth: Floats, lower: Floats, upper: Floats, has_band: Bools, dropped: int, keep: bool
+    ) -> "Tally":
+        hit = _covers(truth, lower, upper)
+        sums = np.stack([hit, ~hit & (lower > truth), lower, upper])[:, has_band].sum(axis=1)
+        edges = np.where(has_band[:, None, None], [lower, upper], np.nan) if keep else None
+        return cls(int(has_band.sum()), dropped, sums, edges)
+
+
+@dataclass(frozen=True, eq=False)
+class CoveragePiece:
+    estimates: Floats
+    """(samples, horizons, variables), NaN where the estimate was dropped."""
+    tallies: Mapping[str, Tally]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Coverage:
+    """How bands for the responses to the shock of interest fared."""
+
+    pairing: Pairing
+    methods: tuple[str, ...]
+    level: float
+    bootstrap_draws: int
+    seed: int
+    pieces: tuple[CoveragePiece, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Coverage of {100 * self.level:g}% {', '.join(self.methods)} bands for "
+            f"{self.pairing.estimator.label} in {self.pairing.economy!r}: {self.draws:,} samples; "
+            "see summary()>"
+        )
+
+    @property
+    def draws(self) -> int:
+        return sum(len(piece.estimates) for piece in self.pieces)
+
+    @cached_property
+    def dropped(self) -> pd.DataFrame:
+        """By method: samples with no estimate, samples with an estimate but too few usable draws
+        for a band, and bootstrap or posterior draws dropped.
+        """
+        estimated = len(self._usable_estimates)
+        rows = [
+            (
+                self.draws - estimated,
+                estimated - sum(tally.bands for tally in self._tallies(method)),
+                sum(tally.dropped_draws for tally in self._tallies(method)),
+            )
+            for method in self.methods
+        ]
+        index = pd.Index(self.methods, name="method")
+        return pd.DataFrame(rows, index, ["no_estimate", "no_band", "bootstrap_draws"])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of these results should know, in sentences."""
+        refused = [
+            f"{count:,} of {self.draws:,} samples have no {method} band and are left out: too "
+            "many of their draws were explosive, singular or not invertible."
+            for method, count in self.dropped["no_band"].items()
+            if count
+        ]
+        return (*self.pairing.notes, *refused)
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each method, variable and horizon.
+
+        `coverage` is the share of the `draws` bands that hold the truth; `too_high` and `too_low`
+        are the shares wholly above and below it. `lower`, `upper` and `width` describe the average
+        band, and `true_lower`, `true_upper` and `true_width` the central interval of the estimates
+        themselves, which an honest band would match in width.
+        """
+        counts = {name: sum(one.bands for one in self._tallies(name)) for name in self.methods}
+        tables = [self._method_summary(name, count) for name, count in counts.items() if count]
+        if not tables:
+            raise EstimationError(
+                " ".join(
+                    ["No sample has a band: its estimate or its draws were dropped.", *self.notes]
+                )
+            )
+        return pd.concat(tables, ignore_index=True)
+
+    def intervals(self) -> pd.DataFrame:
+        """The first samples' own bands: a row for each method, draw, variable and horizon."""
+        tables = []
+        for method in self.methods:
+            kept = [tally.edges for tally in self._tallies(method) if tally.edges is not None]
+            lower, upper = np.concatenate(kept, axis=1)
+            estimates = np.concatenate([piece.estimates for piece in self.pieces[: len(kept)]])
+            table = self._table(
+                method,
+                draw=np.arange(len(lower))[:, None, None],
+                truth=self._truth,
+                estimate=estimates,
+                lower=lower,
+                upper=upper,
+                covered=_covers(self._truth, lower, upper),
+            )
+            tables.append(table.dropna(subset="lower"))
+        return pd.concat(tables, ignore_index=True)
+
+    @property
+    def _truth(self) -> Floats:
+        return self.pairing.true_responses[:, :, 0]
+
+    @cached_property
+    def _usable_estimates(self) -> Floats:
+        return np.concatenate(
+            [piece.estimates[~np.isnan(piece.estimates[:, 0, 0])] for piece in self.pieces]
+        )
+
+    @cached_property
+    def _true_interval(self) -> Floats:
+        tails = [0.5 - self.level / 2, 0.5 + self.level / 2]
+        return np.quantile(self._usable_estimates, tails, axis=0)
+
+    def _tallies(self, method: str) -> list[Tally]:
+        return [piece.tallies[method] for piece in self.pieces]
+
+    def _method_summary(self, method: str, count: int) -> pd.DataFrame:
+        hit, too_high, lower, upper = np.sum([one.sums for one in self._tallies(method)], 0) / count
+        true_lower, true_upper = self._true_interval
+        return self._table(
+            method,
+            coverage=hit,
+            coverage_se=np.sqrt(hit * (1 - hit) / count),
+            too_high=too_high,
+            too_low=(1 - hit - too_high).clip(min=0),
+            truth=self._truth,
+            mean=self._usable_estimates.mean(axis=0),
+            lower=lower,
+            upper=upper,
+            width=upper - lower,
+            true_lower=true_lower,
+            true_upper=true_upper,
+            true_width=true_upper - true_lower,
+            draws=np.array(count),
+        )
+
+    def _table(self, method: str, **columns: np.ndarray) -> pd.DataFrame:
+        """Arrays that broadcast to (..., horizons, variables), with horizons running fastest."""
+        axes = {
+            "variable": np.array(self.pairing.variables),
+            "horizon": np.arange(self.pairing.horizon + 1)[:, None],
+        }
+        arrays = np.broadcast_arrays(*axes.values(), *columns.values())
+        flat = [array.swapaxes(-1, -2).ravel() for array in arrays]
+        return pd.DataFrame({"method": method, **dict(zip([*axes, *columns], flat, strict=True))})

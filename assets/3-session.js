@@ -57,9 +57,10 @@ svarLab.session = (() => {
     introduce(reply);
     if (!isNewest) return cancelled || ask();
 
-    privateKeys = reply.private;
+    // After an error the address keeps the last state that worked.
+    privateKeys = reply.failed ? [...privateKeys, ...reply.private] : reply.private;
     save();
-    mirror(reply.query);
+    if (!reply.failed) mirror(reply.query);
     dropped = reply.dropped;
     if (reply.progress === null) return settle(edits, reply.failed ? "failed" : "ready");
     document.getElementById("progress").value = reply.progress;

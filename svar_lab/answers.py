@@ -82,6 +82,8 @@ def reply(result: Answer, question: Question) -> dict[str, Any]:
     other_view = not question.shapes.get("cards", "").startswith(f"{result.view.name}/")
     if result.cards is not None or (failed and other_view):
         regions["cards"] = result.cards or []
+    if failed and not other_view and not regions["toolbar"]:
+        del regions["toolbar"]  # The view ended before it asked, so the old one stays.
     return {
         "page": result.page.path,
         "title": f"{result.page.name} · SVAR Lab",
@@ -103,7 +105,10 @@ def _attempt(page: Page, given: Mapping[str, str], question: Question, runner: R
     view = views[_hidden_choice(state, "view", "The view", tuple(views), page.views[0].name)]
     result = Answer(page, view, state, Visit(state, question.private, runner))
     try:
-        cards = view.cards(result.visit, page.controls(result.visit))
+        setup = page.controls(result.visit)
+        if state.refusal:
+            raise state.refusal
+        cards = view.cards(result.visit, setup)
         if not state.blocked:
             result.cards = [_in_chosen_order(card, state) for card in cards]
     except NotReadyError:

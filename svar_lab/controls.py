@@ -45,12 +45,21 @@ def ask_parameters(form: Form, family: EconomyFamily) -> sv.Economy:
     replaced = {option.instead_of for option in family.options}
     options = [option for option in family.options if option.name not in replaced]
     values = ask_options(form, options, folded="More about the economy")
+    try:
+        return _solved(family, options, values)
+    except sv.SvarError as error:
+        form.refuse(error)
+        return family()
+
+
+def _solved(family: EconomyFamily, options: Sequence[Option], values: Settings) -> sv.Economy:
     changed = changed_values(options, values)
     # A ratio on the screen must hold even while it rests at its default and its base moves.
     ratios = [one.name for one in options if one.instead_of and one.name in values]
-    implied = family(**changed).parameters
+    economy = family(**changed)
+    implied = economy.parameters
     moved = [name for name in ratios if not isclose(implied[name], values[name], rel_tol=1e-9)]
-    return family(**changed | {name: values[name] for name in moved})
+    return economy.replace(**{name: values[name] for name in moved}) if moved else economy
 
 
 def ask_samples(form: Form, **defaults: int) -> dict[str, int]:

@@ -58,6 +58,8 @@ class Figure:
         y_gap = (_TITLE_ROW + 28) / (height - top - _BOTTOM)
         layout = self._base_layout(top)
         ranges = _shared_ranges(self.panels)
+        room = (width - _LEFT) // columns
+        crowded = any(8.8 * len(panel.title) > room - 10 for panel in self.panels)
         data, listed = [], set()
         for index, panel in enumerate(self.panels):
             row, column = divmod(index, columns)
@@ -74,7 +76,7 @@ class Figure:
                 **({"range": list(y_range)} if y_range else {}),
                 **panel.y_axis,
             }
-            _annotate(layout, panel, x, y, room=(width - _LEFT) // columns)
+            _annotate(layout, panel, x, y, letters=max(12, (room - 15) // 7) if crowded else 0)
             for trace in panel.traces:
                 name = trace.get("name", "")
                 legend = {"legendgroup": name, "showlegend": bool(name) and name not in listed}
@@ -145,15 +147,17 @@ def _label(text: str, xref: str, yref: str, **place: Any) -> dict[str, Any]:
     return {"text": plain(text), "xref": xref, "yref": yref, "showarrow": False, **place}
 
 
-def _annotate(layout: dict[str, Any], panel: Panel, x: str, y: str, room: int) -> None:
+def _annotate(layout: dict[str, Any], panel: Panel, x: str, y: str, letters: int) -> None:
+    """The title, in small type on lines of so many `letters` unless that is 0, and the marks."""
     across, up = f"{x} domain", f"{y} domain"
     if panel.title:
         title = _label(panel.title, across, up, x=0, y=1, xanchor="left", yanchor="bottom")
-        fits = 8.8 * len(panel.title) < room - 10
-        if not fits:
-            lines = wrap(panel.title, max(12, int((room - 15) / 7)), max_lines=2, placeholder="…")
+        if letters:
+            lines = wrap(panel.title, letters, max_lines=2, placeholder="…")
             title |= {"text": "<br>".join(map(plain, lines)), "align": "left"}
-        layout["annotations"].append(title | {"font": {"size": 14 if fits else 11, "weight": 600}})
+        layout["annotations"].append(
+            title | {"font": {"size": 11 if letters else 14, "weight": 600}}
+        )
     for text, at in panel.marks.items():
         stroke = {"color": MUTED, "width": 1.25, "dash": "dash"}
         ends = {"x0": at, "x1": at, "y0": 0, "y1": 1}

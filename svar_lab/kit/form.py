@@ -8,7 +8,7 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from svar_core.errors import OptionError
+from svar_core.errors import OptionError, SvarError
 from svar_core.options import Choice, Integer, Option, Variable
 from svar_lab.kit.fields import Buttons, Exact, Field, Section, Several
 from svar_lab.kit.parts import Changes, Custom, Part
@@ -26,6 +26,8 @@ class State:
     private: set[str] = field(default_factory=set)
     dropped: set[str] = field(default_factory=set)
     notices: list[str] = field(default_factory=list)
+    refusal: SvarError | None = None
+    """An error that waits until the remaining controls have been asked for."""
 
     @property
     def blocked(self) -> bool:
@@ -145,6 +147,10 @@ class Form:
 
     def has_label(self, label: str) -> bool:
         return any(one.option.label == label for one in self._state.fields.values())
+
+    def refuse(self, error: SvarError) -> None:
+        """Show this error in place of the view, without losing the controls still to come."""
+        self._state.refusal = self._state.refusal or error
 
     def remark(self, key: str, text: str) -> None:
         """Say something beside a control that has been asked for."""

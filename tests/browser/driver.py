@@ -7,8 +7,6 @@ import sys
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
-from axe_playwright_python.sync_playwright import Axe
-
 LAPTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
 
@@ -119,5 +117,7 @@ class Dashboard:
         return self.page.evaluate("document.documentElement.scrollWidth > innerWidth")
 
     def accessibility_violations(self):
+        from axe_playwright_python.sync_playwright import Axe  # Benchmarks do without it.
+
         found = Axe().run(self.page).response["violations"]
         return [(one["id"], node["html"][:160]) for one in found for node in one["nodes"]]

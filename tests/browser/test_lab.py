@@ -1,0 +1,68 @@
+"""The Lab page as a visitor uses it."""
+
+from playwright.sync_api import expect
+
+from svar_lab.lab import VIEWS
+from tests.browser.driver import LAPTOP, PHONE
+
+
+def test_it_opens_on_a_finished_chart_that_fits_beside_its_sliders(dashboard):
+    dashboard.open()
+    assert "true impact on hours is +0.23%" in dashboard.text(".sentence")
+    sliders = ["Variance ratio", "Persistence of the labour tax", "Lag length", "Bandwidth"]
+    for part in [*map(dashboard.slider, sliders), dashboard.page.locator(".card")]:
+        box = part.bounding_box()
+        assert box["y"] + box["height"] <= LAPTOP["height"]
+    assert dashboard.accessibility_violations() == []
+
+    assert dashboard.download("PNG").startswith(b"\x89PNG")
+    picture = dashboard.download("SVG").decode()
+    assert "Response of hours" in picture
+    assert "var(--ink)" not in picture
+    assert dashboard.download("CSV").startswith(b"estimator,variable,horizon,truth")
+    assert dashboard.download("LaTeX").startswith(rb"\begin{tabular}")
+    dashboard.button("Show code").click()
+    expect(dashboard.page.get_by_role("dialog")).to_contain_text("sv.monte_carlo(")
+    dashboard.page.keyboard.press("Escape")
+    dashboard.button("Table").click()
+    expect(dashboard.page.get_by_role("dialog")).to_contain_text("0.232")
+
+
+def test_the_address_holds_the_state_and_errors_stay_beside_their_control(dashboard):
+    dashboard.open("?draws=50&lags=500")
+    assert "Lag length must be a whole number from 1 to 48" in dashboard.text("#messages")
+    dashboard.type("Variance ratio", "1").click("AIC").click("Bias")
+    assert dashboard.text("#messages") == ""
+    state = {"v": "1", "variance_ratio": "1", "draws": "50", "lags": "aic", "show": "bias"}
+    assert dashboard.link == state
+    drawn = dashboard.traces
+    assert dashboard.reload().traces == drawn
+    expect(dashboard.slider("Variance ratio")).to_have_attribute("aria-valuenow", "1")
+
+    dashboard.type("Persistence of the labour tax", "1")
+    assert "below 1" in dashboard.text('[data-field="rho_l"]')
+    assert dashboard.traces == drawn
+    dashboard.click("CKM")
+    assert dashboard.status == "ready"
+    assert dashboard.box("Persistence of the labour tax").input_value() == "0.952"
+    assert "variance_ratio" not in dashboard.link
+
+    dashboard.choose("Model", "Toy process, unit root")
+    expect(dashboard.page.locator('input[aria-label="Model"]')).to_be_focused()
+    dashboard.do(lambda: dashboard.slider("Size of confounding shocks").press("ArrowRight"))
+    assert dashboard.link["sigma_b"] == "2.05"
+    dashboard.choose("Methods", "Long-run (OLS)")
+    assert dashboard.link["estimators"] == "cev-nw,cev-am,lsf"
+
+
+def test_every_view_draws_on_a_phone_and_the_theme_switches_offline(open_dashboard, server):
+    phone = open_dashboard(server, viewport=PHONE).open("?draws=20&bandwidth=10")
+    for view in reversed(VIEWS):
+        assert phone.click(view.label).traces
+        assert phone.status == "ready"
+        assert not phone.overflows()
+
+    phone.page.context.set_offline(True)
+    phone.button("Switch theme").click()
+    expect(phone.page.locator(".annotation-text").first).to_have_css("fill", "rgb(233, 236, 243)")
+    assert phone.accessibility_violations() == []

@@ -47,7 +47,7 @@ def parallel_map(
     after the caller stops reading. Called from inside the pool, it runs in place.
     """
     threads = thread_count() if threads is None else THREADS.check(threads)
-    with _single_threaded_blas():
+    with single_threaded_blas():
         if threads == 1 or getattr(_this_thread, "in_pool", False):
             yield from map(function, items)
             return
@@ -98,4 +98,4 @@ class _BlasLimit:
                     self._limiter.restore_original_limits()
 
 
-_single_threaded_blas = _BlasLimit()
+single_threaded_blas = _BlasLimit()

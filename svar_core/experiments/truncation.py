@@ -13,7 +13,6 @@ from svar_core.experiments.monte_carlo import Estimators
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator, estimators_sharing
 from svar_core.reduced_form.history import Offer
-from svar_core.reduced_form.sources import Population
 from svar_core.runtime.pool import parallel_map
 from svar_core.series import variables_of
 
@@ -54,7 +53,7 @@ def _population_responses(
 ) -> pd.DataFrame:
     series = chosen.series(Offer.of(economy))
     try:
-        model = chosen.identify(Population.of(economy, series, sample_size))
+        model = chosen.identify(chosen.population(economy, sample_size))
     except SvarError as error:
         raise EstimationError(f"{chosen.label} has no population estimate. {error}") from error
     lags = chosen.settings["lags"]

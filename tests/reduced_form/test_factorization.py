@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import svar_core as sv
+from svar_core.reduced_form.factorization import factorize
+from tests import textbook
+
+
+def factorized(gamma):
+    ma, covariance = factorize(gamma[None])
+    return ma[0], covariance[0]
+
+
+def autocovariances_of(ma, covariance):
+    full = np.concatenate([np.eye(len(covariance))[None], ma])
+    return np.array(
+        [
+            np.einsum("jab,bc,jdc->ad", full[lag:], covariance, full[: len(full) - lag])
+            for lag in range(len(full))
+        ]
+    )
+
+
+def check_against_riccati(gamma):
+    ma, covariance = factorized(gamma)
+    expected_ma, expected_covariance = textbook.riccati_factorization(gamma)
+    np.testing.assert_allclose(ma, expected_ma, atol=1e-7, rtol=0)
+    np.testing.assert_allclose(ma.sum(axis=0), expected_ma.sum(axis=0), atol=1e-7, rtol=0)
+    np.testing.assert_allclose(covariance, expected_covariance, atol=1e-7, rtol=0)
+    np.testing.assert_allclose(autocovariances_of(ma, covariance), gamma, atol=1e-7, rtol=0)
+    assert textbook.largest_root(-ma) < 1
+
+
+@pytest.mark.parametrize("n", range(1, 7))
+@pytest.mark.parametrize("bandwidth", [1, 7, 25])
+def test_equals_riccati_is_invertible_and_reproduces_its_autocovariances(n, bandwidth):
+    residuals = textbook.least_squares(textbook.random_var_sample(n, seed=n), 1)[2]
+    check_against_riccati(textbook.bartlett_autocovariances(residuals, bandwidth))
+
+
+@pytest.mark.parametrize("draw", [0, 1])
+def test_equals_riccati_at_the_papers_bandwidth(draw):
+    sample = sv.economy("rbc-cev").simulate(180, draw=draw).to_numpy()
+    residuals = textbook.least_squares(sample, 4)[2]
+    check_against_riccati(textbook.bartlett_autocovariances(residuals, 150))
+
+
+@given(st.floats(-3, 3).filter(lambda theta: abs(abs(theta) - 1) > 0.05))
+def test_scalar_ma1_is_flipped_to_its_invertible_twin(theta):
+    ma, covariance = factorized(np.array([1 + theta**2, theta]).reshape(2, 1, 1))
+    expected = (theta, 1.0) if abs(theta) < 1 else (1 / theta, theta**2)
+    assert (ma.item(), covariance.item()) == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_draw_that_is_no_spectrum_fails_alone():
+    gamma = np.array([[1.0, 0.6], [1.0, 0.4], [np.nan, 0.0]]).reshape(3, 2, 1, 1)
+    ma, _ = factorize(gamma)
+    assert np.isnan(ma.ravel()).tolist() == [True, False, True]
+    assert ma[1].item() == pytest.approx(0.5)
+
+
+def test_each_draw_has_its_own_order():
+    residuals = textbook.random_var_sample(3)
+    residuals -= residuals.mean(axis=0)
+    gamma = np.zeros((2, 13, 3, 3))
+    gamma[0, :3] = textbook.bartlett_autocovariances(residuals, 2)
+    gamma[1] = textbook.bartlett_autocovariances(residuals, 12)
+    ma, _ = factorize(gamma, np.array([2, 12]))
+    np.testing.assert_allclose(ma[0, :2], factorized(gamma[0, :3])[0], atol=1e-12)
+    assert not ma[0, 2:].any()

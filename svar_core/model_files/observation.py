@@ -12,6 +12,7 @@ from svar_core.errors import ModelError
 from svar_core.model_files.source import Outline, Solved, Source
 from svar_core.model_files.unit_roots import decompose
 from svar_core.options import Settings
+from svar_core.runtime.pool import single_threaded_blas
 from svar_core.series import DIFFERENCE, LEVEL, Series
 
 _PERCENT = 100.0
@@ -37,7 +38,8 @@ def build(
 ) -> Dynamics:
     """Its notes are those on the solution, followed by the `notices` from reading the file."""
     try:
-        with np.errstate(over="raise", invalid="raise", divide="raise"):
+        # On busy cores, BLAS threads that wait for each other slow a large model severalfold.
+        with single_threaded_blas(), np.errstate(over="raise", invalid="raise", divide="raise"):
             dynamics = _observe(source.outline, source.solve(parameters), choices, parameters)
     except (FloatingPointError, np.linalg.LinAlgError) as error:
         raise ModelError(
@@ -85,7 +87,7 @@ def _observe(outline: Outline, solved: Solved, choices: Choices, parameters: Set
         *solved.notes,
         *_choice_notes(outline, choices, in_var, integrated),
         _recovery_note(seen, in_var, moving, [n for n in in_var if n in differenced - integrated]),
-        _long_run_note(first, lasting, shocks),
+        _long_run_note(first, lasting, shocks, could_be_growth=first not in summed),
     ]
     return Dynamics(
         system=system,
@@ -205,18 +207,20 @@ def _recovery_note(
         )
     if seen.inverse_radius < 1 - UNIT_ROOT_TOLERANCE:
         return ""
-    reason = (
-        "some mix of the shocks moves none of them on impact"
-        if np.isinf(seen.inverse_radius)
-        else f"the largest eigenvalue of A - B D⁻¹ C is {seen.inverse_radius:.3f}"
-    )
+    reason = f"the largest eigenvalue of A - B D⁻¹ C is {seen.inverse_radius:.3f}"
+    if np.isinf(seen.inverse_radius):
+        reason = "some mix of the shocks moves none of them on impact"
+    elif seen.inverse_radius < 1 + UNIT_ROOT_TOLERANCE:
+        reason = "their moving average has a unit root, as with growth rates of stationary levels"
     return (
         f"Not invertible: current and past values of {_list(names)} do not reveal the shocks "
         f"({reason}), so no VAR recovers them exactly."
     )
 
 
-def _long_run_note(variable: str, lasting: Floats, shocks: Sequence[str]) -> str:
+def _long_run_note(
+    variable: str, lasting: Floats, shocks: Sequence[str], could_be_growth: bool
+) -> str:
     """The restriction is that the first shock alone moves the first variable for good."""
     movers = [shock for shock, effect in zip(shocks, lasting, strict=True) if effect]
     if movers == [shocks[0]]:
@@ -228,6 +232,8 @@ def _long_run_note(variable: str, lasting: Floats, shocks: Sequence[str]) -> str
         )
     if not movers:
         reason = f"no shock has a lasting effect on {variable}, the first observable"
+        if could_be_growth:
+            reason += ". If it is a growth rate and its level is meant, list it under cumulate"
     elif shocks[0] not in movers:
         reason = f"the lasting changes in {variable} come from {_list(movers)}, not {shocks[0]}"
     else:

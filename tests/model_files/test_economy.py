@@ -185,6 +185,7 @@ def test_a_wrong_steady_state_is_refused_unless_the_file_says_nocheck():
         ("x = e; y = u; z = e + u(-1);", {"observables": "x,y,z"}, "More observables than shocks"),
         ("x = e + u; y = u; z = e;", {"observables": "x"}, "more shocks than observables"),
         ("x = e + 2*e(-1); y = u; z = e;", {}, "A - B D⁻¹ C is 2.000"),
+        ("x = e - e(-1); y = u; z = e;", {}, "moving average has a unit root"),
         ("x = e(-1); y = u; z = e;", {}, "none of them on impact"),
         ("x = e; y = u; z = e;", {"differenced": "x"}, "differencing the stationary x"),
         ("x = e; y = u; z = 0;", {"observables": "x,z"}, "No shock moves z"),

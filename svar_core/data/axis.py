@@ -40,7 +40,7 @@ def find_axis(grid: Grid, choices: Choices) -> Axis | None:
     best = None
     if layout != "across":
         best = _best_axis(grid, grid.columns[: MAX_SERIES + HEADER_DEPTH], choices)
-    if layout != "down" and (best is None or (best.size < len(grid.columns) and not asked)):
+    if layout != "down" and (best is None or not (asked or _is_unrivalled(best))):
         top = [[*row, *[""] * (len(grid.columns) - len(row))] for row in grid.rows[:HEADER_DEPTH]]
         across = _best_axis(grid.transpose(), top, choices)
         if across and (best is None or across.size > best.size):
@@ -48,6 +48,12 @@ def find_axis(grid: Grid, choices: Choices) -> Axis | None:
     if asked and best is None:
         raise OptionError(f"No dates were found in {quoted(asked)}. Name another column.", "dates")
     return best
+
+
+def _is_unrivalled(axis: Axis) -> bool:
+    """No row can hold more periods, or it is a calendar beside headings that only look dated."""
+    calendar = axis.size > max(len(axis.grid.rows) / 2, 2) and axis.timeline.regularity >= 0.8
+    return calendar or axis.size >= len(axis.grid.columns)
 
 
 def _best_axis(grid: Grid, lines: Sequence[Sequence[Cell]], choices: Choices) -> Axis | None:
@@ -61,7 +67,9 @@ def _best_axis(grid: Grid, lines: Sequence[Sequence[Cell]], choices: Choices) ->
             if not stamps:
                 continue
             timeline = resolve(stamps, choices)
-            named = bool(asked) or _is_headed(cells, min(stamps))
+            named = bool(asked or choices.asked("date_style") == "excel") or _is_headed(
+                cells, min(stamps)
+            )
             if _is_convincing(stamps, timeline, cells, named):
                 axis = Axis(grid, columns, timeline, timeline.distinct)
                 best = axis if best is None or axis.size > best.size else best
@@ -89,7 +97,8 @@ def _is_convincing(
     ordered = [stamps[row][1:4] for row in rows]
     rises = sum(a < b for a, b in pairwise(ordered))
     falls = sum(a > b for a, b in pairwise(ordered))
-    one_way = min(rises, falls) <= len(rows) // timeline.distinct - 1 + len(rows) // 20
+    restarts = len(rows) // timeline.distinct * len(timeline.frequencies) - 1
+    one_way = min(rises, falls) <= restarts + len(rows) // 20
     return timeline.distinct > 2 and timeline.regularity >= 0.8 and one_way
 
 
@@ -102,7 +111,7 @@ def _readings(
     named = any(says(headings.DATE, cell) for cell in filled[:12] if isinstance(cell, str))
     forced = choices.asked("date_style") == "excel"
     if (named or position == 0 or choices.asked("dates")) and (
-        serials := _excel_days(cells, sample, forced or named)
+        serials := _excel_days(cells, sample, forced)
     ):
         yield (position,), serials
         return
@@ -118,7 +127,7 @@ def _readings(
         yield (position,), _with_carried_years(cells, stamps)
 
 
-def _excel_days(cells: Sequence[Cell], sample: Sequence[Cell], named: bool) -> dict[int, Stamp]:
+def _excel_days(cells: Sequence[Cell], sample: Sequence[Cell], forced: bool) -> dict[int, Stamp]:
     """Excel's day numbers, where a date column has lost its format."""
 
     def day(cell: Cell) -> date | None:
@@ -132,7 +141,7 @@ def _excel_days(cells: Sequence[Cell], sample: Sequence[Cell], named: bool) -> d
         return {}
     on_month_edges = all(1 in (when.day, (when + timedelta(1)).day) for when in days)
     year_and_quarter = all(1 <= (when - _EXCEL_EPOCH).days % 10 <= 4 for when in days)
-    if not on_month_edges and (year_and_quarter or not named):
+    if year_and_quarter and not (on_month_edges or forced):
         return {}
     return {
         row: Stamp(Kind.DAY, when.year, when.month, when.day, bare=True)
@@ -214,7 +223,8 @@ def _join(
         # Small whole numbers are data unless they are headed as periods or count through the year.
         steps = sum(abs(b - a) in (1, 3, 9, 11) for a, b in pairwise(counted))
         repeats = within > len({stamp.year for stamp in stamps.values()})
-        if not says(headings.DATE, heading) and not (repeats and steps >= 0.9 * (len(counted) - 1)):
+        counts = repeats and len(text_of(heading)) <= 3 and steps >= 0.9 * (len(counted) - 1)
+        if not (counts or says(headings.DATE, heading)):
             return {}
     return stamps
 
@@ -254,6 +264,8 @@ def _is_apart(runs: list[list[int]], end: int, stamps: dict[int, Stamp]) -> bool
 def unfold_calendar(grid: Grid) -> Grid:
     """A table with a row for each year and a column for each month or quarter, as one series."""
     for top, row in enumerate(grid.rows[:HEADER_DEPTH]):
+        if len(row) == len(grid.columns) - 1 and row and row[0] in ("Qtr1", "Jan"):
+            row = ["", *row]  # R prints no heading above the years.
         parts = {
             column: part
             for column, cell in enumerate(row[:40])

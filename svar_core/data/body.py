@@ -10,6 +10,8 @@ from svar_core.data.choices import AmbiguityError, Choices, counted, listing, qu
 from svar_core.data.grid import Cell, Grid, is_blank, text_of
 from svar_core.data.headings import says
 from svar_core.data.numbers import is_number, is_text
+from svar_core.data.periods import period_index, resolve
+from svar_core.data.stamps import stamp_of
 from svar_core.errors import DataError, OptionError
 
 _LIKE_A_DATE = re.compile(r"(?=.*\d{2})(?!.*[a-z]{4})(?!.*\d{4}.+\d{4})[\w:/. -]{4,12}", re.I)
@@ -50,6 +52,37 @@ def check_undated_rows(axis: Axis, data: Sequence[int], header: int, choices: Ch
         )
 
 
+def check_one_timeline(
+    axis: Axis, rows: Sequence[int], data: Sequence[int], choices: Choices
+) -> None:
+    """Tables that stand side by side, each with dates of its own, must agree on them."""
+    grid, own = axis.grid, axis.columns[0]
+    if choices.asked("values"):
+        return
+    sample = rows[:: max(len(rows) // _SAMPLE, 1)]
+    days = {row: day for found in axis.timeline.days.values() for row, day in found.items()}
+    frequency = choices.made["frequency"]
+    for column, cells in enumerate(grid.columns):
+        low, high = sorted((own, column))
+        if column in axis.columns or not any(low < n < high for n in data) or high > data[-1]:
+            continue
+        if column in data and not any(says(headings.DATE, c) for c in cells[: rows[0]][-3:]):
+            continue
+        stamps = {row: stamp for row in sample if (stamp := stamp_of(cells[row]))}
+        if len(set(stamps.values())) < max(2, sum(cells[row] != "" for row in sample) / 2):
+            continue
+        other = {
+            r: day for found in resolve(stamps, choices).days.values() for r, day in found.items()
+        }
+        theirs = period_index(other.values(), frequency)
+        if other and not theirs.equals(period_index((days[row] for row in other), frequency)):
+            raise DataError(
+                f"The dates in {grid.column_word}s {low + 1} and {high + 1} differ, so these are "
+                "separate tables. Put each in a file or sheet of its own, or read one at a time "
+                "by setting dates and values."
+            )
+
+
 def rows_without_dates(grid: Grid, choices: Choices) -> list[int]:
     """The block of rows that are mostly numbers, in a table that has no dates to mark it."""
     skipped, header = skipped_rows(choices), choices.asked("header")
@@ -62,7 +95,7 @@ def rows_without_dates(grid: Grid, choices: Choices) -> list[int]:
     numbers = Counter(n for row in sample for n, cell in enumerate(row) if is_number(cell))
     texts = Counter(n for row in sample for n, cell in enumerate(row) if is_text(cell))
     most = max(numbers.values(), default=0)
-    numeric = [n for n, count in numbers.items() if count >= min(texts[n], most)]
+    numeric = [n for n, count in numbers.items() if count >= max(min(texts[n], most), most / 5)]
 
     def cells(row: int) -> list[Cell]:
         return [grid.columns[n][row] for n in numeric]
@@ -70,7 +103,9 @@ def rows_without_dates(grid: Grid, choices: Choices) -> list[int]:
     def is_data(row: int) -> bool:
         values = sum(cell != "" and not is_text(cell) for cell in cells(row))
         summary = any(says(headings.SUMMARY, cell) for cell in grid.rows[row][:1])
-        return values > 0 and values >= sum(map(is_text, cells(row))) and not summary
+        # pandas heads unnamed columns 0, 1, 2 and leaves the cell above its index empty.
+        numbered = row == 0 and list(grid.rows[0]) == ["", *map(str, range(len(numeric) - 1))]
+        return values >= max(sum(map(is_text, cells(row))), 1) and not (summary or numbered)
 
     if len(numeric) > 1 and not header:
         # Numbers above a full row of names belong to the title.

@@ -1,7 +1,7 @@
 """A small extract of US series, and well-known VARs as recipes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.resources import files
 from typing import Any
 
@@ -14,7 +14,7 @@ from svar_core.errors import DataError, unknown_name
 US_CREDIT = (
     "US government series, in the public domain, from the Bureau of Labor Statistics (BLS), the "
     "Bureau of Economic Analysis (BEA) and the Federal Reserve Board, through FRED (Federal "
-    "Reserve Bank of St. Louis). Names in capitals: the 2026 vintage, to 2026Q1, as carried by "
+    "Reserve Bank of St. Louis). Names in capitals: the 2026 vintage, as carried by "
     "puremacro 5.7.1. Names in lower case: the vintage of 15 December 2009, 1959Q1 to 2009Q3, as "
     "carried by statsmodels (macrodata)."
 )
@@ -24,6 +24,7 @@ US_SERIES: Mapping[str, str] = {
     "CNP16OV": "Civilian noninstitutional population, thousands (BLS); 2025Q4 lacks October",
     "GDPC1": "Real GDP, billions of chained 2017 dollars (BEA)",
     "UNRATE": "Unemployment rate, percent (BLS); 2025Q4 lacks October",
+    "PCEC_GDP": "Nominal consumption over nominal GDP, 1966Q1 = 100, to 2004Q4 (from BEA series)",
     "realgdp": "Real GDP, billions of chained 2005 dollars (BEA)",
     "realcons": "Real personal consumption, billions of chained 2005 dollars (BEA)",
     "realinv": "Real gross private investment, billions of chained 2005 dollars (BEA)",
@@ -77,10 +78,6 @@ class Example:
 _PRODUCTIVITY_GROWTH = Formula("productivity", "OPHNFB", log=True, difference=1)
 _PRODUCTIVITY = Formula("productivity", "OPHNFB", log=True)
 _HOURS = Formula("hours", "HOANBS", over="CNP16OV", log=True)
-_REAL_CONSUMPTION = (
-    "The consumption share is a stand-in: all real consumption over real GDP, not nominal "
-    "nondurables and services over nominal GDP. Unlike the paper's, it drifts upwards."
-)
 _BOTH = {"variables": ("productivity", "hours")}
 _LEVELS = Specification("Hours in levels", "long-run", {**_BOTH, "hours": "level"})
 _DIFFERENCES = Specification("Hours in differences", "long-run", {**_BOTH, "hours": "difference"})
@@ -104,20 +101,26 @@ _ALL = (
             (
                 _PRODUCTIVITY_GROWTH,
                 _HOURS,
-                Formula("consumption share", "realcons", over="realgdp", log=True),
+                Formula("consumption_share", "PCEC_GDP", log=True),
             ),
             end="2002Q4",
         ),
         lags=4,
         specifications=(_LEVELS, _DIFFERENCES, Specification("Two-step", "two-step")),
-        stand_ins=(_REAL_CONSUMPTION, "That series begins in 1959; the paper starts in 1955."),
+        stand_ins=(
+            "All nominal consumption stands in for nondurables and services in the share of GDP.",
+            "That series begins in 1966; the paper starts in 1955.",
+        ),
     ),
     Example(
         name="hours-1955",
         title="Levels against differences, 1955 to 2002",
         explanation="The two standard VARs on the paper's own sample.",
         source="Fève and Guay (2006), section 1",
-        recipe=Recipe((_PRODUCTIVITY_GROWTH, _HOURS), start="1955Q1", end="2002Q4"),
+        # Hours are differenced here, from 1954Q4, so that neither VAR loses the first quarter.
+        recipe=Recipe(
+            (_PRODUCTIVITY_GROWTH, replace(_HOURS, difference=1)), start="1955Q1", end="2002Q4"
+        ),
         lags=4,
         specifications=(_LEVELS, _DIFFERENCES),
     ),
@@ -153,10 +156,10 @@ _ALL = (
             (
                 _PRODUCTIVITY,
                 _HOURS,
-                Formula("investment share", "realinv", over="realgdp", scale=100, log=True),
-                Formula("consumption share", "realcons", over="realgdp", scale=100, log=True),
+                Formula("investment_share", "realinv", over="realgdp", scale=100, log=True),
+                Formula("consumption_share", "realcons", over="realgdp", scale=100, log=True),
                 Formula("inflation", "cpi", log=True, difference=1, cumulate="no"),
-                Formula("interest rate", "tbilrate"),
+                Formula("interest_rate", "tbilrate"),
             )
         ),
         lags=4,
@@ -164,7 +167,7 @@ _ALL = (
         stand_ins=(
             "Nonfarm business hours stand in for weekly hours times civilian employment.",
             "The investment share is a stand-in: real, not nominal, and without durable goods.",
-            _REAL_CONSUMPTION,
+            "The consumption share is a stand-in: real, not nominal, and with durable goods.",
             "CPI inflation stands in for PCE inflation.",
             "The three-month bill rate stands in for the ten-year yield.",
             "The sample is 1959Q2 to 2009Q3; the paper's is 1953Q2 to 2018Q3.",
@@ -179,10 +182,10 @@ _ALL = (
             (
                 _PRODUCTIVITY,
                 Formula("hours", "PRS85006023", times="CE16OV", over="CNP16OV", log=True),
-                Formula("investment share", ("PCDG", "GPDI"), over="GDP", scale=100, log=True),
-                Formula("consumption share", ("PCND", "PCESV"), over="GDP", scale=100, log=True),
+                Formula("investment_share", ("PCDG", "GPDI"), over="GDP", scale=100, log=True),
+                Formula("consumption_share", ("PCND", "PCESV"), over="GDP", scale=100, log=True),
                 Formula("inflation", "DPCERD3Q086SBEA", log=True, difference=1, cumulate="no"),
-                Formula("ten-year yield", "GS10"),
+                Formula("ten_year_yield", "GS10"),
             ),
             start="1953Q2",
             end="2018Q3",

@@ -16,19 +16,29 @@ _Merit = tuple[int, int, bool, bool, bool, bool, int]
 
 
 def header_rows(
-    grid: Grid, first: int, data: Sequence[int], date_column: int | None, choices: Choices
+    grid: Grid,
+    first: int,
+    last: int,
+    data: Sequence[int],
+    date_column: int | None,
+    choices: Choices,
 ) -> list[int]:
-    """The rows above `first` that might name the `data` columns, best first."""
+    """The rows that might name the `data` columns, best first.
+
+    They precede row `first`; labels at the right of a wide table follow row `last`.
+    """
     asked = choices.asked("header")
     if asked == NONE:
         return []
-    if asked and asked > first:
+    if asked and (first < asked <= last + 1 or asked > len(grid.rows)):
         raise OptionError(
             f"header must be a {grid.row_word} before the data, which start in "
             f"{grid.row_word} {first + 1}.",
             "header",
         )
     above = range(max(first - HEADER_DEPTH, 0), first)
+    if grid.transposed and not first:
+        above = range(last + 1, len(grid.rows))[:HEADER_DEPTH]
     filled = [row for row in above if not is_blank(grid.rows[row])]
     blank = [row for row in above if filled and row < filled[-1] and row not in filled]
     merits: dict[int, _Merit] = {}
@@ -39,7 +49,7 @@ def header_rows(
         names = [
             text_of(cell)
             for cell in cells
-            if cell != "" and (headed if is_number(cell) else not stamp_of(cell))
+            if cell != "" and (headed or not (is_number(cell) or (corner and stamp_of(cell))))
         ]
         if names:
             merits[row] = (

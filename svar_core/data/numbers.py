@@ -16,6 +16,7 @@ _MISSING = re.compile(
     r"|<na>|\.[a-z]|\([a-z]\)|\[[a-z]\]|#n/a(?: n/a)?|#(?:nv|na|div/0!|value!|ref!|num!|null!)",
     re.IGNORECASE,
 )
+_USUAL_MISSING = frozenset(("", ".", "..", ":", "-", "NA", "NaN", "nan", "#N/A"))
 _GROUPED = r"\d{1,3}(?:[ '’\u00a0\u202f\u2009]\d{3})+(?:[.,]\d+)?"
 _FLAG = r"\*+|[(\[][A-Za-z]{1,3}[)\]]|(?<=\s)(?!bn)[bcdefinprsuvzEPR]{1,3}|[eprEPR]"
 _NUMBER = re.compile(
@@ -26,14 +27,15 @@ _NUMBER = re.compile(
 _SPACING = re.compile(r"[^\d.,]")
 _FORMS = {
     "point": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?"),
-    "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?"),
+    "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d+)?"),
 }
 _TO_PYTHON: dict[str, dict[int, str | None]] = {
     "point": {ord(","): None},
     "comma": {ord("."): None, ord(","): "."},
 }
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_NOT_PLAIN = re.compile(r"[^-+\d.eE]")
+_NOT_PLAIN = re.compile(r"[^-+\d.,eE]")
 _SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 _LONGEST = 60
 
@@ -52,6 +54,7 @@ def is_text(cell: Cell) -> bool:
 
 def _split(text: str) -> tuple[str, str, str, re.Match[str]] | None:
     """Sign, digits with their points and commas, exponent, and the whole match."""
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
     match = _NUMBER.fullmatch(text.lstrip("'")) if len(text) <= _LONGEST else None
     if not match:
         return None
@@ -88,7 +91,7 @@ class Column:
 
 def scan(cells: Sequence[Cell], choices: Choices) -> Column:
     missing = set(choices.asked("missing") or ())
-    if not missing and choices.asked("decimal") != "comma" and (quick := _scan_plain(cells)):
+    if not missing and (quick := _scan_plain(cells, choices.asked("decimal"))):
         return quick
     column = Column(cells, np.full(len(cells), np.nan))
     for position, cell in enumerate(cells):
@@ -115,22 +118,25 @@ def _spellings(cell: Cell) -> tuple[str, str]:
     return text_of(cell), text_of(cell).replace(",", ".")
 
 
-def _scan_plain(cells: Sequence[Cell]) -> Column | None:
-    """The usual column, of numbers as Python writes them, without a pattern match per cell."""
-    texts = [cell for cell in cells if isinstance(cell, str)]
+def _scan_plain(cells: Sequence[Cell], asked: str | None) -> Column | None:
+    """The usual column, with one decimal mark and nothing else, without a pattern for each cell."""
+    texts = [cell for cell in cells if isinstance(cell, str) and cell not in _USUAL_MISSING]
     joined = "".join(texts)
-    if _NOT_PLAIN.search(joined):
+    mark, sign = ("comma", ",") if "," in joined else ("point", ".")
+    if _NOT_PLAIN.search(joined) or (mark == "comma" and "." in joined):
         return None
-    proof = None
-    if "." in joined:
-        proof = next((t for t in texts if "." in t[:-1] and not _EITHER.fullmatch(t)), None)
-        if proof is None:
+    marks = {}
+    if sign in joined:
+        proof = next((t for t in texts if sign in t[:-1] and not _EITHER.fullmatch(t)), None)
+        if proof is None or asked not in (None, mark):
             return None
+        marks[mark] = cells.index(proof)
+    written = cells if mark == "point" else [text_of(cell).replace(",", ".") for cell in cells]
     try:
-        values = np.array([np.nan if cell in ("", ".") else float(cell) for cell in cells])
+        values = np.array([np.nan if cell in _USUAL_MISSING else float(cell) for cell in written])
     except ValueError:
         return None
-    return Column(cells, values, marks={"point": cells.index(proof)} if proof else {})
+    return Column(cells, values, marks=marks)
 
 
 Place = Callable[[int], str]

@@ -190,10 +190,12 @@ def _settle_numbered(stamps: Stamps, style: str | None, timeline: Timeline) -> K
     numbers = [number for _, number in ordered]
     turns = list(pairwise(numbers))
     if style not in ("quarters", "months"):
+        if len(ordered) > 1 and all(number == (year + 1) % 100 for year, number in ordered):
+            return Kind.YEAR  # 2001/02 is a fiscal year.
         # A single mistyped 1959:5 must not turn a quarterly file into a monthly one.
         if (4, 1) in turns and sum(number > 4 for number in numbers) <= len(numbers) // 8:
             style = "quarters"
-        elif max(numbers) > 4:
+        elif max(numbers) > 4 or all(stamp.second and not stamp.bare for stamp in stamps.values()):
             return Kind.MONTH
         elif len(numbers) > 1 and len(set(numbers)) == 1:
             return Kind.YEAR

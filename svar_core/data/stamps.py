@@ -15,9 +15,9 @@ class Kind(Enum):
     WEEK = auto()
     DAY = auto()
     NUMBERED = auto()
-    """1959:1, a quarter or a month."""
+    """1959:1, a quarter or a month; `second` is 1 for the standard form of a month, 1959-01."""
     DECIMAL = auto()
-    """1959.25 or 1959.1; `first` holds the decimals in ten-thousandths."""
+    """1959.25 or 1959.1; `first` holds the decimals in ten-thousandths, `second` counts them."""
     SLASHED = auto()
     """01/02/2024, day first or month first."""
 
@@ -67,6 +67,8 @@ _DIGITS = re.compile(rf"{_YEAR}(?:[.,](\d+)|(\d\d?)|(\d\d)(\d\d))?")
 _ISO = re.compile(rf"{_YEAR}[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?")
 _SLASHED = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _NUMBERED = re.compile(rf"{_YEAR} ?[-:/_ (] ?(\d\d?)\)?|(\d\d?)[-/. ]{_YEAR}")
+_ISO_MONTH = re.compile(r"\d{4}-\d\d")
+_FISCAL_YEAR = re.compile(rf"{_YEAR}[-/](?:\d\d)?(\d\d)")
 _WEEK = re.compile(rf"{_YEAR}-?w(\d\d?)")
 _YEAR_FIRST = re.compile(rf"[xy]?{_YEAR}{_GAP}(.+)|(\d\d){_GAP}([a-z].+)")
 _YEAR_LAST = re.compile(rf"(.+?){_GAP}{_YEAR}|(.+?){_GAP}(\d\d)")
@@ -143,7 +145,10 @@ def _from_digits(text: str) -> Stamp | None:
         return Stamp(Kind.SLASHED, int(match[4]), int(match[1]), int(match[3]))
     if match := _NUMBERED.fullmatch(text):
         year, number = int(match[1] or match[4]), int(match[2] or match[3])
-        return Stamp(Kind.NUMBERED, year, number) if 1 <= number <= 12 else None
+        if 1 <= number <= 12:
+            return Stamp(Kind.NUMBERED, year, number, bool(_ISO_MONTH.fullmatch(text)))
+    if (match := _FISCAL_YEAR.fullmatch(text)) and int(match[2]) == (int(match[1]) + 1) % 100:
+        return Stamp(Kind.YEAR, int(match[1]))
     if match := _WEEK.fullmatch(text):
         return Stamp(Kind.WEEK, int(match[1]), int(match[2]))
     if match := _NAMED_YEAR.fullmatch(text):

@@ -10,7 +10,13 @@ import pandas as pd
 from svar_core.arrays import Ints
 from svar_core.data import headings
 from svar_core.data.axis import Axis
-from svar_core.data.body import check_undated_rows, header_shift, rows_without_dates, skipped_rows
+from svar_core.data.body import (
+    check_one_timeline,
+    check_undated_rows,
+    header_shift,
+    rows_without_dates,
+    skipped_rows,
+)
 from svar_core.data.choices import (
     FREQUENCIES,
     NONE,
@@ -24,11 +30,12 @@ from svar_core.data.grid import Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import MAX_SERIES, check_table
 from svar_core.data.names import column_names, header_rows, made_distinct
-from svar_core.data.numbers import Column, convert, scan
+from svar_core.data.numbers import Column, convert, is_number, is_text, scan
 from svar_core.data.periods import period_index, read_period
 from svar_core.data.stamps import stamp_of
 from svar_core.errors import DataError, OptionError, unknown_name
 
+_HOLDS_A_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _START_LINE = re.compile(r"<\s*(.{4,12}?)\s*>")
 
 
@@ -86,7 +93,10 @@ def frame_from(grid: Grid, axis: Axis | None, file_stem: str, choices: Choices) 
     data = np.full((len(index), len(values), len(labels)), np.nan)
     for n, (_, column) in enumerate(named):
         data[positions, n, groups] = column.values
-    return pd.DataFrame(data.reshape(len(index), -1), index, made_distinct(names, choices))
+    frame = pd.DataFrame(data.reshape(len(index), -1), index, made_distinct(names, choices))
+    if empty := [quoted(name) for name in frame.columns[frame.count() == 0]]:
+        choices.notes.append(f"Left out, as empty: {listing(empty)}.")
+    return frame.dropna(axis="columns", how="all")
 
 
 def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> _Table:
@@ -96,9 +106,11 @@ def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> _Table:
         rows = rows_without_dates(grid, choices)
         index = _index_without_dates(grid, rows, choices)
     dates = axis.columns if axis else ()
-    # Twice the limit, because each series may have a column of flags.
-    if len(grid.columns) > 2 * MAX_SERIES + 100:
-        check_table(0, sum(any(column) for column in grid.columns) - len(dates))
+    # A few rows show an excess of series at once; the margin allows for dates and labels.
+    if len(grid.columns) > MAX_SERIES + 20:
+        sample = [*rows[:: max(len(rows) // 10, 1)], rows[-1]]
+        series = sum(any(is_number(cells[row]) for row in sample) for cells in grid.columns)
+        check_table(0, series if series > MAX_SERIES + 20 else 0)
     check_table(len(rows), 0)
     columns = {
         position: scan([cells[row] for row in rows], choices)
@@ -108,8 +120,11 @@ def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> _Table:
     data = [position for position, column in columns.items() if column.is_numeric]
     if not data:
         raise DataError("No column of numbers was found. Check the sheet and the separator.")
-    first = axis.timeline.rows[0] if axis else rows[0]
-    header = header_rows(grid, first, data, dates[0] if dates else None, choices)
+    first, last = rows[0], rows[-1]
+    # Several frequencies share the names at the top, unless each block has its own.
+    if axis and not (first and all(is_text(grid.columns[n][first - 1]) for n in data)):
+        first = axis.timeline.rows[0]
+    header = header_rows(grid, first, last, data, dates[0] if dates else None, choices)
     shift = header_shift(grid, header[0] if header else None, rows, data)
     if header:
         note = f"The names are in {grid.row_word} {header[0] + 1}."
@@ -117,6 +132,7 @@ def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> _Table:
     else:
         choices.settle("header", NONE, "The series have no names, so they were numbered.")
     if axis:
+        check_one_timeline(axis, rows, data, choices)
         check_undated_rows(axis, data, header[0] if header else -1, choices)
     table = _Table(grid, rows, index, columns, column_names(grid, header, data, shift))
     if not axis and choices.asked("dates") != NONE and not choices.asked("start"):
@@ -172,12 +188,15 @@ def _index_without_dates(grid: Grid, rows: list[int], choices: Choices) -> pd.In
 
 def _refuse_unread_dates(table: _Table) -> None:
     for position, column in table.columns.items():
-        if says(headings.DATE, table.names[position]) and not _is_counter(column):
+        years = sum(bool(_HOLDS_A_YEAR.search(str(column.cells[n]))) for n in column.texts)
+        dated = says(headings.DATE, table.names[position]) or years > 0.8 * len(table.rows)
+        if dated and len(set(column.cells)) > 1 and not _is_counter(column):
             cells = [cell for cell in column.cells if cell != ""]
             odd = next((cell for cell in cells if not stamp_of(cell)), None)
             if odd is not None:
+                name = table.names[position] or f"Column {position + 1}"
                 raise AmbiguityError(
-                    f"{quoted(table.names[position])} seems to hold dates, but "
+                    f"{quoted(name)} seems to hold dates, but "
                     f"{quoted(text_of(odd))} is not one. Write them like 1959Q1 or 1959-01-31.",
                     "dates",
                     {NONE: "read the table without dates"},

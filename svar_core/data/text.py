@@ -27,7 +27,17 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "gbk")
+_CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp850",
+    "mac_roman",
+    "cp932",
+    "gbk",
+    "cp949",
+)
 _ASSUMED = "cp1252"
 # Characters that Western and Central European Windows share, and signs that stand alone.
 _SAFE = re.compile(r"[äöüÄÖÜßéÉáíóúâîôçë€°§µ–’\u00a0]{1,2}(?![^\x00-\x7f])|(?<![a-zA-Z])[£à]")
@@ -43,8 +53,11 @@ def grid_from_bytes(content: bytes, choices: Choices) -> Grid:
         text = content.decode(encoding or _ASSUMED, errors="strict" if encoding else "replace")
     except LookupError:
         raise OptionError(f"Unknown encoding {quoted(encoding)}. Try cp1252.", "encoding") from None
-    except UnicodeError:
-        raise DataError(f"The file is not {encoding} text. Set another encoding.") from None
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise DataError(
+            f"Line {line} is not {encoding} text. Correct it, or set another encoding."
+        ) from None
     grid = grid_from_text(text, choices)
     return replace(grid, encoding=encoding or _ASSUMED, legacy_bytes=not encoding)
 

@@ -26,7 +26,7 @@ def test_every_series_is_described_and_has_no_gap():
     data = sv.us_data()
     assert list(data) == list(US_SERIES)
     for name in data:
-        assert len(sv.prepare(data, sv.Recipe([name])).frame) == data[name].count() > 200
+        assert len(sv.prepare(data, sv.Recipe([name])).frame) == data[name].count() > 150
 
 
 @pytest.mark.parametrize("name", BUNDLED)

@@ -154,6 +154,9 @@ LAYOUTS = {
     "BEA": "Table 1.1.5\n[Billions of dollars]\nLine,,1999,,2000,,,,2001,,,\n"
     f",,{across(QUARTERS.quarter, 'Q{}')}\n1,  gdp,{WIDE[0]}\n,Addenda:\n"
     f"2,rate,{WIDE[1]}\n1. Note\n",
+    "labels at the right": f"{across(QUARTERS)},\n{WIDE[0]},gdp\n{WIDE[1]},rate\n",
+    "blocks": "year,rate,gdp\n1999,1,2\n2000,3,4\n\ndate,gdp,rate\n" + lines("{p},{g},{r}"),
+    "side by side": "date,gdp,,date,rate\n" + lines("{p},{g},,{d:%Y-%m-%d},{r}"),
     "DataBank": f"Series Name,Series Code,{across(QUARTERS, '{0} [YR{0}]')}\n"
     f"Real output,gdp,{WIDE[0]}\nBank rate,rate,{WIDE[1]}\n,,\nLast Updated: 01/28/2025\n",
 }  # fmt: skip
@@ -215,6 +218,37 @@ def test_fred_text_is_named_by_its_series_id():
 def test_tables_without_dates(text):
     check(text, EXPECTED.reset_index(drop=True))
     check(text, start="1999Q3")
+
+
+def test_columns_that_pandas_numbered():
+    text = pd.DataFrame(EXPECTED.to_numpy()).to_csv()
+    assert read_series(text).to_numpy().tolist() == EXPECTED.to_numpy().tolist()
+
+
+def test_daily_excel_day_numbers_without_a_heading():
+    days = pd.date_range("2020-01-01", periods=9)
+    text = ",x\n" + "".join(f"{serial(day)},1.5\n" for day in days)
+    assert read_series(text).index.equals(days.to_period("D"))
+
+
+def test_names_that_look_like_years_do_not_turn_the_table():
+    frame = pd.DataFrame(1.5, QUARTERS, [f"x{1990 + n}" for n in range(20)])
+    check(frame.to_csv(), frame)
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "last"),
+    [
+        ("date,x\n2024-01,1\n2024-02,2\n2024-03,3\n", "2024-01", "2024-03"),
+        ("year,x\n1999/00,1\n2000/01,2\n2001/02,3\n", "1999", "2001"),
+        ("geo,year,value\nA,2000,1\nB,2000,2\nA,2001,3\nB,2001,4\n", "2000", "2001"),
+        ("     Qtr1 Qtr2 Qtr3 Qtr4\n1960 1 2 3 4\n1961 5 6 7 8\n", "1960Q1", "1961Q4"),
+        (",x\n192611,1\n192612,2\n192701,3\nAnnual\n,x\n1927,4\n1928,5\n", "1926-11", "1927-01"),
+    ],
+)
+def test_short_tables(text, first, last):
+    frame = read_series(text)
+    assert (str(frame.index[0]), str(frame.index[-1]), frame.iloc[0, 0]) == (first, last, 1)
 
 
 def test_one_column_with_decimal_commas():

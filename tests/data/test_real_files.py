@@ -58,6 +58,20 @@ def test_hours_per_head_from_a_quarterly_and_a_monthly_file(shared_data):
     ]
 
 
+def test_the_bundled_consumption_share_stands_in_for_the_papers(shared_data):
+    files = [sv.read_file(shared_data / f"nominal_{name}.csv") for name in ("GDP", "PCND", "PCESV")]
+    bundled = sv.data_example("hours-debate").recipe
+    share = Formula(
+        "consumption_share", ["nominal_PCND", "nominal_PCESV"], over="nominal_GDP", log=True
+    )
+    responses = []
+    for recipe in (bundled, Recipe([*bundled.formulas[:2], share], end="2002Q4")):
+        data = sv.prepare([sv.us_data(), *files], recipe)
+        fit = sv.estimate(data.frame, "two-step", lags=4, cumulate=data.cumulate)
+        responses.append(fit.irf(8)["hours", "technology"])
+    assert (np.array(responses) < 0).all()
+
+
 def test_blanchard_quah_in_the_gretl_manual(shared_data):
     """gretl's printed matrices correspond to a divisor of 141, where ours is T = 151."""
     frame = sv.read_series(shared_data / "bq1989_vartoolbox.xlsx")

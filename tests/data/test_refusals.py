@@ -77,8 +77,9 @@ def test_a_mistyped_last_date_is_not_taken_for_a_footer():
     assert list(answers("date,x\n2024Q1,1\n2024Q2,3\n224Q3,4\n", "skip")) == ["4"]
 
 
-def test_dates_in_an_unknown_form():
-    frames = answers("period,x\n2023-S1,1\n2023-S2,2\n2024-S1,3\n", "dates")
+@pytest.mark.parametrize("heading", ["period", ""])
+def test_dates_in_an_unknown_form(heading):
+    frames = answers(f"{heading},x\n2023-S1,1\n2023-S2,2\n2024-S1,3\n", "dates")
     assert frames["none"]["x"].tolist() == [1, 2, 3]
 
 
@@ -96,6 +97,9 @@ def test_dates_in_an_unknown_form():
         ("date;x\n2024Q1;1,5\n2024Q2;2.5\n", "'2.5' at 2024Q2"),
         ("date,x\n2024Q1,1\n2024Q2,1e999\n", "infinite at 2024Q2"),
         ('date,x\n2024Q1,1\n2024Q2,"2\n2024Q3,3\n', "line 3 is not closed"),
+        ("date,x,date,y\n2024Q1,1,2023Q1,5\n2024Q2,2,2023Q2,6\n", "columns 1 and 3 differ"),
+        ("year,x,year,y\n2001,1,1991,5\n2002,2,1992,6\n", "columns 1 and 3 differ"),
+        (b"\xef\xbb\xbfdate,x\n2024Q1,1\xff\n", "Line 2 is not utf-8"),
         (b"", "empty"),
         (b"date,x\n", "No numbers"),
         (b"<!DOCTYPE html>\n<html><body>404</body></html>", "web page"),

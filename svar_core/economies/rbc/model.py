@@ -110,7 +110,12 @@ class GrowthModel:
         }
         system = self._state_space(self._solve(), list(observables))
         return Dynamics(
-            system, tuple(observables.values()), self.shocks, variables, self.implied, notes
+            system,
+            tuple(observables.values()),
+            self.shocks,
+            variables,
+            implied=self.implied,
+            notes=notes,
         )
 
     @property

@@ -45,7 +45,7 @@ MA_ORDER = Integer(
 LONG_LAGS = Integer(
     name="long_lags",
     label="Lags of the first VAR",
-    explanation="A long VAR estimates the innovations. Automatic is half the root of the sample.",
+    explanation="A long VAR estimates the innovations. Automatic is 7 in 180 periods.",
     default="auto",
     minimum=1,
     maximum=_LONGEST,
@@ -102,7 +102,12 @@ def _chosen(value: int | str, automatic: float, n: int, sample_size: int, window
 
 
 def _long_lags(settings: Settings, n: int, sample_size: int) -> int:
-    lags = _chosen(settings["long_lags"], 0.5 * math.sqrt(sample_size), n, sample_size, 1)
+    """The paper's √T / 2, slowed to a logarithm past about 700 rows.
+
+    Each needless lag adds noise to the residuals, which pulls the moving average towards zero.
+    """
+    automatic = min(0.5 * math.sqrt(sample_size), 2 * math.log(sample_size))
+    lags = _chosen(settings["long_lags"], automatic, n, sample_size, 1)
     if settings["long_lags"] == "auto":
         return max(lags, settings["ar_order"] + settings["ma_order"])
     return lags
@@ -146,7 +151,7 @@ def _check_varma(settings: Settings, n: int, periods: pd.Index) -> None:
 def _varma_cost(settings: Settings, n: int, sample_size: int) -> float:
     long_var = var_cost({"lags": _long_lags(settings, n, sample_size)}, n, sample_size)
     size = 2 * n * (1 + max(settings["ar_order"], settings["ma_order"]))
-    return long_var + 6e-6 + 1e-9 * n * size * sample_size + 3e-10 * size**3
+    return long_var + 1.5e-5 + 1e-9 * n * size * sample_size + 3e-10 * size**3
 
 
 def _dimensions(settings: Settings, n: int, sample_size: int) -> tuple[int, int, int]:

@@ -1,4 +1,6 @@
-"""Two ways to fit a model with a moving average by regressions (Kascha and Mertens 2008, app. C)."""
+"""Two ways to fit a moving average by regressions (Kascha and Mertens 2008, appendix C)."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,8 +22,9 @@ from svar_core.reduced_form.sources import Population, Source
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.reduced_form.varma import FittedSample, Varma
 
-# In exact moments, a squared canonical correlation this small is rounding error.
+# In exact moments, shares of variance this small are rounding error.
 _NO_CORRELATION = 1e-12
+_NOTHING_NEW = 1e-10
 
 
 def hannan_rissanen(source: Source, long_var: VarSpec, p: int, q: int) -> Varma:
@@ -30,14 +33,15 @@ def hannan_rissanen(source: Source, long_var: VarSpec, p: int, q: int) -> Varma:
     The residuals of `long_var` stand in for the lagged e_t, and their covariance weights the
     generalised least squares. Ω is the covariance of that regression's residuals.
     """
-    var, n, reach = source.var(long_var), len(source.series), max(p, q)
+    net = _net_of_breaks(source, long_var)
+    var, n, reach = net.var(long_var), len(source.series), max(p, q)
     if isinstance(source, Population):
         residual_filter = np.concatenate([np.eye(n)[None], -var.ar[0]])
         filters = np.concatenate([np.zeros_like(residual_filter), residual_filter], axis=1)
         filters[0, :n] = np.eye(n)
         moments = exact_moments(source, filters, reach)
     else:
-        both = np.concatenate([as_sample(source).values, var.residuals], axis=2)
+        both = np.concatenate([as_sample(net).values, var.residuals], axis=2)
         moments = sample_moments(both, long_var.regressors(source.periods), reach, var.lags + reach)
     series, residuals = np.arange(2 * n * (reach + 1)).reshape(reach + 1, 2, n).swapaxes(0, 1)
 
@@ -48,8 +52,9 @@ def hannan_rissanen(source: Source, long_var: VarSpec, p: int, q: int) -> Varma:
     weights = inverse(var.covariance)
     weighted = np.einsum("djakb,dab->djk", left, weights)
     m = solve_positive(weighted[:, 1:, 1:], weighted[:, 1:, :1])[:, :, 0]
-    # What is left of a lagged residual is measured against its whole weighted variance, n.
-    m[~(np.einsum("dkk->dk", weighted)[:, 1:].min(axis=1) > 1e-11 * n)] = np.nan
+    # What is new in each lagged residual is measured against its whole weighted variance, n.
+    new = np.einsum("dkk->dk", cholesky(weighted[:, 1:, 1:])) ** 2
+    m[~(new.min(axis=1) > _NOTHING_NEW * n)] = np.nan
     if isinstance(source, Population) and np.isnan(m).any():
         raise EstimationError(
             f"A VARMA({p}, {q}) is not identified in this economy, which a smaller model describes "
@@ -69,15 +74,15 @@ def canonical_state_space(
     The state is made of those combinations of the last `past` values of x that are most correlated
     with the next `future` ones. Two regressions on it then give C, and A and K.
     """
-    n = len(source.series)
-    loadings = _state_loadings(source, spec, states, past, future)
+    n, net = len(source.series), _net_of_breaks(source, spec)
+    loadings = _state_loadings(net, spec, states, past, future)
     # From (x_t, ..., x_{t-past}) to (s_t, x_t, s_{t+1}).
     select = np.zeros((len(loadings), 2 * states + n, n * (past + 1)))
     state, today, following = np.split(np.arange(2 * states + n), [states, states + n])
     select[:, :states, n:] = loadings
     select[:, today, np.arange(n)] = 1.0
     select[:, states + n :, :-n] = loadings
-    moments = sandwich(select, lagged_moments(source, spec, past))
+    moments = sandwich(select, lagged_moments(net, spec, past))
     observation, covariance = regress(moments, today, state)
     slopes, _ = regress(moments, following, np.arange(states + n))
     gain = slopes[:, :, states:]
@@ -103,6 +108,14 @@ def lag_polynomials(transition: Floats, gain: Floats, observation: Floats) -> tu
     return ar, ma
 
 
+def _net_of_breaks(source: Source, spec: VarSpec) -> Source:
+    """A step in the mean is taken out first: unlike a trend, its lags are not among the terms."""
+    if not spec.breaks or isinstance(source, Population):
+        return source
+    sample, terms = as_sample(source), spec.regressors(source.periods)
+    return replace(sample, values=sample.values - terms @ (np.linalg.pinv(terms) @ sample.values))
+
+
 def _state_loadings(source: Source, spec: VarSpec, states: int, past: int, future: int) -> Floats:
     """The leading canonical variates' weights on (x_{t-1}, ..., x_{t-past}): (draws, m, n past)."""
     n = len(source.series)
@@ -113,16 +126,16 @@ def _state_loadings(source: Source, spec: VarSpec, states: int, past: int, futur
     half = solve_lower(future_root, block(moments, ahead, behind))
     correlations = solve_lower(past_root, half.swapaxes(1, 2))
     products = correlations @ correlations.swapaxes(1, 2)
-    singular = ~np.isfinite(products).all(axis=(1, 2))
+    singular = np.flatnonzero(~np.isfinite(products).all(axis=(1, 2)))
     products[singular] = 0.0
     squares, vectors = np.linalg.eigh(products)
     vectors[singular] = np.nan
-    if isinstance(source, Population) and not singular[0]:
+    if isinstance(source, Population) and not singular.size:
         rank = int((squares[0] > _NO_CORRELATION).sum())
         if rank < states:
             raise EstimationError(
-                f"The past of these series reveals only {rank} states in this economy, so "
-                f"{states} are not identified. Lower states."
+                f"In this economy the past of these series reveals a state of size {rank}, so one "
+                f"of size {states} is not identified. Lower states."
             )
     return solve_lower(past_root, vectors[:, :, -states:], transposed=True).swapaxes(1, 2)
 

@@ -60,6 +60,8 @@ class Dynamics:
     shocks: tuple[str, ...]
     variables: tuple[str, ...]
     """The observables that a VAR uses unless told otherwise."""
+    kept_in_levels: tuple[str, ...] = ()
+    """Integrated variables that a VAR nevertheless takes in levels unless told otherwise."""
     implied: Settings = field(default_factory=dict)
     """Parameters that follow from the others, such as one given `instead_of` another."""
     notes: tuple[str, ...] = ()
@@ -235,14 +237,19 @@ class Economy:
         invertible = radius < 1 - UNIT_ROOT_TOLERANCE
         return Invertibility(invertible, radius, _explain_invertibility(radius, *system.D.shape))
 
-    def history(self, block: Block, sample_size: int) -> tuple[Floats, Floats]:
-        """Shocks and all observables of a block of draws, each (draws, 1 + sample_size, ...).
+    def history(
+        self, block: Block, sample_size: int, variables: Sequence[str] = ()
+    ) -> tuple[Floats, Floats]:
+        """Shocks and observables (by default all) of a block, each (draws, 1 + sample_size, ...).
 
         The extra first row lets a series be differenced without losing a period.
         """
         system = self.dynamics.system
         shocks = draw_shocks(block, 1 + sample_size, len(self.shocks))
-        return shocks, observe(system, draw_initial_states(system, block), shocks)
+        wanted = system.select(
+            [self.observables.index(one) for one in variables or self.observables]
+        )
+        return shocks, observe(wanted, draw_initial_states(system, block), shocks)
 
     def simulate(
         self,
@@ -254,7 +261,10 @@ class Economy:
         """The series that the VAR sees in one draw of any study with this seed, without means."""
         names = list(variables_of(self.series(variables)))
         _, observed = self._one_history(sample_size, seed, draw)
-        return pd.DataFrame(observed, columns=self.observables).rename_axis("period")[names]
+        frame = pd.DataFrame(observed, columns=self.observables).rename_axis("period")
+        for name in self.dynamics.kept_in_levels:
+            frame[name] = frame[name].cumsum()
+        return frame[names]
 
     def simulate_shocks(self, sample_size: int = 180, seed: int = 1, draw: int = 0) -> pd.DataFrame:
         """The true shocks behind `simulate`."""

@@ -5,10 +5,11 @@ import numpy as np
 from svar_core.arrays import Floats
 from svar_core.economies.state_space import StateSpace
 from svar_core.runtime.blocks import Block, Stream
-from svar_core.runtime.compiled import kernel
+from svar_core.runtime.compiled import inlined, kernel
 
 # Each stretch of periods has its own stream, so a longer sample extends a shorter one.
 _STRETCH = 62
+_TILE = 128
 
 
 def draw_shocks(block: Block, periods: int, shocks: int) -> Floats:
@@ -40,31 +41,46 @@ def _observe(step: Floats, initial_states: Floats, shocks: Floats) -> Floats:
     draws, periods, k = shocks.shape
     m = initial_states.shape[1]
     n = len(step) - m
-    tile = 32
     observed = np.empty((draws, periods, n))
-    before = np.zeros((m + k, tile))
-    after = np.zeros((m + n, tile))
-    for first in range(0, draws, tile):
-        width = min(tile, draws - first)
+    # Both hold a run of draws for each row: (states, shocks) before, (states, observables) after.
+    before, after = np.zeros((m + max(k, n)) * _TILE), np.zeros((m + max(k, n)) * _TILE)
+    flat_shocks, flat_observed = shocks.reshape(-1), observed.reshape(-1)
+    for first in range(0, draws, _TILE):
+        width = min(_TILE, draws - first)
         for d in range(width):
             for i in range(m):
-                before[i, d] = initial_states[first + d, i]
+                before[i * _TILE + d] = initial_states[first + d, i]
+        lanes = (width + 15) // 16 * 16
         for t in range(periods):
             for j in range(k):
-                for d in range(width):
-                    before[m + j, d] = shocks[first + d, t, j]
-            for i in range(m + n):
-                for d in range(tile):
-                    after[i, d] = 0.0
-                for j in range(m + k):
-                    weight = step[i, j]
-                    if weight != 0.0:
-                        for d in range(tile):
-                            after[i, d] += weight * before[j, d]
-            for i in range(m):
-                for d in range(tile):
-                    before[i, d] = after[i, d]
+                start = (first * periods + t) * k + j
+                _copy(flat_shocks, start, periods * k, before, (m + j) * _TILE, 1, width)
+            _multiply(step, before, after, lanes)
             for i in range(n):
-                for d in range(width):
-                    observed[first + d, t, i] = after[m + i, d]
+                start = (first * periods + t) * n + i
+                _copy(after, (m + i) * _TILE, 1, flat_observed, start, periods * n, width)
+            before, after = after, before
     return observed
+
+
+@inlined
+def _copy(
+    source: Floats, start: int, stride: int, target: Floats, to: int, to_stride: int, count: int
+) -> None:
+    for d in range(count):
+        target[np.uint64(to + d * to_stride)] = source[np.uint64(start + d * stride)]
+
+
+@inlined
+def _multiply(step: Floats, before: Floats, after: Floats, lanes: int) -> None:
+    rows, columns = step.shape
+    for i in range(rows):
+        row = np.uint64(i * _TILE)
+        for j in range(columns):
+            weight, column = step[i, j], np.uint64(j * _TILE)
+            if j == 0:
+                for d in range(np.uint64(lanes)):
+                    after[row + d] = weight * before[d]
+            elif weight != 0.0:
+                for d in range(np.uint64(lanes)):
+                    after[row + d] += weight * before[column + d]

@@ -52,6 +52,7 @@ def _build(p: Settings, difference: float) -> Dynamics:
         observables=tuple(Series(name, difference) for name in _VARIABLES),
         shocks=_SHOCKS,
         variables=_VARIABLES,
+        kept_in_levels=("hours",) if difference else (),
         notes=(_UNIT_ROOT_NOTE if difference else _STATIONARY_NOTE,),
     )
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from svar_core.analysis import band_methods
 from svar_core.analysis.band_methods import BAND_DRAWS, BLOCK_LENGTH, LEVEL, BandMethod
@@ -21,7 +20,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimators_sharing
 from svar_core.identification.structural import Structural
 from svar_core.options import Names, Slider
-from svar_core.reduced_form.history import History, Offer
+from svar_core.reduced_form.history import History
 from svar_core.reduced_form.sources import Sample
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block
 from svar_core.runtime.jobs import Progress, digest, run
@@ -110,11 +109,12 @@ class CoveragePlan:
         )
 
     def _samples(self, first: int, count: int) -> Sample:
-        economy, size = self.pairing.economy, self.pairing.sample_size
+        one = self.pairing
         number, start = divmod(first, BLOCK_SIZE)
-        _, observed = economy.history(Block(self.seed, number, start + count), size)
-        history = History(Offer.of(economy), observed[start:], pd.RangeIndex(size))
-        return history.sample(self.pairing.series)
+        block = Block(self.seed, number, start + count)
+        history, _ = History.simulated(one.economy, block, one.sample_size, one.variables)
+        sample = history.sample(one.series)
+        return sample.with_values(sample.values[start:])
 
     def _batch(self, sample: Sample, first: int) -> tuple[Floats, Mapping[str, Edges]]:
         model = self.pairing.estimator.identify(sample)

@@ -72,10 +72,10 @@ class MonteCarloPlan:
 
     def compute(self, index: int) -> tuple[Outcome, ...]:
         block = block_of(self.draws, self.seed, index)
-        shocks, observed = self.economy.history(block, self.sample_size)
-        history = History(Offer.of(self.economy), observed, pd.RangeIndex(self.sample_size))
+        needed = dict.fromkeys(name for pairing in self.pairings for name in pairing.variables)
+        history, shocks = History.simulated(self.economy, block, self.sample_size, list(needed))
         with np.errstate(all="ignore"):
-            return tuple(self._outcome(one, history, shocks[:, 1:]) for one in self.pairings)
+            return tuple(self._outcome(one, history, shocks) for one in self.pairings)
 
     def assemble(self, pieces: Sequence[tuple[Outcome, ...]]) -> Study:
         outcomes = tuple(

@@ -41,8 +41,9 @@ SERIES_OPTIONS = (HOURS, QUASI_DIFFERENCE, VARIABLES)
 
 def chosen_series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
     """The chosen variables, in the forms that `productivity` and `hours` ask for."""
-    series = [offer.observed(name) for name in settings.get("variables") or offer.usual]
-    names = [one.variable for one in series]
+    names = settings.get("variables") or offer.usual
+    in_levels = offer.economy.dynamics.kept_in_levels if offer.economy else ()
+    series = [Series(name) if name in in_levels else offer.observed(name) for name in names]
     weights = {
         "level": LEVEL,
         "difference": DIFFERENCE,

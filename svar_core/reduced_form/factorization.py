@@ -10,13 +10,13 @@ iteration in the paper's appendix A, and gives the same iterate.
 import numpy as np
 
 from svar_core.arrays import Floats, Ints
-from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
-from svar_core.runtime.compiled import kernel
+from svar_core.reduced_form.small_linalg import cholesky, dot, inverse, sandwich
+from svar_core.runtime.compiled import inlined, kernel
 
 # On the variance left in V, where each series has variance one: the spectrum is off by this much.
 _TOLERANCE = 1e-10
 _STEPS_BETWEEN_CHECKS = 16
-# Bartlett weights keep the spectrum away from zero, and need about 4 steps a lag.
+# Bartlett weights keep the spectrum away from zero, and need about 5 steps a lag.
 _MAX_STEPS_PER_LAG = 2000
 
 
@@ -56,53 +56,46 @@ def _sandwich_lags(left: Floats, lags: Floats, right: Floats) -> Floats:
     return result
 
 
-@kernel
-def _rotation(
-    u: float, v: float, u_weight: float, v_weight: float
-) -> tuple[float, float, float, float]:
+@inlined
+def _rotation(v: float, u_weight: float, v_weight: float) -> tuple[float, float, float, float]:
     """The step u -= c v, v -= a u that zeroes v, with the weights that keep U U* - V V* as it was.
 
-    Carrying weights, in place of normalising, halves the multiplications.
+    Carrying weights, in place of normalising, halves the multiplications. The pivot u stays equal
+    to one over its weight, which saves a division.
     """
-    scale = 1.0 / (u * u_weight)
-    a = v * u_weight * scale
-    c = v * v_weight * scale
+    a, c = v * u_weight, v * v_weight
     growth = 1.0 / (1.0 - a * c)
     return a, c, u_weight * growth, v_weight * growth
 
 
-@kernel
+@inlined
 def _rotate(
-    u: Floats, u_start: int, u_gap: int, v: Floats, v_start: int, v_gap: int,
-    weights: Floats, j: int, m: int, second_row: bool, length: int,
+    store: Floats, u: int, v: int, new_v: int, gap: int, length: int,
+    weights: Floats, j: int, m: int, second_row: bool,
 ) -> None:  # fmt: skip
-    """Zero rows j, j + 1 of V's columns m, m + 1 against U's columns j, j + 1, in one pass."""
-    u0, v0 = np.uint64(u_start + j * u_gap), np.uint64(v_start + m * v_gap)
-    u1, v1 = u0 + np.uint64(u_gap), v0 + np.uint64(v_gap)
+    """Zero rows j, j + 1 of V's columns m, m + 1 against U's columns j, j + 1, in one pass.
+
+    `u`, `v` and `new_v` are where in `store` those matrices begin.
+    """
+    u0, v0, w0 = np.uint64(u + j * gap), np.uint64(v + m * gap), np.uint64(new_v + m * gap)
+    u1, v1, w1 = u0 + np.uint64(gap), v0 + np.uint64(gap), w0 + np.uint64(gap)
     top, below = np.uint64(j), np.uint64(j + 1)
     du0, du1, dv0, dv1 = weights[0, j], weights[0, j + 1], weights[1, m], weights[1, m + 1]
-    a00, c00, du0, dv0 = _rotation(u[u0 + top], v[v0 + top], du0, dv0)
-    a01, c01, du0, dv1 = _rotation(u[u0 + top] - c00 * v[v0 + top], v[v1 + top], du0, dv1)
+    a00, c00, du0, dv0 = _rotation(store[v0 + top], du0, dv0)
+    a01, c01, du0, dv1 = _rotation(store[v1 + top], du0, dv1)
     a10 = c10 = a11 = c11 = 0.0
     if second_row:
-        left0 = v[v0 + below] - a00 * u[u0 + below]
-        left1 = v[v1 + below] - a01 * (u[u0 + below] - c00 * v[v0 + below])
-        a10, c10, du1, dv0 = _rotation(u[u1 + below], left0, du1, dv0)
-        a11, c11, du1, dv1 = _rotation(u[u1 + below] - c10 * left0, left1, du1, dv1)
+        x, y0, y1 = store[u0 + below], store[v0 + below], store[v1 + below]
+        a10, c10, du1, dv0 = _rotation(y0 - a00 * x, du1, dv0)
+        a11, c11, du1, dv1 = _rotation(y1 - a01 * (x - c00 * y0), du1, dv1)
     weights[0, j], weights[0, j + 1], weights[1, m], weights[1, m + 1] = du0, du1, dv0, dv1
     for k in range(np.uint64(length)):
-        x0, x1, y0, y1 = u[u0 + k], u[u1 + k], v[v0 + k], v[v1 + k]
+        x0, x1, y0, y1 = store[u0 + k], store[u1 + k], store[v0 + k], store[v1 + k]
         x0, y0 = x0 - c00 * y0, y0 - a00 * x0
         x0, y1 = x0 - c01 * y1, y1 - a01 * x0
         x1, y0 = x1 - c10 * y0, y0 - a10 * x1
         x1, y1 = x1 - c11 * y1, y1 - a11 * x1
-        u[u0 + k], u[u1 + k], v[v0 + k], v[v1 + k] = x0, x1, y0, y1
-
-
-@kernel
-def _aligned(array: Floats) -> int:
-    """The first index that starts a cache line."""
-    return int(64 - np.int64(array.ctypes.data % 64)) % 64 // 8
+        store[u0 + k], store[u1 + k], store[w0 + k], store[w1 + k] = x0, x1, y0, y1
 
 
 @kernel
@@ -111,59 +104,48 @@ def _schur(autocovariances: Floats, whitener: Floats, orders: Ints) -> tuple[Flo
     draws, blocks, n, _ = autocovariances.shape
     polynomial = _sandwich_lags(whitener, autocovariances, whitener.transpose(0, 2, 1).copy())
     final_weights = np.full((draws, n), np.nan)
-    # A column is a flat run over (lag, row). V is shifted by sliding a window along its run.
+    # A column is a flat run over (lag, row), followed by zeros. V moves to and fro between two
+    # places, and is shifted by reading it one lag late, so that every write stays aligned.
     columns = n + n % 2
-    u_gap = (blocks * n + 15) // 16 * 16
-    v_gap = u_gap + n * _STEPS_BETWEEN_CHECKS
-    u, v = np.empty(columns * u_gap + 8), np.empty(columns * v_gap + 8)
-    u_start, v_start = _aligned(u), _aligned(v)
+    gap = _padded(blocks * n) + _padded(n)
+    store = np.empty(3 * columns * gap + 8)
+    u = int(64 - np.int64(store.ctypes.data % 64)) % 64 // 8
+    v, spare = u + columns * gap, u + 2 * columns * gap
     weights = np.empty((2, columns))
     for draw in range(draws):
         order = orders[draw]
-        length = ((order + 1) * n + 15) // 16 * 16
-        u[:], v[:], weights[:] = 0.0, 0.0, 1.0
+        length = _padded((order + 1) * n)
+        store[:], weights[:] = 0.0, 1.0
         for lag in range(order + 1):
             for i in range(n):
                 for j in range(n):
-                    entry = polynomial[draw, lag, i, j]
-                    u[u_start + j * u_gap + lag * n + i] = entry
-                    v[v_start + j * v_gap + lag * n + i] = entry
+                    at = j * gap + lag * n + i
+                    store[u + at] = store[v + at] = polynomial[draw, lag, i, j]
         left = np.inf
         for _ in range(1 + _MAX_STEPS_PER_LAG * (order + 1) // _STEPS_BETWEEN_CHECKS):
-            for step in range(1, _STEPS_BETWEEN_CHECKS + 1):
+            for _ in range(_STEPS_BETWEEN_CHECKS):
                 for j in range(0, n, 2):
+                    start = v + n if j == 0 else v
                     for m in range(0, n, 2):
-                        window = v_start + step * n
-                        _rotate(
-                            u, u_start, u_gap, v, window, v_gap, weights, j, m, j + 1 < n, length
-                        )
-            left = _rewind(v, v_start, v_gap, n * _STEPS_BETWEEN_CHECKS, length, weights[1])
+                        _rotate(store, u, start, spare, gap, length, weights, j, m, j + 1 < n)
+                    v, spare = spare, v
+            left = 0.0
+            for m in range(n):
+                left += weights[1, m] * dot(store, v + m * gap, store, v + m * gap, length)
             if not (left > _TOLERANCE and weights.min() > 0.0):
                 break
         converged = left <= _TOLERANCE and weights.min() > 0.0
         for lag in range(blocks):
             for i in range(n):
                 for j in range(n):
-                    entry = u[u_start + j * u_gap + lag * n + i]
+                    entry = store[u + j * gap + lag * n + i]
                     polynomial[draw, lag, i, j] = entry if converged else np.nan
         for j in range(n):
             final_weights[draw, j] = weights[0, j]
     return polynomial, final_weights
 
 
-@kernel
-def _rewind(v: Floats, start: int, gap: int, slid: int, length: int, weights: Floats) -> float:
-    """Move each column's window back to the start of its run, and return V's variance."""
-    variance = 0.0
-    for column in range(len(weights)):
-        to = np.uint64(start + column * gap)
-        source, end = to + np.uint64(slid), to + np.uint64(length)
-        total = 0.0
-        for k in range(np.uint64(length)):
-            value = v[source + k]
-            v[to + k] = value
-            total += value * value
-        for k in range(np.uint64(slid)):
-            v[end + k] = 0.0
-        variance += weights[column] * total
-    return variance
+@inlined
+def _padded(count: int) -> int:
+    """Rounded up to whole cache lines."""
+    return (count + 7) // 8 * 8

@@ -1,5 +1,6 @@
 """Everything observed, from which each estimator takes the series it needs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,7 @@ from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
 from svar_core.reduced_form.sources import Sample
+from svar_core.runtime.blocks import Block
 from svar_core.series import DIFFERENCE, LEVEL, Series
 
 
@@ -48,6 +50,15 @@ class History:
     """(draws, rows, offered series). Simulations have one row more than `periods`, at the start."""
     periods: pd.Index
     _samples: dict[tuple[Series, ...], Sample] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def simulated(
+        cls, economy: Economy, block: Block, sample_size: int, variables: Sequence[str]
+    ) -> tuple["History", Floats]:
+        """A block of draws of these variables, and its true shocks (draws, sample_size, k)."""
+        shocks, observed = economy.history(block, sample_size, variables)
+        offer = Offer(economy.series(variables), tuple(variables), economy)
+        return cls(offer, observed, pd.RangeIndex(sample_size)), shocks[:, 1:]
 
     def sample(self, series: tuple[Series, ...]) -> Sample:
         """These series. Without a row to spare, taking a difference costs the first period."""

@@ -19,3 +19,8 @@ def kernel(function: Function) -> Function:
     """
     compiler = njit(nogil=True, cache=True, fastmath=_VECTORISING, error_model="numpy")
     return cast(Function, compiler(function))
+
+
+def inlined(function: Function) -> Function:
+    """A part of a kernel that is called too often to pay for a call. For other kernels only."""
+    return cast(Function, njit(inline="always")(function))

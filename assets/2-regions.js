@@ -62,6 +62,8 @@ svarLab.regions = (() => {
       if (focused && document.activeElement === document.body) {
         document.getElementById(focused)?.focus({ preventScroll: true });
       }
+      const top = Math.round(document.getElementById("cards").getBoundingClientRect().top + scrollY);
+      document.getElementById("cards").style.setProperty("--cards-top", `${top}px`);
       for (const error of document.querySelectorAll("details .field-error")) {
         error.closest("details").open = true;
       }

@@ -4,7 +4,7 @@ svarLab.session = (() => {
   const root = document.documentElement;
   let prefix, page;
   let state = {};
-  let uploads = {}; // Sent with every request, kept for this tab, never in the address.
+  let uploads = {}; // Sent with every request, kept for all pages of this tab, never in the address.
   let privateKeys = [];
   let onScreen = null; // The request whose cards are showing, which downloads repeat.
   let dropped = []; // Names to forget at the next change; until then their notices stay.
@@ -96,7 +96,7 @@ svarLab.session = (() => {
 
   function save() {
     const kept = Object.fromEntries(privateKeys.filter((key) => key in state).map((key) => [key, state[key]]));
-    svarLab.remember("sessionStorage", `page/${page}`, { state: kept, uploads });
+    svarLab.remember("sessionStorage", `page/${page}`, kept);
   }
 
   // Sets names of the state to new text; null restores a default.
@@ -115,10 +115,14 @@ svarLab.session = (() => {
     ask();
   }
 
+  // A page's own callback may also set controls, through an entry named "changes".
   function changePrivate(data) {
-    if (JSON.stringify(data ?? {}) === JSON.stringify(uploads)) return;
-    uploads = data ?? {};
-    change({});
+    const { changes, ...rest } = data ?? {};
+    if (!changes && JSON.stringify(rest) === JSON.stringify(uploads)) return;
+    uploads = rest;
+    svarLab.remember("sessionStorage", "uploads", uploads);
+    change(changes ?? {});
+    if (changes) dash_clientside.set_props("private", { data: uploads });
   }
 
   function cancel() {
@@ -129,9 +133,9 @@ svarLab.session = (() => {
   function start() {
     prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
     page = location.pathname.slice(prefix.length).replace(/\/$/, "");
-    const saved = svarLab.recall("sessionStorage", `page/${page}`) ?? { state: {}, uploads: {} };
-    state = { ...saved.state, ...Object.fromEntries(new URLSearchParams(location.search)) };
-    uploads = saved.uploads;
+    const saved = svarLab.recall("sessionStorage", `page/${page}`);
+    state = { ...saved, ...Object.fromEntries(new URLSearchParams(location.search)) };
+    uploads = svarLab.recall("sessionStorage", "uploads") ?? {};
     dash_clientside.set_props("private", { data: uploads });
     svarLab.charts.setTheme(root.dataset.theme);
     ask();

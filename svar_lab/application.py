@@ -49,6 +49,9 @@ def create_app(
         add_log_handler=False,
     )
     install_shell(app, ordered, prefix)
+    for page in ordered:
+        if page.callbacks:
+            page.callbacks(app)
     return app
 
 

@@ -1,5 +1,6 @@
 """One draw of a study, looked at closely."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from svar_core.economies.economy import Economy
 from svar_core.experiments.monte_carlo import Estimators, plan_monte_carlo
 from svar_core.options import Integer, Slider
-from svar_core.reduced_form.history import History, Offer
+from svar_core.reduced_form.history import History
 from svar_core.runtime.blocks import BLOCK_SIZE, Block
 
 DRAW = Integer(
@@ -33,14 +34,14 @@ def estimated_shocks(
     plan = plan_monte_carlo(economy, estimators, **design)
     number, position = divmod(DRAW.check(draw), BLOCK_SIZE)
     block = Block(plan.seed, number, position + 1)
-    shocks, observed = plan.economy.history(block, plan.sample_size)
-    periods = pd.RangeIndex(plan.sample_size, name="period")
-    history = History(Offer.of(plan.economy), observed[position:], periods)
-    columns = {"truth": shocks[position, 1:, 0]}
+    observables = plan.economy.observables
+    history, shocks = History.simulated(plan.economy, block, plan.sample_size, observables)
+    history = replace(history, values=history.values[position:])
+    columns = {"truth": shocks[position, :, 0]}
     for pairing in plan.pairings:
         model = pairing.estimator.identify(history.sample(pairing.series))
         with np.errstate(all="ignore"):
             estimated = model.shocks()[0, :, 0]
         known = model.form.has_residual[0] & model.usable[0]
         columns[pairing.estimator.label] = np.where(known, estimated, np.nan)
-    return pd.DataFrame(columns, periods)
+    return pd.DataFrame(columns).rename_axis("period")

@@ -10,11 +10,10 @@ from svar_lab.kit.looks import GRID, INK, MUTED
 from svar_lab.kit.traces import Trace, plain
 
 # In pixels.
-NARROWEST_PANEL = 150
 ROW_HEIGHT = 190
 USUAL_HEIGHT = 460
-AROUND_THE_CHART = 292
-"""The header, tabs, toolbar, title and sentence, which share the screen with the main chart."""
+AROUND_THE_CHART = 142
+"""A card's title, sentence and foot. The script measures what stands above the cards."""
 
 _LEFT, _RIGHT, _BOTTOM, _LEGEND_ROW, _TITLE_ROW = 62, 14, 48, 22, 26
 
@@ -40,6 +39,8 @@ class Figure:
     y_title: str
     columns: int | None = None
     """The most panels side by side. A narrow screen gets fewer."""
+    narrowest: int = 150
+    """The least width of a panel, in pixels."""
     size: Literal["screen", "small"] = "screen"
     layout: Mapping[str, Any] = field(default_factory=dict)
     """Further Plotly settings of the layout."""
@@ -48,14 +49,15 @@ class Figure:
         least = self._least_height(width)
         if self.size == "small":
             return f"{least}px"
-        return f"max({least}px, min(100vh - {AROUND_THE_CHART}px, 70vw, 900px))"
+        free = f"100vh - var(--cards-top, 150px) - {AROUND_THE_CHART}px"
+        return f"max({least}px, min({free}, 70vw, 900px))"
 
     def to_plotly(self, width: int) -> dict[str, Any]:
         rows, columns = self._grid(width)
         top = self._top_margin(width)
         height = max(self._least_height(width), USUAL_HEIGHT if self.size == "screen" else 0)
         x_gap = 52 / (width - _LEFT - _RIGHT)
-        y_gap = (_TITLE_ROW + 28) / (height - top - _BOTTOM)
+        y_gap = (_TITLE_ROW + 32) / (height - top - _BOTTOM)
         layout = self._base_layout(top)
         ranges = _shared_ranges(self.panels)
         room = (width - _LEFT) // columns
@@ -87,7 +89,7 @@ class Figure:
     def _grid(self, width: int) -> tuple[int, int]:
         count = len(self.panels)
         wanted = self.columns or (count if count <= 3 else 2 if count == 4 else ceil(count**0.5))
-        columns = max(1, min(wanted, count, (width - 20) // NARROWEST_PANEL))
+        columns = max(1, min(wanted, count, (width - 20) // self.narrowest))
         rows = ceil(count / columns)
         return rows, columns if columns == wanted else ceil(count / rows)
 

@@ -7,6 +7,7 @@ from time import perf_counter
 from typing import Any, Generic, TypeVar
 from urllib.parse import urlencode
 
+from dash import Dash
 from flask import current_app
 
 from svar_core.errors import DataError, LimitError
@@ -121,6 +122,8 @@ class Page(Generic[Setup]):
     controls: Callable[[Visit], Setup]
     """Asks for the controls that all views share. Its result is handed to the view showing."""
     views: Sequence[View[Setup]]
+    callbacks: Callable[[Dash], None] | None = None
+    """Registers its own callbacks. `dash.callback` would reach only a process's first app."""
 
 
 def query_of(state: Mapping[str, str]) -> str:

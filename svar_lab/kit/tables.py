@@ -14,18 +14,9 @@ _LATEX = str.maketrans(
 )
 
 
-def cell_text(value: Any, digits: int = 3) -> str:
-    if pd.isna(value) is True:
-        return "–"
-    if not isinstance(value, float | np.floating):
-        return str(value)
-    size = abs(float(value))
-    text = f"{value:.1e}" if 1e-12 < size < 10**-digits or size >= 1e7 else f"{value:z.{digits}f}"
-    return text.replace("-", "−")
-
-
 def rows_of(table: pd.DataFrame, digits: int = 3) -> list[list[str]]:
-    return [[cell_text(value, digits) for value in row] for row in table.itertuples(index=False)]
+    columns = [_column_text(column, digits) for _, column in table.items()]
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
 def to_csv(table: pd.DataFrame) -> str:
@@ -52,3 +43,19 @@ def numeric_columns(table: pd.DataFrame) -> list[bool]:
 def _inert(value: Any) -> Any:
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value
+
+
+def _column_text(column: pd.Series, digits: int) -> list[str]:
+    """One format a column: fixed decimals, unless they would hide all of it or run very long."""
+    largest = max((abs(value) for value in column if _is_real(value)), default=0)
+    style = ".2e" if 1e-12 < largest < 10**-digits or largest >= 1e9 else f"z.{digits}f"
+    return [
+        f"{value:{style}}".replace("-", "−")
+        if _is_real(value)
+        else ("–" if pd.isna(value) is True else str(value))
+        for value in column
+    ]
+
+
+def _is_real(value: Any) -> bool:
+    return isinstance(value, float | np.floating) and not np.isnan(value)

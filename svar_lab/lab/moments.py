@@ -38,7 +38,7 @@ def implied_variance(visit: Visit, experiment: Experiment) -> list[Chart]:
         name="implied-variance",
         title=f"Variance of {subject} that the estimated responses add up to",
         sentence=f"The true variance is {true}. The median estimate implies {medians}.",
-        figure=Figure([Panel("", drawn, scale="variance")], "Estimator", "Variance, percent²"),
+        figure=Figure([Panel("", drawn, scale="variance")], "", "Variance, percent²"),
         table=table,
         code=experiment.script(code_for("implied_variance", variable), keep=["implied_variance"]),
         footnote=f"{experiment.footnote(summary)} Bars are medians.",
@@ -78,7 +78,7 @@ def _zero_frequency(visit: Visit, experiment: Experiment) -> Part:
             "Long-run restrictions are read off this matrix. On its diagonal the error is largest "
             f"for {spoken(worst['variable'])}: {errors}."
         ),
-        figure=Figure(panels, "Estimator", "Percent of the true value"),
+        figure=Figure(panels, "", "Percent of the true value", narrowest=70 * len(rows)),
         table=table,
         code=experiment.script(*steps, keep=["zero_spectrum"]),
         footnote=experiment.footnote(summary),

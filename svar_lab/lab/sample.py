@@ -64,6 +64,7 @@ def _series(experiment: Experiment, draw: int) -> Chart:
     arguments["variables"] = experiment.variables
     data = economy.simulate(**arguments)
     names = {one.variable: spoken(str(one)) for one in economy.series(experiment.variables)}
+    names |= {name: spoken(name) for name in economy.dynamics.kept_in_levels}
     panels = [
         Panel(capitalised(names[name]), [traces.line(data.index, data[name], "", INK, 1.25)])
         for name in data
@@ -73,7 +74,7 @@ def _series(experiment: Experiment, draw: int) -> Chart:
     return Chart(
         name="sample",
         title=f"The series of sample {draw}",
-        sentence=f"This is all that the estimators see. The standard deviation is {spreads}.",
+        sentence=f"What the estimators see. The standard deviation is {spreads}.",
         figure=Figure(panels, "Quarter", "Percent", size="small"),
         table=data.reset_index(),
         code=f"{experiment.preamble()}\ntable = economy.simulate({listing}).reset_index()\n",

@@ -79,11 +79,11 @@ def test_tables_sort_and_private_state_survives_a_reload_outside_the_link(toy):
     toy.do(lambda: toy.page.locator("input[type=file]").set_input_files(file))
     toy.choose("Column", toy_page.HOSTILE).click("List")
     toy.do(toy.page.locator(".sorter").first.click).do(toy.page.locator(".sorter").first.click)
-    assert toy.link == {"v": "1", "view": "list"}
+    assert toy.link == {"v": "1", "view": "list", "count": "5"}
 
     toy.reload()
     assert toy.text(".sentence") == "Uploaded mine.csv."
-    assert toy.text("td:first-child") == "9 4 1 0"
+    assert toy.text("td:first-child") == "16 9 4 1 0"
     assert toy.page.locator('input[aria-label="Column"]').input_value() == toy_page.HOSTILE
     assert toy.download("Everything") == b"all"
     expect(toy.page.locator("mjx-container")).to_be_visible()

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 
 import pandas as pd
-from dash import Input, Output, callback, dcc
+from dash import Input, Output, dcc
 
 from svar_core.errors import OptionError
 from svar_core.options import Flag, Integer, Slider
@@ -47,13 +47,14 @@ class Squares:
         return list(pieces)
 
 
-@callback(
-    Output(kit.PRIVATE_STORE, "data", allow_duplicate=True),
-    Input("toy-upload", "filename"),
-    prevent_initial_call=True,
-)
-def _keep(filename):
-    return {"token": kit.keep_upload(filename)}
+def _callbacks(app):
+    @app.callback(
+        Output(kit.PRIVATE_STORE, "data", allow_duplicate=True),
+        Input("toy-upload", "filename"),
+        prevent_initial_call=True,
+    )
+    def keep(filename):
+        return {"token": kit.keep_upload(filename), "changes": {"count": "5"}}
 
 
 def _controls(visit):
@@ -93,5 +94,6 @@ page = kit.Page(
     question="What do squares add up to?",
     order=1,
     controls=_controls,
+    callbacks=_callbacks,
     views=[kit.View("chart", "Chart", _chart), kit.View("list", "List", _table)],
 )

@@ -2,8 +2,16 @@
 
 from svar_core.analysis.band_methods import BAND_METHODS
 from svar_core.analysis.bands import Bands
+from svar_core.analysis.description import Analysis
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
+from svar_core.analysis.results import Results
+from svar_core.analysis.running import analyse, plan_analysis
+from svar_core.analysis.study_file import read_study, write_study
+from svar_core.batch.export import study_text
+from svar_core.batch.keys import StudyFileError
+from svar_core.batch.output import StudyResults
+from svar_core.batch.running import run_study
 from svar_core.data import (
     DATA_EXAMPLES,
     AmbiguityError,
@@ -23,6 +31,7 @@ from svar_core.economies.economy import Economy
 from svar_core.economies.rbc import decision_rules
 from svar_core.economies.registry import ECONOMIES, economy
 from svar_core.errors import (
+    ClusterError,
     DataError,
     EstimationError,
     LimitError,
@@ -49,6 +58,7 @@ from svar_core.model_files.model import (
     read_model,
     state_space_model,
 )
+from svar_core.replication.replicate import Replication, papers, replicate
 from svar_core.version import __version__
 
 __all__ = [
@@ -59,7 +69,9 @@ __all__ = [
     "MEASURES",
     "STATISTICS",
     "AmbiguityError",
+    "Analysis",
     "Bands",
+    "ClusterError",
     "Coverage",
     "DataError",
     "Economy",
@@ -75,10 +87,15 @@ __all__ = [
     "Prepared",
     "Reading",
     "Recipe",
+    "Results",
+    "Replication",
     "Study",
+    "StudyFileError",
+    "StudyResults",
     "SvarError",
     "Sweep",
     "__version__",
+    "analyse",
     "combine",
     "coverage",
     "data_example",
@@ -89,7 +106,9 @@ __all__ = [
     "example_models",
     "monte_carlo",
     "open_model",
+    "papers",
     "parse_model",
+    "plan_analysis",
     "plan_coverage",
     "plan_monte_carlo",
     "plan_sweep",
@@ -97,9 +116,14 @@ __all__ = [
     "read_file",
     "read_model",
     "read_series",
+    "read_study",
+    "run_study",
+    "replicate",
     "state_space_model",
+    "study_text",
     "sweep",
     "truncation_bias",
     "unit_root_tests",
     "us_data",
+    "write_study",
 ]

@@ -1,0 +1,1 @@
+"""The experiments of five papers, rerun and set beside what the papers print."""

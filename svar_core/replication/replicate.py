@@ -1,0 +1,95 @@
+"""Rerun whole papers."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+
+from svar_core.errors import OptionError, unknown_name
+from svar_core.replication.comparisons import VERDICTS
+from svar_core.replication.experiment import Findings, Paper
+from svar_core.runtime.blocks import SEED
+from svar_core.runtime.jobs import Progress, run
+
+PAPER_NAMES = ("mertens", "cev", "kascha-mertens", "feve-guay", "ecb")
+
+
+@cache
+def papers() -> Mapping[str, Paper]:
+    """The papers by name. They are loaded on demand, to keep `import svar_core` quick."""
+    from svar_core.replication.papers import cev, ecb, feve_guay, kascha_mertens, mertens
+
+    return {one.PAPER.name: one.PAPER for one in (mertens, cev, kascha_mertens, feve_guay, ecb)}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Replication:
+    findings: Mapping[str, tuple[Findings, ...]]
+    """By the paper's name: the result of each of its experiments."""
+    quick: bool
+    seed: int
+
+    def __repr__(self) -> str:
+        kind = "Quick replication" if self.quick else "Replication"
+        return f"<{kind}, seed {self.seed}; see comparisons()>\n{self.summary()}"
+
+    def comparisons(self) -> pd.DataFrame:
+        """A row for each printed number and claim: paper, item, published, computed, verdict..."""
+        tables = {
+            name: pd.concat([one.table for one in found]) for name, found in self.findings.items()
+        }
+        return pd.concat(tables, names=["paper"]).reset_index("paper").reset_index(drop=True)
+
+    def summary(self) -> pd.DataFrame:
+        """How often each verdict was given: a row for each paper's numbers, and for its claims."""
+        table = self.comparisons()
+        counts = table.groupby(["paper", "kind", "verdict"]).size().unstack(fill_value=0)
+        rows = pd.MultiIndex.from_product(
+            [list(self.findings), ["number", "claim"]], names=["paper", "kind"]
+        )
+        return counts.reindex(index=rows, columns=list(VERDICTS), fill_value=0)
+
+
+def chosen_papers(names: str | Iterable[str] | None) -> tuple[Paper, ...]:
+    if names is None:
+        names = PAPER_NAMES
+    wanted = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    if not wanted:
+        raise OptionError(f"Choose at least one of {', '.join(PAPER_NAMES)}.", "papers")
+    for name in wanted:
+        if name not in PAPER_NAMES:
+            raise unknown_name("paper", name, PAPER_NAMES, "papers")
+    return tuple(papers()[name] for name in dict.fromkeys(wanted))
+
+
+def replicate(
+    papers: str | Iterable[str] | None = None,
+    *,
+    quick: bool = False,
+    seed: int = SEED.default,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Replication:
+    """Rerun the experiments of these papers, by default all five, and judge every result.
+
+    `quick` simulates few samples. It shows that everything runs; its verdicts are rough.
+    """
+    plans = {
+        paper.name: [experiment.plan(quick, seed) for experiment in paper.experiments]
+        for paper in chosen_papers(papers)
+    }
+    total = sum(plan.pieces for of_paper in plans.values() for plan in of_paper)
+    finished = 0
+
+    def advance(*_: int) -> None:
+        nonlocal finished
+        finished += 1
+        if progress is not None:
+            progress(finished, total)
+
+    findings = {
+        name: tuple(run(plan, threads, advance) for plan in of_paper)
+        for name, of_paper in plans.items()
+    }
+    return Replication(findings, bool(quick), SEED.check(seed))

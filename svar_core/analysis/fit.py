@@ -1,5 +1,6 @@
 """One estimate, with labels."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from svar_core import labels
+from svar_core.analysis import decompositions
 from svar_core.analysis.band_methods import (
     BAND_DRAWS,
     BLOCK_LENGTH,
@@ -15,6 +17,7 @@ from svar_core.analysis.band_methods import (
     check_draws,
 )
 from svar_core.analysis.bands import Bands, BandsPlan
+from svar_core.analysis.diagnostics import Diagnostics, diagnose
 from svar_core.analysis.replicas import Replicas, check_block_length
 from svar_core.analysis.scaling import per_unit_impact
 from svar_core.arrays import Floats
@@ -94,6 +97,40 @@ class Fit:
         shares = self.structural.variance_shares(HORIZON.check(horizon), self._identified)[0]
         return labels.by_step(shares, self.variables, self.shock_names)
 
+    def conditional_correlations(
+        self, horizon: int | None = None, growth: bool = False
+    ) -> pd.DataFrame:
+        """The correlation of each pair of series if only one shock moved them, beside the data's.
+
+        Responses are summed for ever, or up to `horizon`. With `growth`, the series are the first
+        differences of the levels, in whatever form they were estimated.
+        """
+        sample = self.source if isinstance(self.source, Sample) else None
+        last = None if horizon is None else HORIZON.check(horizon)
+        return decompositions.conditional_correlations(
+            self.structural, sample, self.shock_names, last, growth
+        )
+
+    def historical_decomposition(
+        self, levels: bool = False, start: Mapping[str, float] | None = None
+    ) -> pd.DataFrame:
+        """Parts that add up to the data: a row a period, a column a (variable, part).
+
+        With `levels`, differences are undone from `start`, the levels in the period before the
+        sample, which are zero unless given.
+        """
+        sample = self._sample("history")
+        return decompositions.historical_decomposition(
+            self.structural, sample, self.shock_names, levels, start or {}
+        )
+
+    def diagnostics(self, max_lags: int | None = None) -> Diagnostics:
+        """Lag criteria, roots and residual autocorrelation. For two-step, of its first step."""
+        self._sample("diagnostics")
+        return diagnose(
+            self.structural.form, max_lags, self.estimator.method.depends_on == "sample"
+        )
+
     def bands(
         self,
         method: str = "percentile",
@@ -119,15 +156,11 @@ class Fit:
         block_length: int | str = BLOCK_LENGTH.default,
     ) -> BandsPlan:
         """Check the arguments of `bands` and return its work, undone."""
-        if not isinstance(self.source, Sample):
-            raise EstimationError(
-                "A population estimate has no sampling error, hence no bands. Estimate on "
-                "economy.simulate(...) for those."
-            )
+        sample = self._sample("bands")
         chosen, level = band_method(method, self.estimator), LEVEL.check(level)
         replicas = Replicas(
             estimator=self.estimator,
-            sample=self.source,
+            sample=sample,
             model=self.structural,
             sampler=chosen.sampler,
             draws=BAND_DRAWS.check(draws),
@@ -205,6 +238,14 @@ class Fit:
             raise EstimationError(
                 "The true moving average is known only in an economy. Pass the economy itself to "
                 "estimate, or use the 'lsf' estimator and its moving_average."
+            )
+        return self.source
+
+    def _sample(self, what: str) -> Sample:
+        if not isinstance(self.source, Sample):
+            raise EstimationError(
+                f"A population estimate has no sample or sampling error, hence no {what}. Estimate "
+                "on economy.simulate(...) instead."
             )
         return self.source
 

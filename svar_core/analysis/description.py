@@ -1,0 +1,217 @@
+"""A whole analysis as plain data: the tables, the recipe, the estimators and their bands."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from svar_core.analysis.band_methods import (
+    BAND_DRAWS,
+    BAND_METHODS,
+    BLOCK_LENGTH,
+    LEVEL,
+    check_draws,
+)
+from svar_core.analysis.frames import as_frame
+from svar_core.data import Prepared, Reading, Recipe, columns_of, data_example, prepare, us_data
+from svar_core.economies.economy import HORIZON
+from svar_core.errors import DataError, LimitError, OptionError, unknown_name
+from svar_core.identification.method import Estimator
+from svar_core.identification.registry import estimator, estimators_sharing
+from svar_core.lazy import cached_property
+from svar_core.options import Choice, Names, Option, Variable
+from svar_core.runtime.blocks import SEED
+from svar_core.runtime.jobs import digest
+
+NO_BANDS = "none"
+US_TABLE = "US data"
+
+ANALYSIS_OPTIONS: tuple[Option, ...] = (
+    Choice(
+        name="bands",
+        label="Bands",
+        explanation="How the confidence bands are made.",
+        default="percentile",
+        choices=(*((one.name, one.label) for one in BAND_METHODS.values()), (NO_BANDS, "None")),
+    ),
+    LEVEL,
+    BAND_DRAWS,
+    SEED,
+    replace(BLOCK_LENGTH, only_when=("bands", ("block",))),
+    HORIZON,
+    Variable(
+        name="unit",
+        label="Shock size",
+        explanation="The variable that a shock moves by one on impact. Empty means shocks of one "
+        "standard deviation.",
+    ),
+    Names(
+        name="shock_names",
+        label="Shock names",
+        explanation="What to call the identified shocks, in order.",
+        advanced=True,
+    ),
+)
+_LAG_OPTIONS = ("lags", "max_lags", "ar_order", "ma_order", "long_lags", "past", "future")
+_MOST = {"tables": 100, "formulas": 200, "estimators": 50}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """Everything that decides the results. Making one checks it and estimates nothing.
+
+    `tables` may be given as a frame or reading, or a list or dictionary of them, and `estimators`
+    as names or configured estimators. `ANALYSIS_OPTIONS` describes the rest.
+    """
+
+    tables: Mapping[str, pd.DataFrame]
+    recipe: Recipe
+    estimators: Sequence[Estimator] = (estimator("long-run"),)
+    _: KW_ONLY
+    bands: str = "percentile"
+    level: float = LEVEL.default
+    draws: int = BAND_DRAWS.default
+    seed: int = SEED.default
+    block_length: int | str = BLOCK_LENGTH.default
+    horizon: int = HORIZON.default
+    unit: str = ""
+    shock_names: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.recipe, Recipe):
+            raise OptionError("recipe must be a Recipe, such as Recipe(['a', 'b']).", "recipe")
+        checked = {one.name: one.check(getattr(self, one.name)) for one in ANALYSIS_OPTIONS}
+        checked["tables"] = _named_frames(self.tables)
+        checked["estimators"] = estimators_sharing(self.estimators, {})
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        parts = self.tables, self.recipe.formulas, self.estimators
+        for (kind, most), given in zip(_MOST.items(), parts, strict=True):
+            if len(given) > most:
+                raise LimitError(f"An analysis may have {most} {kind}, not {len(given):,}.")
+        if self.unit and self.unit not in self.variables:
+            raise unknown_name("variable", self.unit, self.variables, "unit")
+        if self.bands != NO_BANDS and BAND_METHODS[self.bands].sampler != "formula":
+            check_draws(self.draws, self.level, "draws")
+
+    @classmethod
+    def of_example(cls, name: str, tables: Any = None, **changes: Any) -> Self:
+        """One of `DATA_EXAMPLES`, on the bundled series unless `tables` are given."""
+        example = data_example(name)
+        if tables is None and not example.bundled:
+            example.prepare()  # Refuses, and lists the series to download.
+        estimators = [
+            estimator(one.estimator, one.label, lags=example.lags, **one.options)
+            for one in example.specifications
+        ]
+        tables = {US_TABLE: us_data()} if tables is None else tables
+        analysis = cls(tables, example.recipe, estimators, shock_names=example.shock_names)
+        return analysis.replace(**changes) if changes else analysis
+
+    def __repr__(self) -> str:
+        labels = ", ".join(one.label for one in self.estimators)
+        return f"<Analysis of {', '.join(self.variables)} by {labels}; bands: {self.bands}>"
+
+    def replace(self, **changes: Any) -> Self:
+        return replace(self, **changes)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(formula.name for formula in self.recipe.formulas if formula.keep)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The values of `ANALYSIS_OPTIONS`."""
+        return {one.name: getattr(self, one.name) for one in ANALYSIS_OPTIONS}
+
+    @cached_property
+    def prepared(self) -> Prepared:
+        return prepare(self.tables, self.recipe)
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for equal analyses, in any process."""
+        content = hashlib.sha256()
+        for name, frame in self.tables.items():
+            dated = isinstance(frame.index, pd.PeriodIndex)
+            layout = name, list(frame.columns), len(frame), dated and frame.index.freqstr
+            content.update(repr(layout).encode())
+            content.update(frame.index.asi8.tobytes() if dated else b"")
+            values = frame.to_numpy()
+            content.update(np.where(np.isnan(values), np.nan, values).tobytes())
+        estimators = [one.key for one in self.estimators]
+        return digest(content.hexdigest(), self.recipe.to_dict(), estimators, self.settings)
+
+    def trimmed(self) -> Self:
+        """The same analysis without the columns that its recipe does not use."""
+        available = columns_of(self.tables)
+        used, names = set(self.recipe.columns(available)), iter(available)
+        tables = {}
+        for label, frame in self.tables.items():
+            renamed = frame.set_axis([next(names) for _ in frame.columns], axis="columns")
+            if kept := [name for name in renamed.columns if name in used]:
+                tables[label] = renamed[kept]
+        return self.replace(tables=tables or self.tables)
+
+    def check_size(
+        self, variables: int = 12, lags: int = 48, horizon: int = 200, observations: int = 5000
+    ) -> None:
+        """Refuse more than this, by default what a page may ask for, before any estimate."""
+
+        def limit(size: int, most: int, what: str) -> None:
+            if size > most:
+                raise LimitError(
+                    f"The limit is {most:,} {what}, and this analysis has {size:,}. Use fewer, or "
+                    "run it with svar-lab estimate."
+                )
+
+        limit(len(self.variables), variables, "variables")
+        limit(self.horizon, horizon, "horizons")
+        for one in self.estimators:
+            for name in _LAG_OPTIONS:
+                if isinstance(value := one.given.get(name), int):
+                    limit(value, lags, "lags")
+        limit(len(self.prepared.frame), observations, "observations")
+
+
+def _named_frames(tables: Any) -> dict[str, pd.DataFrame]:
+    if isinstance(tables, pd.DataFrame | Reading):
+        tables = [tables]
+    if isinstance(tables, Mapping):
+        pairs = [(str(name), table) for name, table in tables.items()]
+    elif isinstance(tables, Sequence) and not isinstance(tables, str | bytes):
+        pairs = [
+            ((isinstance(table, Reading) and table.name) or str(number), table)
+            for number, table in enumerate(tables, 1)
+        ]
+    else:
+        raise DataError("tables must be frames or readings. To read a file, use read_file.")
+    if not pairs:
+        raise DataError("An analysis needs at least one table of data.")
+    frames: dict[str, pd.DataFrame] = {}
+    for number, (name, table) in enumerate(pairs, 1):
+        label = f"{name} {number}" if name in frames else name
+        frames[label] = _own_copy(table.frame if isinstance(table, Reading) else table, label)
+    return frames
+
+
+def _own_copy(table: Any, name: str) -> pd.DataFrame:
+    """Floats on periods or row numbers, which is all that a study file can hold."""
+    frame = as_frame(table)
+    index = frame.index
+    if isinstance(index, pd.DatetimeIndex):
+        raise DataError(f"Table {name!r} has timestamps. Give it periods, as with to_period('Q').")
+    try:
+        values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    except (TypeError, ValueError):
+        raise DataError(
+            f"Table {name!r} holds more than numbers. Drop its other columns."
+        ) from None
+    if not isinstance(index, pd.PeriodIndex):
+        return pd.DataFrame(values, columns=frame.columns)
+    if index.hasnans or index.has_duplicates:
+        raise DataError(f"Table {name!r} has a missing or repeated period. Keep one row a period.")
+    return pd.DataFrame(values, index.rename(None), frame.columns).sort_index()

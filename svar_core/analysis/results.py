@@ -1,0 +1,220 @@
+"""The results of an analysis, as tidy tables with the estimators one below another."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from svar_core.analysis.bands import Bands
+from svar_core.analysis.description import Analysis
+from svar_core.analysis.diagnostics import Diagnostics
+from svar_core.analysis.fit import Fit
+from svar_core.analysis.scaling import per_unit_impact
+from svar_core.errors import SvarError, unknown_name
+from svar_core.lazy import cached_property
+from svar_core.series import LEVEL
+
+TABLES: Mapping[str, str] = {
+    "responses": "Responses",
+    "variance_decomposition": "Variance decomposition",
+    "long_run": "Long-run effects",
+    "shocks": "Identified shocks",
+    "conditional_correlations": "Conditional correlations",
+    "historical_decomposition": "Historical decomposition",
+    "diagnostics": "Diagnostics",
+    "data": "Variables",
+}
+"""The tables of `Results`, with their titles."""
+
+_BANDED = ["variable", "shock", "horizon", "estimate", "lower", "upper"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """`fits`, `bands` and `problems` are by estimator label. Tables are made when first read.
+
+    `lower` and `upper` are NaN where there is no band.
+    """
+
+    analysis: Analysis
+    fits: Mapping[str, Fit]
+    bands: Mapping[str, Bands]
+    problems: Mapping[str, str]
+    """Why an estimator has no estimate or no bands, in a sentence that names it."""
+
+    def __repr__(self) -> str:
+        head = f"<Results of {', '.join(self.fits) or 'no estimator'}; tables: {', '.join(TABLES)}>"
+        return "\n".join([head, *self.problems.values()])
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name not in TABLES:
+            raise unknown_name("table", name, TABLES, "table")
+        return getattr(self, name)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader should know: about the data, the failures, and rows that are absent."""
+        data = self.analysis.prepared
+        notes = [*data.notes, *data.warnings, *self.problems.values()]
+        for label, fit in self.fits.items():
+            if not fit.estimator.method.models_all_series:
+                notes.append(
+                    f"{label} does not model the variables jointly: it has no variance "
+                    "decomposition, and splits history into its shock and everything else."
+                )
+            if not _settles(fit):
+                notes.append(
+                    f"{label} is explosive: it has no finite long-run effects, and its conditional "
+                    f"correlations stop at horizon {self.analysis.horizon}."
+                )
+            if (bands := self.bands.get(label)) and bands.dropped:
+                notes.append(
+                    f"{label}: {bands.dropped:,} of {bands.draws:,} draws were explosive, "
+                    "singular or not invertible, and are left out of the bands."
+                )
+        return tuple(notes)
+
+    @cached_property
+    def responses(self) -> pd.DataFrame:
+        """Of the levels, to shocks of the analysis's size."""
+
+        def rows(label: str, fit: Fit) -> pd.DataFrame:
+            return self._banded(label, fit.irf(self.analysis.horizon, unit=self._unit), "response")
+
+        return self._stacked(rows, _BANDED)
+
+    @cached_property
+    def variance_decomposition(self) -> pd.DataFrame:
+        """Shares, from 0 to 1, of the levels' forecast-error variance."""
+
+        def rows(label: str, fit: Fit) -> pd.DataFrame | None:
+            if not fit.estimator.method.models_all_series:
+                return None
+            return self._banded(label, fit.fevd(self.analysis.horizon), "variance_share")
+
+        return self._stacked(rows, _BANDED)
+
+    @cached_property
+    def long_run(self) -> pd.DataFrame:
+        """Summed responses of the series as estimated: for a difference, its level's limit."""
+
+        def rows(label: str, fit: Fit) -> pd.DataFrame | None:
+            if not fit.structural.form.stable[0]:
+                return None
+            effects, impact = fit.long_run.to_numpy()[None, None], fit.impact.to_numpy()[None]
+            scaled = per_unit_impact(effects, impact, fit.variables, self._unit)
+            wide = pd.DataFrame(scaled.reshape(1, -1), columns=fit.irf(0).columns)
+            table = self._banded(label, wide.set_axis([np.inf]), "long_run")
+            return table.assign(series=table["variable"].map(_forms(fit)))
+
+        return self._stacked(rows, ["variable", "series", "shock", *_BANDED[3:]])
+
+    @cached_property
+    def shocks(self) -> pd.DataFrame:
+        """In standard deviations, whatever the shock size of the responses."""
+        columns = ["shock", "period", "value"]
+        return self._stacked(lambda _, fit: _long(_dated(fit.shocks), "period", "value"), columns)
+
+    @cached_property
+    def conditional_correlations(self) -> pd.DataFrame:
+        """`form` is "as estimated", or "growth", which compares across levels and differences."""
+
+        def rows(_: str, fit: Fit) -> pd.DataFrame:
+            horizon = None if _settles(fit) else self.analysis.horizon
+            tables = []
+            for form in ("as estimated", "growth"):
+                wide = fit.conditional_correlations(horizon, growth=form == "growth")
+                table = wide.index.repeat(wide.shape[1]).to_frame(index=False)
+                shocks, values = list(wide.columns) * len(wide), wide.to_numpy().ravel()
+                tables.append(table.assign(form=form, shock=shocks, correlation=values))
+            return pd.concat(tables)
+
+        return self._stacked(rows, ["form", "variable", "other", "shock", "correlation"])
+
+    @cached_property
+    def historical_decomposition(self) -> pd.DataFrame:
+        """In each period the parts' `series` add up to the series as estimated, and their `level`
+        to its level. A variable that the recipe differences has its level start from zero.
+        """
+
+        def rows(_: str, fit: Fit) -> pd.DataFrame:
+            table = _long(_dated(fit.historical_decomposition()), "period", "series")
+            levels = fit.historical_decomposition(levels=True, start=self._levels_before(fit))
+            return table.assign(level=levels.to_numpy().T.ravel())
+
+        return self._stacked(rows, ["variable", "part", "period", "series", "level"])
+
+    @cached_property
+    def checks(self) -> Mapping[str, Diagnostics]:
+        """The tables behind `diagnostics`."""
+        return {label: fit.diagnostics() for label, fit in self.fits.items()}
+
+    @cached_property
+    def diagnostics(self) -> pd.DataFrame:
+        columns = ["check", "verdict", "reading"]
+
+        def rows(label: str, _: Fit) -> pd.DataFrame:
+            checks = self.checks[label].checks
+            cells = [(one.title, "fine" if one.passed else "look", one.reading) for one in checks]
+            return pd.DataFrame(cells, columns=columns)
+
+        return self._stacked(rows, columns)
+
+    @cached_property
+    def data(self) -> pd.DataFrame:
+        """The prepared variables, after a column of periods."""
+        frame = _dated(self.analysis.prepared.frame)
+        return frame.rename_axis("period").reset_index(allow_duplicates=True)
+
+    @property
+    def _unit(self) -> str | None:
+        return self.analysis.unit or None
+
+    def _stacked(
+        self, rows: Callable[[str, Fit], pd.DataFrame | None], columns: list[str]
+    ) -> pd.DataFrame:
+        made = {label: rows(label, fit) for label, fit in self.fits.items()}
+        tables = [one.assign(estimator=label) for label, one in made.items() if one is not None]
+        if not tables:
+            return pd.DataFrame(columns=["estimator", *columns])
+        return pd.concat(tables, ignore_index=True)[["estimator", *columns]]
+
+    def _banded(self, label: str, estimates: pd.DataFrame, quantity: str) -> pd.DataFrame:
+        table = _long(estimates, "horizon", "estimate").assign(lower=np.nan, upper=np.nan)
+        if label in self.bands:
+            # A formula covers responses only, and too few stable draws leave no long-run band.
+            with suppress(SvarError):
+                edges = self.bands[label].edges(quantity, self._unit)
+                for name, edge in zip(("lower", "upper"), edges, strict=True):
+                    table[name] = edge.reindex(columns=estimates.columns).to_numpy().T.ravel()
+        return table
+
+    def _levels_before(self, fit: Fit) -> dict[str, float]:
+        """The row that an estimator lost by differencing a variable itself."""
+        data = self.analysis.prepared
+        if len(fit.source.periods) == len(data.frame):
+            return {}
+        levels = [one.variable for one in data.series if one.difference == LEVEL]
+        return {name: data.frame[name].iloc[0] for name in levels if name in fit.variables}
+
+
+def _settles(fit: Fit) -> bool:
+    return bool(fit.structural.form.stable[0] and np.isfinite(fit.long_run.to_numpy()).all())
+
+
+def _forms(fit: Fit) -> dict[str, str]:
+    return {one.variable: str(one) for one in fit.structural.series}
+
+
+def _dated(frame: pd.DataFrame) -> pd.DataFrame:
+    """Periods as text, or observation numbers from 1, as a recipe counts them."""
+    index = frame.index
+    return frame.set_axis(index.astype(str) if isinstance(index, pd.PeriodIndex) else index + 1)
+
+
+def _long(wide: pd.DataFrame, step: str, value: str) -> pd.DataFrame:
+    table = wide.columns.repeat(len(wide)).to_frame(index=False)
+    steps = np.tile(wide.index.to_numpy(), wide.shape[1])
+    return table.assign(**{step: steps, value: wide.to_numpy().T.ravel()})

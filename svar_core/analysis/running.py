@@ -1,0 +1,136 @@
+"""Carry out an analysis. An estimator that fails is reported, and the others go on."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from svar_core.analysis.band_methods import BAND_METHODS
+from svar_core.analysis.bands import Bands, BandsPlan, Recorded
+from svar_core.analysis.description import NO_BANDS, Analysis
+from svar_core.analysis.estimation import estimate
+from svar_core.analysis.fit import Fit
+from svar_core.analysis.frames import offer_of
+from svar_core.analysis.replicas import replica_cost
+from svar_core.analysis.results import Results
+from svar_core.errors import OptionError, SvarError
+from svar_core.identification.method import Estimator
+from svar_core.lazy import cached_property
+from svar_core.runtime.blocks import block_count
+from svar_core.runtime.jobs import Progress, digest, run
+
+
+class _Attempt(NamedTuple):
+    fit: Fit | None = None
+    bands: BandsPlan | None = None
+    problem: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class AnalysisPlan:
+    """A `Job` whose pieces are the blocks of draws of one estimator's bands after another's."""
+
+    analysis: Analysis
+
+    @property
+    def key(self) -> str:
+        return digest("analysis", self.analysis.key)
+
+    @property
+    def pieces(self) -> int:
+        return len(self.analysis.estimators) * self._blocks
+
+    @property
+    def cost(self) -> float:
+        analysis, total = self.analysis, 0.0
+        frame = analysis.prepared.frame
+        offer = offer_of(frame, analysis.prepared.cumulate)
+        for one in analysis.estimators:
+            with suppress(SvarError):
+                n = len(one.series(offer))
+                total += 0.01 + one.cost(n, len(frame))
+                if analysis.bands != NO_BANDS:
+                    sampler = BAND_METHODS[analysis.bands].sampler
+                    each = replica_cost(sampler, one, n, len(frame), analysis.horizon)
+                    total += analysis.draws * each
+        return total
+
+    def compute(self, index: int) -> Recorded | str | None:
+        """A block of draws, the reason why there is none, or None where no band is due."""
+        position, block = divmod(index, self._blocks)
+        plan = self._attempts[position].bands
+        try:
+            return None if plan is None else plan.compute(block)
+        except SvarError as error:
+            return str(error)
+
+    def assemble(self, pieces: Sequence[Recorded | str | None]) -> Results:
+        """Every estimate, with the bands whose draws are all there."""
+        fits, bands, problems = {}, {}, {}
+        for position, one in enumerate(self.analysis.estimators):
+            fit, plan, problem = self._attempts[position]
+            own = pieces[position * self._blocks :][: self._blocks]
+            if fit is not None:
+                fits[one.label] = fit
+            if plan is not None and len(own) == self._blocks:
+                try:
+                    bands[one.label] = self._bands(plan, own)
+                except SvarError as error:
+                    problem = f"{one.label} has no bands. {error}"
+            if problem:
+                problems[one.label] = problem
+        return Results(self.analysis, fits, bands, problems)
+
+    @property
+    def _blocks(self) -> int:
+        name = self.analysis.bands
+        drawn = name != NO_BANDS and BAND_METHODS[name].sampler != "formula"
+        return block_count(self.analysis.draws) if drawn else 1
+
+    @cached_property
+    def _attempts(self) -> tuple[_Attempt, ...]:
+        return tuple(map(self._attempt, self.analysis.estimators))
+
+    def _attempt(self, estimator: Estimator) -> _Attempt:
+        analysis, data = self.analysis, self.analysis.prepared
+        try:
+            fit = estimate(
+                data.frame, estimator, cumulate=data.cumulate, shock_names=analysis.shock_names
+            )
+            fit.irf(0, unit=analysis.unit or None)
+        except SvarError as error:
+            return _Attempt(problem=f"{estimator.label} has no estimate. {error}")
+        if analysis.bands == NO_BANDS:
+            return _Attempt(fit)
+        names = "level", "draws", "seed", "horizon", "block_length"
+        try:
+            design = {name: analysis.settings[name] for name in names}
+            return _Attempt(fit, fit.plan_bands(analysis.bands, **design))
+        except SvarError as error:
+            return _Attempt(fit, problem=f"{estimator.label} has no bands. {error}")
+
+    def _bands(self, plan: BandsPlan, pieces: Sequence[Recorded | str | None]) -> Bands:
+        blocks = []
+        for piece in pieces:
+            if piece is None or isinstance(piece, str):
+                raise SvarError(piece)
+            blocks.append(piece)
+        bands = plan.assemble(blocks)
+        if self.analysis.unit:
+            bands.edges(unit=self.analysis.unit)  # Refuses a formula, which cannot be rescaled.
+        return bands
+
+
+def plan_analysis(analysis: Analysis) -> AnalysisPlan:
+    """Prepare the data, so that their faults are refused at once, and return the work undone."""
+    if not isinstance(analysis, Analysis):
+        raise OptionError("Give an Analysis. To open a study file, use read_study.", "analysis")
+    _ = analysis.prepared
+    return AnalysisPlan(analysis)
+
+
+def analyse(
+    analysis: Analysis, *, threads: int | None = None, progress: Progress | None = None
+) -> Results:
+    """Run every estimator with its bands. `problems` of the result says what could not be done."""
+    return run(plan_analysis(analysis), threads, progress)

@@ -32,6 +32,10 @@ class LimitError(SvarError):
     """A request beyond a stated limit."""
 
 
+class ClusterError(SvarError):
+    """A Dask cluster that cannot be reached, or cannot do the work."""
+
+
 def unknown_name(
     kind: str, name: object, known: Iterable[str], option: str | None = None
 ) -> OptionError:

@@ -23,6 +23,7 @@ from svar_core.options import Names, Slider
 from svar_core.reduced_form.history import History
 from svar_core.reduced_form.sources import Sample
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block
+from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
 
 BOOTSTRAP_DRAWS = replace(
@@ -213,6 +214,7 @@ def coverage(
     estimator: str | Estimator = "long-run",
     *,
     threads: int | None = None,
+    scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
     **design: Any,
 ) -> Coverage:
@@ -221,4 +223,4 @@ def coverage(
     A band at `level` rests on `bootstrap_draws` draws. `sample_size`, `horizon`, `seed` and the
     estimator's options are as in `monte_carlo` (CEV 2006, section 3).
     """
-    return run(plan_coverage(economy, estimator, **design), threads, progress)
+    return run(plan_coverage(economy, estimator, **design), threads, progress, scheduler)

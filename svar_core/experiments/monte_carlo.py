@@ -18,6 +18,7 @@ from svar_core.identification.registry import estimators_sharing
 from svar_core.options import Integer, Names, Slider
 from svar_core.reduced_form.history import History, Offer
 from svar_core.runtime.blocks import SEED, block_count, block_of
+from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
 
 DRAWS = Integer(
@@ -142,6 +143,7 @@ def monte_carlo(
     estimators: Estimators = "long-run",
     *,
     threads: int | None = None,
+    scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
     **design: Any,
 ) -> Study:
@@ -151,5 +153,6 @@ def monte_carlo(
     keywords, such as `lags` and `bandwidth`, go to each estimator that has such an option and was
     not configured with its own. Draw i depends only on `seed`: not on the number of draws or
     threads, nor on the estimators, and its shocks not on the parameters or the sample size.
+    `scheduler`, a Dask address or client, moves the work from local threads to a cluster.
     """
-    return run(plan_monte_carlo(economy, estimators, **design), threads, progress)
+    return run(plan_monte_carlo(economy, estimators, **design), threads, progress, scheduler)

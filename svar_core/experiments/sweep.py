@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -13,8 +13,10 @@ from svar_core.economies.economy import SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
 from svar_core.experiments.monte_carlo import Estimators, MonteCarloPlan, plan_monte_carlo
 from svar_core.experiments.scores import rank, select_scores, verdict_of
+from svar_core.experiments.study import Study
 from svar_core.identification.registry import estimators_sharing
 from svar_core.options import Option, Settings
+from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
 
 Grid = Mapping[str, Iterable[Any]]
@@ -26,6 +28,17 @@ class PointResult:
 
     tables: Mapping[str, pd.DataFrame]
     notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, study: Study) -> "PointResult":
+        tables = {"dropped": study.dropped.reset_index()}
+        # Where a table is missing, the study's notes say why.
+        with suppress(EstimationError):
+            tables["scores"] = study.scores
+        for name in study.statistics:
+            with suppress(EstimationError):
+                tables[name] = study.summary(name)
+        return cls(tables, study.notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,15 +130,11 @@ class SweepPlan:
         plan = self.studies[index]
         if isinstance(plan, str):
             return PointResult({}, (plan,))
-        study = run(plan)
-        tables = {"dropped": study.dropped.reset_index()}
-        # Where a table is missing, the study's notes say why.
-        with suppress(EstimationError):
-            tables["scores"] = study.scores
-        for name in study.statistics:
-            with suppress(EstimationError):
-                tables[name] = study.summary(name)
-        return PointResult(tables, study.notes)
+        return PointResult.of(run(plan))
+
+    def part(self, span: range) -> "SweepPlan":
+        chosen = slice(span.start, span.stop)
+        return replace(self, points=self.points[chosen], studies=self.studies[chosen])
 
     def assemble(self, pieces: Sequence[PointResult]) -> Sweep:
         done = self.points[: len(pieces)]
@@ -171,6 +180,7 @@ def sweep(
     over: Grid,
     *,
     threads: int | None = None,
+    scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
     **design: Any,
 ) -> Sweep:
@@ -179,7 +189,7 @@ def sweep(
     `over` maps a parameter of the economy, an estimators' option or "sample_size" to its values,
     as in `{"variance_ratio": [0.1, 0.5, 1]}`. Other keywords are those of `monte_carlo`.
     """
-    return run(plan_sweep(economy, estimators, over, **design), threads, progress)
+    return run(plan_sweep(economy, estimators, over, **design), threads, progress, scheduler)
 
 
 def _points(over: Grid, options: Mapping[str, Option]) -> tuple[Settings, ...]:

@@ -166,10 +166,20 @@ def state_space_model(
 
     `variables` names the rows of D and `shocks` its columns. `settings` are as in `read_model`.
     """
-    source = MatrixModel([A, B, C, D], variables, shocks)
+    return matrix_model([A, B, C, D], name, variables, shocks).economy(**settings)
+
+
+def matrix_model(
+    matrices: Sequence[ArrayLike],
+    name: str,
+    variables: Sequence[str] = (),
+    shocks: Sequence[str] = (),
+) -> ModelFile:
+    """What the matrices A, B, C and D of `state_space_model` have, without solving them."""
+    source = MatrixModel(matrices, variables, shocks)
     numbers = [getattr(source.system, key).tolist() for key in "ABCD"]
     fingerprint = digest(numbers, source.outline.variables, tuple(source.outline.sizes))
-    return _described(name, source, fingerprint).economy(**settings)
+    return _described(name, source, fingerprint)
 
 
 def example_models() -> dict[str, Path]:
@@ -182,11 +192,14 @@ def example_models() -> dict[str, Path]:
 def _read(text: str) -> Source:
     """Kept, because a page sends the same text with every move of a slider."""
     if holds_matrices(text):
-        return read_matrices(text)
-    # Imported here so that `import svar_core` does not wait for it.
-    from svar_core.model_files.dynare import DynareModel
+        source: Source = read_matrices(text)
+    else:
+        # Imported here so that `import svar_core` does not wait for it.
+        from svar_core.model_files.dynare import DynareModel
 
-    return DynareModel(text)
+        source = DynareModel(text)
+    source.text = text
+    return source
 
 
 def _described(name: str, source: Source, fingerprint: str) -> ModelFile:

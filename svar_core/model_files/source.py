@@ -37,6 +37,8 @@ class Outline:
 
 class Source(ABC):
     outline: Outline
+    text: str = ""
+    """What it was read from, if it was read, so that a study file can carry it."""
 
     @abstractmethod
     def solve(self, parameters: Settings) -> Solved:

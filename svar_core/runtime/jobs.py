@@ -2,8 +2,11 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
+from contextlib import closing
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
+from svar_core.runtime.cluster import Scheduler, as_finished, connected
 from svar_core.runtime.pool import parallel_map
 from svar_core.version import __version__
 
@@ -11,6 +14,10 @@ Result = TypeVar("Result", covariant=True)
 
 Progress = Callable[[int, int], None]
 """Called with the pieces done and their total. Raising from it cancels the job."""
+
+# A task is long enough to be worth sending or storing, and short enough to lose or hold in memory.
+_TASK_SECONDS = 0.25
+_MOST_PIECES_PER_TASK = 20
 
 
 class Job(Protocol[Result]):
@@ -34,14 +41,52 @@ class Job(Protocol[Result]):
         """The result from the first so many pieces: partial until all are there."""
 
 
-def run(job: Job[Result], threads: int | None = None, progress: Progress | None = None) -> Result:
-    """Compute every piece on the thread pool and assemble the result."""
+def run(
+    job: Job[Result],
+    threads: int | None = None,
+    progress: Progress | None = None,
+    scheduler: "Scheduler | None" = None,
+) -> Result:
+    """Compute every piece, on the thread pool or a Dask cluster, and assemble the result."""
+    if scheduler is not None:
+        return job.assemble(_on_cluster(job, scheduler, threads, progress))
     pieces = []
     for piece in parallel_map(job.compute, range(job.pieces), threads):
         pieces.append(piece)
         if progress is not None:
             progress(len(pieces), job.pieces)
     return job.assemble(pieces)
+
+
+def spans(job: Job[Any]) -> list[range]:
+    """The job's pieces, grouped into tasks. The grouping depends on nothing but the plan."""
+    fitting = int(_TASK_SECONDS * job.pieces / max(job.cost, 1e-9))
+    step = min(max(fitting, 1), _MOST_PIECES_PER_TASK)
+    return [range(job.pieces)[at : at + step] for at in range(0, job.pieces, step)]
+
+
+def compute_span(job: Job[Any], span: range) -> list[Any]:
+    return [job.compute(index) for index in span]
+
+
+def _task(job: Job[Any], span: range) -> Callable[[], list[Any]]:
+    """A large plan offers `part(span)`, a job of just those pieces, so that less has to travel."""
+    if hasattr(job, "part"):
+        return partial(compute_span, job.part(span), range(len(span)))
+    return partial(compute_span, job, span)
+
+
+def _on_cluster(
+    job: Job[Any], scheduler: Scheduler, threads: int | None, progress: Progress | None
+) -> list[Any]:
+    pieces: dict[int, Any] = {}
+    tasks = ((span, _task(job, span)) for span in spans(job))
+    with connected(scheduler, threads) as client, closing(as_finished(client, tasks)) as results:
+        for span, computed in results:
+            pieces.update(zip(span, computed, strict=True))
+            if progress is not None:
+                progress(len(pieces), job.pieces)
+    return [pieces[index] for index in range(job.pieces)]
 
 
 def digest(*parts: object) -> str:

@@ -65,6 +65,16 @@ def parallel_map(
                 future.cancel()
 
 
+@contextmanager
+def in_place() -> Iterator[None]:
+    """Keep `parallel_map` on this thread, which already belongs to someone else's pool."""
+    before, _this_thread.in_pool = getattr(_this_thread, "in_pool", False), True
+    try:
+        yield
+    finally:
+        _this_thread.in_pool = before
+
+
 @cache
 def _pool(process_id: int, threads: int) -> ThreadPoolExecutor:
     """Keyed by process, because threads do not survive a server's fork."""

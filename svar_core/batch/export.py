@@ -1,0 +1,129 @@
+"""Turns a plan into the text of a study file that gives the same numbers."""
+
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import tomli_w
+
+from svar_core.batch.study_file import VERSION
+from svar_core.economies.economy import Economy
+from svar_core.economies.registry import ECONOMIES
+from svar_core.errors import OptionError
+from svar_core.experiments.coverage import CoveragePlan
+from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.experiments.sweep import SweepPlan
+from svar_core.identification.method import Estimator
+from svar_core.model_files.observation import build
+
+_HEADING = "# An SVAR Lab study. Save it as study.toml, then run: svar-lab run study.toml\n"
+
+Table = dict[str, Any]
+
+
+def study_text(plan: MonteCarloPlan | SweepPlan | CoveragePlan) -> str:
+    """A study file for this plan. A user's model goes inside it, so it needs no other file."""
+    if isinstance(plan, SweepPlan):
+        document = _sweep(plan)
+    elif isinstance(plan, MonteCarloPlan):
+        document = _monte_carlo(plan)
+    elif isinstance(plan, CoveragePlan):
+        document = _coverage(plan)
+    else:
+        raise OptionError(
+            "study_text takes the result of plan_monte_carlo, plan_sweep or plan_coverage, not a "
+            f"{type(plan).__name__}."
+        )
+    parts = [tomli_w.dumps({"version": VERSION, "experiment": document["experiment"]})]
+    parts.append(tomli_w.dumps({"settings": document["settings"]}))
+    parts += [_entry(name, one) for name in ("estimators", "economies") for one in document[name]]
+    return _HEADING + "\n".join(parts)
+
+
+def _entry(name: str, table: Table) -> str:
+    """Always under a `[[name]]` line, as in the manual: the writer would inline short tables."""
+    filled = {key: value for key, value in table.items() if value != {}}
+    _, body = tomli_w.dumps({name: filled}, multiline_strings=_plain(filled)).split("\n", 1)
+    return f"[[{name}]]\n{body}"
+
+
+def _plain(value: Any) -> bool:
+    """Whether it has no carriage return, which a multi-line string would lose."""
+    return "\\r" not in repr(value)
+
+
+def _monte_carlo(plan: MonteCarloPlan) -> Table:
+    settings: Table = {
+        name: getattr(plan, name) for name in ("sample_size", "draws", "horizon", "seed")
+    }
+    if keep := [name for name in plan.statistics if name != "response"]:
+        settings["keep"] = keep
+    return {
+        "experiment": "monte-carlo",
+        "settings": settings,
+        "economies": [_economy(plan.economy)],
+        "estimators": [_estimator(pairing.estimator) for pairing in plan.pairings],
+    }
+
+
+def _sweep(plan: SweepPlan) -> Table:
+    solved = [
+        (point, study)
+        for point, study in zip(plan.points, plan.studies, strict=True)
+        if not isinstance(study, str)
+    ]
+    document = _monte_carlo(solved[0][1])
+    for name in plan.points[0]:
+        values = list(dict.fromkeys(point[name] for point in plan.points))
+        values = [list(one) if isinstance(one, tuple) else one for one in values]
+        if name in plan.economy.parameters:
+            document["economies"][0]["parameters"][name] = values
+            continue
+        document["settings"][name] = values
+        for position, table in enumerate(document["estimators"]):
+            # An estimator with a value of its own keeps it, whatever the point's.
+            if all(
+                study.pairings[position].estimator.given.get(name) == point[name]
+                for point, study in solved
+            ):
+                del table["options"][name]
+    return document
+
+
+def _coverage(plan: CoveragePlan) -> Table:
+    pairing = plan.pairing
+    own = ("draws", "seed", "level", "bootstrap_draws", "block_length")
+    return {
+        "experiment": "coverage",
+        "settings": {
+            "sample_size": pairing.sample_size,
+            "horizon": pairing.horizon,
+            **{name: getattr(plan, name) for name in own},
+            "methods": [method.name for method in plan.methods],
+        },
+        "economies": [_economy(pairing.economy)],
+        "estimators": [_estimator(pairing.estimator)],
+    }
+
+
+def _estimator(estimator: Estimator) -> Table:
+    return {"name": estimator.name, "label": estimator.label, "options": dict(estimator.given)}
+
+
+def _economy(economy: Economy) -> Table:
+    family = economy.family
+    table: Table = {"name": family.name, "parameters": dict(economy.given)}
+    if isinstance(family.build, partial) and family.build.func is build:
+        source, choices, _ = family.build.args
+        table |= {name: value for name, value in asdict(choices).items() if value is not None}
+        if source.text:
+            return table | {"text": source.text}
+        names = {"variables": source.outline.variables, "shocks": list(source.outline.sizes)}
+        numbers = {letter: getattr(source.system, letter).tolist() for letter in "ABCD"}
+        return table | {"matrices": names | numbers}
+    if family.name not in ECONOMIES:
+        raise OptionError(
+            f"{family.name} is defined in Python, so a study file cannot hold it. Give it as a "
+            "model file or as state-space matrices."
+        )
+    return table

@@ -1,0 +1,163 @@
+"""Result files. They grow out of sight, a cell at a time, and take their names only when whole."""
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from svar_core.errors import OptionError, unknown_name
+
+RECORD_VERSION = 1
+_ROWS_PER_WRITE = 20_000
+# A spreadsheet would run such text as a formula. A quote is doubled so that reading can undo it.
+_NEEDS_QUOTE = re.compile(r"^(?=[=+\-@\t\r'])")
+_NAME_COLUMNS = ("economy", "estimator", "variable", "other", "shock")
+
+
+@dataclass(frozen=True)
+class StudyResults:
+    """What `run_study` wrote."""
+
+    files: Mapping[str, Path]
+    """By table, the main one first."""
+    record: Path
+    """JSON with the versions, the seeds, the notes and the study file's text."""
+    notes: tuple[str, ...]
+    pieces: int
+    resumed: int
+    """How many of the pieces an earlier run had finished."""
+
+    def table(self, name: str | None = None) -> pd.DataFrame:
+        """Read one table back; by default the main one."""
+        name = name or next(iter(self.files))
+        if name not in self.files:
+            raise unknown_name("table", name, self.files)
+        if _is_parquet(path := self.files[name]):
+            return pd.read_parquet(path)
+        table = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(_NAME_COLUMNS, str),
+            float_precision="round_trip",
+            keep_default_na=False,
+            na_values=[""],
+        )
+        return table.assign(**{one: table[one].str.removeprefix("'") for one in _texts(table)})
+
+
+def check_output(out: Path) -> None:
+    if out.suffix.lower() not in (".csv", ".parquet"):
+        raise OptionError(f"The results' name must end in .csv or .parquet, unlike {out}.", "out")
+    if out.is_dir() or not out.parent.is_dir():
+        raise OptionError(f"The results need a file in a folder that exists, not {out}.", "out")
+    if _is_parquet(out) and find_spec("pyarrow") is None:
+        raise OptionError(
+            "Parquet needs pyarrow. Write a .csv file, or run: pip install 'svar-lab[parquet]'",
+            "out",
+        )
+
+
+class Output:
+    """The table `main` goes to `out`, and each other one beside it, as in study.scores.csv."""
+
+    def __init__(self, out: Path, main: str, scratch: Path, record: Mapping[str, Any]) -> None:
+        self._out, self._main, self._scratch = out, main, scratch
+        self._record = {"version": RECORD_VERSION, **record}
+        self._drafts: dict[str, _Draft] = {}
+
+    def add(self, labels: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> None:
+        """One cell's tables, each behind that cell's one row of labels."""
+        for name, table in tables.items():
+            if name not in self._drafts:
+                self._drafts[name] = _Draft(
+                    self._scratch / f"{name}{self._out.suffix}", self._record
+                )
+            front = labels.iloc[[0] * len(table)].reset_index(drop=True)
+            front.columns = [f"parameter_{one}" if one in table else one for one in front]
+            self._drafts[name].add(pd.concat([front, table], axis="columns"))
+
+    def has_main(self) -> bool:
+        return self._main in self._drafts
+
+    def close(self) -> None:
+        for draft in self._drafts.values():
+            draft.close()
+
+    def publish(self, notes: tuple[str, ...]) -> tuple[dict[str, Path], Path]:
+        """The main file comes last, so wherever it exists, the others are there and match it."""
+        out = self._out
+        others = [name for name in self._drafts if name != self._main]
+        files = {self._main: out} | {one: out.with_stem(f"{out.stem}.{one}") for one in others}
+        record, record_draft = out.with_name(f"{out.name}.json"), self._scratch / "record.json"
+        names = {name: path.name for name, path in files.items()}
+        content = json.dumps({**self._record, "files": names, "notes": notes}, indent=2)
+        record_draft.write_text(content + "\n", encoding="utf-8")
+        for draft in self._drafts.values():
+            draft.flush()
+        self.close()
+        moves = [(self._drafts[name].path, path) for name, path in files.items()]
+        moves.append((record_draft, record))
+        for source, _ in moves:
+            with source.open("rb+") as file:
+                os.fsync(file.fileno())
+        out.unlink(missing_ok=True)
+        for source, target in reversed(moves):
+            source.replace(target)
+        return files, record
+
+
+class _Draft:
+    def __init__(self, path: Path, record: Mapping[str, Any]) -> None:
+        self.path, self._record = path, record
+        self._waiting: list[pd.DataFrame] = []
+        self._rows = 0
+        self._parquet: Any = None
+
+    def add(self, table: pd.DataFrame) -> None:
+        self._waiting.append(table)
+        self._rows += len(table)
+        # Each small table costs memory of its own, so their number is bounded too.
+        if self._rows >= _ROWS_PER_WRITE or len(self._waiting) >= 200:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._waiting:
+            return
+        table = pd.concat(self._waiting, ignore_index=True)
+        self._waiting, self._rows = [], 0
+        if _is_parquet(self.path):
+            self._write_parquet(table)
+            return
+        for name in _texts(table):
+            table[name] = table[name].str.replace(_NEEDS_QUOTE, "'", regex=True)
+        # With this line end, text that holds either character is put in quotes.
+        is_new = not self.path.exists()
+        table.to_csv(self.path, mode="a", header=is_new, index=False, lineterminator="\r\n")
+
+    def close(self) -> None:
+        if self._parquet is not None:
+            self._parquet.close()
+
+    def _write_parquet(self, table: pd.DataFrame) -> None:
+        import pyarrow
+        import pyarrow.parquet
+
+        columns = pyarrow.Table.from_pandas(table, preserve_index=False)
+        if self._parquet is None:
+            metadata = {**columns.schema.metadata, b"svar-lab": json.dumps(self._record)}
+            schema = columns.schema.with_metadata(metadata)
+            self._parquet = pyarrow.parquet.ParquetWriter(self.path, schema)
+        self._parquet.write_table(columns.cast(self._parquet.schema))
+
+
+def _is_parquet(path: Path) -> bool:
+    return path.suffix.lower() == ".parquet"
+
+
+def _texts(table: pd.DataFrame) -> list[str]:
+    return [name for name in table if pd.api.types.infer_dtype(table[name]) == "string"]

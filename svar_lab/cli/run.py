@@ -1,0 +1,80 @@
+"""`svar-lab run`: a study file's grid, on this computer or a Dask cluster."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+import svar_core as sv
+from svar_core.batch.grid import plan_grid
+from svar_core.batch.study_file import read_study
+from svar_lab.cli.compiling import compilation_notice
+
+_NOTES_SHOWN = 10
+_INTERRUPTED = 130
+
+
+def run(
+    study: Annotated[Path, typer.Argument(help="A study file, in TOML.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(help="A .csv or .parquet file. The default is a CSV beside the study file."),
+    ] = None,
+    threads: Annotated[int | None, typer.Option(help="Cores to use here; by default all.")] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Check the file and say how large it is; run nothing.")
+    ] = False,
+) -> None:
+    """Run a grid of economies, estimators and settings from a study file.
+
+    If the run is interrupted, the same command resumes it.
+    """
+    if check:
+        grid = plan_grid(read_study(study))
+        typer.echo(f"Studies: {len(grid.cells):,}. Roughly {grid.cost:,.1f} seconds on one core.")
+        _print_notes(grid.notes)
+        return
+    try:
+        with compilation_notice():
+            results = _run_with_progress(study, out, threads, scheduler)
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. Finished work is kept: the same command resumes.", err=True)
+        raise typer.Exit(_INTERRUPTED) from None
+    _print_notes(results.notes)
+    for path in (*results.files.values(), results.record):
+        typer.echo(f"Wrote {path}")
+
+
+def _run_with_progress(
+    study: Path, out: Path | None, threads: int | None, scheduler: str | None
+) -> sv.StudyResults:
+    console = Console(stderr=True)
+    tenths: int | None = None
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Checking", total=None)
+
+        def report(done: int, total: int) -> None:
+            nonlocal tenths
+            if tenths is None and done:
+                console.print(f"Resuming: {done:,} of {total:,} pieces are done already.")
+            elif not console.is_terminal and tenths not in (None, 10 * done // total):
+                # A cluster's log file gets a line at every tenth instead of a bar.
+                console.print(f"{100 * done // total}% done")
+            tenths = 10 * done // total
+            stage = "Simulating" if done < total else "Writing"
+            bar.update(task, description=stage, completed=done, total=total)
+
+        return sv.run_study(study, out, threads=threads, scheduler=scheduler, progress=report)
+
+
+def _print_notes(notes: tuple[str, ...]) -> None:
+    for note in notes[:_NOTES_SHOWN]:
+        typer.echo(f"Note: {note}", err=True)
+    if len(notes) > _NOTES_SHOWN:
+        typer.echo(f"The run's .json record lists all {len(notes):,} notes.", err=True)

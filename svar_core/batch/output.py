@@ -15,9 +15,13 @@ from svar_core.errors import OptionError, unknown_name
 
 RECORD_VERSION = 1
 _ROWS_PER_WRITE = 20_000
+_TABLES_PER_WRITE = 50
 # A spreadsheet would run such text as a formula. A quote is doubled so that reading can undo it.
 _NEEDS_QUOTE = re.compile(r"^(?=[=+\-@\t\r'])")
 _NAME_COLUMNS = ("economy", "estimator", "variable", "other", "shock")
+# Later versions read every digit unasked, and warn if asked.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
 @dataclass(frozen=True)
@@ -43,9 +47,9 @@ class StudyResults:
         table = pd.read_csv(
             path,
             dtype=dict.fromkeys(_NAME_COLUMNS, str),
-            float_precision="round_trip",
             keep_default_na=False,
             na_values=[""],
+            **_EXACT_FLOATS,
         )
         return table.assign(**{one: table[one].str.removeprefix("'") for one in _texts(table)})
 
@@ -55,6 +59,11 @@ def check_output(out: Path) -> None:
         raise OptionError(f"The results' name must end in .csv or .parquet, unlike {out}.", "out")
     if out.is_dir() or not out.parent.is_dir():
         raise OptionError(f"The results need a file in a folder that exists, not {out}.", "out")
+    if out.exists() and not _record_of(out).exists():
+        raise OptionError(
+            f"{out} exists and is not the result of a study. Move it, or write to another file.",
+            "out",
+        )
     if _is_parquet(out) and find_spec("pyarrow") is None:
         raise OptionError(
             "Parquet needs pyarrow. Write a .csv file, or run: pip install 'svar-lab[parquet]'",
@@ -92,8 +101,8 @@ class Output:
         """The main file comes last, so wherever it exists, the others are there and match it."""
         out = self._out
         others = [name for name in self._drafts if name != self._main]
-        files = {self._main: out} | {one: out.with_stem(f"{out.stem}.{one}") for one in others}
-        record, record_draft = out.with_name(f"{out.name}.json"), self._scratch / "record.json"
+        files = {self._main: out} | {one: _beside(out, one) for one in others}
+        record, record_draft = _record_of(out), self._scratch / "record.json"
         names = {name: path.name for name, path in files.items()}
         content = json.dumps({**self._record, "files": names, "notes": notes}, indent=2)
         record_draft.write_text(content + "\n", encoding="utf-8")
@@ -105,7 +114,8 @@ class Output:
         for source, _ in moves:
             with source.open("rb+") as file:
                 os.fsync(file.fileno())
-        out.unlink(missing_ok=True)
+        for old in (out, *_earlier_tables(out)):
+            old.unlink(missing_ok=True)
         for source, target in reversed(moves):
             source.replace(target)
         return files, record
@@ -122,7 +132,7 @@ class _Draft:
         self._waiting.append(table)
         self._rows += len(table)
         # Each small table costs memory of its own, so their number is bounded too.
-        if self._rows >= _ROWS_PER_WRITE or len(self._waiting) >= 200:
+        if self._rows >= _ROWS_PER_WRITE or len(self._waiting) >= _TABLES_PER_WRITE:
             self.flush()
 
     def flush(self) -> None:
@@ -153,6 +163,23 @@ class _Draft:
             schema = columns.schema.with_metadata(metadata)
             self._parquet = pyarrow.parquet.ParquetWriter(self.path, schema)
         self._parquet.write_table(columns.cast(self._parquet.schema))
+
+
+def _record_of(out: Path) -> Path:
+    return out.with_name(f"{out.name}.json")
+
+
+def _beside(out: Path, table: str) -> Path:
+    return out.with_stem(f"{out.stem}.{table}")
+
+
+def _earlier_tables(out: Path) -> list[Path]:
+    """What the run before wrote, which must not stay to be taken for this one's."""
+    try:
+        files = json.loads(_record_of(out).read_bytes())["files"]
+        return [_beside(out, one) for one in files if files[one] == _beside(out, one).name]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
 
 
 def _is_parquet(path: Path) -> bool:

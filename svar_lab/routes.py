@@ -12,9 +12,9 @@ from plotly.io.json import to_json_plotly
 
 from svar_core.errors import SvarError
 from svar_lab.answers import Question, answer, reply
+from svar_lab.exports.tables import rows_of, to_csv, to_latex
 from svar_lab.kit import Downloads, Page, Table, Text, View
 from svar_lab.kit.cards import ROWS_SHOWN, Card, cut_short
-from svar_lab.kit.tables import rows_of, to_csv, to_latex
 from svar_lab.work import Runner
 
 REQUEST_BYTES = 1_000_000
@@ -68,7 +68,9 @@ def _read_request() -> tuple[dict[str, Any], Question]:
     if not (isinstance(private, dict) and isinstance(width, int)):
         abort(400)
     width = min(max(width, 280), 4000)
-    return body, Question(state, private, bool(body.get("opening")), width, shapes)
+    restored = body.get("remembered")
+    remembered = tuple(map(str, restored[:STATE_ENTRIES])) if isinstance(restored, list) else ()
+    return body, Question(state, private, bool(body.get("opening")), width, shapes, remembered)
 
 
 def _is_texts(value: Any) -> bool:

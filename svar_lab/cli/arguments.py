@@ -36,12 +36,12 @@ def read_estimator(text: str) -> sv.Estimator:
     return sv.estimator(name, **{option.replace("-", "_"): value for option, value in pairs})
 
 
-def options_table(title: str, options: Iterable[Option]) -> Table:
+def options_table(title: str, options: Iterable[Option], prefix: str = "--") -> Table:
     table = Table("Option", "Default", "Meaning", title=Text(title), box=box.SIMPLE_HEAD)
     for option in options:
         default = f"{option.default:g}" if isinstance(option.default, float) else None
         cells = (
-            f"--{option.name.replace('_', '-')}",
+            f"{prefix}{option.name.replace('_', '-')}",
             default or option.to_text(option.default),
             f"{option.explanation} Must be {option.allowed}.",
         )

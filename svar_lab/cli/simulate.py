@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import pandas as pd
 import typer
 from rich.console import Console
-from rich.progress import Progress
 
 import svar_core as sv
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE
@@ -14,9 +13,10 @@ from svar_core.errors import unknown_name
 from svar_core.experiments.monte_carlo import DRAWS
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_core.runtime.blocks import SEED
-from svar_core.runtime.jobs import Job, run
+from svar_core.runtime.jobs import Job
 from svar_lab.cli.arguments import free_options, options_table, read_estimator
 from svar_lab.cli.compiling import compilation_notice
+from svar_lab.cli.progress import run_with_progress
 
 FREE_OPTIONS = {"allow_extra_args": True, "ignore_unknown_options": True}
 _PRINTED = ["truth", "population", "median", "bias", "sd", "rmse"]
@@ -81,20 +81,13 @@ def simulate(
         else sv.plan_monte_carlo(solved, estimators, **design)
     )
     with compilation_notice():
-        result = _run_with_progress(job)
+        result = run_with_progress(job, "Simulating")
         table = result.summary(statistic)
     if out:
         _write(table, out)
     else:
         _print(table)
     _report(result)
-
-
-def _run_with_progress(job: Job[Any]) -> Any:
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Simulating", total=job.pieces)
-        return run(job, progress=lambda done, _: bar.update(task, completed=done))
 
 
 def _write(table: pd.DataFrame, out: Path) -> None:

@@ -9,9 +9,9 @@ import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from svar_lab.exports.tables import numeric_columns, rows_of
 from svar_lab.kit.figures import Figure
 from svar_lab.kit.parts import Part, Values, button
-from svar_lab.kit.tables import numeric_columns, rows_of
 
 ROWS_SHOWN = 200
 _GRAPH_CONFIG: Any = {"displayModeBar": False, "showTips": False, "displaylogo": False}

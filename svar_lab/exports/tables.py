@@ -24,15 +24,20 @@ def to_csv(table: pd.DataFrame) -> str:
     return table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
 
 
-def to_latex(table: pd.DataFrame, digits: int = 3) -> str:
-    """A tabular for the booktabs package."""
+def latex_text(text: str) -> str:
+    return text.translate(_LATEX)
+
+
+def to_latex(table: pd.DataFrame, digits: int = 3, long: bool = False) -> str:
+    """A tabular for the booktabs package or, if `long`, a longtable that repeats its head."""
     alignment = "".join("r" if numeric else "l" for numeric in numeric_columns(table))
     head, *body = (
-        " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
+        " & ".join(map(latex_text, row)) + r" \\"
         for row in [list(map(str, table.columns)), *rows_of(table, digits)]
     )
-    opening = rf"\begin{{tabular}}{{{alignment}}}"
-    lines = [opening, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    kind, rule = ("longtable", r"\midrule\endhead") if long else ("tabular", r"\midrule")
+    opening, closing = rf"\begin{{{kind}}}{{{alignment}}}", rf"\end{{{kind}}}"
+    lines = [opening, r"\toprule", head, rule, *body, r"\bottomrule", closing]
     return "\n".join(lines) + "\n"
 
 

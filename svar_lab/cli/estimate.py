@@ -1,0 +1,241 @@
+"""`svar-lab estimate`: from data files, a study file or an example to a finished SVAR."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from itertools import takewhile
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+
+import svar_core as sv
+from svar_core.analysis.description import ANALYSIS_OPTIONS
+from svar_core.analysis.results import TABLES
+from svar_core.data import FORMULA_OPTIONS, READ_OPTIONS, columns_of
+from svar_core.errors import unknown_name
+from svar_core.identification.registry import ESTIMATOR_OPTIONS, estimators_sharing
+from svar_lab.cli.arguments import free_options, options_table, read_estimator
+from svar_lab.cli.compiling import compilation_notice
+from svar_lab.cli.progress import run_with_progress
+from svar_lab.exports import EXPORTS
+from svar_lab.exports.results import encoded
+from svar_lab.exports.tables import to_csv
+
+_PRINTED_HORIZONS = [0, 1, 4, 8, 20, 40]
+_MOST_COLUMNS_UNASKED = 12
+_FIELDS = [one.name for one in fields(sv.Formula) if one.name != "name"]
+_SINGLE_FIELDS = {one.name for one in FORMULA_OPTIONS}
+
+Texts = list[str] | None
+
+
+def estimate(
+    words: Annotated[
+        Texts, typer.Argument(metavar="FILE...", help="Data files, or one study file (.json).")
+    ] = None,
+    example: Annotated[str | None, typer.Option(help=", ".join(sv.DATA_EXAMPLES))] = None,
+    read: Annotated[
+        Texts,
+        typer.Option(help="Correct the reading of every file, decimal=comma, or of one, "
+        "a.xlsx:sheet=Data."),
+    ] = None,
+    variable: Annotated[
+        Texts,
+        typer.Option(help="Build a variable, as in hours=HOANBS:over=CNP16OV:log:difference. "
+        f"Repeat it, in the VAR's order. Fields: {', '.join(_FIELDS)}."),
+    ] = None,
+    start: Annotated[str | None, typer.Option(help="The first period, such as 1959Q1.")] = None,
+    end: Annotated[str | None, typer.Option(help="The last period.")] = None,
+    frequency: Annotated[str | None, typer.Option(help="Average to this frequency.")] = None,
+    incomplete: Annotated[
+        str | None, typer.Option(help="average or drop a partly observed period.")
+    ] = None,
+    estimator: Annotated[
+        Texts,
+        typer.Option(help=f"{', '.join(sv.ESTIMATORS)}. Repeat it for several; lsf:lags=12 gives "
+        "one its own options."),
+    ] = None,
+    table: Annotated[str, typer.Option(help=f"What to print: {', '.join(TABLES)}.")] = "responses",
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(help="Write everything as .xlsx, .zip (CSV), .tex, .py or .json (a study "
+        "file), or the chosen table as .csv. Repeat it for several."),
+    ] = None,
+    columns: Annotated[
+        bool, typer.Option("--columns", help="Only read the files and list their series.")
+    ] = False,
+    options: Annotated[
+        bool, typer.Option("--options", help="List the options of bands, estimators and reading.")
+    ] = False,
+) -> None:  # fmt: skip
+    """Estimate structural VARs on your data, with bands.
+
+    Options of the bands and of the estimators are given by name, after the files, as in
+    --lags 8 --bands kilian --level 0.68.
+    """
+    estimators = [read_estimator(text) for text in estimator or []]
+    if options:
+        _list_options(estimators or [sv.estimator("long-run")])
+        return
+    paths = [Path(word) for word in takewhile(lambda one: not one.startswith("--"), words or [])]
+    given = free_options((words or [])[len(paths) :])
+    if table not in TABLES:
+        raise unknown_name("table", table, TABLES, "table")
+    studies = [path for path in paths if path.suffix.lower() == ".json"]
+    files = [path for path in paths if path not in studies]
+    if len(studies) + bool(example) > 1 or not (paths or example):
+        raise sv.OptionError("Name data files, and at most one study file or --example.")
+    for path in out or []:
+        _check_target(path, files)
+
+    readings = _read(files, read or [])
+    base = sv.read_study(studies[0]) if studies else None
+    if example:
+        base = sv.Analysis.of_example(example, readings or None)
+    tables: Any = base.tables if base and not readings else readings
+    if columns:
+        typer.echo("\n".join(columns_of(tables)))
+        return
+    sample = {"start": start, "end": end, "frequency": frequency, "incomplete": incomplete}
+    recipe = _recipe(tables, base, variable or [], sample)
+    settings = {one.name: given.pop(one.name) for one in ANALYSIS_OPTIONS if one.name in given}
+    chosen = _estimators(estimators, base, given)
+    analysis = sv.Analysis(tables, recipe, chosen, **(base.settings if base else {}) | settings)
+    with compilation_notice():
+        results = run_with_progress(sv.plan_analysis(analysis), "Estimating")
+        if not results.fits:
+            raise sv.EstimationError("\n".join(results.problems.values()))
+        _print(results, table)
+        stand_ins = sv.data_example(example).stand_ins if example and not files else ()
+        for note in (*stand_ins, *results.notes, *_warnings(results)):
+            typer.echo(f"Note: {note}", err=True)
+        for path in out or []:
+            _write(results, table, path)
+
+
+def read_formula(text: str) -> sv.Formula:
+    """`name`, or `name=column`, then `:field` or `:field=value`. Other colons belong to names."""
+    head, *parts = re.split(rf":(?=(?:{'|'.join(_FIELDS)})(?:=|:|$))", text)
+    name, _, column = head.partition("=")
+    given: dict[str, Any] = {"add": [column or name]}
+    for field, equals, value in (part.partition("=") for part in parts):
+        if not equals and field not in ("log", "difference", "cumulate"):
+            raise sv.OptionError(f"In --variable {text}, write {field}=VALUE.", "variable")
+        if field in _SINGLE_FIELDS:
+            given[field] = value if equals else True
+        else:
+            given.setdefault(field, []).append(value)
+    return sv.Formula(name, **given)
+
+
+def _list_options(estimators: Sequence[sv.Estimator]) -> None:
+    console = Console()
+    console.print(options_table("Bands and responses", ANALYSIS_OPTIONS))
+    for one in estimators:
+        console.print(options_table(one.method.label, one.method.options))
+    console.print(options_table("Reading: give these as --read NAME=VALUE", READ_OPTIONS, ""))
+
+
+def _read(files: Sequence[Path], corrections: Sequence[str]) -> list[sv.Reading]:
+    by_file: dict[Path, dict[str, str]] = {path: {} for path in files}
+    for text in corrections:
+        match = re.fullmatch(r"(?:(.+?):)??([\w-]+)=(.*)", text)
+        meant = [path for path in files if match and match[1] in (None, str(path), path.name)]
+        if not match or not meant:
+            raise sv.OptionError(
+                f"--read {text} must be NAME=VALUE or FILE:NAME=VALUE, for a data file that is "
+                "named on the command line.",
+                "read",
+            )
+        for path in meant:
+            by_file[path][match[2].replace("-", "_")] = match[3]
+    readings = []
+    for path, own in by_file.items():
+        try:
+            readings.append(sv.read_file(path, **own))
+        except sv.AmbiguityError as doubt:
+            answers = " or ".join(
+                f"--read {path.name}:{doubt.option}={value} ({meaning})"
+                for value, meaning in doubt.candidates.items()
+            )
+            raise sv.DataError(f"{path.name}: {doubt.question} Add {answers}.") from None
+        except sv.SvarError as error:
+            raise sv.DataError(f"{path.name}: {error}") from None
+        typer.echo(readings[-1], err=True)
+    return readings
+
+
+def _recipe(
+    tables: Any, base: sv.Analysis | None, variables: Sequence[str], sample: dict[str, Any]
+) -> sv.Recipe:
+    changes = {name: value for name, value in sample.items() if value is not None}
+    if variables:
+        changes["formulas"] = [read_formula(text) for text in variables]
+    if base:
+        return replace(base.recipe, **changes)
+    if not variables and len(names := columns_of(tables)) > _MOST_COLUMNS_UNASKED:
+        raise sv.OptionError(
+            f"The files hold {len(names):,} series. Choose some with --variable; --columns lists "
+            "them.",
+            "variable",
+        )
+    return sv.Recipe(**{"formulas": list(columns_of(tables))} | changes)
+
+
+def _estimators(
+    named: Sequence[sv.Estimator], base: sv.Analysis | None, shared: dict[str, str]
+) -> Sequence[sv.Estimator]:
+    """Options on the command line override those of a study, but not those after a colon."""
+    for name in shared.keys() - ESTIMATOR_OPTIONS.keys():
+        known = [*(one.name for one in ANALYSIS_OPTIONS), *ESTIMATOR_OPTIONS]
+        raise unknown_name("option", name, known)
+    if named or base is None:
+        return estimators_sharing(named or "long-run", shared)
+    freed = []
+    for one in base.estimators:
+        kept = {name: value for name, value in one.given.items() if name not in shared}
+        # A label that was made from the options must not go on stating an overridden one.
+        automatic = one.label.startswith(f"{one.name} (") and len(kept) < len(one.given)
+        freed.append(sv.estimator(one.name, None if automatic else one.label, **kept))
+    return estimators_sharing(freed, shared)
+
+
+def _print(results: sv.Results, name: str) -> None:
+    shown = results.table(name)
+    if "horizon" in shown and name != "data":
+        shown = shown[shown["horizon"].isin([*_PRINTED_HORIZONS, results.analysis.horizon])]
+    if shown.empty:
+        typer.echo(f"These estimators give no {TABLES[name].lower()}.")
+    else:
+        typer.echo(shown.to_string(index=False, float_format="{:z.3f}".format, na_rep="-"))
+
+
+def _warnings(results: sv.Results) -> list[str]:
+    return [
+        f"{label}: {check.reading}"
+        for label, diagnostics in results.checks.items()
+        for check in diagnostics.checks
+        if not check.passed
+    ]
+
+
+def _check_target(path: Path, files: Sequence[Path]) -> None:
+    if path.suffix.lower()[1:] not in (*EXPORTS, "csv"):
+        raise sv.OptionError(f"--out must end in .{', .'.join(EXPORTS)} or .csv, not {path.name}.")
+    if path.is_dir() or not path.parent.is_dir():
+        raise sv.OptionError(f"--out must name a file in a folder that exists, not {path}.")
+    if path.exists() and any(one.exists() and path.samefile(one) for one in files):
+        raise sv.OptionError(f"--out {path} would overwrite your data. Choose another name.")
+
+
+def _write(results: sv.Results, table: str, path: Path) -> None:
+    kind = path.suffix.lower()[1:]
+    only_one = kind == "csv"
+    content = encoded(to_csv(results.table(table))) if only_one else EXPORTS[kind].content(results)
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise sv.OptionError(f"Cannot write {path}: {error.strerror}.") from None
+    typer.echo(f"Wrote {path}", err=True)

@@ -1,0 +1,133 @@
+"""All results of an analysis as one file: a workbook, a zip of CSV files, or a LaTeX document."""
+
+import io
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import pandas as pd
+
+import svar_core as sv
+from svar_core.analysis.description import NO_BANDS, US_TABLE
+from svar_core.analysis.results import TABLES
+from svar_core.analysis.study_file import study_bytes
+from svar_core.data import US_CREDIT
+from svar_lab.exports.script import to_script
+from svar_lab.exports.tables import latex_text, to_csv, to_latex
+
+_EXCEL_ROWS = 1_048_576
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[T1]{fontenc}
+\usepackage[landscape,margin=15mm]{geometry}
+\usepackage{booktabs,longtable}
+\begin{document}
+\small
+"""
+
+
+def about(results: sv.Results) -> pd.DataFrame:
+    """How the numbers were made, so that a file explains itself."""
+    analysis = results.analysis
+    bands = "None"
+    if analysis.bands != NO_BANDS:
+        method = sv.BAND_METHODS[analysis.bands]
+        bands = f"{method.label}, {100 * analysis.level:g}%, pointwise"
+        if method.sampler != "formula":
+            bands += f", {analysis.draws:,} draws, seed {analysis.seed}"
+    size = f"One unit of {analysis.unit} on impact" if analysis.unit else "One standard deviation"
+    rows = [
+        ("Made with", f"SVAR Lab {sv.__version__}"),
+        *(("Data", US_CREDIT if name == US_TABLE else name) for name in analysis.tables),
+        *(("Variable", f"{one.name} = {one.describe()}") for one in analysis.recipe.formulas),
+        *(("Estimator", f"{one.label}: {one!r}") for one in analysis.estimators),
+        ("Bands", bands),
+        ("Shock size", size),
+        *(("Note", note) for note in results.notes),
+    ]
+    return pd.DataFrame(rows, columns=["item", "value"])
+
+
+def to_workbook(results: sv.Results) -> bytes:
+    """A sheet for each table. Every text cell is typed as text, so none becomes a formula."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if isinstance(value, float) and math.isnan(value):
+            return None
+        if not isinstance(value, str) and math.isfinite(value):
+            return value
+        text = WriteOnlyCell(sheet, _NOT_XML.sub("\ufffd", str(value)))
+        text.data_type = "s"
+        return text
+
+    tables = {"About": about(results)} | {TABLES[name]: results.table(name) for name in TABLES}
+    for title, table in tables.items():
+        if len(table) >= _EXCEL_ROWS:
+            raise sv.LimitError(f"{title} has more rows than a sheet can hold. Export CSV instead.")
+    book = Workbook(write_only=True)
+    for title, table in tables.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for number, (name, column) in enumerate(table.items(), 1):
+            longest = max(len(str(text)) for text in [name, *column.drop_duplicates()[:50]])
+            sheet.column_dimensions[get_column_letter(number)].width = min(longest + 2, 100)
+        for row in [table.columns, *table.itertuples(index=False, name=None)]:
+            sheet.append([cell(sheet, value) for value in row])
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def to_csv_zip(results: sv.Results) -> bytes:
+    tables = {"about": about(results)} | {name: results.table(name) for name in TABLES}
+    file = io.BytesIO()
+    with ZipFile(file, "w", ZIP_DEFLATED) as archive:
+        for name, table in tables.items():
+            archive.writestr(f"{name}.csv", encoded(to_csv(table)))
+    return file.getvalue()
+
+
+def to_document(results: sv.Results, digits: int = 3) -> str:
+    """A complete LaTeX document, with a table of as many pages as it needs in each section."""
+    items = [
+        rf"\item[{item}] {latex_text(value)}" for item, value in about(results).to_numpy().tolist()
+    ]
+    parts = [_PREAMBLE, r"\begin{description}", *items, r"\end{description}"]
+    for name, title in TABLES.items():
+        if len(table := results.table(name)):
+            parts += ["", rf"\section*{{{title}}}", to_latex(table, digits, long=True)]
+    return "\n".join([*parts, r"\end{document}", ""])
+
+
+def encoded(text: str) -> bytes:
+    """UTF-8, also of the stray surrogates that an undecodable file name leaves in text."""
+    return text.encode(errors="backslashreplace")
+
+
+@dataclass(frozen=True)
+class Export:
+    label: str
+    media_type: str
+    content: Callable[[sv.Results], bytes]
+
+
+EXPORTS: Mapping[str, Export] = {
+    "xlsx": Export(
+        "Excel workbook",
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        to_workbook,
+    ),
+    "zip": Export("CSV files", "application/zip", to_csv_zip),
+    "tex": Export("LaTeX", "application/x-tex", lambda results: encoded(to_document(results))),
+    "py": Export(
+        "Python script", "text/x-python", lambda results: encoded(to_script(results.analysis))
+    ),
+    "json": Export("Study file", "application/json", lambda results: study_bytes(results.analysis)),
+}
+"""By file extension."""

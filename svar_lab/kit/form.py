@@ -1,6 +1,7 @@
 """A page declares a control by asking for its value, so controls can depend on earlier answers."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
@@ -14,6 +15,9 @@ from svar_lab.kit.fields import Buttons, Exact, Field, Section, Several
 from svar_lab.kit.parts import Changes, Custom, Part
 from svar_lab.settings import PAGE_LIMITS
 
+TAB_WIDE = "tab."
+"""A control whose key starts so is private, and all pages of a browser's tab share its value."""
+
 
 @dataclass
 class State:
@@ -22,8 +26,14 @@ class State:
     given: Mapping[str, str]
     opening: bool = False
     """The text comes from a link, so an impossible value falls back instead of blocking."""
+    remembered: Collection[str] = ()
+    """The keys that the tab restored by itself. No link is to blame if they do not apply."""
+    tab: Mapping[str, Any] = field(default_factory=dict)
+    """The same as `visit.private`."""
     fields: dict[str, Field] = field(default_factory=dict)
     private: set[str] = field(default_factory=set)
+    confidential: set[str] = field(default_factory=set)
+    """Names from the user's files. A control whose key or value holds one is private."""
     dropped: set[str] = field(default_factory=set)
     notices: list[str] = field(default_factory=list)
     refusal: SvarError | None = None
@@ -63,7 +73,7 @@ class State:
             one.text = option.to_text(one.value)
         except OptionError as error:
             message = str(error).replace(option.name, option.label, 1)
-            if self.opening:
+            if self.opening and key not in self.remembered:
                 self.notices.append(f"In this link: {message} The default is shown instead.")
             # A choice goes stale through no fault of the user, when another control removes it.
             if self.opening or (text and isinstance(option, Choice | Several)):
@@ -119,7 +129,7 @@ class Form:
         key = key or option.name
         one = self._state.read(key, _for_a_page(option, variables))
         one.compact, one.resets = self._compact, tuple(resets)
-        if private:
+        if private or key.startswith(TAB_WIDE) or _mentions(one, self._state.confidential):
             self._state.private.add(key)
         self._current.parts.append(one)
         return one.value
@@ -145,6 +155,27 @@ class Form:
         """Whether the user or the link gave a value under this key."""
         return key in self._state.given
 
+    def given(self, key: str) -> str:
+        """The unchecked text under this key, for a control whose choices depend on it."""
+        return self._state.given.get(key, "")
+
+    @property
+    def tab(self) -> Mapping[str, Any]:
+        """The same as `visit.private`."""
+        return self._state.tab
+
+    def keep_out_of_links(self, names: Iterable[str]) -> None:
+        """Make every later control private whose key or value holds one of these names."""
+        self._state.confidential.update(names)
+
+    def unseen(self) -> "Form":
+        """A form that reads the same values and shows nothing. Impossible ones fall back."""
+        return Form(State(self._state.given, opening=True, tab=self.tab))
+
+    def given(self, key: str) -> str:
+        """The unchecked text under this key, for a control whose choices grow with its value."""
+        return self._state.given.get(key, "")
+
     def has_label(self, label: str) -> bool:
         return any(one.option.label == label for one in self._state.fields.values())
 
@@ -165,6 +196,12 @@ class Form:
     def place(self, component: Component) -> None:
         """Show any Dash component, such as an upload area with a callback of its own."""
         self._current.parts.append(Custom(component))
+
+
+def _mentions(one: Field, names: set[str]) -> bool:
+    values = one.value if isinstance(one.value, tuple) else (one.value,)
+    texts = [*(value for value in values if isinstance(value, str)), one.key.partition(".")[2]]
+    return any(not names.isdisjoint([text, *re.findall(r"\w+", text)]) for text in texts)
 
 
 def _for_a_page(option: Option, variables: Sequence[str]) -> Option:

@@ -176,6 +176,9 @@ class Form:
         """The unchecked text under this key, for a control whose choices grow with its value."""
         return self._state.given.get(key, "")
 
+    def has_control(self, key: str) -> bool:
+        return key in self._state.fields
+
     def has_label(self, label: str) -> bool:
         return any(one.option.label == label for one in self._state.fields.values())
 

@@ -22,10 +22,12 @@ benchmarks: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Pins what the server needs, at the newest versions that pyproject.toml allows.
+# gunicorn does not run on Windows.
 requirements:
 	$(PYTHON) -m venv --clear .venv/pins
 	.venv/pins/bin/pip install --quiet ".[server]"
-	.venv/pins/bin/pip freeze --exclude svar-lab > requirements.txt
+	.venv/pins/bin/pip freeze --exclude svar-lab \
+		| sed '/^gunicorn==/s/$$/; sys_platform != "win32"/' > requirements.txt
 	rm -rf .venv/pins
 
 # Also forgets the compiled kernels.

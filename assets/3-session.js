@@ -6,6 +6,7 @@ svarLab.session = (() => {
   let state = {};
   let uploads = {}; // Sent with every request, kept for all pages of this tab, never in the address.
   let privateKeys = [];
+  let remembered = []; // Names that this tab restored, and that no link gave.
   let onScreen = null; // The request whose cards are showing, which downloads repeat.
   let dropped = []; // Names to forget at the next change; until then their notices stay.
   let edits = 0;
@@ -14,7 +15,7 @@ svarLab.session = (() => {
   let cancelled = false;
   let addressTimer;
 
-  const cardWidth = () => document.getElementById("cards").clientWidth - 34;
+  const cardWidth = () => Math.round((document.getElementById("cards").clientWidth - 34) / svarLab.charts.scale());
 
   function post(route, body) {
     return fetch(`${prefix}_svar/${route}`, {
@@ -36,7 +37,7 @@ svarLab.session = (() => {
     if (inFlight) return;
     inFlight = true;
     const asked = edits;
-    const question = { page, state: { ...state }, private: uploads, opening, width: cardWidth() };
+    const question = { page, state: { ...state }, private: uploads, opening, remembered, width: cardWidth() };
     let reply;
     try {
       const response = await post("answer", { ...question, shapes: svarLab.regions.shapes });
@@ -87,22 +88,27 @@ svarLab.session = (() => {
   // Safari refuses more than a few changes of address a second.
   function mirror(query) {
     clearTimeout(addressTimer);
+    const presenting = "present" in root.dataset ? `${query ? "&" : "?"}present=1` : "";
+    const address = prefix + page + query + presenting;
     try {
-      if (query !== location.search) history.replaceState(null, "", location.pathname + query);
+      if (address !== location.pathname + location.search) history.replaceState(null, "", address);
     } catch {
       addressTimer = setTimeout(() => mirror(query), 2000);
     }
   }
 
   function save() {
-    const kept = Object.fromEntries(privateKeys.filter((key) => key in state).map((key) => [key, state[key]]));
-    svarLab.remember("sessionStorage", `page/${page}`, kept);
+    const those = (test) => Object.fromEntries(Object.entries(state).filter(([key]) => test(key)));
+    const tabWide = (key) => key.startsWith("tab.");
+    svarLab.remember("sessionStorage", `page/${page}`, those((key) => privateKeys.includes(key) && !tabWide(key)));
+    svarLab.remember("sessionStorage", "tab", those(tabWide));
   }
 
-  // Sets names of the state to new text; null restores a default.
+  // Sets names of the state to new text; null restores a default, or all that "name*" matches.
   function change(changes) {
     for (const key of dropped.splice(0)) delete state[key];
     for (const [key, text] of Object.entries(changes)) {
+      if (key.endsWith("*")) Object.keys(state).forEach((one) => one.startsWith(key.slice(0, -1)) && delete state[one]);
       if (text === null) delete state[key];
       else state[key] = text;
     }
@@ -133,8 +139,11 @@ svarLab.session = (() => {
   function start() {
     prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
     page = location.pathname.slice(prefix.length).replace(/\/$/, "");
-    const saved = svarLab.recall("sessionStorage", `page/${page}`);
+    const saved = { ...svarLab.recall("sessionStorage", `page/${page}`), ...svarLab.recall("sessionStorage", "tab") };
+    remembered = Object.keys(saved).filter((key) => !new URLSearchParams(location.search).has(key));
     state = { ...saved, ...Object.fromEntries(new URLSearchParams(location.search)) };
+    delete state.present; // The browser's own affair.
+    root.dataset.page = page;
     uploads = svarLab.recall("sessionStorage", "uploads") ?? {};
     dash_clientside.set_props("private", { data: uploads });
     svarLab.charts.setTheme(root.dataset.theme);

@@ -28,6 +28,8 @@ class Question:
     width: int = 1000
     shapes: Mapping[str, str] = field(default_factory=dict)
     """The shape of each region that the browser has now."""
+    remembered: tuple[str, ...] = ()
+    """The names of the state that the tab restored, and that no link gave."""
 
 
 @dataclass
@@ -62,7 +64,8 @@ def answer(page: Page, question: Question, runner: Runner) -> Answer:
     state.notices[:0] = reasons
     if version != LINK_VERSION:
         state.notices.append("This link is from another version of SVAR Lab: check the settings.")
-    if question.opening and result.cards and (unknown := given.keys() - state.fields.keys()):
+    unknown = given.keys() - state.fields.keys() - set(question.remembered)
+    if question.opening and result.cards and unknown:
         names = ", ".join(sorted(name[:40] for name in unknown)[:10])
         state.notices.append(f"This link has settings that do not apply here: {names}.")
         state.dropped |= unknown
@@ -100,7 +103,7 @@ def reply(result: Answer, question: Question) -> dict[str, Any]:
 
 
 def _attempt(page: Page, given: Mapping[str, str], question: Question, runner: Runner) -> Answer:
-    state = State(given, question.opening)
+    state = State(given, question.opening, question.remembered, question.private)
     views = {view.name: view for view in page.views}
     view = views[_hidden_choice(state, "view", "The view", tuple(views), page.views[0].name)]
     result = Answer(page, view, state, Visit(state, question.private, runner))

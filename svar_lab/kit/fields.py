@@ -11,6 +11,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from svar_core.options import Choice, Flag, Integer, Number, Option
+from svar_lab.glossary import TERMS, term_for
 from svar_lab.kit.parts import Changes, Part, Values, button
 
 SHORT_CHOICES = 44
@@ -22,14 +23,20 @@ class Several(Option):
     """One or more of `choices`, in the order picked; as text they are separated by commas."""
 
     choices: tuple[tuple[str, str], ...]
+    optional: bool = False
+    """Choosing none is allowed."""
+    most: int | None = None
 
     @property
     def allowed(self) -> str:
-        return "one or more of " + ", ".join(repr(word) for word, _ in self.choices)
+        count = f"at most {self.most}" if self.most else "any" if self.optional else "one or more"
+        return f"{count} of " + ", ".join(repr(word) for word, _ in self.choices)
 
     def check(self, value: Any) -> tuple[str, ...]:
         words = tuple(dict.fromkeys(value.split(",") if isinstance(value, str) else value))
-        if not words or not set(words) <= dict(self.choices).keys():
+        if self.optional and not any(words):
+            return ()
+        if not 0 < len(words) <= (self.most or len(words)) or words - dict(self.choices).keys():
             raise self.refusal(value)
         return words
 
@@ -118,7 +125,12 @@ class Field(Part):
             return None
         name = f"help:{self.key}"
         about = {"aria-label": f"About {self.option.label}", "aria-describedby": name}
-        tip = html.Span(self.option.explanation, id=name, role="tooltip", className="tip")
+        words: list[Component] = [html.Span(self.option.explanation, id=name)]
+        if term := term_for(self.option.name):
+            # Relative, so that it holds under any prefix: all pages lie side by side.
+            address = f"learn?view=glossary&term={term}"
+            words.append(html.A(f"Glossary: {TERMS[term].word}", href=address))
+        tip = html.Span(words, className="tip")
         return html.Span([button("?", about, className="help-mark"), tip], className="help")
 
     def _widgets(self) -> tuple[Component | None, Component | None]:
@@ -133,6 +145,10 @@ class Field(Part):
             data = [{"value": word, "label": label} for word, label in option.choices]
             shared = {"data": data, "maxDropdownHeight": 420, **named}
             if isinstance(option, Several):
+                shared |= {"maxValues": option.most} if option.most else {}
+                shared |= (
+                    {"placeholder": "None", "className": "optional"} if option.optional else {}
+                )
                 return None, dmc.MultiSelect(id=self._id("several"), **shared)
             return None, dmc.Select(id=self._id("choice"), allowDeselect=False, **shared)
 
@@ -156,7 +172,9 @@ class Field(Part):
                 thumbSize=18,
                 thumbLabel=option.label,
             )
-            row.insert(0, slider)
+            playing = {"aria-label": f"Play {option.label}", "aria-pressed": "false"}
+            playing |= _data(action="play", range=dumps(option.slider))
+            row[:0] = [slider, button(None, playing, className="play", title="Play")]
         return html.Div(box, className="number"), html.Div(row, className="field-row")
 
     def _widget_values(self) -> Values:

@@ -134,6 +134,10 @@ class Form:
         self._current.parts.append(one)
         return one.value
 
+    def read(self, option: Option, *, key: str | None = None) -> Any:
+        """The checked value of a name in the address that only buttons and links set."""
+        return self._state.read(key or option.name, option).value
+
     def choose(
         self,
         name: str,

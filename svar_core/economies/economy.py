@@ -1,6 +1,6 @@
 """An economy: a described family of models, one calibration of it, and its exact properties."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -66,6 +66,11 @@ class Dynamics:
     """Parameters that follow from the others, such as one given `instead_of` another."""
     notes: tuple[str, ...] = ()
     """Sentences that anyone using this economy should read."""
+    findings: Mapping[str, str] = field(default_factory=dict)
+    """Those notes that judge a user's model, under "solution", "invertibility" and "long_run"."""
+    own_units: tuple[str, ...] = ()
+    """The variables that are in a user's model's own units, and not in percent."""
+    period: str = "quarter"
 
 
 @dataclass(frozen=True, eq=False)

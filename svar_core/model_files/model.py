@@ -31,6 +31,9 @@ class ModelFile:
     variables: tuple[str, ...]
     shocks: tuple[str, ...]
     varobs: tuple[str, ...]
+    logs: tuple[str, ...]
+    cumulate: tuple[str, ...]
+    """These two are the file's own defaults for the choices of those names."""
     notices: tuple[str, ...]
     """What was skipped or assumed in reading it."""
     labels: Mapping[str, str] = field(repr=False)
@@ -209,6 +212,8 @@ def _described(name: str, source: Source, fingerprint: str) -> ModelFile:
         variables=outline.variables,
         shocks=tuple(outline.sizes),
         varobs=outline.varobs,
+        logs=outline.logs,
+        cumulate=outline.cumulate,
         notices=outline.notices,
         labels=outline.labels,
         options=outline.options,

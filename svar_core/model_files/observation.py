@@ -83,12 +83,14 @@ def _observe(outline: Outline, solved: Solved, choices: Choices, parameters: Set
     lasting = seen.long_run()[0] if first in choices.cumulate else parts.lasting[row[first]]
     if first in choices.cumulate:
         lasting[np.abs(lasting) <= _NEGLIGIBLE * np.abs(seen.responses(_PERIODS)[:, 0]).max()] = 0.0
-    notes = [
-        *solved.notes,
-        *_choice_notes(outline, choices, in_var, integrated),
-        _recovery_note(seen, in_var, moving, [n for n in in_var if n in differenced - integrated]),
-        _long_run_note(first, lasting, shocks, could_be_growth=first not in summed),
-    ]
+    overdifferenced = [name for name in in_var if name in differenced - integrated]
+    findings = {
+        "invertibility": _recovery_note(seen, in_var, moving, overdifferenced),
+        "long_run": _long_run_note(first, lasting, shocks, could_be_growth=first not in summed),
+    }
+    chosen = _choice_notes(outline, choices, in_var, integrated)
+    notes = [*solved.notes, *chosen, *findings.values()]
+    findings["solution"] = " ".join(solved.notes)
     return Dynamics(
         system=system,
         observables=tuple(Series(name, DIFFERENCE if name in summed else LEVEL) for name in kept),
@@ -96,6 +98,9 @@ def _observe(outline: Outline, solved: Solved, choices: Choices, parameters: Set
         variables=in_var,
         implied=solved.implied,
         notes=tuple(filter(None, notes)),
+        findings={topic: note for topic, note in findings.items() if note},
+        own_units=tuple(name for name in kept if name not in choices.percent),
+        period="period",
     )
 
 

@@ -1,0 +1,36 @@
+"""Confidence bands: the coverage experiment of Christiano, Eichenbaum and Vigfusson (2006)."""
+
+import svar_core as sv
+from svar_lab.controls import ask_economy
+from svar_lab.coverage import VIEWS, Trial, ask_trial
+from svar_lab.kit import Page, Visit
+
+# Section 3.3 of the paper: indivisible labour, and labour-tax shocks twice as large as CKM's.
+_FAILING = sv.economy("rbc-ckm", curvature=0, sigma_l=2 * 0.0136).parameters["variance_ratio"]
+EXAMPLES = {
+    "Long-run": {},
+    "Short-run": {"timing": "recursive", "estimator": "cholesky"},
+    "Bands fail": {"economy": "rbc-ckm", "curvature": "0", "variance_ratio": f"{_FAILING:.4g}"},
+}
+_DESCRIBED = (*sv.ECONOMIES.values(), *sv.ESTIMATORS.values())
+_SETTINGS = sorted({"economy", "estimator"} | {o.name for one in _DESCRIBED for o in one.options})
+
+
+def controls(visit: Visit) -> Trial:
+    now = {key: visit.panel.given(key) for key in _SETTINGS if visit.panel.is_set(key)}
+    visit.toolbar.buttons(
+        "Examples",
+        {f"Example: {name}": dict.fromkeys(_SETTINGS) | state for name, state in EXAMPLES.items()},
+        [f"Example: {name}" for name, state in EXAMPLES.items() if state == now],
+    )
+    return ask_trial(visit, ask_economy(visit.panel))
+
+
+page = Page(
+    path="bands",
+    name="Confidence bands",
+    question="Does a 95% band hold the truth 95% of the time?",
+    order=3,
+    controls=controls,
+    views=VIEWS,
+)

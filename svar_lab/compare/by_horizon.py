@@ -1,0 +1,65 @@
+"""Every estimator's bias, spread or RMSE against the horizon, in one chart."""
+
+import pandas as pd
+
+from svar_lab.charts import HORIZON_TITLE, by_estimator, estimator_lines
+from svar_lab.compare.measures import CORRELATION, Criterion, error_units, rows_of_variable, scored
+from svar_lab.experiment import Experiment
+from svar_lab.kit import Chart, Figure, Panel, Visit, traces
+from svar_lab.kit.traces import Trace
+from svar_lab.lab.choices import ask_variable, rows_for
+from svar_lab.wording import capitalised, figures, span, spoken
+
+SHADING = "Shading: two Monte Carlo standard errors."
+
+
+def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
+    variable = ask_variable(visit, experiment)
+    kinds = {"bias": "Bias", "sd": "Standard deviation", "rmse": "RMSE"}
+    measure = visit.toolbar.choose("error", "Show", kinds)
+    summary = scored(visit, experiment)
+    columns = ["estimator", "variable", "horizon", "truth", measure, f"{measure}_se"]
+    seen = rows_of_variable(visit, experiment, summary.tables["scores"], variable)
+    table = rows_for(seen, variable)[columns]
+
+    drawn = lines_with_errors(table, "horizon", measure, experiment)
+    noun, last = Criterion(measure, variable, 0).noun, table["horizon"].max()
+    first, final = (table[table["horizon"] == at].set_index("estimator") for at in (0, last))
+    sentence = f"On impact the {noun} is {span(first[measure], experiment.names, figures)}."
+    if last:
+        sentence += f" At horizon {last} it is {span(final[measure], experiment.names, figures)}."
+    chart = Chart(
+        name="errors-by-horizon",
+        title=(
+            f"{capitalised(noun)} of the estimated response of {spoken(variable)} to a "
+            f"{spoken(experiment.economy.shocks[0])} shock"
+        ),
+        sentence=sentence,
+        figure=Figure([Panel("", drawn, scale="error")], HORIZON_TITLE, error_units(experiment)),
+        table=table,
+        code=experiment.script(
+            f"table = study.scores[study.scores['variable'] == {variable!r}]",
+            f"table = table[{columns}]",
+            keep=[CORRELATION],
+        ),
+        footnote=f"{experiment.footnote(summary)} {SHADING}",
+    )
+    return [chart]
+
+
+def lines_with_errors(
+    table: pd.DataFrame, x: str, measure: str, experiment: Experiment
+) -> list[Trace]:
+    """A line for each estimator inside two standard errors, and for a bias the truth at zero."""
+    drawn = []
+    for label, rows in by_estimator(table):
+        reach = 2 * rows[f"{measure}_se"]
+        edges = rows[measure] - reach, rows[measure] + reach
+        name, look = experiment.names[label], experiment.looks[label]
+        drawn.append(traces.band(rows[x], *edges, name, look, 0.16))
+    if measure == "bias":
+        drawn.append(traces.truth([table[x].min(), table[x].max()], [0, 0]))
+    lines = estimator_lines(table, x, measure, experiment)
+    # A band shares its line's name, so that a click in the legend hides both.
+    bands = [one | {"showlegend": one["name"] == "Truth"} for one in drawn]
+    return [*bands, *(one | {"showlegend": True} for one in lines)]

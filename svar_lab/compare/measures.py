@@ -1,0 +1,128 @@
+"""What a comparison is judged by, and the study that most of its views share."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+import svar_core as sv
+from svar_core.economies.economy import HORIZON
+from svar_core.options import Slider
+from svar_lab.experiment import Experiment, Summary, summarise
+from svar_lab.kit import Visit
+from svar_lab.lab.choices import ask_variable
+from svar_lab.settings import PAGE_LIMITS
+from svar_lab.wording import capitalised, figures, listed, spoken
+
+CORRELATION = "shock_correlation"
+AT_HORIZON = replace(
+    HORIZON,
+    name="at",
+    symbol="",
+    explanation="How many periods after the shock the response is judged. 0 is the impact.",
+    default=0,
+    maximum=PAGE_LIMITS["horizon"],
+    slider=Slider(0, 20, 1),
+)
+TIE_RULE = "A lead within two standard errors is a tie."
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One of `sv.MEASURES`, for one response."""
+
+    measure: str
+    variable: str
+    horizon: int
+
+    @property
+    def is_cumulated(self) -> bool:
+        return self.measure.startswith("cumulated")
+
+    @property
+    def is_about_the_shock(self) -> bool:
+        return self.measure.endswith("correlation")
+
+    @property
+    def noun(self) -> str:
+        label = sv.MEASURES[self.measure]
+        return label if label.isupper() else label[0].lower() + label[1:]
+
+    @property
+    def best(self) -> str:
+        return f"the {'highest' if self.measure == 'correlation' else 'smallest'} {self.noun}"
+
+    @property
+    def title(self) -> str:
+        return capitalised(self.noun) + self.subject
+
+    @property
+    def subject(self) -> str:
+        if self.is_about_the_shock:
+            return ""
+        if self.is_cumulated and self.horizon:
+            return f" for {spoken(self.variable)}, horizons 0 to {self.horizon}"
+        return f" for {spoken(self.variable)} {when(self.horizon)}"
+
+    @property
+    def arguments(self) -> str:
+        """Those of `ranking` and `winners`, as a script gives them."""
+        return f"{self.measure!r}, {self.variable!r}, horizon={self.horizon}"
+
+    def axis_title(self, experiment: Experiment) -> str:
+        if self.is_about_the_shock:
+            return "Mean correlation"
+        return "Share of samples" if self.measure == "wrong_sign" else error_units(experiment)
+
+    def written(self, row: pd.Series) -> str:
+        return figures(row[self.measure])
+
+
+def when(horizon: int) -> str:
+    return f"at horizon {horizon}" if horizon else "on impact"
+
+
+def error_units(experiment: Experiment) -> str:
+    return "Percentage points"
+
+
+def ask_measure(visit: Visit) -> str:
+    explanation = "Cumulated forms add up the horizons from impact to the one under Samples."
+    return visit.toolbar.choose("measure", "Judge by", sv.MEASURES, "rmse", explanation)
+
+
+def ask_criterion(visit: Visit, experiment: Experiment) -> Criterion:
+    """A measure, and a variable and horizon only where the measure depends on them."""
+    criterion = Criterion(ask_measure(visit), experiment.variables[0], 0)
+    if criterion.is_about_the_shock:
+        return criterion
+    variable = ask_variable(visit, experiment)
+    if criterion.is_cumulated:
+        return replace(criterion, variable=variable, horizon=experiment.design["horizon"])
+    horizon = visit.toolbar.ask(replace(AT_HORIZON, slider=None))
+    return replace(criterion, variable=variable, horizon=horizon)
+
+
+def scored(visit: Visit, experiment: Experiment) -> Summary:
+    """The study, with the tables "scores" and "shock_correlation"."""
+    command = experiment.command()
+    summary = visit.run(experiment.plan(CORRELATION), _with_scores, command=command)
+    for note in summary.notes:
+        visit.notify(note)
+    return summary
+
+
+def rows_of_variable(
+    visit: Visit, experiment: Experiment, table: pd.DataFrame, variable: str
+) -> pd.DataFrame:
+    """Those rows, with a notice of the estimators that have none."""
+    rows = table[table["variable"] == variable]
+    present = set(rows["estimator"])
+    if blind := [one for one in table["estimator"].unique() if one not in present]:
+        names = listed(experiment.names[label] for label in blind)
+        visit.notify(f"Left out, since {spoken(variable)} is not among the series used: {names}.")
+    return rows
+
+
+def _with_scores(study: sv.Study) -> Summary:
+    summary = summarise(study, CORRELATION)
+    return replace(summary, tables={**summary.tables, "scores": study.scores})

@@ -1,0 +1,67 @@
+"""Which true shocks an identified shock is made of."""
+
+import pandas as pd
+
+from svar_lab.charts import by_estimator
+from svar_lab.compare.measures import CORRELATION, scored
+from svar_lab.experiment import Experiment
+from svar_lab.kit import INK, Chart, Figure, Panel, Visit, traces
+from svar_lab.lab.choices import code_for
+from svar_lab.wording import capitalised, signed, span, spoken
+
+_COLUMNS = ["estimator", "shock", "mean", "sd", "median", "lower_68", "upper_68", "draws"]
+
+
+def shock_mix(visit: Visit, experiment: Experiment) -> list[Chart]:
+    summary = scored(visit, experiment)
+    table = summary.table(CORRELATION)[_COLUMNS]
+    shocks = [capitalised(name) for name in experiment.economy.shocks]
+    panels = []
+    for label, rows in by_estimator(table):
+        whiskers = {
+            "array": traces.rounded(rows["upper_68"] - rows["median"]),
+            "arrayminus": traces.rounded(rows["median"] - rows["lower_68"]),
+            **{"color": INK, "thickness": 1.5, "width": 5},
+        }
+        bars = traces.bars(shocks, rows["median"], "Median", experiment.looks[label].colour)
+        perfect = traces.truth(shocks, [1.0] + [0.0] * (len(shocks) - 1), "The true shock itself")
+        dashes = {"symbol": "line-ew", "size": 26, "line": {"color": INK, "width": 3}}
+        drawn = [
+            bars | {"error_y": whiskers, "showlegend": False},
+            perfect | {"mode": "markers", "marker": dashes},
+        ]
+        lowest = min(table["lower_68"].min(), 0) - 0.08
+        across = {"type": "category", "automargin": True}
+        panels.append(Panel(experiment.names[label], drawn, y_range=(lowest, 1.06), x_axis=across))
+    chart = Chart(
+        name="shock-mix",
+        title=f"What the estimated {spoken(experiment.economy.shocks[0])} shock is made of",
+        sentence=_read(table, experiment),
+        figure=Figure(panels, "", "Correlation with each true shock", min(len(panels), 4)),
+        table=table,
+        code=experiment.script(
+            code_for(CORRELATION), f"table = table[{_COLUMNS}]", keep=[CORRELATION]
+        ),
+        footnote=(
+            "Bars: the median sample. Whiskers: the central 68%. The true shocks are uncorrelated, "
+            f"so these are also their weights in the mix. {experiment.footnote(summary)}"
+        ),
+    )
+    return [chart]
+
+
+def _read(table: pd.DataFrame, experiment: Experiment) -> str:
+    shock = experiment.economy.shocks[0]
+    own = table[table["shock"] == shock].set_index("estimator")["median"]
+    words = (
+        f"The median correlation with the true {spoken(shock)} shock is "
+        f"{span(own, experiment.names, '{:.2f}'.format)}."
+    )
+    others = table[table["shock"] != shock]
+    if others.empty:
+        return words
+    worst = others.loc[others["median"].abs().idxmax()]
+    return (
+        f"{words} The largest admixture is the {spoken(str(worst['shock']))} shock in "
+        f"{experiment.names[str(worst['estimator'])]}, at {signed(float(worst['median']))}."
+    )

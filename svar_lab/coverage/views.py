@@ -1,0 +1,203 @@
+"""How often each kind of band holds the truth, what it looks like on average, and who misses."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+import svar_core as sv
+from svar_lab.charts import HORIZON_TITLE
+from svar_lab.compare.measures import AT_HORIZON, when
+from svar_lab.coverage.trial import Trial
+from svar_lab.kit import INK, NEUTRAL, Chart, Figure, NothingToShowError, Panel, Visit, traces
+from svar_lab.kit.traces import Trace
+from svar_lab.lab.choices import ask_variable, rows_for
+from svar_lab.wording import figures, span, spoken
+
+MISS_COLOUR = "#e0451f"
+_NAMES = {name: method.label for name, method in sv.BAND_METHODS.items()}
+_ZERO_WIDTH = 1e-10
+
+
+def coverage(visit: Visit, trial: Trial) -> list[Chart]:
+    variable = ask_variable(visit, trial.experiment)
+    summary, findings = trial.run(visit)
+    columns = ["coverage", "coverage_se", "too_high", "too_low", "draws"]
+    table, code = _selected(trial, summary, variable, columns)
+    level = trial.bands["level"]
+    lowest = min((table["coverage"] - 2 * table["coverage_se"]).min(), level - 0.3)
+    panels = []
+    for name, rows in _by_method(table):
+        at, rate, reach = rows["horizon"], 100 * rows["coverage"], 200 * rows["coverage_se"]
+        edges = (rate - reach).clip(lower=0), (rate + reach).clip(upper=100)
+        drawn = [
+            traces.band(at, *edges, "Two standard errors", trial.look, 0.22),
+            traces.truth(at, [100 * level] * len(at), f"Promised: {trial.level}"),
+            traces.line(at, rate, "Delivered", trial.look.colour, 3),
+        ]
+        panels.append(Panel(name, drawn, y_range=(max(10 * np.floor(10 * lowest), 0) - 1, 101)))
+    chart = Chart(
+        name="coverage",
+        title=f"How often a {trial.level} band holds the true response of {spoken(variable)}",
+        sentence=_read_coverage(table, trial),
+        figure=_figure(panels, HORIZON_TITLE, "Percent of samples"),
+        table=table,
+        code=code,
+        footnote=trial.footnote(findings),
+    )
+    return [chart]
+
+
+def average_bands(visit: Visit, trial: Trial) -> list[Chart]:
+    variable = ask_variable(visit, trial.experiment)
+    summary, findings = trial.run(visit)
+    band = ["lower", "upper", "width"]
+    columns = ["truth", "mean", *band, *(f"true_{name}" for name in band)]
+    table, code = _selected(trial, summary, variable, columns)
+    spread = f"Where {trial.level} of the estimates fall"
+    panels = []
+    for name, rows in _by_method(table):
+        at = rows["horizon"]
+        drawn = [
+            traces.band(at, rows["true_lower"], rows["true_upper"], spread, NEUTRAL, 0.25),
+            *(
+                traces.line(at, rows[edge], "Average band", trial.look.colour, 2.5, "dash")
+                for edge in ("upper", "lower")
+            ),
+            traces.line(at, rows["mean"], "Mean estimate", trial.look.colour, 2),
+            traces.truth(at, rows["truth"]),
+        ]
+        panels.append(Panel(name, drawn, scale="response"))
+    chart = Chart(
+        name="average-bands",
+        title=f"The average {trial.level} band for {spoken(variable)}, over the true uncertainty",
+        sentence=_read_widths(table),
+        figure=_figure(panels, HORIZON_TITLE, "Percent"),
+        table=table,
+        code=code,
+        footnote=trial.footnote(findings),
+    )
+    return [chart]
+
+
+def sample_by_sample(visit: Visit, trial: Trial) -> list[Chart]:
+    variable = ask_variable(visit, trial.experiment)
+    at, last = visit.toolbar.ask(AT_HORIZON), trial.experiment.design["horizon"]
+    order = visit.toolbar.choose("order", "Order", {"estimate": "By estimate", "draw": "As drawn"})
+    trial = Trial(trial.experiment.with_design(horizon=max(at, last)), trial.bands)
+    _, findings = trial.run(visit)
+    intervals = findings.intervals
+    table = intervals[(intervals["variable"] == variable) & (intervals["horizon"] == at)]
+    if table.empty:
+        raise NothingToShowError("None of the first samples has a band. Try another seed.")
+    low, high = min(table["lower"].min(), *table["truth"]), max(*table["upper"], *table["truth"])
+    margin = (high - low) / 30 if high - low > _ZERO_WIDTH else 1
+    panels = [
+        Panel(
+            f"{name}: {(~rows['covered']).sum()} miss",
+            _strip(rows.sort_values(order)),
+            y_range=(0, len(rows) + 1),
+            x_axis={"range": [low - margin, high + margin]},
+            y_axis={"showgrid": False, "zeroline": False},
+        )
+        for name, rows in _by_method(table)
+    ]
+    samples = "Samples, by their estimate" if order == "estimate" else "Samples, as drawn"
+    chart = Chart(
+        name="intervals",
+        title=f"Each sample's {trial.level} interval for {spoken(variable)} {when(at)}",
+        sentence=_read_misses(table, trial),
+        figure=Figure(panels, "Percent", samples, 4, layout={"hovermode": "closest"}),
+        table=table,
+        code=trial.script(
+            "table = result.intervals()",
+            f"table = table[(table['variable'] == {variable!r}) & (table['horizon'] == {at})]",
+        ),
+        footnote=f"The first of {trial.footnote(findings)}",
+    )
+    return [chart]
+
+
+def _selected(
+    trial: Trial, summary: pd.DataFrame, variable: str, columns: list[str]
+) -> tuple[pd.DataFrame, str]:
+    """One variable's rows of the summary, and the script that gives them."""
+    columns = ["method", "variable", "horizon", *columns]
+    code = trial.script(
+        f"table = result.summary()[{columns}]", f"table = table[table['variable'] == {variable!r}]"
+    )
+    return rows_for(summary, variable)[columns], code
+
+
+def _by_method(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    for method, rows in table.groupby("method", sort=False):
+        yield _NAMES[str(method)], rows
+
+
+def _figure(panels: list[Panel], x_title: str, y_title: str) -> Figure:
+    return Figure(panels, x_title, y_title, columns=4)
+
+
+def _strip(rows: pd.DataFrame) -> list[Trace]:
+    """One trace of segments for the hits and one for the misses, which are also crossed."""
+    rows = rows.assign(place=np.arange(1.0, len(rows) + 1), gap=np.nan)
+    kinds = [
+        (rows[rows["covered"]], "Holds the truth", NEUTRAL.tint(0.7), 1.5, "circle", 3),
+        (rows[~rows["covered"]], "Misses", MISS_COLOUR, 2.25, "x", 7),
+    ]
+    drawn = []
+    for some, name, colour, width, symbol, size in kinds:
+        if some.empty:
+            continue
+        x = some[["lower", "upper", "gap"]].to_numpy().ravel()
+        y = some[["place", "place", "gap"]].to_numpy().ravel()
+        marker = {"color": colour, "symbol": symbol, "size": size}
+        centres = traces.line(some["estimate"], some["place"], name, colour)
+        drawn += [
+            traces.line(x, y, name, colour, width) | {"hoverinfo": "x"},
+            centres | {"mode": "markers", "marker": marker, "hoverinfo": "x"},
+        ]
+    truth = traces.truth([rows["truth"].iloc[0]] * 2, [0, len(rows) + 1])
+    return [*drawn, truth | {"hoverinfo": "x", "marker": {"color": INK}}]
+
+
+def _read_coverage(table: pd.DataFrame, trial: Trial) -> str:
+    def percent(share: float) -> str:
+        return f"{100 * share:.0f}%"
+
+    impact = table[table["horizon"] == 0].set_index("method")["coverage"]
+    words = f"On impact the coverage is {span(impact, _NAMES, percent)}."
+    level, worst = trial.bands["level"], table.loc[table["coverage"].idxmin()]
+    # The error under the promise itself, since an observed rate of 0 or 1 has none.
+    if level - worst["coverage"] <= 2 * np.sqrt(level * (1 - level) / worst["draws"]):
+        return f"{words} Nowhere does it fall short of {trial.level} beyond Monte Carlo error."
+    side = "above" if worst["too_high"] > worst["too_low"] else "below"
+    return (
+        f"{words} It is lowest for {_NAMES[str(worst['method'])]} {when(int(worst['horizon']))}: "
+        f"{percent(float(worst['coverage']))}, with most misses lying {side} the truth."
+    )
+
+
+def _read_widths(table: pd.DataFrame) -> str:
+    varying = table[table["true_width"] > _ZERO_WIDTH]
+    if varying.empty:
+        return "Every sample gives the same estimate, so there is no spread to compare a band with."
+    at = int(varying["horizon"].min())
+    rows = varying[varying["horizon"] == at].set_index("method")
+    first = rows.iloc[0]
+    ratios = span(rows["width"] / rows["true_width"], _NAMES, "{:.0%}".format)
+    return (
+        f"{when(at).capitalize()} the truth is {figures(first['truth'])} and the estimates range "
+        f"from {figures(first['true_lower'])} to {figures(first['true_upper'])}. As a share of "
+        f"that width, the average band is {ratios}."
+    )
+
+
+def _read_misses(table: pd.DataFrame, trial: Trial) -> str:
+    by_method = (~table["covered"]).groupby(table["method"], sort=False)
+    shown = int(by_method.size().max())
+    expected = (1 - trial.bands["level"]) * shown
+    return (
+        f"Of these {shown} intervals, an honest band would miss the truth with about "
+        f"{expected:.0f}. The number that miss is {span(by_method.sum(), _NAMES, str)}."
+    )

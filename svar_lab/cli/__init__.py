@@ -5,12 +5,13 @@ import sys
 import typer
 
 from svar_core.errors import SvarError
-from svar_lab.cli import estimate, run, serve, simulate
+from svar_lab.cli import estimate, replicate, run, serve, simulate
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(serve.serve)
 app.command(context_settings=simulate.FREE_OPTIONS)(simulate.simulate)
 app.command(context_settings=simulate.FREE_OPTIONS)(estimate.estimate)
+app.command()(replicate.replicate)
 app.command()(run.run)
 
 

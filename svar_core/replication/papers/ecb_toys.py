@@ -1,16 +1,18 @@
 """ECB Working Paper 2534 (2021), section 4 and appendix 8.3: the two-variable processes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from svar_core.replication.comparisons import Comparison, at_least, at_most, between, claim
 from svar_core.replication.experiment import Experiment, Finding, Results
 from svar_core.replication.papers import ecb_shared as ecb
 from svar_core.replication.papers.ecb_shared import LONG_RUN, MAX_SHARE, NAMS, SPECTRALS
-from svar_core.replication.plots import Plot, fan
-from svar_core.replication.runs import Simulated
+from svar_core.replication.plots import Curve, Plot, fan
+from svar_core.replication.runs import Simulated, Simulation
 
 # The median, 5th and 95th percentile of each scheme's correlation with the true shock.
 TABLE_2 = {
@@ -27,6 +29,11 @@ TABLE_4 = {
 _FORMS = {"Differences": "difference", "Levels": "level"}
 _CONFOUNDERS = {"Low frequency": "toy-low-frequency", "Business cycle": "toy-business-cycle"}
 _KEEP = ("shock_correlation", "variance_share")
+_POOLING = (
+    "Probably how draws are summarised, which the paper does not say. Pooling posterior draws adds "
+    "their spread to that across samples. One estimate a sample comes much closer, and Table 4's "
+    "brackets then look like 16th and 84th percentiles, not the 5th and 95th of its note."
+)
 _TITLE = "Median error in productivity's response"
 
 
@@ -47,6 +54,37 @@ def _share_plot(source: str, results: Results) -> Plot:
     return Plot(source, title, curves, x_title="Quarters ahead", columns=5)
 
 
+def _correlations(source: str, published: dict[str, str], results: Results) -> Iterator[Finding]:
+    """The table, and a chart of what its numbers would be under other readings of the paper."""
+    curves = []
+    for case, cells in published.items():
+        yield from ecb.correlations(source, case, results[case], cells, cause=_POOLING)
+        printed = dict(zip(ecb.METHODS, map(str.split, cells.split("|")), strict=True))
+        labels = [label for label, texts in printed.items() if texts]
+        readings = {"The paper": np.array([printed[label] for label in labels], float)}
+        for name, key, tail in (
+            ("Pooled, 5th to 95th", case, 0.05),
+            ("One estimate a sample, 5th to 95th", (case, "points"), 0.05),
+            ("One estimate a sample, 16th to 84th", (case, "points"), 0.16),
+        ):
+            draws = [results[key].study.estimates(one, "shock_correlation") for one in labels]
+            levels = [0.5, tail, 1 - tail]
+            readings[name] = np.array([one.iloc[:, 0].quantile(levels) for one in draws])
+        for name, (_, low, high) in ((name, table.T) for name, table in readings.items()):
+            curves.append(Curve(case, name, labels, high - low, "bars"))
+    title = "The width of the table's brackets, under three readings"
+    yield Plot(source, title, curves, "Range of the correlation", x_title="")
+
+
+def _with_points(cases: dict[str, Simulation]) -> dict[Any, Simulation]:
+    """Each case as pooled, and again with one least-squares estimate a sample."""
+    points = {
+        (case, "points"): replace(run, posterior=0, horizon=0, keep=_KEEP[:1])
+        for case, run in cases.items()
+    }
+    return {**cases, **points}
+
+
 def _size(run: Simulated, statistic: str = "response", horizons: int = 41) -> pd.Series:
     return ecb.bias(run, statistic)[:horizons].abs().mean()
 
@@ -62,8 +100,7 @@ def _unit_root(results: Results) -> Iterator[Finding]:
     forms = {form: results[form] for form in _FORMS}
     yield _bias_plot("Figure 8", forms)
     yield _share_plot("Figure 9", forms)
-    for form, run in forms.items():
-        yield from ecb.correlations("Table 2", form, run, TABLE_2[form])
+    yield from _correlations("Table 2", TABLE_2, results)
     differences, old = forms["Differences"], [MAX_SHARE, LONG_RUN]
     size, weak = _size(differences), results["ρ_z = 0.3"]
     yield _beats(
@@ -91,16 +128,17 @@ def _unit_root(results: Results) -> Iterator[Finding]:
 
 
 def _stationary(results: Results) -> Iterator[Finding]:
-    yield _bias_plot("Figure 10", results)
-    yield _share_plot("Figure 11", results)
-    for case, run in results.items():
-        yield from ecb.correlations("Table 4", case, run, TABLE_4[case])
+    cases = {case: results[case] for case in _CONFOUNDERS}
+    yield _bias_plot("Figure 10", cases)
+    yield _share_plot("Figure 11", cases)
+    yield from _correlations("Table 4", TABLE_4, results)
+    for case, run in cases.items():
         yield claim(
             "Section 4.2", f"{case}: technology explains just over half of the variance.",
             f"{case.lower()}, its true share after 40 quarters, %", between(50, 60),
             100 * run.study.economy.fevd(39).iloc[-1, 0],
         )  # fmt: skip
-    low, cycle = results.values()
+    low, cycle = cases.values()
     old = [MAX_SHARE, LONG_RUN]
     for source, words, case, size, better, worse in (
         ("Figure 10", "Against a low-frequency confounder, NAMS is the least biased.",
@@ -164,10 +202,12 @@ EXPERIMENTS = (
         title="Technology with a unit root",
         design=f"{ecb.DESIGN} Hours enter in levels.",
         runs={
-            **{
-                label: ecb.pooled("toy-unit-root", ecb.schemes(form), keep=_KEEP)
-                for label, form in _FORMS.items()
-            },
+            **_with_points(
+                {
+                    label: ecb.pooled("toy-unit-root", ecb.schemes(form), keep=_KEEP)
+                    for label, form in _FORMS.items()
+                }
+            ),
             "ρ_z = 0.3": ecb.pooled(
                 "toy-unit-root", ecb.schemes("difference"), {"rho_z": 0.3}, horizon=0
             ),
@@ -181,9 +221,12 @@ EXPERIMENTS = (
         title="Stationary technology and two kinds of confounder",
         design=f"{ecb.DESIGN} The cycle's second coefficient is −0.9, as in the text; Table 3 "
         "prints −0.7.",
-        runs={
-            case: ecb.pooled(name, ecb.schemes(), keep=_KEEP) for case, name in _CONFOUNDERS.items()
-        },
+        runs=_with_points(
+            {
+                case: ecb.pooled(name, ecb.schemes(), keep=_KEEP)
+                for case, name in _CONFOUNDERS.items()
+            }
+        ),
         read=_stationary,
         setup=ecb.setup("toy-business-cycle"),
     ),

@@ -41,6 +41,10 @@ _TWO_STEP = (
     "The paper's two-step bias and RMSE do not fit the shock correlations that it prints for the "
     "same estimator, and ours fit those. No reading of the method that we tried gives both."
 )
+_NEGATIVE_DRAWS = (
+    "The paper's own bias and RMSE (0.097 and 0.384, around a truth of 0.354) would put about one "
+    "draw in nine below zero if the draws were normal. Its band must be lopsided, or another one."
+)
 _THREE_SHOCKS = (
     "Probably the three-shock calibration: the paper prints no decision rules for it, so we carry "
     "over the steady-state hours inferred for two shocks."
@@ -105,6 +109,9 @@ def _rules(_: Results) -> Iterator[Finding]:
         "Figure 7", "Consumption's share behaves like capital, while hours differ sharply.",
         "its largest gap from capital over that of hours", at_most(0.5),
         np.abs(ratio - capital).max() / np.abs(hours - capital).max(),
+        cause="A lasting preference shock builds up capital, which makes capital over technology "
+        "about as persistent as hours. The claim is exact in the paper's appendix C, where capital "
+        "is also divided by the level of that shock.",
     )  # fmt: skip
 
 
@@ -216,7 +223,7 @@ def _two_shock_figures(results: Results) -> Iterator[Finding]:
         yield claim(
             source, f"{one.label} rejects a fall on impact, one-sided at 5%.",
             f"{one.label}'s 5th percentile on impact", at_least(0),
-            run.bootstrapped(np.nanquantile(impacts, 0.05, axis=1)),
+            run.bootstrapped(np.nanquantile(impacts, 0.05, axis=1)), cause=_NEGATIVE_DRAWS,
         )  # fmt: skip
 
 

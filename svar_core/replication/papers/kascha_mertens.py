@@ -71,9 +71,9 @@ TABLE_3 = """
 0.57   0.43  0.10    0.42  0.08 1.03    0.43  0.09 0.95
 3.23   2.65  2.26    2.31  2.03 0.92    2.69  2.22 0.97
 """
-_UNSTABLE = (
-    "Probably the treatment of unstable fits: the paper ensures stationary, invertible estimates "
-    "without saying how, and we drop the others."
+_SUBSPACE_DETAILS = (
+    "Not known. The paper does not say how it keeps its subspace estimates stationary and "
+    "invertible; we drop those that are not, about 1% under KP."
 )
 
 
@@ -125,7 +125,8 @@ def _table(source: str, published: str, results: Results) -> Iterator[Comparison
                 measures["MSE"] = squares[label] / squares[VAR.label]
             for measure, statistics in measures.items():
                 ours = run.bootstrapped(statistics)
-                yield number(source, row, f"{label} {measure}", next(texts), ours, cause=_UNSTABLE)
+                cause = _SUBSPACE_DETAILS if label == SUBSPACE.label else ""
+                yield number(source, row, f"{label} {measure}", next(texts), ours, cause=cause)
 
 
 def _estimates(results: Results) -> Iterator[Finding]:

@@ -10,7 +10,7 @@ from svar_core.analysis.estimation import estimate
 from svar_core.economies.registry import economy
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator
-from svar_core.replication.comparisons import Measured, at_least, at_most, between, claim, number
+from svar_core.replication.comparisons import at_least, at_most, between, claim, number
 from svar_core.replication.experiment import Experiment, Finding, Paper, Results, Setup
 from svar_core.replication.plots import Curve, Plot, fan
 from svar_core.replication.runs import Simulated, Simulation, select
@@ -30,6 +30,7 @@ _MOST, _ALMOST_ALL = at_least(50), at_least(75)
 _VALUES = ["truth", "population", "median"] + [
     f"{side}_{level}" for side in ("lower", "upper") for level in (38, 68, 95)
 ]
+_OWN_GRID = "Perhaps the range of variance ratios, which the paper's text does not give."
 _GRID = (
     "10,000 samples of 180 quarters at each of nine variance ratios from 0.05 to 2; the paper does "
     "not list its own. Four lags, bandwidth 150."
@@ -215,6 +216,10 @@ def _impacts(results: Results) -> Iterator[Finding]:
         "size of its median error less that of OLS, points", at_least(0),
         at_cev.bootstrapped(100 * (newey_west - ols) / at_cev.study.economy.impact.iloc[1, 0]),
     )  # fmt: skip
+    yield claim(
+        source, "It is also more biased at lower ratios.", "lower ratios at which it is, %",
+        _ALMOST_ALL, _percent((size[NW.label] > size[OLS.label])[size.index < CEV_RATIO]),
+    )  # fmt: skip
     for first, second, how, allowed in (
         (AM, OLS, "almost always", _ALMOST_ALL),
         (LSF, OLS, "almost always", _ALMOST_ALL),
@@ -235,7 +240,7 @@ def _impacts(results: Results) -> Iterator[Finding]:
     yield claim(
         source, "Newey-West's errors are considerably tighter.",
         "its 68% range over OLS's, mean across ratios", at_most(0.8),
-        (width[NW.label] / width[OLS.label]).mean(),
+        (width[NW.label] / width[OLS.label]).mean(), cause=_OWN_GRID,
     )  # fmt: skip
     yield from _decomposition(bias, _wide(table, table["population"]))
     yield from _variance_shares(results)
@@ -250,7 +255,7 @@ def _decomposition(bias: pd.DataFrame, truncation: pd.DataFrame) -> Iterator[Fin
     yield claim(
         source, "CEV-AM's small-sample bias is almost constant, at around −10%.",
         "its value farthest from −10 across ratios, %", between(-20, 0),
-        of_am[(of_am + 10).abs().idxmax()],
+        of_am[(of_am + 10).abs().idxmax()], cause=_OWN_GRID,
     )  # fmt: skip
     yield claim(
         source, "Its truncation bias rises steadily with the ratio.",
@@ -268,7 +273,7 @@ def _variance_shares(results: Results) -> Iterator[Finding]:
         at_most(10), select(table, ratio=CEV_RATIO)["truth"].iloc[0],
     )  # fmt: skip
     for one in _FOUR:
-        excess: Measured = at_cev.bootstrapped(100 * _median_error(at_cev, one, "variance_share"))
+        excess = at_cev.bootstrapped(100 * _median_error(at_cev, one, "variance_share"))
         yield claim(
             source, f"{one.label} overstates it by 10 to 20 points.",
             f"median excess of {one.label} at CEV's ratio, points", between(10, 20), excess,

@@ -1,0 +1,87 @@
+"""`svar-lab replicate`: the papers' experiments as an HTML report and a CSV file."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlsplit
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+import svar_core as sv
+from svar_core.replication.replicate import PAPER_NAMES, chosen_papers
+from svar_core.runtime.blocks import SEED
+from svar_lab.cli.compiling import compilation_notice
+from svar_lab.cli.serve import USUAL_PORT
+
+
+def replicate(
+    papers: Annotated[
+        list[str] | None,
+        typer.Argument(help=f"Any of {', '.join(PAPER_NAMES)}. The default is all five."),
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(help="The folder for report.html and comparison.csv.")
+    ] = Path("replication"),
+    quick: Annotated[
+        bool,
+        typer.Option("--quick", help="Few samples: a check that it runs, with rough verdicts."),
+    ] = False,
+    seed: Annotated[int, typer.Option(help=SEED.explanation)] = SEED.default,
+    lab_url: Annotated[
+        str, typer.Option(help="The dashboard that the report's links open.")
+    ] = f"http://127.0.0.1:{USUAL_PORT}/",
+) -> None:
+    """Rerun the experiments of five papers, and set each result beside the published one."""
+    names, seed = [paper.name for paper in chosen_papers(papers or None)], SEED.check(seed)
+    _check_address(lab_url)
+    _prepare(out)
+    console = Console(stderr=True)
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+    with compilation_notice(), bar:
+        task = bar.add_task("Replicating")
+        result = sv.replicate(
+            names,
+            quick=quick,
+            seed=seed,
+            progress=lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    typer.echo(result.summary().rename_axis(columns=None).reset_index().to_string(index=False))
+
+    from svar_lab.replication.report import report_html  # It loads Dash, through the kit.
+
+    _write(out / "comparison.csv", result.comparisons().to_csv(index=False, lineterminator="\n"))
+    _write(out / "report.html", report_html(result, lab_url))
+
+
+def _check_address(address: str) -> None:
+    try:
+        parts = urlsplit(address)
+    except ValueError:
+        parts = urlsplit("")
+    if parts.scheme not in ("http", "https") or not parts.netloc or parts.query or parts.fragment:
+        raise sv.OptionError(
+            f"--lab-url must be a dashboard's address, such as https://example.org/svar/, not "
+            f"{address!r}."
+        )
+
+
+def _prepare(out: Path) -> None:
+    """Before the work, so that none of it is lost."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise sv.OptionError(
+            f"Cannot make the folder {out}: {error.strerror}. Choose another --out."
+        ) from None
+    if not os.access(out, os.W_OK):
+        raise sv.OptionError(f"Cannot write in {out}. Choose another --out.")
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise sv.OptionError(f"Cannot write {path}: {error.strerror}.") from None
+    typer.echo(f"Wrote {path}")

@@ -1,0 +1,90 @@
+"""An experiment's findings in reading order, with its numbers laid out as the paper's tables."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import isfinite
+
+from svar_core.replication.comparisons import DIFFERS, VERDICTS, Comparison
+from svar_core.replication.experiment import Findings
+from svar_core.replication.plots import Plot
+from svar_lab.wording import figures
+
+UNKNOWN_CAUSE = "The cause is not known."
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """One figure or table of a paper, with what we can set beside it."""
+
+    source: str
+    plots: list[Plot] = field(default_factory=list)
+    numbers: list[Comparison] = field(default_factory=list)
+    claims: list[Comparison] = field(default_factory=list)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(one.column for one in self.numbers))
+
+    @property
+    def rows(self) -> dict[str, dict[str, Comparison]]:
+        rows: dict[str, dict[str, Comparison]] = {}
+        for one in self.numbers:
+            rows.setdefault(one.row, {})[one.column] = one
+        return rows
+
+    @property
+    def notes(self) -> list[tuple[str, str]]:
+        """Each verdict and reason given for its numbers, once."""
+        return list(dict.fromkeys((one.verdict, note(one)) for one in self.numbers if note(one)))
+
+
+def exhibits(findings: Findings) -> list[Exhibit]:
+    """A claim about Figure 3 goes under the plot of, say, "Figures 3 and 4"."""
+    by_source: dict[str, Exhibit] = {}
+    for plot in findings.plots:
+        by_source.setdefault(plot.source, Exhibit(plot.source)).plots.append(plot)
+    drawn = list(by_source)
+    for one in findings.comparisons:
+        homes = (source for source in drawn if _figures_in(source) & _figures_in(one.source))
+        source = next(homes, one.source)
+        exhibit = by_source.setdefault(source, Exhibit(source))
+        (exhibit.claims if one.claim else exhibit.numbers).append(one)
+    return list(by_source.values())
+
+
+def _figures_in(source: str) -> set[str]:
+    return set(re.findall(r"\d+", source)) if source.startswith("Figure") else set()
+
+
+def note(one: Comparison) -> str:
+    return one.note or (UNKNOWN_CAUSE if one.verdict == DIFFERS else "")
+
+
+def tally(comparisons: Iterable[Comparison]) -> dict[str, int]:
+    counts = Counter(one.verdict for one in comparisons)
+    return {verdict: counts[verdict] for verdict in VERDICTS}
+
+
+def published_text(one: Comparison) -> str:
+    return one.published.text.replace("-", "−")
+
+
+def computed_text(one: Comparison) -> str:
+    value = one.computed.value
+    if not isfinite(value):
+        return "no result"
+    return figures(value) if one.claim else f"{value:z.{_decimals(one)}f}".replace("-", "−")
+
+
+def error_text(one: Comparison, error: float) -> str:
+    if not error > 0:
+        return ""
+    return f"±{error:.2g}" if one.claim else f"±{error:.{_decimals(one)}f}"
+
+
+def _decimals(one: Comparison) -> int:
+    """One more than the paper prints, to show the rounding, unless noise would fill it."""
+    printed = one.published.decimals
+    return printed if printed >= 3 and one.computed.error > 0 else printed + 1

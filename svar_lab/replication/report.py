@@ -1,0 +1,67 @@
+"""A replication as one HTML file that needs no network."""
+
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+import svar_core as sv
+from svar_core.replication.comparisons import RULE, Comparison
+from svar_core.replication.experiment import Experiment, Findings
+from svar_core.replication.plots import Plot
+from svar_core.replication.runs import QUICK_SAMPLES
+from svar_lab.kit.page import query_of
+from svar_lab.replication import layout
+from svar_lab.replication.figures import figure_of
+from svar_lab.replication.links import lab_state
+
+# The script draws a chart with the widest of these layouts that fits.
+_WIDTHS = (330, 640, 940)
+_ROW_HEIGHT, _AROUND_ROWS, _LEAST_HEIGHT = 190, 90, 380
+
+
+def report_html(replication: sv.Replication, lab_url: str) -> str:
+    """`lab_url` is the address of the dashboard that the "open in the lab" links go to."""
+
+    def lab_link(experiment: Experiment) -> str:
+        setup = experiment.setup
+        return f"{lab_url.rstrip('/')}/{query_of(lab_state(setup))}" if setup else ""
+
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.from_string(_text("report.html")).render(
+        replication=replication,
+        papers=[(sv.papers()[name], found) for name, found in replication.findings.items()],
+        layout=layout,
+        comparisons_of=_comparisons_of,
+        chart=_chart,
+        lab_link=lab_link,
+        rule=RULE,
+        quick_samples=QUICK_SAMPLES,
+        version=sv.__version__,
+        style=Markup(_text("report.css")),
+        scripts=[Markup(get_plotlyjs()), Markup(_text("report.js"))],
+    )
+
+
+def _text(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _comparisons_of(found: tuple[Findings, ...]) -> list[Comparison]:
+    return [one for findings in found for one in findings.comparisons]
+
+
+def _chart(plot: Plot) -> dict[str, Any]:
+    """The traces once, and a layout for each width."""
+    figure, layouts = figure_of(plot), {}
+    for width in _WIDTHS:
+        drawn = figure.to_plotly(width)
+        settings = drawn["layout"]
+        rows = len({tuple(settings[key]["domain"]) for key in settings if key.startswith("yaxis")})
+        height = max(rows * _ROW_HEIGHT + _AROUND_ROWS, _LEAST_HEIGHT)
+        layouts[width] = settings | {"height": height + settings["margin"]["t"] - 62}
+    return {"data": drawn["data"], "layouts": layouts}

@@ -12,26 +12,31 @@ from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_core.options import Option, Settings
 from svar_core.runtime.blocks import SEED
 from svar_lab.kit import Form, Several
+from svar_lab.model.panel import ask_file_economy, offered
+from svar_lab.model.texts import EXAMPLE_KEYS
 
 PRESETS = {"CEV": "rbc-cev", "CKM": "rbc-ckm"}
 _PARAMETERS = sorted({one.name for family in sv.ECONOMIES.values() for one in family.options})
 
 
 def ask_economy(form: Form, default: str = "rbc-cev") -> sv.Economy:
-    """A choice of the built-in economies, the presets, and the chosen one's parameters."""
+    """A choice of the built-in economies and the tab's model, and the chosen one's parameters."""
     form.section("Economy")
+    files = offered(form, "economy")
+    restore = dict.fromkeys([*_PARAMETERS, f"{EXAMPLE_KEYS}*"])
     name = form.choose(
         "economy",
         "Model",
-        {name: family.label for name, family in sv.ECONOMIES.items()},
+        {name: one.label for name, one in (*files.items(), *sv.ECONOMIES.items())},
         default,
         "The economy that the samples come from, so that its true responses are known. CEV and "
         "CKM restore the calibrations of Christiano, Eichenbaum and Vigfusson, and of Chari, "
         "Kehoe and McGrattan.",
-        resets=_PARAMETERS,
+        resets=restore,
     )
+    if name in files:
+        return ask_file_economy(form, files[name], "Economy") or sv.economy(default)
     family = sv.ECONOMIES[name]
-    restore = dict.fromkeys(_PARAMETERS)
     presets = {label: {**restore, "economy": preset} for label, preset in PRESETS.items()}
     untouched = not any(map(form.is_set, _PARAMETERS))
     form.buttons(

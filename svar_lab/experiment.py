@@ -11,6 +11,8 @@ import svar_core as sv
 from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.options import Settings
 from svar_lab.kit import Look, NothingToShowError, Visit, looks_of
+from svar_lab.model.family import FileFamily, economy_code, solve_ahead
+from svar_lab.wording import Units
 
 Grid = Mapping[str, Sequence[Any]]
 
@@ -53,7 +55,7 @@ class Experiment:
     design: Settings
     """Keywords of `monte_carlo`: sample size, draws, horizon, seed and shared options."""
     economy_code: str = field(default="", repr=False)
-    """How a script makes the economy, if it is not a built-in one."""
+    """How a script makes the economy, if it is neither built in nor a model file."""
 
     def with_design(self, **design: Any) -> Self:
         return replace(self, design={**self.design, **design})
@@ -66,6 +68,10 @@ class Experiment:
         """Those that any of the estimators sees."""
         seen = (name for pairing in self.plan().pairings for name in pairing.variables)
         return tuple(dict.fromkeys(seen))
+
+    def units(self, *variables: str) -> Units:
+        """Of these variables together; by default of all that the estimators see."""
+        return Units.of(self.economy, variables or self.variables)
 
     @property
     def names(self) -> dict[str, str]:
@@ -86,12 +92,13 @@ class Experiment:
     ) -> Summary:
         """The study, or the sweep `over` a grid. Its notes become notices on the page."""
         statistics = statistics or ("response",)
+        command = self.command(statistics[0], over)
+        solve_ahead(visit, self.economy, over or {}, command)
         job = (
             sv.plan_sweep(self.economy, self.estimators, over, keep=statistics, **self.design)
             if over
             else self.plan(*statistics)
         )
-        command = self.command(statistics[0], over)
         summary = visit.run(job, summarise, *statistics, command=command, partial=partial)
         if summary.tables:
             for note in summary.notes:
@@ -117,7 +124,7 @@ class Experiment:
         return "\n".join([self.preamble(), f"study = {call}", *steps]) + "\n"
 
     def preamble(self, *imports: str) -> str:
-        economy = self.economy_code or f"sv.{self.economy!r}"
+        economy = self.economy_code or economy_code(self.economy)
         listed = ", ".join(map(_estimator_code, self.estimators))
         lines = ["import svar_core as sv", *imports, "", f"economy = {economy}"]
         return "\n".join([*lines, f"estimators = [{listed}]"])
@@ -129,14 +136,21 @@ class Experiment:
         return f"{function}(\n{listed})"
 
     def command(self, statistic: str = "response", over: Grid | None = None) -> str:
-        """The same experiment as `svar-lab simulate`; empty if the economy is not built in."""
+        """The same experiment as `svar-lab simulate`; empty if it could not make the economy."""
         if self.economy_code:
             return ""
+        family, given, design = self.economy.family, self.economy.given, dict(self.design)
         words = ["svar-lab", "simulate", "--economy", self.economy.name]
+        handed_down = {}
+        if isinstance(family, FileFamily):
+            words[2:], given = family.arguments(given), {}
+            # Beside --model, --shock names the model's shock and not an estimator's option.
+            handed_down = {"shock": design.pop("shock")} if "shock" in design else {}
         for one in self.estimators:
-            own = (f"{name}={_text(value)}" for name, value in one.given.items())
+            taken = {name: handed_down[name] for name in handed_down if name in one.settings}
+            own = (f"{name}={_text(value)}" for name, value in {**taken, **one.given}.items())
             words += ["--estimator", ":".join([one.name, *own])]
-        for name, value in {**self.economy.given, **self.design}.items():
+        for name, value in {**given, **design}.items():
             words += [f"--{name.replace('_', '-')}", _text(value)]
         for name, values in (over or {}).items():
             words += ["--sweep", f"{name}={_text(values)}"]

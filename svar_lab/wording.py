@@ -1,8 +1,61 @@
 """Numbers and names as they read in a sentence."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Self
 
 import pandas as pd
+
+from svar_core import Economy
+
+
+@dataclass(frozen=True)
+class Units:
+    """Percent and quarters, unless a user's model has units and periods of its own."""
+
+    percent: bool
+    period: str
+
+    @classmethod
+    def of(cls, economy: Economy, variables: Iterable[str] = ()) -> Self:
+        """For these variables together; by default for all."""
+        own = set(economy.dynamics.own_units).intersection(list(variables) or economy.observables)
+        return cls(not own, economy.dynamics.period)
+
+    @property
+    def horizon(self) -> str:
+        return f"{capitalised(self.period)}s after the shock"
+
+    @property
+    def level(self) -> str:
+        """The title of an axis of responses."""
+        return "Percent" if self.percent else "Model's units"
+
+    @property
+    def gap(self) -> str:
+        """The title of an axis of errors or widths."""
+        return "Percentage points" if self.percent else self.level
+
+    @property
+    def squared(self) -> str:
+        return f"{self.level}²"
+
+    def amount(self, value: float) -> str:
+        """A response, with its sign."""
+        return f"{signed(value)}%" if self.percent else _any_scale(value)
+
+    def difference(self, value: float) -> str:
+        """An error, with its sign."""
+        return f"{signed(value)} points" if self.percent else _any_scale(value)
+
+    def size(self, value: float) -> str:
+        """A spread or a distance, without a unit."""
+        return f"{value:.2f}" if self.percent else figures(value)
+
+
+def _any_scale(value: float) -> str:
+    """A model's units may be tiny, so decimals are not fixed. Rounding error reads as 0."""
+    return "0" if abs(value) < 1e-12 else "+" * int(value > 0) + figures(value)
 
 
 def spoken(name: str) -> str:

@@ -20,6 +20,14 @@ _NEGLIGIBLE = 1e-9
 _PERIODS = 40
 
 
+class ChoiceError(ModelError):
+    """The model is solved, but cannot be observed so. `option` names the choice to change."""
+
+    def __init__(self, message: str, option: str = "") -> None:
+        super().__init__(message)
+        self.option = option
+
+
 @dataclass(frozen=True)
 class Choices:
     """Checked against the model's names. Empty `observables` and `shock` mean the usual ones."""
@@ -137,19 +145,22 @@ def _check_stationary(
     name: str, beyond: bool, integrated: set[str], differenced: set[str], choices: Choices
 ) -> None:
     if beyond:
-        raise ModelError(
+        raise ChoiceError(
             f"{name} is not stationary even when differenced: it has two unit roots, or a cycle "
-            "that never dies out. Choose another observable, such as its growth rate."
+            "that never dies out. Choose another observable, such as its growth rate.",
+            "observables",
         )
     if name in integrated and name in choices.cumulate:
-        raise ModelError(
+        raise ChoiceError(
             f"{name} has a unit root, so it is a level and not a growth rate. List it under "
-            "differenced instead of cumulate."
+            "differenced instead of cumulate.",
+            "cumulate",
         )
     if name in integrated - differenced:
-        raise ModelError(
+        raise ChoiceError(
             f"{name} needs differencing: it has a unit root, so shocks move it for good. "
-            "Add it to differenced, or choose another observable."
+            "Add it to differenced, or choose another observable.",
+            "differenced",
         )
 
 
@@ -165,8 +176,9 @@ def _unit(name: str, solved: Solved, choices: Choices) -> float:
     if not _has_log(name, solved):
         level = solved.steady_state.get(name)
         found = "it has no steady state" if level is None else f"its steady state is {level:.3g}"
-        raise ModelError(
-            f"{name} has no logarithm: {found}. If it is in logs already, leave it out of logs."
+        raise ChoiceError(
+            f"{name} has no logarithm: {found}. If it is in logs already, leave it out of logs.",
+            "logs",
         )
     return factor / solved.steady_state[name]
 

@@ -14,6 +14,7 @@ from svar_core.experiments.monte_carlo import DRAWS
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Job
+from svar_lab.cli import models
 from svar_lab.cli.arguments import free_options, options_table, read_estimator
 from svar_lab.cli.compiling import compilation_notice
 from svar_lab.cli.progress import run_with_progress
@@ -25,7 +26,17 @@ _PRINTED_HORIZONS = [0, 1, 4, 8, 20, 40]
 
 def simulate(
     context: typer.Context,
-    economy: Annotated[str, typer.Option(help=", ".join(sv.ECONOMIES))] = "rbc-cev",
+    economy: Annotated[
+        str | None, typer.Option(help=f"{', '.join(sv.ECONOMIES)}. The default is rbc-cev.")
+    ] = None,
+    model: models.Model = None,
+    observables: models.Observables = None,
+    differenced: models.Differenced = None,
+    shock: models.Shock = None,
+    logs: models.Logs = None,
+    percent: models.Percent = None,
+    cumulate: models.Cumulate = None,
+    parameter: models.Parameters = None,
     estimator: Annotated[
         list[str] | None,
         typer.Option(
@@ -53,7 +64,8 @@ def simulate(
     Parameters of the economy and options of the estimators are given by name, as in
     --variance-ratio 1 --lags 8.
     """
-    family = sv.economy(economy).family
+    lists = {"observables": observables, "differenced": differenced, "cumulate": cumulate}
+    family = models.chosen_family(economy, model, shock, **lists, logs=logs, percent=percent)
     estimators = [read_estimator(text) for text in estimator or ["long-run"]]
     if options:
         Console().print(options_table(family.label, family.options))
@@ -64,7 +76,9 @@ def simulate(
         raise sv.OptionError(f"--out must name a file in a folder that exists, not {out}.")
 
     given = free_options(context.args)
-    parameters = {one.name: given.pop(one.name) for one in family.options if one.name in given}
+    if shock and not model:
+        given["shock"] = shock
+    parameters = models.take_parameters(given, parameter or [], family, estimators)
     for name in given.keys() - ESTIMATOR_OPTIONS.keys():
         known = [*(one.name for one in family.options), *ESTIMATOR_OPTIONS]
         raise unknown_name("option", name, known)

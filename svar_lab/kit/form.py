@@ -168,6 +168,11 @@ class Form:
         """The same as `visit.private`."""
         return self._state.tab
 
+    @property
+    def link(self) -> dict[str, str]:
+        """What the address would hold of the controls asked for so far."""
+        return self._state.link
+
     def keep_out_of_links(self, names: Iterable[str]) -> None:
         """Make every later control private whose key or value holds one of these names."""
         self._state.confidential.update(names)
@@ -175,10 +180,6 @@ class Form:
     def unseen(self) -> "Form":
         """A form that reads the same values and shows nothing. Impossible ones fall back."""
         return Form(State(self._state.given, opening=True, tab=self.tab))
-
-    def given(self, key: str) -> str:
-        """The unchecked text under this key, for a control whose choices grow with its value."""
-        return self._state.given.get(key, "")
 
     def has_control(self, key: str) -> bool:
         return key in self._state.fields
@@ -189,6 +190,17 @@ class Form:
     def refuse(self, error: SvarError) -> None:
         """Show this error in place of the view, without losing the controls still to come."""
         self._state.refusal = self._state.refusal or error
+
+    def blame(self, error: OptionError) -> None:
+        """Show the error beside the control that it names, and keep the cards as they are."""
+        if culprit := self._state.culprit(error):
+            culprit.error = str(error)
+
+    def fall_back(self, key: str, notice: str) -> None:
+        """Ignore the text under a key that is yet to be asked for, and say why."""
+        self._state.given = {name: text for name, text in self._state.given.items() if name != key}
+        self._state.dropped.add(key)
+        self._state.notices.append(notice)
 
     def remark(self, key: str, text: str) -> None:
         """Say something beside a control that has been asked for."""

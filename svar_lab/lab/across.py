@@ -11,7 +11,7 @@ from svar_lab.charts import ESTIMATE_COLUMNS, band_panels, by_estimator, estimat
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, NothingToShowError, Panel, Visit, traces
 from svar_lab.lab.choices import ask_variable, code_for, rows_for
-from svar_lab.wording import signed, span, spoken
+from svar_lab.wording import Units, signed, span, spoken
 
 GRID_POINTS = 10
 SMALLEST_BASE = 0.02
@@ -27,6 +27,7 @@ class _Errors:
     now: float
     axis: dict[str, Any]
     relative: bool
+    units: Units
     subject: str
     code: str
     footnote: str
@@ -44,10 +45,10 @@ class _Errors:
         return {"marks": {"now": self.now}, "x_axis": self.axis}
 
     def written(self, error: float) -> str:
-        return f"{signed(error, 0)}%" if self.relative else f"{signed(error)} points"
+        return f"{signed(error, 0)}%" if self.relative else self.units.difference(error)
 
     def figure(self, panels: list[Panel]) -> Figure:
-        units = "Percent of the true impact" if self.relative else "Percentage points"
+        units = "Percent of the true impact" if self.relative else self.units.gap
         return Figure(panels, self.parameter.label, units, columns=4)
 
 
@@ -142,7 +143,11 @@ def _sweep(visit: Visit, experiment: Experiment) -> _Errors:
     columns = ["truth", *ESTIMATE_COLUMNS]
     table = table[[x, "estimator", "variable", *columns]]
     true = table["truth"]
-    relative = bool((true > SMALLEST_BASE).all() or (true < -SMALLEST_BASE).all())
+    units = experiment.units(variable)
+    # A model's own units have no known scale, so there the estimates' spread stands in for it.
+    spread = (table["upper_68"] - table["lower_68"]).median()
+    least = SMALLEST_BASE if units.percent else max(SMALLEST_BASE * spread, 1e-12)
+    relative = bool((true > least).all() or (true < -least).all())
     scale = 100 / true if relative else 1
     table = table.assign(**{name: (table[name] - true) * scale for name in columns})
     as_share = ".mul(100 / true, axis=0)" if relative else ""
@@ -158,7 +163,7 @@ def _sweep(visit: Visit, experiment: Experiment) -> _Errors:
     axis = {"range": [points[0] - margin, points[-1] + margin]}
     subject = f"the impact of {spoken(experiment.economy.shocks[0])} on {spoken(variable)}"
     footnote = f"At each point: {experiment.footnote(at_now)}"
-    return _Errors(table, parameter, now, axis, relative, subject, code, footnote)
+    return _Errors(table, parameter, now, axis, relative, units, subject, code, footnote)
 
 
 def _ask_parameter(visit: Visit, experiment: Experiment) -> Number:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from svar_lab.charts import ESTIMATE_COLUMNS, HORIZON_TITLE, band_panels, band_traces
+from svar_lab.charts import ESTIMATE_COLUMNS, band_panels, band_traces
 from svar_lab.experiment import Experiment
 from svar_lab.kit import MUTED, Chart, Figure, NothingToShowError, Panel, Visit, traces
 from svar_lab.lab.choices import ALL, ask_variable, code_for, main_variable, rows_for
-from svar_lab.wording import capitalised, signed, span, spoken
+from svar_lab.wording import capitalised, span, spoken
 
 
 def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
@@ -19,6 +19,7 @@ def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
     steps, focus = [code_for("response", variable)], _focus(table)
     subject = "every variable" if variable == ALL else spoken(variable)
     shock = f"a {spoken(experiment.economy.shocks[0])} shock of one standard deviation"
+    measured = experiment.units(*table["variable"].unique())
     if as_bias == "bias":
         columns = ["truth", "mean", *ESTIMATE_COLUMNS]
         table = table.assign(**{name: table[name] - table["truth"] for name in columns})
@@ -26,10 +27,10 @@ def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
             f"columns = {columns}",
             "table[columns] = table[columns].sub(table['truth'], axis=0)",
         ]
-        title, units = f"Error in the response of {subject} to {shock}", "Percentage points"
+        title, units = f"Error in the response of {subject} to {shock}", measured.gap
         sentence = _read_bias(focus, experiment)
     else:
-        title, units = f"Response of {subject} to {shock}", "Percent"
+        title, units = f"Response of {subject} to {shock}", measured.level
         sentence = _read_impact(focus, experiment)
     chart = Chart(
         name="responses",
@@ -51,7 +52,8 @@ def variance_shares(visit: Visit, experiment: Experiment) -> list[Chart]:
     focus = _focus(percent)
     shock, horizon = spoken(experiment.economy.shocks[0]), focus["horizon"].max()
     first, last = (focus[focus["horizon"] == at].set_index("estimator") for at in (0, horizon))
-    later = f" and {last['truth'].iloc[0]:.0f}% after {horizon} quarters" if horizon else ""
+    periods = f"{horizon} {experiment.economy.dynamics.period}s"
+    later = f" and {last['truth'].iloc[0]:.0f}% after {periods}" if horizon else ""
     medians = span(first["median"], experiment.names, "{:.0f}%".format)
     subject = "every variable" if variable == ALL else spoken(variable)
     chart = Chart(
@@ -88,11 +90,12 @@ def residual_sums(visit: Visit, experiment: Experiment) -> list[Chart]:
         identity = traces.line(ends, [float(variable == other)] * 2, "Identity", MUTED, 1.5, "dash")
         drawn = [*band_traces(rows, "lag", experiment.looks[label]), identity | {"legendrank": 4}]
         panels.append(Panel(f"{capitalised(str(variable))} on {spoken(str(other))}", drawn))
+    lag = f"Lag K, in {experiment.economy.dynamics.period}s"
     chart = Chart(
         name="residual-sums",
         title="What the VAR leaves in its residuals: D₀ + D₁ + … up to lag K",
         sentence=_read_sums(table, experiment.names[label]),
-        figure=Figure(panels, "Lag K, in quarters", "Cumulated sum", table["other"].nunique()),
+        figure=Figure(panels, lag, "Cumulated sum", table["other"].nunique()),
         table=table,
         code=experiment.script(code_for("cumulated_ma"), keep=["cumulated_ma"]),
         footnote=f"{experiment.footnote(summary)} The residuals are v = D(L)e, for white noise e.",
@@ -110,7 +113,7 @@ def _by_horizon(
     estimators = table["estimator"].nunique()
     # Side by side, the panels of one variable are tall enough to show a bias.
     columns = min(estimators, 4) if estimators > 1 else None
-    return Figure(panels, HORIZON_TITLE, units, columns)
+    return Figure(panels, experiment.units().horizon, units, columns)
 
 
 def _focus(table: pd.DataFrame) -> pd.DataFrame:
@@ -120,7 +123,8 @@ def _focus(table: pd.DataFrame) -> pd.DataFrame:
 
 def _read_impact(rows: pd.DataFrame, experiment: Experiment) -> str:
     impact = rows[rows["horizon"] == 0].set_index("estimator")
-    medians = span(impact["median"], experiment.names, lambda value: f"{signed(value)}%")
+    written = experiment.units(impact["variable"].iloc[0]).amount
+    medians = span(impact["median"], experiment.names, written)
     unsure = int(((impact["lower_95"] < 0) & (impact["upper_95"] > 0)).sum())
     share = {0: "no estimator", len(impact): "every estimator"}.get(unsure)
     doubt = f" for {share or f'{unsure} of the {len(impact)} estimators'}"
@@ -129,17 +133,18 @@ def _read_impact(rows: pd.DataFrame, experiment: Experiment) -> str:
     spans = "spans both signs" if unsure or doubt else "has one sign"
     return (
         f"The true impact on {spoken(impact['variable'].iloc[0])} is "
-        f"{signed(impact['truth'].iloc[0])}%. The median estimate is {medians}. "
+        f"{written(impact['truth'].iloc[0])}. The median estimate is {medians}. "
         f"On impact the 95% band {spans}{doubt}."
     )
 
 
 def _read_bias(rows: pd.DataFrame, experiment: Experiment) -> str:
     misses = (rows["median"] - rows["truth"]).abs().groupby(rows["estimator"]).mean()
+    units = experiment.units(rows["variable"].iloc[0])
     return (
         f"Averaged over the horizons shown, the median response of "
-        f"{spoken(rows['variable'].iloc[0])} misses the truth, in percentage points, by "
-        f"{span(misses, experiment.names, '{:.2f}'.format)}."
+        f"{spoken(rows['variable'].iloc[0])} misses the truth, in {units.gap.lower()}, by "
+        f"{span(misses, experiment.names, units.size)}."
     )
 
 

@@ -34,11 +34,12 @@ def implied_variance(visit: Visit, experiment: Experiment) -> list[Chart]:
     ]
     subject = _series_name(experiment, variable)
     medians = span(rows["median"], experiment.names, figures)
+    units = f"Variance, {experiment.units(variable).squared.lower()}"
     chart = Chart(
         name="implied-variance",
         title=f"Variance of {subject} that the estimated responses add up to",
         sentence=f"The true variance is {true}. The median estimate implies {medians}.",
-        figure=Figure([Panel("", drawn, scale="variance")], "", "Variance, percent²"),
+        figure=Figure([Panel("", drawn, scale="variance")], "", units),
         table=table,
         code=experiment.script(code_for("implied_variance", variable), keep=["implied_variance"]),
         footnote=f"{experiment.footnote(summary)} Bars are medians.",
@@ -101,14 +102,16 @@ def _across_frequencies(visit: Visit, experiment: Experiment) -> Chart:
     ratios = span(longest["median"] / longest["truth"], experiment.names, figures)
     steps = [code_for("spectrum", variable), "table = table[table['frequency'] > 0]"]
     panel = Panel("", drawn, x_axis=_PERIODS, y_axis={"type": "log", "dtick": 1})
+    units = experiment.units(variable)
+    length = f"Length of the cycle, in {units.period}s"
     return Chart(
         name="spectrum",
         title=f"Spectrum of {_series_name(experiment, variable)}: median estimates and the truth",
         sentence=(
-            f"For cycles of {cycles['period'].max():,.0f} quarters, the longest shown, the median "
-            f"estimate as a multiple of the truth is {ratios}."
+            f"For cycles of {cycles['period'].max():,.0f} {units.period}s, the longest shown, the "
+            f"median estimate as a multiple of the truth is {ratios}."
         ),
-        figure=Figure([panel], "Length of the cycle, in quarters", "Percent², log scale"),
+        figure=Figure([panel], length, f"{units.squared}, log scale"),
         table=table,
         code=experiment.script(*steps, keep=["spectrum"]),
         footnote=experiment.footnote(summary),

@@ -52,7 +52,7 @@ def _shocks(visit: Visit, experiment: Experiment, shocks: pd.DataFrame, draw: in
             "The correlation of the estimated shock with the true one, given above each panel, is "
             f"{span(correlations, names, '{:.2f}'.format)}."
         ),
-        figure=Figure(panels, "Quarter", "Standard deviations"),
+        figure=Figure(panels, capitalised(experiment.units().period), "Standard deviations"),
         table=shocks.reset_index(),
         code=f"{preamble}\ntable = {call}.reset_index()\n",
     )
@@ -69,13 +69,14 @@ def _series(experiment: Experiment, draw: int) -> Chart:
         Panel(capitalised(names[name]), [traces.line(data.index, data[name], "", INK, 1.25)])
         for name in data
     ]
-    spreads = listed(f"{data[name].std():.2f} for {names[name]}" for name in data)
+    units = experiment.units()
+    spreads = listed(f"{units.size(data[name].std())} for {names[name]}" for name in data)
     listing = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
     return Chart(
         name="sample",
         title=f"The series of sample {draw}",
         sentence=f"What the estimators see. The standard deviation is {spreads}.",
-        figure=Figure(panels, "Quarter", "Percent", size="small"),
+        figure=Figure(panels, capitalised(units.period), units.level, size="small"),
         table=data.reset_index(),
         code=f"{experiment.preamble()}\ntable = economy.simulate({listing}).reset_index()\n",
     )

@@ -1,0 +1,151 @@
+"""The model itself: its true responses, its steady state and its file."""
+
+import pandas as pd
+
+import svar_core as sv
+from svar_lab.kit import (
+    INK,
+    Chart,
+    Figure,
+    NothingToShowError,
+    Panel,
+    Part,
+    Several,
+    Table,
+    Visit,
+    traces,
+)
+from svar_lab.kit.uploads import TextBox, private_button
+from svar_lab.model.choosing import MOST_VARIABLES, Chosen
+from svar_lab.model.family import economy_code, family_of, keywords
+from svar_lab.model.texts import DISCARD_DRAFT, DRAFT, FORGET, INBOX, MODEL, OWN, held
+from svar_lab.model.verdict import no_solution
+from svar_lab.wording import Units, figures, spoken
+
+HORIZON = 40
+FIRST_SHOWN = 6
+
+
+def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
+    if chosen.economy is None:
+        return [no_solution(chosen)]
+    family, shocks = chosen.family, chosen.economy.shocks
+    shock = visit.toolbar.choose("impulse", "Shock", {name: name for name in shocks})
+    model, observables = family.file.parse(), chosen.economy.variables
+    usual = tuple(dict.fromkeys((*observables, *model.variables)))
+    option = Several(
+        name="shown",
+        label="Variables",
+        explanation="",
+        default=usual[: max(len(observables), FIRST_SHOWN)],
+        choices=tuple((name, name) for name in model.variables),
+        most=MOST_VARIABLES,
+    )
+    shown = list(visit.toolbar.ask(option))
+    # Responses are those of levels, so differencing is left to the unit roots.
+    choices = {name: value for name, value in family.choices.items() if name != "differenced"}
+    economy = family_of(family.file, **choices | {"observables": shown})(**chosen.parameters)
+    table = economy.irf(HORIZON).xs(shock, axis="columns", level="shock")
+    panels = [
+        Panel(model.labels[name], [traces.line(table.index, table[name], "", INK, 2.75)], name)
+        for name in shown
+    ]
+    first, units = table[shown[0]], Units.of(economy, shown)
+    written = Units.of(economy, shown[:1]).amount
+    chart = Chart(
+        name="true-responses",
+        title=f"True responses to a {spoken(shock)} shock of one standard deviation",
+        sentence=(
+            f"The response of {spoken(shown[0])} is {written(first.iloc[0])} on impact and "
+            f"{written(first.iloc[-1])} after {HORIZON} periods."
+        ),
+        figure=Figure(panels, units.horizon, units.level),
+        table=table.reset_index(allow_duplicates=True),
+        code=_script(
+            f"economy = {economy_code(economy)}",
+            f"table = economy.irf({HORIZON}).xs({shock!r}, axis='columns', level='shock')",
+            "table = table.reset_index(allow_duplicates=True)",
+        ),
+        footnote="Deviations from the steady state, to first order.",
+    )
+    return [chart]
+
+
+def steady_state(visit: Visit, chosen: Chosen) -> list[Part]:
+    if chosen.economy is None:
+        return [no_solution(chosen)]
+    model = chosen.family.file.parse()
+    try:
+        levels = model.steady_state(**chosen.parameters)
+    except sv.ModelError as error:
+        raise NothingToShowError(str(error)) from None
+    table = levels.reset_index()
+    table.insert(1, "meaning", table["variable"].map(model.labels))
+    first = chosen.economy.variables[0]
+    opening = f"model = sv.open_model({chosen.family.path_code})"
+    card = Table(
+        name="steady-state",
+        title="Steady state",
+        sentence=(
+            "The point that the model is linearised around, in the file's units and at the "
+            f"sliders' values. There, {spoken(first)} is {figures(levels[first])}."
+        ),
+        table=table,
+        code=_script(
+            opening,
+            f"table = model.steady_state({keywords(chosen.parameters)}).reset_index()",
+            "table.insert(1, 'meaning', table['variable'].map(model.labels))",
+        ),
+        digits=4,
+    )
+    return [card, _parameters(chosen.economy, model)]
+
+
+def model_file(visit: Visit, chosen: Chosen) -> list[Part]:
+    file, error = chosen.family.file, chosen.error
+    buttons = [private_button("Forget my model", FORGET)] if file.source == OWN else []
+    sentence = "Edit it, or paste another. Apply (Ctrl+Enter) reads it and resets the sliders."
+    if file.source != OWN and (own := held(visit.private, MODEL)):
+        sentence += f" An edited example takes the place of your {own.file_name}."
+    if draft := held(visit.private, DRAFT):
+        sentence = f"This text is not in use until it can be read. Still in use: {file.label}."
+        file, buttons = draft, [private_button("Discard this text", DISCARD_DRAFT)]
+        try:
+            draft.parse()
+        except sv.SvarError as fault:
+            error = fault
+    box = TextBox(
+        inbox=INBOX,
+        title="The model's text",
+        file_name=file.file_name,
+        text=file.text,
+        sentence=f"{file.file_name}. {sentence}",
+        error=str(error or ""),
+        line=getattr(error, "line", 0),
+        buttons=buttons,
+    )
+    return [box]
+
+
+def _parameters(economy: sv.Economy, model: sv.ModelFile) -> Table:
+    table = pd.DataFrame(economy.parameters.items(), columns=["parameter", "value"])
+    changed = len(economy.given)
+    return Table(
+        name="parameters",
+        title="Parameters",
+        sentence=(
+            "The values in use, with those that follow from others. "
+            f"Changed from the file {model.name}: {changed or 'none'}."
+        ),
+        table=table,
+        code=_script(
+            f"economy = {economy_code(economy)}",
+            "table = pd.DataFrame(economy.parameters.items(), columns=['parameter', 'value'])",
+            imports="import pandas as pd\n",
+        ),
+        digits=4,
+    )
+
+
+def _script(*lines: str, imports: str = "") -> str:
+    return "\n".join([f"{imports}import svar_core as sv", "", *lines]) + "\n"

@@ -11,7 +11,7 @@ from svar_core.options import Names, Option, Settings
 Axes = Mapping[str, tuple[Any, ...]]
 """The values that each name takes. A grid is every combination of them."""
 
-_KINDS = {str: "text in quotes", dict: "a table", list: "a list"}
+_KINDS: dict[type, str] = {str: "text in quotes", dict: "a table", list: "a list"}
 
 
 class StudyFileError(OptionError):

@@ -82,8 +82,8 @@ def as_finished(
     from distributed import KilledWorker
 
     remaining, watch = iter(tasks), _Watch(client)
-    running: dict[str, tuple[Tag, Any]] = {}
-    finished: SimpleQueue[str] = SimpleQueue()
+    running: dict[object, tuple[Tag, Any]] = {}
+    finished: SimpleQueue[object] = SimpleQueue()
     try:
         while True:
             room = _QUEUED_PER_THREAD * max(watch.threads(), 1) - len(running)

@@ -41,12 +41,22 @@ from svar_core.errors import (
 )
 from svar_core.experiments.coverage import coverage, plan_coverage
 from svar_core.experiments.coverage_result import Coverage
+from svar_core.experiments.economy_fit import (
+    EconomyFit,
+    fit_economy,
+    plan_fit_economy,
+    us_estimates,
+)
+from svar_core.experiments.likelihood import log_likelihood
 from svar_core.experiments.monte_carlo import monte_carlo, plan_monte_carlo
 from svar_core.experiments.scores import MEASURES
 from svar_core.experiments.statistics import STATISTICS
 from svar_core.experiments.study import Study
 from svar_core.experiments.sweep import Sweep, plan_sweep, sweep
 from svar_core.experiments.truncation import truncation_bias
+from svar_core.experiments.trust import plan_trust, trust
+from svar_core.experiments.trust_result import Trust
+from svar_core.experiments.var_economy import var_economy
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import ESTIMATORS, estimator
 from svar_core.model_files.limits import ModelFileError
@@ -75,6 +85,7 @@ __all__ = [
     "Coverage",
     "DataError",
     "Economy",
+    "EconomyFit",
     "EstimationError",
     "Estimator",
     "Fit",
@@ -87,13 +98,14 @@ __all__ = [
     "Prepared",
     "Reading",
     "Recipe",
-    "Results",
     "Replication",
+    "Results",
     "Study",
     "StudyFileError",
     "StudyResults",
     "SvarError",
     "Sweep",
+    "Trust",
     "__version__",
     "analyse",
     "combine",
@@ -104,26 +116,33 @@ __all__ = [
     "estimate",
     "estimator",
     "example_models",
+    "fit_economy",
+    "log_likelihood",
     "monte_carlo",
     "open_model",
     "papers",
     "parse_model",
     "plan_analysis",
     "plan_coverage",
+    "plan_fit_economy",
     "plan_monte_carlo",
     "plan_sweep",
+    "plan_trust",
     "prepare",
     "read_file",
     "read_model",
     "read_series",
     "read_study",
-    "run_study",
     "replicate",
+    "run_study",
     "state_space_model",
     "study_text",
     "sweep",
     "truncation_bias",
+    "trust",
     "unit_root_tests",
     "us_data",
+    "us_estimates",
+    "var_economy",
     "write_study",
 ]

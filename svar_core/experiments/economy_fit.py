@@ -1,0 +1,204 @@
+"""Maximum likelihood for an economy's shock processes (CEV 2006, sections 2.2 and 2.4.1)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from svar_core.arrays import Floats
+from svar_core.data import data_example
+from svar_core.economies import registry
+from svar_core.economies.economy import Economy
+from svar_core.errors import DataError, EstimationError, OptionError, unknown_name
+from svar_core.experiments.likelihood import Observations, Surface
+from svar_core.options import Integer, Names, Number
+from svar_core.runtime.jobs import Progress, digest, run
+
+STARTS = Integer(
+    name="starts",
+    label="Starting points",
+    explanation="Searches for the maximum: one from the economy's own values, the rest nearby.",
+    default=3,
+    minimum=1,
+    maximum=100,
+)
+_PARAMETERS = Names(name="parameters", label="Parameters", explanation="Those to estimate.")
+_SAME_MAXIMUM = 0.01
+_NEAR_BOUND = 0.5
+_FLAT = 1e-3
+_PERIODS_PER_PARAMETER = 5
+# The search needs a finite value where the economy has no solution.
+_PENALTY = 1e12
+
+
+class _Search(NamedTuple):
+    point: Floats
+    log_likelihood: float
+    converged: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EconomyFit:
+    economy: Economy
+    """At the estimates."""
+    table: pd.DataFrame
+    """A row a parameter: its estimate, standard error, calibration and whether it is at a bound."""
+    log_likelihood: float
+    converged: bool
+    """The best search ended where the likelihood is flat, inside the bounds, at a true maximum."""
+    starts: pd.DataFrame
+    """Where each search ended."""
+    report: tuple[str, ...]
+    """The data used and how the search went, in sentences."""
+
+    def __repr__(self) -> str:
+        table = self.table.to_string(index=False, float_format="{:.4g}".format)
+        return "\n".join([f"<EconomyFit of {self.economy.name}>", table, *self.report])
+
+
+@dataclass(frozen=True, eq=False)
+class EconomyFitPlan:
+    """A `Job` whose pieces are searches from different starting points."""
+
+    surface: Surface
+    pieces: int
+
+    @property
+    def key(self) -> str:
+        one, data = self.surface, self.surface.observations
+        seen = data.observables, data.notes, data.values.tobytes()
+        return digest("fit", one.economy.key, self._names, seen, self.pieces)
+
+    @property
+    def cost(self) -> float:
+        system, free = self.surface.economy.dynamics.system, len(self.surface.free)
+        filtering = 2e-9 * len(self.surface.observations.values) * (len(system.A) + 4) ** 3
+        return self.pieces * (10 + 5 * free) * (free + 1) * (1.5e-3 + filtering)
+
+    def compute(self, index: int) -> _Search:
+        from scipy.optimize import minimize
+
+        surface, reach = self.surface, self.surface.reach
+        away = np.random.default_rng(index).standard_normal(len(reach)) * (index > 0)
+        # An unbounded parameter has no natural scale but its own size.
+        away *= np.where(np.isinf(reach), 0.1 * np.abs(surface.origin), 1.0)
+        found = minimize(
+            lambda point: min(surface(point), _PENALTY),
+            np.clip(surface.origin + away, -reach, reach),
+            method="L-BFGS-B",
+            bounds=list(zip(-reach, reach, strict=True)),
+            options={"ftol": 1e-11, "gtol": 2e-6, "eps": 1e-7, "maxiter": 300},
+        )
+        value = -surface(found.x) * len(surface.observations.values)
+        flat = np.abs(found.jac[self._inside(found.x)]).max(initial=0) < _FLAT
+        return _Search(found.x, value, bool(flat and np.isfinite(value)))
+
+    def assemble(self, pieces: Sequence[_Search]) -> EconomyFit:
+        surface, best = self.surface, max(pieces, key=lambda one: one.log_likelihood)
+        if not np.isfinite(best.log_likelihood):
+            surface.observations.log_likelihood(surface.economy)  # Says why, if it fails too.
+            raise EstimationError("No starting point has a likelihood. Start from other values.")
+        inside = self._inside(best.point)
+        errors = surface.standard_errors(best.point, inside)
+        table = pd.DataFrame(
+            {
+                "parameter": self._names,
+                "meaning": [one.label for one in surface.free],
+                "estimate": surface.parameters(best.point),
+                "standard_error": errors,
+                "calibration": [surface.economy.parameters[name] for name in self._names],
+                "at_bound": ~inside,
+            }
+        )
+        ends = [(*surface.parameters(one.point), *one[1:]) for one in pieces]
+        return EconomyFit(
+            economy=surface.economy_at(best.point),
+            table=table,
+            log_likelihood=best.log_likelihood,
+            converged=bool(best.converged and np.isfinite(errors).all()),
+            starts=pd.DataFrame(ends, columns=[*self._names, "log_likelihood", "converged"]),
+            report=(*surface.observations.notes, *_report(best, pieces, table)),
+        )
+
+    @property
+    def _names(self) -> list[str]:
+        return [one.name for one in self.surface.free]
+
+    def _inside(self, point: Floats) -> np.ndarray:
+        return np.asarray(np.abs(point) < self.surface.reach - _NEAR_BOUND)
+
+
+def _report(best: _Search, searches: Sequence[_Search], table: pd.DataFrame) -> list[str]:
+    agreeing = sum(one.log_likelihood > best.log_likelihood - _SAME_MAXIMUM for one in searches)
+    outcome = "converged" if best.converged else "stopped before converging"
+    report = [f"The search {outcome}, at a log-likelihood of {best.log_likelihood:,.2f}."]
+    if len(searches) == 1:
+        report.append("With one starting point, a higher maximum may have been missed.")
+    elif agreeing == len(searches):
+        report.append(f"All {agreeing} starting points reach this value.")
+    else:
+        report.append(
+            f"Only {agreeing} of {len(searches)} starting points reach this value, so the "
+            "likelihood may have several maxima: try more starts."
+        )
+    report += [
+        f"{row.parameter} is at the edge of its range ({row.estimate:.5g}) and has no standard "
+        "error. Check the units of the data; the economy may not suit them."
+        for row in table[table["at_bound"]].itertuples()
+    ]
+    if table["standard_error"][~table["at_bound"]].isna().any():
+        report.append("The data do not pin every parameter down, so there are no standard errors.")
+    return report
+
+
+def plan_fit_economy(
+    data: Any,
+    economy: str | Economy = "rbc-cev",
+    *,
+    parameters: Sequence[str] = (),
+    mapping: Mapping[str, str] | None = None,
+    starts: int = STARTS.default,
+) -> EconomyFitPlan:
+    """Check the arguments of `fit_economy` and return its work, undone."""
+    economy = registry.economy(economy)
+    known = {
+        one.name: one
+        for one in economy.family.options
+        if isinstance(one, Number) and one.instead_of is None
+    }
+    of_shocks = sorted(name for name in known if name.startswith(("sigma_", "rho_")))
+    if not (names := _PARAMETERS.check(parameters) or of_shocks):
+        raise OptionError(f"Name the parameters to estimate: {', '.join(known)}.", "parameters")
+    for name in names:
+        if name not in known:
+            raise unknown_name(f"parameter of {economy.name}", name, known, "parameters")
+    observations = Observations.of(data, economy, mapping)
+    if (size := len(observations.values)) < (needed := _PERIODS_PER_PARAMETER * len(names)):
+        raise DataError(f"{size} periods are too few for {len(names)} parameters: use {needed}.")
+    surface = Surface(economy, tuple(known[name] for name in names), observations)
+    return EconomyFitPlan(surface, STARTS.check(starts))
+
+
+def fit_economy(
+    data: Any,
+    economy: str | Economy = "rbc-cev",
+    *,
+    progress: Progress | None = None,
+    **design: Any,
+) -> EconomyFit:
+    """Estimate `parameters`, by default every sigma_ and rho_, and keep the others calibrated.
+
+    `data` is a `Prepared`, or a table of series as `economy.simulate` gives them: productivity
+    growth and hours, in percent. `mapping` names the observable behind a variable that is called
+    otherwise. CEV observe output growth and hours, which these two determine.
+    """
+    # Solving an economy holds the interpreter's lock, so threads would only take turns.
+    return run(plan_fit_economy(data, economy, **design), 1, progress)
+
+
+def us_estimates() -> pd.DataFrame:
+    """`rbc-cev` fitted to the bundled US series of 1955 to 2002, beside CEV's own estimates."""
+    table = fit_economy(data_example("hours-1955").prepare()).table
+    return table.drop(columns="at_bound").rename(columns={"calibration": "cev"})

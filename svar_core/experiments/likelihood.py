@@ -1,0 +1,158 @@
+"""An economy's likelihood on a user's series, as a function of unbounded coordinates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import expit, logit
+
+from svar_core.analysis.frames import as_frame, check_independent, offer_of, sample_of
+from svar_core.arrays import Floats
+from svar_core.data import Prepared, frequency_of
+from svar_core.economies import registry
+from svar_core.economies.economy import Economy
+from svar_core.economies.kalman import kalman_likelihood
+from svar_core.errors import DataError, SvarError
+from svar_core.experiments.matching import match, unmatched
+from svar_core.options import Number
+from svar_core.series import Series
+
+REACH = 10.0
+"""How far a bounded parameter's coordinate may go: a persistence stops at 0.9999."""
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    observables: tuple[str, ...]
+    values: Floats
+    """(T, n), in the economy's stationary forms."""
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls, data: Any, economy: Economy, mapping: Mapping[str, str] | None, demean: bool = True
+    ) -> "Observations":
+        """The economy's usual variables if the data have them, else as many as it has shocks.
+
+        Prepared data are brought into the economy's forms. A plain table must be in them already.
+        """
+        frame = data.frame if isinstance(data, Prepared) else as_frame(data)
+        matched = match(list(frame.columns), economy, mapping)
+        names = sorted(matched, key=lambda name: matched[name] not in economy.variables)
+        names = names[: len(economy.shocks)]
+        if len(names) < min(len(economy.variables), len(economy.shocks)):
+            if strangers := [name for name in frame.columns if name not in matched]:
+                raise DataError(unmatched(strangers, economy))
+            raise DataError(f"{economy.name} needs series such as {', '.join(economy.variables)}.")
+        frequency = frequency_of(frame.index)
+        if economy.name.startswith("rbc-") and frequency not in (None, "quarterly"):
+            raise DataError(f"{economy.name} is a quarterly model, but the data are {frequency}.")
+        observables = tuple(matched[name] for name in names)
+        forms = zip(names, economy.series(observables), strict=True)
+        wanted = tuple(Series(name, one.difference) for name, one in forms)
+        cumulate = data.cumulate if isinstance(data, Prepared) else dict(wanted)
+        sample = sample_of(frame, offer_of(frame, cumulate), wanted)
+        check_independent(sample)
+        values = sample.values[0]
+        notes = [
+            f"The likelihood is that of {', '.join(map(str, wanted))} over {len(values):,} periods"
+            + (", less their sample means." if demean else ".")
+        ]
+        if isinstance(data, Prepared):
+            notes += [
+                f"{one.name!r} is taken to be in percent already (100 × log), as the economy is."
+                for one in data.recipe.formulas
+                if one.name in names and not one.log
+            ]
+        return cls(observables, values - demean * values.mean(axis=0), tuple(notes))
+
+    def log_likelihood(self, economy: Economy) -> float:
+        return kalman_likelihood(economy.state_space(economy.series(self.observables)), self.values)
+
+
+def log_likelihood(
+    data: Any,
+    economy: str | Economy = "rbc-cev",
+    *,
+    mapping: Mapping[str, str] | None = None,
+    demean: bool = True,
+) -> float:
+    """The exact Gaussian log-likelihood, without measurement error. See `fit_economy` for `data`."""
+    economy = registry.economy(economy)
+    return Observations.of(data, economy, mapping, demean).log_likelihood(economy)
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Minus the log-likelihood per period. A parameter between bounds is a logistic function of
+    its coordinate, and one with a single bound an exponential.
+    """
+
+    economy: Economy
+    free: tuple[Number, ...]
+    observations: Observations
+
+    def __call__(self, point: Floats) -> float:
+        """Infinite where the economy has no solution or no likelihood."""
+        try:
+            value = self.observations.log_likelihood(self.economy_at(point))
+        except SvarError:
+            return np.inf
+        return -value / len(self.observations.values)
+
+    def economy_at(self, point: Floats) -> Economy:
+        values = zip(self.free, self.parameters(point), strict=True)
+        return self.economy.replace(**{one.name: float(value) for one, value in values})
+
+    def parameters(self, point: Floats) -> Floats:
+        return np.array([_value(one, at) for one, at in zip(self.free, point, strict=True)])
+
+    @property
+    def origin(self) -> Floats:
+        """The economy's own values."""
+        point = [_coordinate(one, self.economy.parameters[one.name]) for one in self.free]
+        return np.clip(point, -self.reach, self.reach)
+
+    @property
+    def reach(self) -> Floats:
+        return np.array([np.inf if _range(one) == (None, None) else REACH for one in self.free])
+
+    def standard_errors(self, point: Floats, inside: np.ndarray) -> Floats:
+        """From the Hessian in the parameters that are `inside` their range, by the delta method.
+
+        NaN for the others, and for all if the point is not a strict maximum.
+        """
+        step = 2e-3
+        moves = step * np.eye(len(point))[inside]
+        hessian = np.zeros((len(moves), len(moves)))
+        for i, j in zip(*np.tril_indices(len(moves)), strict=True):
+            along, across = moves[i] + moves[j], moves[i] - moves[j]
+            change = self(point + along) + self(point - along)
+            change -= self(point + across) + self(point - across)
+            hessian[i, j] = hessian[j, i] = change * len(self.observations.values) / (4 * step**2)
+        errors = np.full(len(point), np.nan)
+        if np.isfinite(hessian).all() and (np.linalg.eigvalsh(hessian) > 0).all():
+            slopes = (self.parameters(point + step) - self.parameters(point - step)) / (2 * step)
+            errors[inside] = np.abs(slopes[inside]) * np.sqrt(np.diag(np.linalg.inv(hessian)))
+        return errors
+
+
+def _range(option: Number) -> tuple[float | None, float | None]:
+    low = option.minimum if option.above is None else option.above
+    return low, option.maximum if option.below is None else option.below
+
+
+def _value(option: Number, at: float) -> float:
+    low, high = _range(option)
+    if low is None:
+        return at if high is None else float(high - np.exp(at))
+    return float(low + (np.exp(at) if high is None else (high - low) * expit(at)))
+
+
+def _coordinate(option: Number, value: float) -> float:
+    low, high = _range(option)
+    with np.errstate(divide="ignore"):
+        if low is None:
+            return value if high is None else float(np.log(high - value))
+        return float(np.log(value - low) if high is None else logit((value - low) / (high - low)))

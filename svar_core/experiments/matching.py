@@ -1,0 +1,53 @@
+"""Which of an economy's observables a user's variables stand for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from svar_core.economies.economy import Economy
+from svar_core.errors import OptionError, unknown_name
+from svar_core.series import Series
+
+
+def match(
+    variables: Sequence[str], economy: Economy, mapping: Mapping[str, str] | None
+) -> dict[str, str]:
+    """Variable to observable: as `mapping` says, or else by name. The unmatched are left out."""
+    if not isinstance(mapping, Mapping | None):
+        raise OptionError("mapping must be a dictionary from variables to observables.", "mapping")
+    given = dict(mapping or {})
+    for variable, observable in given.items():
+        if variable not in variables:
+            raise unknown_name("variable", variable, variables, "mapping")
+        if observable not in economy.observables:
+            kind = f"observable of {economy.name}"
+            raise unknown_name(kind, observable, economy.observables, "mapping")
+    if len(set(given.values())) < len(given):
+        raise OptionError("Two variables stand for one observable. Give each its own.", "mapping")
+    free = [name for name in economy.observables if name not in given.values()]
+    found = {name: name for name in variables if name in free} | given
+    return {name: found[name] for name in variables if name in found}
+
+
+def unmatched(variables: Sequence[str], economy: Economy) -> str:
+    return (
+        f"Nothing in {economy.name} stands for {', '.join(map(repr, variables))}. Its observables "
+        f"are {', '.join(economy.observables)}: use those names, or say in the mapping which is "
+        "which."
+    )
+
+
+def relabelled(economy: Economy, matched: Mapping[str, str]) -> Economy:
+    """The matched observables under the user's names, which estimators' options refer to."""
+    rows = [economy.observables.index(observable) for observable in matched.values()]
+    forms = economy.series(list(matched.values()))
+    dynamics = replace(
+        economy.dynamics,
+        system=economy.dynamics.system.select(rows),
+        observables=tuple(Series(n, one.difference) for n, one in zip(matched, forms, strict=True)),
+        variables=tuple(matched),
+        kept_in_levels=(),
+    )
+    fingerprint = f"{economy.family.fingerprint} {list(matched.items())}"
+    return replace(
+        economy, family=replace(economy.family, fingerprint=fingerprint), dynamics=dynamics
+    )

@@ -38,18 +38,43 @@ svarLab.session = (() => {
     inFlight = true;
     const asked = edits;
     const question = { page, state: { ...state }, private: uploads, opening, remembered, width: cardWidth() };
+    const slow = setTimeout(explainWait, 1500);
     let reply;
     try {
       const response = await post("answer", { ...question, shapes: svarLab.regions.shapes });
-      if (!response.ok) throw new Error(`The server answered with error ${response.status}.`);
-      reply = await response.json();
+      clearTimeout(slow);
+      if (response.status === 503) await standBack(response);
+      else if (response.ok) reply = await response.json();
+      else throw new Error(await refusalIn(response));
     } catch (error) {
       const unreachable = error instanceof TypeError;
       return setStatus("offline", unreachable ? "The server cannot be reached." : error.message);
     } finally {
+      clearTimeout(slow);
       inFlight = false;
     }
-    receive(reply, question, asked === edits);
+    if (reply) receive(reply, question, asked === edits);
+    else if (!cancelled) ask();
+  }
+
+  // A random pause, so that a class that was turned away together does not return together.
+  function standBack(response) {
+    if (!cancelled) setStatus("working", "The server is busy. Trying again in a moment.");
+    document.getElementById("progress").removeAttribute("value");
+    const seconds = Number(response.headers.get("Retry-After")) || 2;
+    return new Promise((resume) => setTimeout(resume, 1000 * seconds * (0.5 + Math.random())));
+  }
+
+  async function refusalIn(response) {
+    const { error } = await response.json().catch(() => ({}));
+    return error ?? `The server answered with error ${response.status}.`;
+  }
+
+  async function explainWait() {
+    const { compiling } = await fetch(`${prefix}healthz`).then((one) => one.json()).catch(() => ({}));
+    if (!inFlight || cancelled || (root.dataset.status === "working" && !compiling)) return;
+    document.getElementById("progress").removeAttribute("value");
+    setStatus("working", compiling ? "Compiling this method, which happens only once" : "Computing");
   }
 
   function receive(reply, question, isNewest) {

@@ -1,21 +1,22 @@
 """From the state that a browser sends to the controls and cards that it should show."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import Any
+from urllib.parse import quote
 
 from dash import html
 
-from svar_core.errors import LimitError, SvarError
+from svar_core import study_text
+from svar_core.errors import LimitError, OptionError, SvarError
+from svar_lab.hosting.admission import BusyError
+from svar_lab.hosting.logs import log_fault
 from svar_lab.kit import Custom, NothingToShowError, Page, Part, Table, Text, View, Visit
 from svar_lab.kit.fields import Buttons, Exact
 from svar_lab.kit.form import State
-from svar_lab.kit.page import LINK_VERSION, NotReadyError, query_of
+from svar_lab.kit.page import LINK_VERSION, NotReadyError, RefusedJobError, query_of
 from svar_lab.work import Runner
-
-logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Question:
     """The shape of each region that the browser has now."""
     remembered: tuple[str, ...] = ()
     """The names of the state that the tab restored, and that no link gave."""
+    visitor: str = ""
+    """The browser's cookie, without which its uploads cannot be read."""
 
 
 @dataclass
@@ -106,7 +109,7 @@ def _attempt(page: Page, given: Mapping[str, str], question: Question, runner: R
     state = State(given, question.opening, question.remembered, question.private)
     views = {view.name: view for view in page.views}
     view = views[_hidden_choice(state, "view", "The view", tuple(views), page.views[0].name)]
-    result = Answer(page, view, state, Visit(state, question.private, runner))
+    result = Answer(page, view, state, Visit(state, question.private, runner, question.visitor))
     try:
         setup = page.controls(result.visit)
         if state.refusal:
@@ -123,8 +126,11 @@ def _attempt(page: Page, given: Mapping[str, str], question: Question, runner: R
             result.error = error
             if culprit := state.culprit(error):
                 culprit.error = str(error)
+    except BusyError:
+        raise
     except Exception as error:
-        logger.exception("The view %s of the page %s failed", view.name, page.name)
+        private = bool(question.private or state.private)
+        log_fault(f"The view {view.name} of the page {page.name}", error, private=private)
         result.error = error
     return result
 
@@ -176,7 +182,22 @@ def _messages(result: Answer) -> list[Part]:
         return list(map(Custom, notices))
     words, _, command = error.partition("\n")
     content: Any = [words, html.Code(command)] if command else words
-    return list(map(Custom, [*notices, html.P(content, className="notice error", role="alert")]))
+    refusal = html.P(content, className="notice error", role="alert")
+    return list(map(Custom, [*notices, refusal, *_study_offer(result.error)]))
+
+
+def _study_offer(error: Exception | None) -> list[html.P]:
+    """A refused study as a file. It travels inside the link, so the click asks for nothing."""
+    if not isinstance(error, RefusedJobError):
+        return []
+    try:
+        text = study_text(error.job)  # type: ignore[arg-type]
+    except OptionError:
+        return []
+    address = "data:application/toml;charset=utf-8," + quote(text, errors="replace")
+    link = html.A("Download study.toml", href=address, download="study.toml")
+    words = " to run all of it on your own computer or a cluster:"
+    return [html.P([link, words, html.Code("svar-lab run study.toml")], className="notice")]
 
 
 def _region(parts: list[Part], name: str, view: View, question: Question) -> dict[str, Any]:

@@ -8,12 +8,11 @@ from pathlib import Path
 
 import dash
 from flask import Flask, redirect
-from flask_compress import Compress
 
 from svar_lab.answers import Question, answer
-from svar_lab.cache import ResultCache
+from svar_lab.hosting.guards import install_guards, install_headers
 from svar_lab.kit import Page
-from svar_lab.routes import page_routes
+from svar_lab.routes import install_health, page_routes
 from svar_lab.settings import ServerSettings
 from svar_lab.shell import install_shell
 from svar_lab.work import Runner
@@ -28,10 +27,10 @@ def create_app(
     prefix = settings.url_prefix
 
     server = Flask(__name__, static_folder=None)
-    # The quickest level: a slider's reply must not wait for its compression.
-    server.config.update(COMPRESS_ALGORITHM=["gzip"], COMPRESS_LEVEL=1)
-    Compress(server)
-    runner = server.extensions["svar_lab"] = Runner(ResultCache(server, settings), settings)
+    install_guards(server, settings)
+    runner = server.extensions["svar_lab"] = Runner(settings)
+    server.before_request(runner.tidy)
+    install_health(server, runner)
     server.register_blueprint(page_routes({page.path: page for page in ordered}, runner))
     if prefix != "/":
         server.add_url_rule("/", "home", lambda: redirect(prefix))
@@ -47,18 +46,20 @@ def create_app(
         url_base_pathname=prefix,
         suppress_callback_exceptions=True,
         add_log_handler=False,
+        enable_mcp=False,
     )
     install_shell(app, ordered, prefix)
     for page in ordered:
         if page.callbacks:
             page.callbacks(app)
+    install_headers(app)
     return app
 
 
-def warm_up(app: dash.Dash) -> None:
+def warm_up(app: dash.Dash | Flask) -> None:
     """Compute the opening view, which compiles or loads its kernels before the first visitor."""
     if first := next((page for page in load_pages() if not page.path), None):
-        runner = app.server.extensions["svar_lab"]
+        runner = getattr(app, "server", app).extensions["svar_lab"]
         # An unused seed, since a cached result would leave the kernels untouched.
         unseen = {"seed": str(secrets.randbelow(2**32)), "draws": "20"}
         for state in (unseen, {}):

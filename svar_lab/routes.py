@@ -1,4 +1,4 @@
-"""The two requests that the script makes: for a page's content, and for one of its downloads."""
+"""The requests for a page's content, for one of its downloads, and for the server's health."""
 
 from collections.abc import Mapping
 from io import BytesIO
@@ -7,18 +7,22 @@ from urllib.parse import quote
 
 import dash_mantine_components as dmc
 from dash import dcc, html
-from flask import Blueprint, Response, abort, request, send_file
+from flask import Blueprint, Flask, Response, abort, request, send_file
 from plotly.io.json import to_json_plotly
 
 from svar_core.errors import SvarError
-from svar_lab.answers import Question, answer, reply
+from svar_lab.answers import Answer, Question, answer, reply
 from svar_lab.exports.tables import rows_of, to_csv, to_latex
+from svar_lab.hosting.guards import SMALL_BYTES
+from svar_lab.hosting.kernels import is_compiling
+from svar_lab.hosting.logs import note_in_log
+from svar_lab.hosting.visitors import current_visitor
 from svar_lab.kit import Downloads, Page, Table, Text, View
 from svar_lab.kit.cards import ROWS_SHOWN, Card, cut_short
 from svar_lab.work import Runner
 
-REQUEST_BYTES = 1_000_000
 STATE_ENTRIES = 1000
+NAME_LENGTH = 1000
 
 _NOT_FOUND = Text("There is no page at this address", "Choose one from the menu above.")
 _MISSING_PAGE: Page[None] = Page(
@@ -34,17 +38,26 @@ _MISSING_PAGE: Page[None] = Page(
 def page_routes(pages: Mapping[str, Page], runner: Runner) -> Blueprint:
     routes = Blueprint("svar_lab", __name__, url_prefix=f"{runner.settings.url_prefix}_svar")
 
+    def answered(body: Mapping[str, Any], question: Question) -> Answer:
+        result = answer(pages.get(str(body.get("page", "")), _MISSING_PAGE), question, runner)
+        ending = type(result.error).__name__ if result.error else "done"
+        if result.visit.progress is not None and not result.error:
+            ending = f"{result.visit.progress:.0%}"
+        note_in_log(f"{result.page.name}/{result.view.name} {ending}")
+        return result
+
     @routes.post("/answer")
     def content() -> Response:
         body, question = _read_request()
-        page = pages.get(str(body.get("page", "")), _MISSING_PAGE)
-        return _json(reply(answer(page, question, runner), question))
+        return _json(reply(answered(body, question), question))
 
     @routes.post("/export")
     def export() -> Response:
         body, question = _read_request()
-        page = pages.get(str(body.get("page", "")), _MISSING_PAGE)
-        cards = answer(page, question, runner).cards or []
+        result = answered(body, question)
+        if isinstance(result.error, SvarError):
+            return _json({"error": str(result.error)}, 409)
+        cards = result.cards or []
         name, kind = body.get("card"), str(body.get("kind"))
         for card in cards:
             if isinstance(card, Card) and card.name == name:
@@ -56,29 +69,51 @@ def page_routes(pages: Mapping[str, Page], runner: Runner) -> Blueprint:
     return routes
 
 
+def install_health(server: Flask, runner: Runner) -> None:
+    """At the root for the container, and under the prefix for whoever comes through a proxy."""
+
+    def health() -> Response:
+        runner.cache.get("health")  # Finds out whether Redis has gone, or come back.
+        state = {"status": "ok", "cache": runner.cache.in_use, "compiling": is_compiling()}
+        response = _json(state)
+        response.cache_control.no_store = True
+        return response
+
+    for prefix in {"/", runner.settings.url_prefix}:
+        server.add_url_rule(f"{prefix}healthz", "health", health)
+
+
 def _read_request() -> tuple[dict[str, Any], Question]:
-    request.max_content_length = REQUEST_BYTES
-    body = request.get_json()
+    request.max_content_length = SMALL_BYTES
+    try:
+        body = request.get_json()
+    except RecursionError:
+        abort(400)
     if not isinstance(body, dict):
         abort(400)
     state, private, shapes = (body.get(name) or {} for name in ("state", "private", "shapes"))
     width = body.get("width", 1000)
     if not (_is_texts(state) and _is_texts(shapes)):
         abort(400)
-    if not (isinstance(private, dict) and isinstance(width, int)):
+    if not (_is_table(private) and isinstance(width, int)):
         abort(400)
     width = min(max(width, 280), 4000)
     restored = body.get("remembered")
     remembered = tuple(map(str, restored[:STATE_ENTRIES])) if isinstance(restored, list) else ()
-    return body, Question(state, private, bool(body.get("opening")), width, shapes, remembered)
+    opening = bool(body.get("opening"))
+    return body, Question(state, private, opening, width, shapes, remembered, current_visitor())
 
 
-def _is_texts(value: Any) -> bool:
+def _is_table(value: Any) -> bool:
     return (
         isinstance(value, dict)
         and len(value) <= STATE_ENTRIES
-        and all(isinstance(text, str) for text in value.values())
+        and all(len(name) <= NAME_LENGTH for name in value)
     )
+
+
+def _is_texts(value: Any) -> bool:
+    return _is_table(value) and all(isinstance(text, str) for text in value.values())
 
 
 def _export_card(card: Card, kind: str) -> Response:

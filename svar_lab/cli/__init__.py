@@ -5,7 +5,7 @@ import sys
 import typer
 
 from svar_core.errors import SvarError
-from svar_lab.cli import estimate, replicate, run, serve, simulate
+from svar_lab.cli import compiling, estimate, replicate, run, serve, simulate
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(serve.serve)
@@ -13,6 +13,7 @@ app.command(context_settings=simulate.FREE_OPTIONS)(simulate.simulate)
 app.command(context_settings=simulate.FREE_OPTIONS)(estimate.estimate)
 app.command()(replicate.replicate)
 app.command()(run.run)
+app.command("compile")(compiling.compile_kernels)
 
 
 def main() -> None:

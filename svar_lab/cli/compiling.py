@@ -1,10 +1,13 @@
-"""Tells the user why the first run is slow."""
+"""`svar-lab compile`, and the words that tell the user why the first run is slow."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import typer
 from numba.core import event
+
+from svar_lab.hosting.kernels import compile_all, compile_in_background
 
 MESSAGE = "Compiling the numerical kernels. This can take a minute, and happens only once."
 
@@ -26,3 +29,26 @@ def compilation_notice() -> Iterator[None]:
     """Say so when Numba starts to compile; loading a kernel from its cache is silent."""
     with event.install_listener("numba:run_pass", _Announcer()):
         yield
+
+
+def compile_kernels() -> None:
+    """Compile every numerical kernel now, so that nothing waits for one later."""
+    with compilation_notice():
+        compile_all()
+    typer.echo("Every kernel is compiled.")
+
+
+def compile_the_rest() -> None:
+    """While the first page is in use, compile what the other estimators and the bands need."""
+    if not (process := compile_in_background()):
+        return
+    typer.echo("The other methods are being compiled in the background.", err=True)
+
+    def announce_the_end() -> None:
+        # Closing its input would end the process, so the wait comes first.
+        succeeded = process.wait() == 0
+        process.communicate()
+        if succeeded:
+            typer.echo("Every method is ready.", err=True)
+
+    threading.Thread(target=announce_the_end, daemon=True).start()

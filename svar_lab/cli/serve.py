@@ -10,6 +10,7 @@ import typer
 
 from svar_core.errors import OptionError
 from svar_core.version import __version__
+from svar_lab.cli.compiling import compilation_notice, compile_the_rest
 
 USUAL_PORT = 8050
 REQUEST_THREADS = 8
@@ -35,7 +36,6 @@ def serve(
     from waitress import create_server
 
     from svar_lab.application import create_app, warm_up
-    from svar_lab.cli.compiling import compilation_notice
 
     listener = _listen(host, port)
     app = create_app()
@@ -49,6 +49,7 @@ def serve(
     typer.echo(f"SVAR Lab is at {address} (Ctrl+C stops it)")
     if browser:  # A browser in the terminal would not return until it is closed.
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    compile_the_rest()
     server.run()
 
 

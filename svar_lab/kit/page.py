@@ -1,6 +1,5 @@
 """A page, its views, and what they can do during one request."""
 
-import secrets
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from time import perf_counter
@@ -10,16 +9,17 @@ from urllib.parse import urlencode
 from dash import Dash
 from flask import current_app
 
-from svar_core.errors import DataError, LimitError
+from svar_core.errors import LimitError
 from svar_core.runtime.jobs import Job
+from svar_lab.hosting.page_limits import JobTooLargeError, check_size
+from svar_lab.hosting.visitors import current_address, current_visitor
 from svar_lab.kit.form import Form, State
 from svar_lab.kit.parts import Part
-from svar_lab.work import JobTooLargeError, Runner
+from svar_lab.work import Runner
 
 LINK_VERSION = "1"
 PRIVATE_STORE = "private"
 """The id of the store that a page's own callbacks write to; it arrives as `visit.private`."""
-UPLOAD_SECONDS = 4 * 3600
 
 Setup = TypeVar("Setup")
 Result = TypeVar("Result")
@@ -33,10 +33,20 @@ class NothingToShowError(Exception):
     """Ends a view that does not apply to these settings. Its message takes the cards' place."""
 
 
+class RefusedJobError(LimitError):
+    """A job beyond a page's limits. The page offers it as a study file, if it is a study."""
+
+    def __init__(self, message: str, job: Job[Any]) -> None:
+        super().__init__(message)
+        self.job = job
+
+
 class Visit:
     """One request for a page. Nothing of it stays on the server but cached results."""
 
-    def __init__(self, state: State, private: Mapping[str, Any], runner: Runner) -> None:
+    def __init__(
+        self, state: State, private: Mapping[str, Any], runner: Runner, visitor: str = ""
+    ) -> None:
         self.panel = Form(state)
         self.toolbar = Form(state, compact=True)
         self.private = private
@@ -44,6 +54,8 @@ class Visit:
         """The finished share of the job that is under way, if one is."""
         self._state = state
         self._runner = runner
+        self._visitor = visitor
+        self._tokens: set[str] = set()
         self._cost = 0.0
         self._deadline: float | None = None
 
@@ -68,7 +80,8 @@ class Visit:
         While the job is unfinished the view ends here and the browser asks again, unless it
         takes a `partial` result; so ask for every control first. Only the digest is cached,
         under its name and arguments: make it a small, module-level function of those alone.
-        `command` is offered to the user if the job is too large for a page.
+        `command` is offered to the user if the job is too large for a page. Once the page has
+        read an upload, its results are cached for this visitor alone.
         """
         if self._state.blocked:
             raise NotReadyError
@@ -76,18 +89,20 @@ class Visit:
         self._cost += job.cost
         self._deadline = self._deadline or perf_counter() + settings.slice_seconds
         name = f"{digest.__module__}.{digest.__qualname__}{arguments!r}"
+        owner = repr((self._visitor, sorted(self._tokens))) if self._tokens else ""
         try:
+            check_size(job)
             if self._cost > settings.work_budget:
                 raise JobTooLargeError(
                     f"This needs about {self._cost:,.3g} seconds of processor time, and a page "
                     f"may use {settings.work_budget:,g}."
                 )
             outcome = self._runner.advance(
-                job, lambda result: digest(result, *arguments), name, self._deadline, partial
+                job, lambda result: digest(result, *arguments), name, self._deadline, partial, owner
             )
         except JobTooLargeError as error:
             advice = f", or run it in a terminal:\n{command}" if command else "."
-            raise LimitError(f"{error} Ask for less{advice}") from None
+            raise RefusedJobError(f"{error} Ask for less{advice}", job) from None
         if outcome.done < 1:
             self.progress = outcome.done if self.progress is None else self.progress
             if outcome.value is None:
@@ -95,9 +110,9 @@ class Visit:
         return outcome.value
 
     def upload(self, token: str) -> Any:
-        """What `keep_upload` stored under this token."""
-        if (value := self._runner.cache.get(f"upload/{token}")) is None:
-            raise DataError("The server no longer has your upload. Please upload it again.")
+        """What `keep_upload` stored under this token for this browser, or a refusal."""
+        value = self._runner.uploads.get(token, self._visitor)
+        self._tokens.add(token)
         return value
 
 
@@ -133,8 +148,8 @@ def query_of(state: Mapping[str, str]) -> str:
 def keep_upload(value: Any) -> str:
     """Store what a visitor uploaded for a few hours, under a token that nobody can guess.
 
-    Call it in a page's own callback, and write the token to the `PRIVATE_STORE`.
+    Call it in a page's own callback, and write the token to the `PRIVATE_STORE`. It does not
+    fail: if there is no room, `visit.upload(token)` says so.
     """
-    token = secrets.token_urlsafe(24)
-    current_app.extensions["svar_lab"].cache.set(f"upload/{token}", value, UPLOAD_SECONDS)
-    return token
+    uploads = current_app.extensions["svar_lab"].uploads
+    return uploads.keep(value, current_visitor(), current_address())

@@ -1,0 +1,117 @@
+"""Compiles or loads every numerical kernel before a visitor has to wait for it.
+
+Run as a module, it does so at low priority until it finishes or its standard input closes.
+"""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+from numba.core.dispatcher import Dispatcher
+
+import svar_core as sv
+from svar_core.runtime.pool import in_place
+
+_DESIGN: dict[str, Any] = {"sample_size": 120, "horizon": 4}
+_BAND_DRAWS = 40
+# Options that lead to other kernels, or to other memory layouts of their arguments.
+_VARIANTS: list[dict[str, Any]] = [{}, {"lags": "aic", "deterministic": "none", "bandwidth": 20}]
+
+
+class _Activity(event.Listener):
+    depth = 0
+
+    def on_start(self, _: event.Event) -> None:
+        self.depth += 1
+
+    def on_end(self, _: event.Event) -> None:
+        self.depth -= 1
+
+
+_activity = _Activity()
+event.register("numba:compile", _activity)
+
+
+def is_compiling() -> bool:
+    """Whether a thread of this process is compiling now."""
+    return _activity.depth > 0
+
+
+def compile_all() -> None:
+    """Run every estimator, band and statistic on a few tiny samples. It starts no thread."""
+    with in_place():
+        for name in ("rbc-cev", "rbc-ckm-3"):
+            for options in _VARIANTS:
+                _exercise(sv.economy(name), options)
+    with suppress(OSError):
+        _marker().touch()
+
+
+def compile_in_background() -> "subprocess.Popen[bytes] | None":
+    """Fill Numba's disk cache, unless it is full. A thread would make the sliders stutter."""
+    if _marker().exists():
+        return None
+    # -P keeps the current folder off the path, and PYTHONPATH finds a checkout from anywhere.
+    folders = [str(Path(sv.__file__).parent.parent), os.environ.get("PYTHONPATH")]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, folders))}
+    command = [sys.executable, "-P", "-m", __name__]
+    quiet = subprocess.DEVNULL
+    return subprocess.Popen(
+        command, env=environment, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet
+    )
+
+
+def kernels() -> Iterator[Dispatcher]:
+    """Those of the library's imported modules that Numba keeps on disk."""
+    for name, module in sorted(sys.modules.copy().items()):
+        if name.startswith("svar_core."):
+            for value in vars(module).values():
+                if isinstance(value, Dispatcher) and value.stats.cache_path:
+                    yield value
+
+
+def _exercise(economy: sv.Economy, options: dict[str, Any]) -> None:
+    names = list(sv.ESTIMATORS)
+    study = sv.monte_carlo(economy, names, draws=3, keep=list(sv.STATISTICS), **_DESIGN, **options)
+    for statistic in sv.STATISTICS:
+        with suppress(sv.EstimationError):
+            study.summary(statistic)
+    data = economy.simulate(_DESIGN["sample_size"], seed=1)
+    for estimator in study.estimators:
+        methods = [name for name, one in sv.BAND_METHODS.items() if not one.obstacle(estimator)]
+        # So small a sample may have no band, and two series are too few for some.
+        with suppress(sv.EstimationError, sv.DataError):
+            fit = sv.estimate(data, estimator)
+            for method in methods:
+                fit.bands(method, draws=_BAND_DRAWS, level=0.68, horizon=4).summary()
+        with suppress(sv.EstimationError):
+            sizes: dict[str, Any] = {"draws": 2, "bootstrap_draws": _BAND_DRAWS, **_DESIGN}
+            sv.coverage(economy, estimator, methods=methods, level=0.68, **sizes)
+
+
+def _marker() -> Path:
+    """A file beside the compiled kernels, named after whatever would make them stale."""
+    sources = sorted(Path(sv.__file__).parent.rglob("*.py"))
+    stamps = numba.__version__, sys.version, [path.stat().st_mtime for path in sources]
+    name = f"compiled-{sha256(repr(stamps).encode()).hexdigest()[:12]}"
+    return Path(next(kernels()).stats.cache_path) / name
+
+
+def _end_with_the_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(10)
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+    compile_all()

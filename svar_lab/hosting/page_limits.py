@@ -1,0 +1,51 @@
+"""The largest VAR that a page runs, checked on the job itself, whatever controls led to it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from svar_core.analysis.bands import BandsPlan
+from svar_core.errors import LimitError
+from svar_core.experiments.coverage import CoveragePlan
+from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.experiments.sweep import SweepPlan
+from svar_core.identification.method import Estimator
+from svar_lab.settings import PAGE_LIMITS
+
+_WORDS = {
+    "variables": "variables",
+    "lags": "lags",
+    "horizon": "periods of responses",
+    "sample_size": "observations",
+}
+
+
+class JobTooLargeError(LimitError):
+    """A job that a page will not run, though the command line would."""
+
+
+def check_size(job: Any) -> None:
+    for name, size in _sizes(job):
+        if size > PAGE_LIMITS[name]:
+            raise JobTooLargeError(
+                f"This VAR has {size:,} {_WORDS[name]}, and a page allows {PAGE_LIMITS[name]:,}."
+            )
+
+
+def _sizes(job: Any) -> Iterator[tuple[str, int]]:
+    if isinstance(job, SweepPlan):
+        for study in job.studies:
+            yield from _sizes(study)
+    elif isinstance(job, MonteCarloPlan | CoveragePlan):
+        for one in job.pairings if isinstance(job, MonteCarloPlan) else [job.pairing]:
+            yield from _of_var(one.estimator, len(one.series), one.sample_size, one.horizon)
+    elif isinstance(job, BandsPlan):
+        _, periods, variables = job.replicas.sample.values.shape
+        yield from _of_var(job.replicas.estimator, variables, periods, job.horizon)
+
+
+def _of_var(
+    estimator: Estimator, variables: int, periods: int, horizon: int
+) -> Iterator[tuple[str, int]]:
+    yield from {"variables": variables, "sample_size": periods, "horizon": horizon}.items()
+    lags = estimator.settings.get("lags", 0)
+    yield "lags", lags if isinstance(lags, int) else estimator.settings["max_lags"]

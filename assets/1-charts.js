@@ -5,7 +5,40 @@ svarLab.charts = (() => {
   const root = document.documentElement;
   const PRINT = { ink: "#111111", muted: "#555555", grid: "#e2e2e2", surface: "#ffffff" };
   const figures = new Map(); // By the graph's id, as the server sent them.
+  const PIXELS = new Set(["size", "xshift", "yshift", "ticklen", "l", "r", "t", "b"]);
   let revision = 0;
+
+  // Nested bands darken each other, so a legend needs swatches of the shades that result.
+  function addSwatches(id, { data }) {
+    for (const band of data.filter((trace) => trace.showlegend && trace.meta?.swatch)) {
+      const { name, legendgroup, legendrank, xaxis, yaxis, meta } = band;
+      const marker = { symbol: "square", size: 16, color: meta.swatch };
+      band.showlegend = false;
+      data.push({ name, legendgroup, legendrank, xaxis, yaxis, marker, mode: "markers", x: [null], y: [null] });
+    }
+  }
+
+  // Each may change the copy of a figure that goes to the screen or into a picture.
+  const additions = [addSwatches];
+
+  function completed(id) {
+    const figure = structuredClone(figures.get(id));
+    for (const add of additions) add(id, figure);
+    delete figure.title; // The card's, by which a pinned chart is recognised.
+    return figure;
+  }
+
+  // Above 1 in presentation mode. The server lays a figure out for the width divided by it.
+  const scale = () => Number(getComputedStyle(root).getPropertyValue("--scale")) || 1;
+
+  function enlarge(node, factor, parent) {
+    for (const [name, value] of Object.entries(node)) {
+      if (value && typeof value === "object") enlarge(value, factor, name);
+      else if (typeof value !== "number") continue;
+      else if (PIXELS.has(name)) node[name] *= factor;
+      else if (name === "width" && parent === "line") node[name] *= factor ** 2;
+    }
+  }
 
   function coloured(figure, colourOf) {
     const text = JSON.stringify(figure).replace(/"var\(--(ink|muted|grid|surface)\)"/g,
@@ -17,7 +50,8 @@ svarLab.charts = (() => {
   function dress(id, figure) {
     figures.set(id, figure);
     const style = getComputedStyle(root);
-    const dressed = coloured(figure, (name) => style.getPropertyValue(`--${name}`).trim());
+    const dressed = coloured(completed(id), (name) => style.getPropertyValue(`--${name}`).trim());
+    if (scale() !== 1) enlarge(dressed, scale());
     dressed.layout.meta = figure.revision = ++revision;
     return dressed;
   }
@@ -38,7 +72,7 @@ svarLab.charts = (() => {
   // Pictures are for papers and slides: black on white, with the card's title.
   function picture(card, format) {
     const id = `chart:${card}`;
-    const figure = coloured(figures.get(id), (name) => PRINT[name]);
+    const figure = coloured(completed(id), (name) => PRINT[name]);
     const { layout } = figure;
     const title = document.getElementById(`title:${card}`).innerHTML;
     const height = plotOf(id).clientHeight + 36;
@@ -62,7 +96,7 @@ svarLab.charts = (() => {
     setTheme(theme);
   }
 
-  return { figures, dress, redraw, allDrawn, picture, setTheme, switchTheme };
+  return { figures, additions, scale, dress, redraw, allDrawn, picture, setTheme, switchTheme };
 })();
 
 // Storage may be full or forbidden; the page then works without its memory.
@@ -81,3 +115,4 @@ svarLab.recall = (storage, name) => {
 
 document.documentElement.dataset.theme = svarLab.recall("localStorage", "theme")
   ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+document.documentElement.toggleAttribute("data-present", new URLSearchParams(location.search).get("present") === "1");

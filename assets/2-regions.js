@@ -49,6 +49,12 @@ svarLab.regions = (() => {
     dash_clientside.set_props(name, { children: frame });
   }
 
+  // Charts take the height that is left under whatever stands above them.
+  function measure() {
+    const cards = document.getElementById("cards");
+    cards.style.setProperty("--cards-top", `${Math.round(cards.getBoundingClientRect().top + scrollY)}px`);
+  }
+
   // Controls are left alone when the user has moved on since the reply was asked for.
   function show(regions, isNewest) {
     const focused = document.activeElement?.id;
@@ -62,13 +68,12 @@ svarLab.regions = (() => {
       if (focused && document.activeElement === document.body) {
         document.getElementById(focused)?.focus({ preventScroll: true });
       }
-      const top = Math.round(document.getElementById("cards").getBoundingClientRect().top + scrollY);
-      document.getElementById("cards").style.setProperty("--cards-top", `${top}px`);
+      measure();
       for (const error of document.querySelectorAll("details .field-error")) {
         error.closest("details").open = true;
       }
     });
   }
 
-  return { shapes, record, update, show };
+  return { shapes, record, update, measure, show };
 })();

@@ -27,10 +27,12 @@ def by_estimator(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 def band_traces(rows: pd.DataFrame, x: str, look: Look) -> list[Trace]:
     """One estimator's 95, 68 and 38% bands, median and population estimate, and the truth."""
     at = rows[x]
-    drawn = [
-        traces.band(at, rows[f"lower_{level}"], rows[f"upper_{level}"], f"{level}%", look, opacity)
-        for level, opacity in _OPACITY.items()
-    ]
+    drawn, clear = [], 1.0
+    for level, opacity in _OPACITY.items():
+        clear *= 1 - opacity  # The legend shows the shade that the nested bands make together.
+        edges = rows[f"lower_{level}"], rows[f"upper_{level}"]
+        swatch = {"meta": {"swatch": look.tint(round(1 - clear, 2))}}
+        drawn.append(traces.band(at, *edges, f"{level}%", look, opacity) | swatch)
     if rows["population"].notna().any():
         drawn.append(traces.population(at, rows["population"]) | {"legendrank": 3})
     drawn.append(traces.line(at, rows["median"], "Median", look.colour, 2.5) | {"legendrank": 2})

@@ -30,9 +30,8 @@ _THEME: Any = {
 
 def install_shell(app: Dash, pages: Iterable[Page], prefix: str) -> None:
     app.index_string = INDEX.replace("ICON", app.get_asset_url("icon.svg"))
-    dialog = dmc.Modal(id="dialog", size="70rem", closeButtonProps=_named("Close"))
     app.layout = dmc.MantineProvider(
-        [_header(pages, prefix), _body(), dialog, dcc.Store(PRIVATE_STORE)],
+        [_header(pages, prefix), _body(), dcc.Store(PRIVATE_STORE)],
         id="theme",
         theme=_THEME,
         defaultColorScheme="auto",
@@ -57,6 +56,7 @@ def _header(pages: Iterable[Page], prefix: str) -> Component:
         marked: dict[str, Any] = {"data-page": page.path}
         links.append(html.A(page.name, href=prefix + page.path, title=page.question, **marked))
     tools = [
+        _switch("Present", "present", "Large type; the arrow keys turn the page", "quiet"),
         button("Copy link", {"data-action": "link"}, className="quiet"),
         button("◐", {"data-action": "theme", **_named("Switch theme")}, className="quiet theme"),
     ]
@@ -78,12 +78,19 @@ def _body() -> Component:
         button("Cancel", {"data-action": "cancel"}, id="cancel"),
         button("Continue", {"data-action": "resume"}, id="resume"),
     ]
+    pin = _switch("Pin", "pin", "Keep these curves as a ghost, to compare with", "button")
+    # Outside the main landmark, the dialog's header would count as a second banner.
+    dialog = dmc.Modal(
+        id="dialog", size="70rem", closeButtonProps=_named("Close"), withinPortal=False
+    )
     results = [
         html.Div(id="tabs"),
-        html.Div(id="toolbar"),
+        html.Div([html.Div(id="toolbar"), pin], id="bar"),
+        html.P(id="pin-note", role="status"),
         html.Div(id="messages", role="status"),
         html.Div(id="cards"),
         html.Div(progress, id="activity"),
+        dialog,
     ]
     return html.Main(
         [
@@ -92,6 +99,11 @@ def _body() -> Component:
         ],
         id="page",
     )
+
+
+def _switch(label: str, action: str, hint: str, style: str) -> Component:
+    attributes = {"data-action": action, "aria-pressed": "false"}
+    return button(label, attributes, id=action, title=hint, className=style)
 
 
 def _named(label: str) -> Any:

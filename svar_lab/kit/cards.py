@@ -73,7 +73,10 @@ class Chart(Card):
         return [
             *super().values(width),
             (f"canvas:{self.name}", {"style": {"height": self.figure.css_height(width)}}),
-            (f"chart:{self.name}", {"figure": self.figure.to_plotly(width)}),
+            (
+                f"chart:{self.name}",
+                {"figure": self.figure.to_plotly(width) | {"title": self.title}},
+            ),
         ]
 
 

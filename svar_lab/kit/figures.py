@@ -46,11 +46,11 @@ class Figure:
     """Further Plotly settings of the layout."""
 
     def css_height(self, width: int) -> str:
-        least = self._least_height(width)
+        least = f"calc({self._least_height(width)}px * var(--scale))"
         if self.size == "small":
-            return f"{least}px"
-        free = f"100vh - var(--cards-top, 150px) - {AROUND_THE_CHART}px"
-        return f"max({least}px, min({free}, 70vw, 900px))"
+            return least
+        free = f"100vh - var(--cards-top, 150px) - {AROUND_THE_CHART}px * var(--scale)"
+        return f"max({least}, min({free}, 70vw, 900px))"
 
     def to_plotly(self, width: int) -> dict[str, Any]:
         rows, columns = self._grid(width)

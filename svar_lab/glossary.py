@@ -1,0 +1,207 @@
+"""The words that the pages use, and which of them explains each control."""
+
+from typing import NamedTuple
+
+
+class Term(NamedTuple):
+    word: str
+    meaning: str
+    controls: str = ""
+    """Names of the options that link here. One that ends in _ stands for all that begin so."""
+
+
+# By the name that a link uses.
+TERMS = {
+    "bandwidth": Term(
+        "Bandwidth",
+        "How many autocovariances go into an estimate of the spectrum. Each gets less weight than "
+        "the one before. A larger bandwidth sees slower movements, with more noise.",
+        "bandwidth",
+    ),
+    "bias": Term(
+        "Bias",
+        "The mean estimate over many samples, less the truth. Where a chart says so, the median "
+        "takes the place of the mean.",
+    ),
+    "bootstrap": Term(
+        "Bootstrap",
+        "Building new samples from the fitted model and its own reshuffled errors, and estimating "
+        "again on each. The spread of those estimates gives a confidence band.",
+        "bootstrap_draws band_draws block_length interval",
+    ),
+    "calibration": Term(
+        "Calibration",
+        "The numbers given to an economy's parameters. They fix its true responses, against which "
+        "every estimate is judged.",
+        "economy curvature beta theta delta psi gamma mu_z tau_ mean_hours government_share "
+        "calvo calvo_ phi_ risk_aversion inverse_frisch habit smoothing adjustment_cost "
+        "utilisation_cost wage_markup",
+    ),
+    "cholesky": Term(
+        "Cholesky ordering",
+        "A short-run restriction: a shock does not move, on impact, the variables ordered before "
+        "its own. It is true only if decisions are really taken in that order.",
+        "ordering shock timing",
+    ),
+    "band": Term(
+        "Confidence band",
+        "An interval, made from one sample, that is meant to hold the truth in a stated share of "
+        "samples. The shading on the Lab page is different: it shows where the estimates from "
+        "many samples fall.",
+        "level methods band",
+    ),
+    "confounder": Term(
+        "Confounding shock",
+        "Another shock that moves the target variable at the horizons or frequencies that an "
+        "estimator looks at, and so gets mixed into the estimated shock.",
+    ),
+    "coverage": Term(
+        "Coverage",
+        "The share of samples whose confidence band holds the truth. For an honest 95% band it "
+        "is 95%.",
+    ),
+    "d1": Term(
+        "D(1)",
+        "The sum of the moving-average coefficients that a VAR with too few lags leaves in its "
+        "residuals. The usual long-run estimator takes it to be the identity matrix, I.",
+        "true_lag_sum",
+    ),
+    "deterministic": Term(
+        "Deterministic terms",
+        "The constant, trend and breaks that are fitted with a VAR, so that its lags have to "
+        "explain only the movements around them.",
+        "deterministic breaks",
+    ),
+    "differences": Term(
+        "Differences and levels",
+        "A series enters a VAR as it is, as its change, or as a quasi-difference: its value less "
+        "α times the one before. Responses are turned back into levels before they are shown.",
+        "hours productivity quasi_difference target_form cumulate",
+    ),
+    "frequency": Term(
+        "Frequency band",
+        "A range of cycle lengths. Business cycles are commonly taken to last 6 to 32 quarters; "
+        "frequency zero is a cycle that never ends.",
+        "frequency_band shortest_period longest_period",
+    ),
+    "horizon": Term(
+        "Horizon",
+        "The number of periods since the shock. Horizon 0 is the impact.",
+        "horizon",
+    ),
+    "identification": Term(
+        "Identification",
+        "The assumption that picks one set of shocks among the many that fit the data equally "
+        "well. Each estimator is such an assumption together with a way to fit the dynamics.",
+        "estimators estimator angle",
+    ),
+    "response": Term(
+        "Impulse response",
+        "The path of a variable after one shock, as a deviation from the path without it.",
+    ),
+    "invertibility": Term(
+        "Invertibility",
+        "Whether the shocks can be worked out from present and past values of the observed "
+        "series. If they cannot, no VAR in those series recovers them exactly.",
+    ),
+    "lags": Term(
+        "Lag length",
+        "How many past periods a VAR uses. AIC, BIC and HQ choose it by weighing fit against the "
+        "number of coefficients; AIC is the most generous.",
+        "lags max_lags",
+    ),
+    "long-run": Term(
+        "Long-run restriction",
+        "The assumption that only one shock, technology, moves productivity for ever. It "
+        "restricts no response on impact.",
+        "recursive",
+    ),
+    "max-share": Term(
+        "Max-share, NAMS and spectral",
+        "Estimators that pick the shock which explains most of a target's variance: up to a "
+        "horizon (max-share), at that horizon alone (NAMS), or in a frequency band (spectral).",
+        "target target_horizon summed",
+    ),
+    "monte-carlo": Term(
+        "Monte Carlo study",
+        "Simulating many samples, or draws, from a known economy and estimating on each. The "
+        "seed fixes the random numbers. Four times the draws halve the study's own error.",
+        "draws draw seed",
+    ),
+    "persistence": Term(
+        "Persistence",
+        "The share of a disturbance that is left one period later. At 0.95 half is gone after "
+        "about 14 periods. At 1, a unit root, it never fades.",
+        "rho_",
+    ),
+    "population": Term(
+        "Population estimate",
+        "What an estimator gives on the economy's exact moments, as if the sample were endless, "
+        "with its lag length and bandwidth held fixed. Charts draw it dotted.",
+    ),
+    "rmse": Term(
+        "Root mean squared error",
+        "The typical distance of an estimate from the truth. Its square is the squared bias plus "
+        "the variance of the estimates.",
+        "measure",
+    ),
+    "shock": Term(
+        "Shock",
+        "A surprise with one economic cause, uncorrelated with the other shocks and with the "
+        "past. Its size is its standard deviation.",
+        "sigma_",
+    ),
+    "small-sample": Term(
+        "Small-sample bias",
+        "The part of the bias that a longer sample removes: the median estimate less the "
+        "population estimate.",
+        "sample_size",
+    ),
+    "spectrum": Term(
+        "Spectrum",
+        "A series' variance, divided among cycles of different lengths. Its value at frequency "
+        "zero, S(0), is the sum of all autocovariances, and holds the shocks' long-run effects.",
+    ),
+    "truncation": Term(
+        "Truncation bias",
+        "The part of the bias that comes from using too few lags, and that no amount of data "
+        "removes: the population estimate less the truth.",
+    ),
+    "two-step": Term(
+        "Two-step estimator",
+        "First find the technology shock in a VAR without hours. Then regress hours on present "
+        "and past values of that shock.",
+        "second_step shock_lags explained",
+    ),
+    "var": Term(
+        "VAR",
+        "A vector autoregression: each variable is regressed on the past of all of them. Its "
+        "residuals mix the shocks; a structural VAR adds an assumption that separates them.",
+        "variables dof_adjust",
+    ),
+    "variance-ratio": Term(
+        "Variance ratio",
+        "The variance of the other shock divided by that of technology. The higher it is, the "
+        "less of what the data show is technology's doing.",
+        "variance_ratio",
+    ),
+    "variance-share": Term(
+        "Variance share",
+        "The part of the error in forecasting a variable, so many periods ahead, that is due to "
+        "one shock.",
+    ),
+    "varma": Term(
+        "VARMA and subspace",
+        "Models that add past forecast errors to a VAR's past values, directly (VARMA) or "
+        "through a few hidden states (subspace). A few terms can stand for endless lags.",
+        "ar_order ma_order long_lags states past future",
+    ),
+}
+
+_BY_CONTROL = {control: name for name, term in TERMS.items() for control in term.controls.split()}
+
+
+def term_for(option: str) -> str | None:
+    """The name of the term that explains an option, if there is one."""
+    stem, underscore, _ = option.partition("_")
+    return _BY_CONTROL.get(option) or _BY_CONTROL.get(stem + underscore)

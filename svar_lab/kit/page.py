@@ -49,15 +49,21 @@ class Visit:
     ) -> None:
         self.panel = Form(state)
         self.toolbar = Form(state, compact=True)
-        self.private = private
         self.progress: float | None = None
         """The finished share of the job that is under way, if one is."""
         self._state = state
         self._runner = runner
         self._visitor = visitor
-        self._tokens: set[str] = set()
+        self._private = private
+        self._personal = False
         self._cost = 0.0
         self._deadline: float | None = None
+
+    @property
+    def private(self) -> Mapping[str, Any]:
+        """What the tab keeps out of links, such as the tokens of its uploads."""
+        self._personal |= bool(self._private)
+        return self._private
 
     def notify(self, text: str) -> None:
         """Show a notice above the cards."""
@@ -81,7 +87,7 @@ class Visit:
         takes a `partial` result; so ask for every control first. Only the digest is cached,
         under its name and arguments: make it a small, module-level function of those alone.
         `command` is offered to the user if the job is too large for a page. Once the page has
-        read an upload, its results are cached for this visitor alone.
+        read an upload or a private entry, its results are cached for this visitor alone.
         """
         if self._state.blocked:
             raise NotReadyError
@@ -89,7 +95,7 @@ class Visit:
         self._cost += job.cost
         self._deadline = self._deadline or perf_counter() + settings.slice_seconds
         name = f"{digest.__module__}.{digest.__qualname__}{arguments!r}"
-        owner = repr((self._visitor, sorted(self._tokens))) if self._tokens else ""
+        owner = repr((self._visitor, sorted(self._private.items()))) if self._personal else ""
         try:
             check_size(job)
             if self._cost > settings.work_budget:
@@ -109,11 +115,31 @@ class Visit:
                 raise NotReadyError
         return outcome.value
 
+    def run_parts(
+        self,
+        whole: Job[Any],
+        parts: Sequence[Job[Any]],
+        digest: Callable[[Any], Result],
+        command: str = "",
+    ) -> list[Result]:
+        """The digests of the parts finished so far, for a job whose own pieces outlast a slice."""
+        if self._cost + whole.cost > self._runner.settings.work_budget:
+            self.run(whole, digest, command=command)  # It is refused, before any part has begun.
+        finished: list[Result] = []
+        try:
+            for part in parts:
+                finished.append(self.run(part, digest, command=command))
+        except NotReadyError:
+            if self.progress is not None:
+                self.progress = (len(finished) + self.progress) / len(parts)
+            if not finished:
+                raise
+        return finished
+
     def upload(self, token: str) -> Any:
         """What `keep_upload` stored under this token for this browser, or a refusal."""
-        value = self._runner.uploads.get(token, self._visitor)
-        self._tokens.add(token)
-        return value
+        self._personal = True
+        return self._runner.uploads.get(token, self._visitor)
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,16 @@
 """The error on impact as one parameter of the economy runs over its slider's range."""
 
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from svar_core.options import Number
 from svar_lab.charts import ESTIMATE_COLUMNS, band_panels, by_estimator, estimator_lines
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, NothingToShowError, Panel, Visit, traces
 from svar_lab.lab.choices import ask_variable, code_for, rows_for
-from svar_lab.wording import Units, signed, span, spoken
+from svar_lab.lab.sweeping import Swept, ask_parameter, sweep
+from svar_lab.wording import signed, span, spoken
 
-GRID_POINTS = 10
 SMALLEST_BASE = 0.02
 """Below this true impact, in percent, an error is not expressed as a share of it."""
 
@@ -22,49 +19,33 @@ SMALLEST_BASE = 0.02
 class _Errors:
     """A sweep's summary on impact, with the estimates turned into errors."""
 
+    swept: Swept
     table: pd.DataFrame
-    parameter: Number
-    now: float
-    axis: dict[str, Any]
     relative: bool
-    units: Units
     subject: str
     code: str
-    footnote: str
-
-    @property
-    def current(self) -> pd.DataFrame:
-        return self.table[self.table[self.parameter.name] == self.now].set_index("estimator")
-
-    @property
-    def setting(self) -> str:
-        return f"At the current {self.parameter.label.lower()}, {self.now:.3g},"
-
-    @property
-    def panel(self) -> dict[str, Any]:
-        return {"marks": {"now": self.now}, "x_axis": self.axis}
 
     def written(self, error: float) -> str:
         return f"{signed(error, 0)}%" if self.relative else self.units.difference(error)
 
     def figure(self, panels: list[Panel]) -> Figure:
         units = "Percent of the true impact" if self.relative else self.units.gap
-        return Figure(panels, self.parameter.label, units, columns=4)
+        return Figure(panels, self.swept.parameter.label, units, columns=4)
 
 
 def impact_bias(visit: Visit, experiment: Experiment) -> list[Chart]:
     kinds = {"median": "Medians", "distribution": "Distributions"}
     kind = visit.toolbar.choose("spread", "Show", kinds)
     errors = _sweep(visit, experiment)
-    table, x, current = errors.table, errors.parameter.name, errors.current
+    table, x, current = errors.table, errors.swept.x, errors.swept.current(errors.table)
     if kind == "median":
         ends = [table[x].min(), table[x].max()]
         drawn = [*estimator_lines(table, x, "median", experiment), traces.truth(ends, [0, 0])]
-        panels = [Panel("", drawn, **errors.panel)]
+        panels = [Panel("", drawn, **errors.swept.panel)]
         title = f"Median error in {errors.subject}"
         reading = f"the median error is {span(current['median'], experiment.names, errors.written)}"
     else:
-        panels = band_panels(table, x, experiment, **errors.panel)
+        panels = band_panels(table, x, experiment, **errors.swept.panel)
         title = f"Distribution of the error in {errors.subject}"
         widths = (current["upper_68"] - current["lower_68"]).abs()
         width = span(widths, experiment.names, lambda value: errors.written(value).lstrip("+"))
@@ -72,23 +53,23 @@ def impact_bias(visit: Visit, experiment: Experiment) -> list[Chart]:
     chart = Chart(
         name="impact-bias",
         title=title,
-        sentence=f"{errors.setting} {reading}.",
+        sentence=f"{errors.swept.setting} {reading}.",
         figure=errors.figure(panels),
         table=table,
         code=errors.code,
-        footnote=errors.footnote,
+        footnote=errors.swept.footnote,
     )
     return [chart]
 
 
 def bias_split(visit: Visit, experiment: Experiment) -> list[Chart]:
     errors = _sweep(visit, experiment)
-    x, names = errors.parameter.name, experiment.names
+    x, names = errors.swept.x, experiment.names
     table = errors.table.assign(
         truncation=errors.table["population"],
         small_sample=errors.table["median"] - errors.table["population"],
     ).dropna(subset="truncation")
-    current = table[table[x] == errors.now].set_index("estimator")
+    current = errors.swept.current(table)
     if current.empty:
         raise NothingToShowError(
             "The split needs an estimate from the economy's exact moments, and no chosen estimator "
@@ -104,7 +85,7 @@ def bias_split(visit: Visit, experiment: Experiment) -> list[Chart]:
             traces.population(rows[x], rows["truncation"], name="Truncation"),
             traces.line(rows[x], rows["small_sample"], "Small sample", colour, 2, "dash"),
         ]
-        panels.append(Panel(names[label], drawn, scale="error", **errors.panel))
+        panels.append(Panel(names[label], drawn, scale="error", **errors.swept.panel))
     worst = current.loc[current["median"].abs().idxmax()]
     total, cut, small = map(errors.written, worst[["median", "truncation", "small_sample"]])
     steps = (
@@ -116,30 +97,21 @@ def bias_split(visit: Visit, experiment: Experiment) -> list[Chart]:
         name="bias-split",
         title=f"Truncation and small-sample bias in {errors.subject}",
         sentence=(
-            f"{errors.setting} the largest error is {total}, for {names[str(worst.name)]}. Of "
+            f"{errors.swept.setting} the largest error is {total}, for {names[str(worst.name)]}. Of "
             f"that, {cut} would remain with endless data and {small} comes from the short sample."
         ),
         figure=errors.figure(panels),
         table=table,
         code=errors.code + steps,
-        footnote=errors.footnote,
+        footnote=errors.swept.footnote,
     )
     return [chart]
 
 
 def _sweep(visit: Visit, experiment: Experiment) -> _Errors:
     variable = ask_variable(visit, experiment)
-    parameter = _ask_parameter(visit, experiment)
-    x, now = parameter.name, float(experiment.economy.parameters[parameter.name])
-    experiment = experiment.with_design(horizon=0)
-    # The current point is a job of its own, so that moving this parameter leaves the grid cached.
-    at_now = experiment.run(visit, over={x: [now]})
-    current = rows_for(at_now.table(), variable)
-    grid = _grid(parameter)
-    others = experiment.run(visit, over={x: grid}, partial=True).tables.get("response", current)
-    others = others[(others["variable"] == variable) & (others[x] != now)]
-    table = pd.concat([others, current]).sort_values(x, kind="stable", ignore_index=True)
-
+    swept = sweep(visit, experiment, "response", ask_parameter(visit, experiment))
+    table, x = rows_for(swept.table, variable), swept.x
     columns = ["truth", *ESTIMATE_COLUMNS]
     table = table[[x, "estimator", "variable", *columns]]
     true = table["truth"]
@@ -151,41 +123,11 @@ def _sweep(visit: Visit, experiment: Experiment) -> _Errors:
     scale = 100 / true if relative else 1
     table = table.assign(**{name: (table[name] - true) * scale for name in columns})
     as_share = ".mul(100 / true, axis=0)" if relative else ""
-    points = sorted({*grid, now})
-    code = experiment.script(
+    code = swept.script(
         code_for("response", variable),
         f"columns = {columns}",
         f"table, true = table[[{x!r}, 'estimator', 'variable', *columns]], table['truth']",
         f"table[columns] = table[columns].sub(true, axis=0){as_share}",
-        over={x: points},
     )
-    margin = (points[-1] - points[0]) / 100
-    axis = {"range": [points[0] - margin, points[-1] + margin]}
     subject = f"the impact of {spoken(experiment.economy.shocks[0])} on {spoken(variable)}"
-    footnote = f"At each point: {experiment.footnote(at_now)}"
-    return _Errors(table, parameter, now, axis, relative, units, subject, code, footnote)
-
-
-def _ask_parameter(visit: Visit, experiment: Experiment) -> Number:
-    sliders = {
-        option.name: option
-        for option in experiment.economy.family.options
-        if isinstance(option, Number) and option.slider and not option.advanced
-    }
-    if not sliders:
-        raise NothingToShowError("This economy has no slider to run over.")
-    labels = {name: option.label for name, option in sliders.items()}
-    return sliders[visit.toolbar.choose("across", "Across", labels)]
-
-
-def _grid(parameter: Number) -> list[float]:
-    """Points are closest where results change fastest: at small ratios and at high persistence."""
-    assert parameter.slider is not None
-    low, high, step = parameter.slider
-    shares = np.linspace(0, 1, GRID_POINTS)
-    if parameter.instead_of:
-        shares = shares**2
-    elif parameter.below == 1:
-        shares = 1 - shares[::-1] ** 2
-    steps = np.round(shares * (high - low) / step)
-    return sorted({min(round(float(low + count * step), 10), high) for count in steps})
+    return _Errors(swept, table, relative, subject, code)

@@ -56,6 +56,7 @@ class Experiment:
 @dataclass(frozen=True, eq=False)
 class Paper:
     name: str
+    short_label: str
     label: str
     reference: str
     finding: str

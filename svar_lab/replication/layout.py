@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from math import isfinite
+from math import floor, isfinite, log10
 
 from svar_core.replication.comparisons import DIFFERS, VERDICTS, Comparison
 from svar_core.replication.experiment import Findings
@@ -78,10 +78,18 @@ def computed_text(one: Comparison) -> str:
     return figures(value) if one.claim else f"{value:z.{_decimals(one)}f}".replace("-", "−")
 
 
-def error_text(one: Comparison, error: float) -> str:
-    if not error > 0:
-        return ""
-    return f"±{error:.2g}" if one.claim else f"±{error:.{_decimals(one)}f}"
+def error_text(one: Comparison) -> str:
+    """The standard error of each side, or of both if they read the same."""
+    errors = one.computed.error, one.computed.published_error
+    ours, theirs = (
+        f"±{error:.{max(0, 1 - floor(log10(error)))}f}" if error > 0 else "" for error in errors
+    )
+    return ours if ours == theirs else f"{ours}, paper {theirs}"
+
+
+def quantity_text(one: Comparison) -> str:
+    """A claim's quantity, to start a line. A Greek letter keeps its case."""
+    return one.row[0].upper() + one.row[1:] if one.row[0].isascii() else one.row
 
 
 def _decimals(one: Comparison) -> int:

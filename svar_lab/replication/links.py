@@ -1,11 +1,17 @@
 """From an experiment to the Lab page."""
 
+import svar_core as sv
 from svar_core.replication.experiment import Setup
 
 
 def lab_state(setup: Setup) -> dict[str, str]:
     """The Lab's controls for this setup, as `Visit.address` and `query_of` take them."""
+    economy = sv.economy(setup.economy, **setup.parameters)
+    # The Lab sets some parameters through others, such as σ_l through the variance ratio.
+    controls = {one.instead_of: one.name for one in economy.family.options if one.instead_of}
+    names = [controls.get(name, name) for name in setup.parameters]
+    values = {name: economy.parameters[name] for name in names} | dict(setup.options)
     state = {"economy": setup.economy, "estimators": ",".join(setup.estimators)}
-    for name, value in {**setup.parameters, **setup.options}.items():
+    for name, value in values.items():
         state[name] = str(value).lower() if isinstance(value, bool) else str(value)
     return state

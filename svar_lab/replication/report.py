@@ -1,10 +1,11 @@
 """A replication as one HTML file that needs no network."""
 
+import re
 from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
 import svar_core as sv
@@ -32,6 +33,7 @@ def report_html(replication: sv.Replication, lab_url: str) -> str:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
+    environment.filters["symbols"] = _with_subscripts
     return environment.from_string(_text("report.html")).render(
         replication=replication,
         papers=[(sv.papers()[name], found) for name, found in replication.findings.items()],
@@ -49,6 +51,10 @@ def report_html(replication: sv.Replication, lab_url: str) -> str:
 
 def _text(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _with_subscripts(text: str) -> Markup:
+    return Markup(re.sub(r"(?<=[σρ])_(\w)", r"<sub>\1</sub>", str(escape(text))))
 
 
 def _comparisons_of(found: tuple[Findings, ...]) -> list[Comparison]:

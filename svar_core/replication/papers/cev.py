@@ -24,13 +24,14 @@ MODELS = {
 _SIGMA_L = {"MLE": 0.0056, "CKM": 0.0136}
 _TAX_SIZES = {"σ_l": 1, "σ_l / 2": 2, "σ_l / 4": 4}
 _AWRY = "σ = 0, σ_l doubled"
-_CURVATURES: dict[str, dict[str, float]] = {
+_CURVATURES: dict[str, dict[str, Any]] = {
     "σ = 6": {"curvature": 6},
     "σ = 0": {"curvature": 0},
     _AWRY: {"curvature": 0, "sigma_l": 2 * _SIGMA_L["CKM"]},
 }
 _MEASURES = {"total": "Variance", "hp_filtered": "HP-filtered", "one_step": "One step ahead"}
 _BANDS = {"percentile": "percentile", "sd": "standard-deviation"}
+_SIMULATED = "Not known. Our share is exact; that of the paper may come from a simulation."
 _DESIGN = (
     "1,000 samples of 180 quarters, four lags, and 200 bootstrap draws for each sample's 95% "
     "bands. Claims are checked on the average of horizons 0 to 10."
@@ -63,7 +64,7 @@ def _coverage(table: pd.DataFrame, method: str) -> Measured:
 
 
 def _responses(source: str, results: Results, scheme: str, columns: int) -> Plot:
-    curves = []
+    curves: list[Curve] = []
     for panel, table in results.items():
         rows = _hours(table).rename(columns={"true_lower": "lower_95", "true_upper": "upper_95"})
         curves += fan(panel, rows, scheme, levels=[95], centre="mean")
@@ -101,19 +102,21 @@ def _variance_shares(_: Results) -> Iterator[Finding]:
         for timing, rows in of_variable.groupby("timing", sort=False)
         for measure, label in _MEASURES.items()
     ]
-    scales = {curve.panel: curve.panel.split(",")[0] for curve in curves}
     source = "Table 1"
-    yield Plot(source, "Technology's share of the variance", curves, x_title="", scales=scales)
+    yield Plot(source, "Technology's share of the variance", curves, x_title="")
     awry = 100 * economy("rbc-ckm", **_CURVATURES[_AWRY]).variance_shares().loc["hours"]
     for (measure, label), text in zip(_MEASURES.items(), ("0.66", "0.46", "0.46"), strict=True):
-        yield number(source, f"Share of hours, %: CKM, {_AWRY}", label, text, awry[measure])
+        yield number(
+            source, f"Share of hours, %: CKM, {_AWRY}", label, text, awry[measure], cause=_SIMULATED
+        )
     filtered = hours.drop(columns="total")
+    under_ckm = filtered.filter(like="CKM", axis=0)
     for words, quantity, limit, values in (
-        ("variance of hours", "largest share of the variance", 4, hours["total"]),
-        ("filtered or one-step variance", "largest filtered or one-step share", 8, filtered),
-        ("those two under CKM", "largest such share under CKM", 2, filtered.filter(like="CKM", axis=0)),
+        ("the variance of hours", "largest share of the variance", 4, hours["total"]),
+        ("its filtered or one-step variance", "largest filtered or one-step share", 8, filtered),
+        ("those two in the CKM models", "largest such share", 2, under_ckm),
     ):  # fmt: skip
-        words = f"Technology explains under {limit}% of {'the ' * (limit > 2)}{words}."
+        words = f"Technology explains under {limit}% of {words}."
         yield claim(source, words, f"{quantity}, %", at_most(limit), np.max(values.to_numpy()))
     yield claim(
         source, "It explains much more of output.", "smallest share of output over that of hours",
@@ -275,6 +278,7 @@ def _ckm(*estimators: Any, **parameters: Any) -> Simulation:
 
 PAPER = Paper(
     "cev",
+    "CEV",
     "Christiano, Eichenbaum and Vigfusson (2006)",
     "Assessing Structural VARs. Federal Reserve Board, International Finance Discussion Papers",
     "Short-run restrictions work remarkably well. Long-run ones can be biased, but their bands are "

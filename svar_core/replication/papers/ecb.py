@@ -68,7 +68,8 @@ def _named(variable: str) -> str:
 def _us_technology(results: Results) -> Iterator[Finding]:
     variables = [one.name for one in data_example("ecb").recipe.formulas]
     for source, form in (("Figure 12", "Levels"), ("Figure 13", "Differences")):
-        curves, scales = [], {}
+        curves: list[Curve] = []
+        scales = {}
         for variable in variables:
             for label, method in METHODS.items():
                 table = results["Differences" if label == LONG_RUN else form, label]
@@ -107,7 +108,8 @@ def _us_technology(results: Results) -> Iterator[Finding]:
 
 
 def _us_business_cycle(results: Results) -> Iterator[Finding]:
-    curves, scales, peaks = [], {}, {}
+    curves: list[Curve] = []
+    scales, peaks = {}, {}
     for target, table in results.items():
         for variable in _TARGETS:
             panel = f"Aimed at {target}: {variable}"
@@ -127,7 +129,8 @@ def _us_business_cycle(results: Results) -> Iterator[Finding]:
 
 def _mixed_shocks(results: Results) -> Iterator[Finding]:
     (run,) = results.values()
-    lab, source, curves, ratios = run.study.economy, "Figure 15", [], {}
+    lab, source, ratios = run.study.economy, "Figure 15", {}
+    curves: list[Curve] = []
     for target, shock in _TARGETS.items():
         true = lab.irf(run.study.horizon).xs(shock, axis=1, level="shock")
         # The scheme signs its shock to raise the target, so the true one gets that sign too.
@@ -154,6 +157,7 @@ _US_DESIGN = f"Six variables, four lags, 1,000 flat-prior posterior draws. {_STA
 
 PAPER = Paper(
     "ecb",
+    "ECB",
     "ECB Working Paper 2534 (2021)",
     "European Central Bank, Working Paper Series No 2534, April 2021",
     "Schemes that maximise a share of variance pick up other shocks too. Aiming at low frequencies "

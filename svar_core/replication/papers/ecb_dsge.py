@@ -81,7 +81,8 @@ def _sweep(productivity: str, rho: float) -> dict[Any, Any]:
     estimators = (*ecb.schemes(productivity), quasi)
     return {
         (productivity, rho, ratio): ecb.pooled(
-            "rbc-ckm", estimators, {"variance_ratio": ratio, "rho_l": rho}, sample_size=180, horizon=0
+            "rbc-ckm", estimators, {"variance_ratio": ratio, "rho_l": rho},
+            sample_size=180, horizon=0,
         )
         for ratio in RATIOS
     }  # fmt: skip
@@ -134,10 +135,10 @@ def _varying_shocks(results: Results) -> Iterator[Finding]:
     true_impact = results["level", 0.95, RATIOS[0]].study.economy.impact.iloc[0, 0]
     new, long_runs = [*_TOP_THREE, NAMS], [LONG_RUN, _QUASI]
     for source, words, quantity, allowed, value in (
-        ("Figure 4", "Past a share of 50%, the quasi-differenced long-run VAR is confidently wrong.",
+        ("Figure 4", "Past a share of 50%, the quasi-differenced VAR is confidently wrong.",
          "those shares at which its 68% range misses the truth, %", at_least(100),
          100 * (quasi["lower_68"] * quasi["upper_68"] > 0).mean()),
-        ("Figure 4", "With hours in levels, the long-run VAR is more biased than the other schemes.",
+        ("Figure 4", "With hours in levels, the long-run VAR is more biased than the rest.",
          "their largest mean bias over its", at_most(1), size[new].max() / size[LONG_RUN]),
         ("Figure 4", "Max-share, limited spectral and NAMS have narrower ranges than spectral.",
          "their widest 95% range over spectral's", at_most(1),
@@ -146,7 +147,8 @@ def _varying_shocks(results: Results) -> Iterator[Finding]:
          "max-share's mean bias over spectral's", at_most(1), size[MAX_SHARE] / size[SPECTRAL]),
         ("Figure 5", "Max-share and the spectral schemes are about as biased as the "
          "quasi-differenced long-run VAR.", "their largest gap from its mean bias, % of it",
-         at_most(25), 100 * (size_difference[_TOP_THREE] / size_difference[_QUASI] - 1).abs().max()),
+         at_most(25),
+         100 * (size_difference[_TOP_THREE] / size_difference[_QUASI] - 1).abs().max()),
         ("Figure 5", "In many draws NAMS finds next to no effect on productivity.",
          "its 16th percentile over the true impact, mean across shares", at_most(0.25),
          1 + nams["lower_68"].mean() / true_impact),

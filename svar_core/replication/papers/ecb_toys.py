@@ -43,7 +43,7 @@ def _bias_plot(source: str, results: Results, title: str = _TITLE, **more: Any) 
 
 
 def _share_plot(source: str, results: Results) -> Plot:
-    curves = []
+    curves: list[Curve] = []
     for case, run in results.items():
         for label, method in run.methods.items():
             rows = run.rows("variance_share", estimator=label, variable="productivity")

@@ -46,7 +46,7 @@ _NEGATIVE_DRAWS = (
     "draw in nine below zero if the draws were normal. Its band must be lopsided, or another one."
 )
 _THREE_SHOCKS = (
-    "Probably the three-shock calibration: the paper prints no decision rules for it, so we carry "
+    "Perhaps the three-shock calibration: the paper prints no decision rules for it, so we carry "
     "over the steady-state hours inferred for two shocks."
 )
 _DESIGN = (
@@ -208,10 +208,11 @@ def _two_shock_figures(results: Results) -> Iterator[Finding]:
 
     source, forms = "Figure 5", (CYSVAR_LEVEL, CYSVAR_DIFFERENCE, CYSVAR)
     yield _fans(source, "The response of hours in two steps", run, forms)
+    ours, standard = (_score(run, one, "cumulated_bias").iloc[0] for one in (CYSVAR, LSVAR))
     yield claim(
         source, "The bias is small beside that of the standard VARs.",
         "CYSVAR's bias over LSVAR's, to horizon 12", at_most(0.5),
-        _score(run, CYSVAR, "cumulated_bias").iloc[0] / _score(run, LSVAR, "cumulated_bias").iloc[0],
+        ours / standard,
     )  # fmt: skip
     yield claim(
         source, "The three forms of the second step give very similar responses.",
@@ -257,6 +258,7 @@ def _setup(name: str) -> Setup:
 
 PAPER = Paper(
     "feve-guay",
+    "Fève-Guay",
     "Fève and Guay (2006)",
     "Identification of Technology Shocks in Structural VARs. Working paper, February 2006",
     "Keep hours out of the VAR. Find the shock with consumption's share of output instead, then "

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from svar_core.replication.runs import Call, select
 
 BREAKS = ("1973Q1", "1997Q2")
 _LEVELS, _DIFFERENCES, _TWO_STEP = "LSVAR", "DSVAR", "CYSVAR"
-_SPECIFICATIONS = {
+_SPECIFICATIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
     _LEVELS: ("hours-1955", "long-run", {"hours": "level"}),
     _DIFFERENCES: ("hours-1955", "long-run", {"hours": "difference"}),
     _TWO_STEP: ("hours-debate", "two-step", {}),

@@ -129,14 +129,17 @@ def _table(source: str, published: str, results: Results) -> Iterator[Comparison
                 yield number(source, row, f"{label} {measure}", next(texts), ours, cause=cause)
 
 
+def _relative_errors(found: list[Comparison], label: str) -> Floats:
+    """(calibrations, variables)."""
+    values = [one.computed.value for one in found if one.column == f"{label} MSE"]
+    return np.reshape(values, (-1, len(VARIABLES)))
+
+
 def _estimates(results: Results) -> Iterator[Finding]:
     for source, published in (("Table 2", TABLE_2), ("Table 3", TABLE_3)):
         found = list(_table(source, published, results))
         yield from found
-        ratios = {
-            one: np.reshape([c.computed.value for c in found if c.column == f"{one.label} MSE"], (-1, 2))
-            for one in (SUBSPACE, VARMA)
-        }  # fmt: skip
+        ratios = {one: _relative_errors(found, one.label) for one in (SUBSPACE, VARMA)}
         curves = [
             Curve(name.capitalize(), one.label, list(CALIBRATIONS), values[:, at], "bars", one.name)
             for at, name in enumerate(VARIABLES)
@@ -157,6 +160,7 @@ def _estimates(results: Results) -> Iterator[Finding]:
 
 PAPER = Paper(
     "kascha-mertens",
+    "Kascha-Mertens",
     "Kascha and Mertens (2008)",
     "Business Cycle Analysis and VARMA Models. Norges Bank, Working Paper 2008/5",
     "Models with a moving average are correctly specified, yet gain little over a VAR: the "

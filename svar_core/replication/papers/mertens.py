@@ -313,6 +313,7 @@ def _low_persistence(results: Results) -> Iterator[Finding]:
 
 PAPER = Paper(
     "mertens",
+    "Mertens",
     "Mertens (2008)",
     "Are Spectral Estimators Useful for Implementing Long-Run Restrictions in SVARs? Study Center "
     "Gerzensee, Working Paper 08.01",

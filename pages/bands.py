@@ -19,9 +19,9 @@ _SETTINGS = sorted({"economy", "estimator"} | {o.name for one in _DESCRIBED for 
 def controls(visit: Visit) -> Trial:
     now = {key: visit.panel.given(key) for key in _SETTINGS if visit.panel.is_set(key)}
     visit.toolbar.buttons(
-        "Examples",
-        {f"Example: {name}": dict.fromkeys(_SETTINGS) | state for name, state in EXAMPLES.items()},
-        [f"Example: {name}" for name, state in EXAMPLES.items() if state == now],
+        "CEV's examples",
+        {name: dict.fromkeys(_SETTINGS) | state for name, state in EXAMPLES.items()},
+        [name for name, state in EXAMPLES.items() if state == now],
     )
     return ask_trial(visit, ask_economy(visit.panel))
 

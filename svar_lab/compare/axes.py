@@ -8,22 +8,24 @@ from typing import Any
 import pandas as pd
 
 import svar_core as sv
-from svar_core.experiments.sweep import sweepable
+from svar_core.experiments.sweep import PointResult, SweepPlan, sweepable
 from svar_core.options import Integer, Number, Option
 from svar_lab.compare.field import without
-from svar_lab.compare.measures import CORRELATION, Criterion, rows_of_variable
+from svar_lab.compare.measures import Criterion, rows_of_variable
 from svar_lab.experiment import Experiment, Grid, Summary, summarise
 from svar_lab.grids import grid_over
 from svar_lab.kit import NothingToShowError, Visit
+from svar_lab.model.family import solve_ahead
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.wording import listed
 
 MOST_VALUES = 20
+_LONGEST_PIECE_SECONDS = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
 class Values(Option):
-    """A few values of a numeric option, separated by commas. None means its usual grid."""
+    """A few values of a numeric option, separated by commas."""
 
     of: Number | Integer
 
@@ -69,9 +71,10 @@ class Swept:
     """Those that the criterion reads: a row for each point and estimator."""
     winners: pd.DataFrame
     footnote: str
+    keep: Sequence[str]
 
     def script(self, *steps: str) -> str:
-        return self.experiment.script(*steps, keep=[CORRELATION], over=_grid(self.axes))
+        return self.experiment.script(*steps, keep=self.keep, over=_grid(self.axes))
 
 
 def ask_axis(
@@ -88,12 +91,12 @@ def ask_axis(
     if not options:
         raise NothingToShowError("There is no second setting to vary here.")
     labels = {name: one.label for name, one in options.items()}
-    option = options[visit.toolbar.choose(key, label, labels, default, resets=[f"{key}.values"])]
+    option = options[visit.toolbar.choose(key, label, labels, default)]
     if isinstance(option, Integer):
         limit = PAGE_LIMITS.get(option.name, option.maximum)
         option = replace(option, maximum=min(option.maximum, limit))
     values = Values(
-        name=f"{key}.values",
+        name=f"values.{option.name}",
         label=f"Values of “{option.label}”",
         explanation="Numbers separated by commas. Empty the box to cover the slider's range.",
         default=tuple(grid_over(option, points)),
@@ -110,10 +113,12 @@ def run_sweep(
     experiment = experiment.with_design(horizon=criterion.horizon)
     axes = _feasible(visit, experiment, axes)
     over = _grid(axes)
+    command = experiment.command(over=over)
+    solve_ahead(visit, experiment.economy, over, command)
     job = sv.plan_sweep(
-        experiment.economy, experiment.estimators, over, keep=[CORRELATION], **experiment.design
+        experiment.economy, experiment.estimators, over, keep=criterion.keep, **experiment.design
     )
-    result = visit.run(job, _scores_only, command=experiment.command(over=over), partial=True)
+    result = _so_far(visit, job, command)
     _notify(visit, result.notes)
 
     measure, where = criterion.measure, list(over)
@@ -129,7 +134,7 @@ def run_sweep(
                 "The true response is zero here, so no sign is wrong. Choose another horizon."
             )
     footnote = _footnote(experiment, summarise(result) if len(scores) else None, where)
-    return Swept(experiment, tuple(axes), scores, winners, footnote)
+    return Swept(experiment, tuple(axes), scores, winners, footnote, criterion.keep)
 
 
 def _grid(axes: Sequence[Axis]) -> Grid:
@@ -194,12 +199,31 @@ def _feasible(visit: Visit, experiment: Experiment, axes: Sequence[Axis]) -> lis
     return [replace(axis, values=tuple(grid[axis.name])) for axis in axes]
 
 
-def _scores_only(result: sv.Sweep) -> sv.Sweep:
-    def trimmed(tables: Any) -> dict[str, pd.DataFrame]:
-        return {name: tables[name] for name in ("scores", "dropped") if name in tables}
+def _so_far(visit: Visit, job: SweepPlan, command: str) -> sv.Sweep:
+    """A point with many draws would hold up a request, so it is then run as a job of its own."""
+    studies = [one for one in job.studies if not isinstance(one, str)]
+    if max(one.cost for one in studies) < _LONGEST_PIECE_SECONDS:
+        return visit.run(job, _scores_only, command=command, partial=True)
+    finished = visit.run_parts(job, studies, _scores_of_point, command)
+    points = []
+    for index, study in enumerate(job.studies):
+        if not (finished or isinstance(study, str)):
+            break
+        points.append(job.compute(index) if isinstance(study, str) else finished.pop(0))
+    return job.assemble(points)
 
-    points = tuple(replace(one, tables=trimmed(one.tables)) for one in result.results)
-    return replace(result, results=points)
+
+def _trimmed(point: PointResult) -> PointResult:
+    kept = {name: point.tables[name] for name in ("scores", "dropped") if name in point.tables}
+    return replace(point, tables=kept)
+
+
+def _scores_of_point(study: sv.Study) -> PointResult:
+    return _trimmed(PointResult.of(study))
+
+
+def _scores_only(result: sv.Sweep) -> sv.Sweep:
+    return replace(result, results=tuple(map(_trimmed, result.results)))
 
 
 def _notify(visit: Visit, notes: Sequence[str]) -> None:

@@ -2,19 +2,25 @@
 
 import pandas as pd
 
-from svar_lab.charts import HORIZON_TITLE, by_estimator, estimator_lines
-from svar_lab.compare.measures import CORRELATION, Criterion, error_units, rows_of_variable, scored
+from svar_lab.charts import by_estimator, estimator_lines
+from svar_lab.compare.measures import (
+    CORRELATION,
+    Criterion,
+    ask_common_variable,
+    rows_of_variable,
+    scored,
+)
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, Panel, Visit, traces
 from svar_lab.kit.traces import Trace
-from svar_lab.lab.choices import ask_variable, rows_for
+from svar_lab.lab.choices import rows_for
 from svar_lab.wording import capitalised, figures, span, spoken
 
 SHADING = "Shading: two Monte Carlo standard errors."
 
 
 def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
-    variable = ask_variable(visit, experiment)
+    variable = ask_common_variable(visit, experiment)
     kinds = {"bias": "Bias", "sd": "Standard deviation", "rmse": "RMSE"}
     measure = visit.toolbar.choose("error", "Show", kinds)
     summary = scored(visit, experiment)
@@ -28,6 +34,8 @@ def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
     sentence = f"On impact the {noun} is {span(first[measure], experiment.names, figures)}."
     if last:
         sentence += f" At horizon {last} it is {span(final[measure], experiment.names, figures)}."
+    units = experiment.units(variable)
+    panel = Panel("", drawn, x_axis={"range": [-0.2, last + 0.2]}, y_axis={"rangemode": "tozero"})
     chart = Chart(
         name="errors-by-horizon",
         title=(
@@ -35,7 +43,7 @@ def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
             f"{spoken(experiment.economy.shocks[0])} shock"
         ),
         sentence=sentence,
-        figure=Figure([Panel("", drawn, scale="error")], HORIZON_TITLE, error_units(experiment)),
+        figure=Figure([panel], units.horizon, units.gap),
         table=table,
         code=experiment.script(
             f"table = study.scores[study.scores['variable'] == {variable!r}]",

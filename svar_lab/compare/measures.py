@@ -1,5 +1,6 @@
 """What a comparison is judged by, and the study that most of its views share."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -9,7 +10,7 @@ from svar_core.economies.economy import HORIZON
 from svar_core.options import Slider
 from svar_lab.experiment import Experiment, Summary, summarise
 from svar_lab.kit import Visit
-from svar_lab.lab.choices import ask_variable
+from svar_lab.lab.choices import main_variable
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.wording import capitalised, figures, listed, spoken
 
@@ -23,7 +24,7 @@ AT_HORIZON = replace(
     maximum=PAGE_LIMITS["horizon"],
     slider=Slider(0, 20, 1),
 )
-TIE_RULE = "A lead within two standard errors is a tie."
+TIE_RULE = "A lead within Monte Carlo error is a tie."
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ class Criterion:
         return f" for {spoken(self.variable)} {when(self.horizon)}"
 
     @property
+    def keep(self) -> list[str]:
+        """What a study must record besides responses."""
+        return [CORRELATION] if self.is_about_the_shock else []
+
+    @property
     def arguments(self) -> str:
         """Those of `ranking` and `winners`, as a script gives them."""
         return f"{self.measure!r}, {self.variable!r}, horizon={self.horizon}"
@@ -71,7 +77,9 @@ class Criterion:
     def axis_title(self, experiment: Experiment) -> str:
         if self.is_about_the_shock:
             return "Mean correlation"
-        return "Share of samples" if self.measure == "wrong_sign" else error_units(experiment)
+        if self.measure == "wrong_sign":
+            return "Share of samples"
+        return experiment.units(self.variable).gap
 
     def written(self, row: pd.Series) -> str:
         return figures(row[self.measure])
@@ -81,8 +89,12 @@ def when(horizon: int) -> str:
     return f"at horizon {horizon}" if horizon else "on impact"
 
 
-def error_units(experiment: Experiment) -> str:
-    return "Percentage points"
+def ask_common_variable(visit: Visit, experiment: Experiment) -> str:
+    """A variable that only one estimator of several sees leaves nothing to compare."""
+    seen = _variables_seen(experiment)
+    variables = tuple(name for name, count in seen.items() if count > 1) or tuple(seen)
+    choices = {name: capitalised(name) for name in variables}
+    return visit.toolbar.choose("variable", "Variable", choices, main_variable(variables))
 
 
 def ask_measure(visit: Visit) -> str:
@@ -92,10 +104,11 @@ def ask_measure(visit: Visit) -> str:
 
 def ask_criterion(visit: Visit, experiment: Experiment) -> Criterion:
     """A measure, and a variable and horizon only where the measure depends on them."""
-    criterion = Criterion(ask_measure(visit), experiment.variables[0], 0)
+    criterion = Criterion(ask_measure(visit), "", 0)
     if criterion.is_about_the_shock:
-        return criterion
-    variable = ask_variable(visit, experiment)
+        # Correlations are repeated in every variable's rows, so the most widely seen one serves.
+        return replace(criterion, variable=_variables_seen(experiment).most_common(1)[0][0])
+    variable = ask_common_variable(visit, experiment)
     if criterion.is_cumulated:
         return replace(criterion, variable=variable, horizon=experiment.design["horizon"])
     horizon = visit.toolbar.ask(replace(AT_HORIZON, slider=None))
@@ -121,6 +134,10 @@ def rows_of_variable(
         names = listed(experiment.names[label] for label in blind)
         visit.notify(f"Left out, since {spoken(variable)} is not among the series used: {names}.")
     return rows
+
+
+def _variables_seen(experiment: Experiment) -> Counter[str]:
+    return Counter(name for pairing in experiment.plan().pairings for name in pairing.variables)
 
 
 def _with_scores(study: sv.Study) -> Summary:

@@ -37,15 +37,14 @@ def shock_mix(visit: Visit, experiment: Experiment) -> list[Chart]:
         name="shock-mix",
         title=f"What the estimated {spoken(experiment.economy.shocks[0])} shock is made of",
         sentence=_read(table, experiment),
-        figure=Figure(panels, "", "Correlation with each true shock", min(len(panels), 4)),
+        figure=Figure(
+            panels, "True shock", "Correlation, or weight in the mix", min(len(panels), 4)
+        ),
         table=table,
         code=experiment.script(
             code_for(CORRELATION), f"table = table[{_COLUMNS}]", keep=[CORRELATION]
         ),
-        footnote=(
-            "Bars: the median sample. Whiskers: the central 68%. The true shocks are uncorrelated, "
-            f"so these are also their weights in the mix. {experiment.footnote(summary)}"
-        ),
+        footnote=(f"Bars: medians. Whiskers: the central 68%. {experiment.footnote(summary)}"),
     )
     return [chart]
 

@@ -13,16 +13,17 @@ from svar_lab.compare.measures import (
     CORRELATION,
     TIE_RULE,
     Criterion,
+    ask_common_variable,
     ask_measure,
     rows_of_variable,
     scored,
     when,
 )
 from svar_lab.experiment import Experiment
+from svar_lab.exports.tables import rows_of
 from svar_lab.kit import INK, Chart, Figure, Panel, Part, Table, Text, Visit, traces
 from svar_lab.kit.parts import Values
-from svar_lab.exports.tables import rows_of
-from svar_lab.lab.choices import ask_variable, rows_for
+from svar_lab.lab.choices import rows_for
 from svar_lab.wording import listed, spoken
 
 HEADINGS = {
@@ -34,7 +35,7 @@ HEADINGS = {
     "cumulated_sd": "Cumul. SD",
     "cumulated_rmse": "Cumul. RMSE",
     "wrong_sign": "Wrong sign",
-    "correlation": "Corr. true shock",
+    "correlation": "Corr. true",
     "other_correlation": "Corr. others",
     "dropped": "Dropped",
 }
@@ -77,7 +78,7 @@ class ScoreTable(Table):
         cells = [html.Td(self.names[row["estimator"]])]
         for measure, ahead in leaders.items():
             kind = "winner" if len(ahead) == 1 else "tied"
-            mark = {"winner": "★ ", "tied": "= "}[kind] if row["estimator"] in ahead else ""
+            mark = {"winner": "★ ", "tied": "☆ "}[kind] if row["estimator"] in ahead else ""
             content = [mark + row[measure], html.Small(f"({row[f'{measure}_se']})")]
             cells.append(html.Td(content, className=f"right {kind}" if mark else "right"))
         return html.Tr([*cells, html.Td(row["dropped"], className="right")])
@@ -88,12 +89,13 @@ class _Bars(Figure):
     """As tall as its bars need, so that the table below stays in sight."""
 
     def css_height(self, width: int) -> str:
-        return f"{_AROUND_THE_BARS + _BAR_HEIGHT * len(self.panels[0].traces[0]['y'])}px"
+        height = _AROUND_THE_BARS + _BAR_HEIGHT * len(self.panels[0].traces[0]["y"])
+        return f"calc({height}px * var(--scale))"
 
 
 def ranking(visit: Visit, experiment: Experiment) -> list[Part]:
     measure = ask_measure(visit)
-    variable = ask_variable(visit, experiment)
+    variable = ask_common_variable(visit, experiment)
     at, last = visit.toolbar.ask(AT_HORIZON), experiment.design["horizon"]
     experiment = experiment.with_design(horizon=max(at, last))
     summary = scored(visit, experiment)
@@ -110,7 +112,7 @@ def ranking(visit: Visit, experiment: Experiment) -> list[Part]:
         name="scores",
         title=f"Every measure for {spoken(variable)} {when(at)}",
         sentence=(
-            "★ wins its column; = ties for the lead. Monte Carlo standard errors are in brackets. "
+            "★ wins its column; ☆ ties for the lead. Monte Carlo standard errors are in brackets. "
             f"Cumulated: horizons 0 to {last}."
         ),
         table=table,
@@ -160,7 +162,7 @@ def _lead(ranked: pd.DataFrame, criterion: Criterion, experiment: Experiment) ->
         code=experiment.script(
             f"table = study.ranking({criterion.arguments})[{columns}]", keep=[CORRELATION]
         ),
-        footnote=f"Whiskers: two Monte Carlo standard errors. {TIE_RULE}",
+        footnote=f"Whiskers: two standard errors. {TIE_RULE}",
     )
 
 

@@ -30,7 +30,7 @@ def sweep(visit: Visit, experiment: Experiment) -> list[Chart]:
     panel = Panel(
         "",
         drawn,
-        scale="" if criterion.is_about_the_shock else "measure",
+        y_axis={"rangemode": "normal" if criterion.is_about_the_shock else "tozero"},
         marks={"now": now} if isinstance(now, int | float) and low <= now <= high else {},
         x_axis={"range": [low - margin, high + margin]},
     )
@@ -81,4 +81,4 @@ def _read(winners: pd.DataFrame, axis: Axis, criterion: Criterion, experiment: E
         f"{experiment.names[label]} wins {listed(where)}" for label, where in stretches.items()
     )
     rest = " Elsewhere the lead is within Monte Carlo error." if ties else ""
-    return f"Along the {axis.noun}, {wins}.{rest}"
+    return f"{wins}.{rest}"

@@ -1,7 +1,6 @@
 """The bias that would remain with endless data, against the lag length."""
 
 from dataclasses import replace
-from functools import partial
 from math import log10
 
 import pandas as pd
@@ -11,17 +10,17 @@ from svar_core.experiments.truncation import LAG_LENGTHS
 from svar_core.runtime.jobs import digest
 from svar_lab.charts import estimator_lines
 from svar_lab.compare.field import labelled, without
-from svar_lab.compare.measures import AT_HORIZON, error_units, rows_of_variable, when
+from svar_lab.compare.measures import AT_HORIZON, ask_common_variable, rows_of_variable, when
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, NothingToShowError, Panel, Task, Visit, traces
-from svar_lab.lab.choices import ask_variable, rows_for
-from svar_lab.wording import signed, span, spoken
+from svar_lab.lab.choices import rows_for
+from svar_lab.wording import span, spoken
 
 _TICKS = (1, 2, 4, 8, 16, 32, 64, 150, 300)
 
 
 def truncation(visit: Visit, experiment: Experiment) -> list[Chart]:
-    variable = ask_variable(visit, experiment)
+    variable = ask_common_variable(visit, experiment)
     at, now = visit.toolbar.ask(AT_HORIZON), experiment.design.get("lags")
     # Copies that differ only in their lags are one and the same here.
     freed = [without(one, ["lags", "max_lags"]) for one in experiment.estimators]
@@ -40,24 +39,24 @@ def truncation(visit: Visit, experiment: Experiment) -> list[Chart]:
     seen = rows_of_variable(visit, experiment, pd.concat(tables.values()), variable)
     table = rows_for(seen[seen["horizon"] == at], variable)
 
+    units = experiment.units(variable)
     ends = [LAG_LENGTHS[0], LAG_LENGTHS[-1]]
     panel = Panel(
         "",
         [traces.truth(ends, [0, 0]), *estimator_lines(table, "lags", "bias", experiment)],
-        scale="bias",
         marks={"now": now} if isinstance(now, int) else {},
         x_axis={"type": "log", "tickvals": _TICKS, "range": [-0.03, log10(ends[1]) + 0.03]},
     )
     usual = now if now in LAG_LENGTHS[1:] else 4
     few, many = (
-        span(rows["bias"], experiment.names, partial(signed, digits=3))
+        span(rows["bias"], experiment.names, units.difference)
         for rows in (table[table["lags"] == p].set_index("estimator") for p in (usual, ends[1]))
     )
     chart = Chart(
         name="truncation-bias",
         title=f"Bias in {spoken(variable)} {when(at)} that endless data would not remove",
         sentence=f"With {usual} lags it is {few}. With {ends[1]} lags it is {many}.",
-        figure=Figure([panel], "Lags in the VAR (logarithmic scale)", error_units(experiment)),
+        figure=Figure([panel], "Lags in the VAR (logarithmic scale)", units.gap),
         table=table,
         code=(
             f"{experiment.preamble()}\ntable = {experiment.call('sv.truncation_bias')}\n"

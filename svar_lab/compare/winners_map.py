@@ -12,7 +12,7 @@ from svar_lab.kit import NEUTRAL, Chart, Figure, NothingToShowError, Panel, Visi
 from svar_lab.kit.traces import Trace
 from svar_lab.wording import figures, listed
 
-COLUMNS, ROWS = 7, 6
+COLUMNS, ROWS = 6, 5
 _TIE_COLOUR = NEUTRAL.tint(0.12)
 _MARKERS_IN_A_ROW = 4
 
@@ -83,7 +83,7 @@ def _markers(swept: Swept) -> list[Trace]:
         for down, line in enumerate(lines):
             for along, label in enumerate(line):
                 shift = (along - (len(line) - 1) / 2) * 0.2, ((len(lines) - 1) / 2 - down) * 0.24
-                spots[label].append((column + shift[0], row + shift[1], 10 if ahead[1:] else 18))
+                spots[label].append((column + shift[0], row + shift[1], 11 if ahead[1:] else 20))
 
     def markers(name: str, marker: dict[str, Any], x: Any, y: Any) -> Trace:
         drawn = traces.line(x, y, name, marker["color"])
@@ -119,9 +119,10 @@ def _read(winners: pd.DataFrame, experiment: Experiment) -> str:
     if counts.empty:
         return f"No estimator wins at any of {total} points: each lead is within Monte Carlo error."
     wins = listed(
-        f"{experiment.names[str(label)]} {'' if at else 'wins '}at {count}"
+        f"{experiment.names[str(label)]} "
+        + (f"at {count}" if at else f"wins at {count} of {total} points")
         for at, (label, count) in enumerate(counts.items())
     )
     ties = total - counts.sum()
     rest = f" At the other {ties} the lead is within Monte Carlo error." if ties else ""
-    return f"Of {total} points, {wins}.{rest}"
+    return f"{wins}.{rest}"

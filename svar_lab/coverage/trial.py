@@ -127,7 +127,7 @@ def _ask_methods(visit: Visit, estimator: sv.Estimator, default: Sequence[str]) 
     option = Several(
         name="methods",
         label="Kinds of band",
-        explanation=" ".join(f"{one.label}: {one.explanation}" for one in sv.BAND_METHODS.values()),
+        explanation="Each is built for the same samples, and explained under the chart.",
         default=tuple(default),
         choices=tuple((name, method.label) for name, method in sv.BAND_METHODS.items()),
     )

@@ -6,20 +6,30 @@ import numpy as np
 import pandas as pd
 
 import svar_core as sv
-from svar_lab.charts import HORIZON_TITLE
 from svar_lab.compare.measures import AT_HORIZON, when
 from svar_lab.coverage.trial import Trial
-from svar_lab.kit import INK, NEUTRAL, Chart, Figure, NothingToShowError, Panel, Visit, traces
+from svar_lab.kit import (
+    INK,
+    NEUTRAL,
+    Chart,
+    Figure,
+    NothingToShowError,
+    Panel,
+    Part,
+    Text,
+    Visit,
+    traces,
+)
 from svar_lab.kit.traces import Trace
 from svar_lab.lab.choices import ask_variable, rows_for
-from svar_lab.wording import figures, span, spoken
+from svar_lab.wording import Units, span, spoken
 
 MISS_COLOUR = "#e0451f"
 _NAMES = {name: method.label for name, method in sv.BAND_METHODS.items()}
 _ZERO_WIDTH = 1e-10
 
 
-def coverage(visit: Visit, trial: Trial) -> list[Chart]:
+def coverage(visit: Visit, trial: Trial) -> list[Part]:
     variable = ask_variable(visit, trial.experiment)
     summary, findings = trial.run(visit)
     columns = ["coverage", "coverage_se", "too_high", "too_low", "draws"]
@@ -40,20 +50,21 @@ def coverage(visit: Visit, trial: Trial) -> list[Chart]:
         name="coverage",
         title=f"How often a {trial.level} band holds the true response of {spoken(variable)}",
         sentence=_read_coverage(table, trial),
-        figure=_figure(panels, HORIZON_TITLE, "Percent of samples"),
+        figure=Figure(panels, trial.experiment.units(variable).horizon, "Percent of samples", 4),
         table=table,
         code=code,
         footnote=trial.footnote(findings),
     )
-    return [chart]
+    return [chart, _explained(trial)]
 
 
-def average_bands(visit: Visit, trial: Trial) -> list[Chart]:
+def average_bands(visit: Visit, trial: Trial) -> list[Part]:
     variable = ask_variable(visit, trial.experiment)
     summary, findings = trial.run(visit)
     band = ["lower", "upper", "width"]
     columns = ["truth", "mean", *band, *(f"true_{name}" for name in band)]
     table, code = _selected(trial, summary, variable, columns)
+    units = trial.experiment.units(variable)
     spread = f"Where {trial.level} of the estimates fall"
     panels = []
     for name, rows in _by_method(table):
@@ -71,16 +82,16 @@ def average_bands(visit: Visit, trial: Trial) -> list[Chart]:
     chart = Chart(
         name="average-bands",
         title=f"The average {trial.level} band for {spoken(variable)}, over the true uncertainty",
-        sentence=_read_widths(table),
-        figure=_figure(panels, HORIZON_TITLE, "Percent"),
+        sentence=_read_widths(table, units),
+        figure=Figure(panels, units.horizon, units.level, 4),
         table=table,
         code=code,
         footnote=trial.footnote(findings),
     )
-    return [chart]
+    return [chart, _explained(trial)]
 
 
-def sample_by_sample(visit: Visit, trial: Trial) -> list[Chart]:
+def sample_by_sample(visit: Visit, trial: Trial) -> list[Part]:
     variable = ask_variable(visit, trial.experiment)
     at, last = visit.toolbar.ask(AT_HORIZON), trial.experiment.design["horizon"]
     order = visit.toolbar.choose("order", "Order", {"estimate": "By estimate", "draw": "As drawn"})
@@ -94,7 +105,7 @@ def sample_by_sample(visit: Visit, trial: Trial) -> list[Chart]:
     margin = (high - low) / 30 if high - low > _ZERO_WIDTH else 1
     panels = [
         Panel(
-            f"{name}: {(~rows['covered']).sum()} miss",
+            f"{name}: {(~rows['covered']).sum()} missed",
             _strip(rows.sort_values(order)),
             y_range=(0, len(rows) + 1),
             x_axis={"range": [low - margin, high + margin]},
@@ -102,20 +113,21 @@ def sample_by_sample(visit: Visit, trial: Trial) -> list[Chart]:
         )
         for name, rows in _by_method(table)
     ]
+    units = trial.experiment.units(variable)
     samples = "Samples, by their estimate" if order == "estimate" else "Samples, as drawn"
     chart = Chart(
         name="intervals",
         title=f"Each sample's {trial.level} interval for {spoken(variable)} {when(at)}",
         sentence=_read_misses(table, trial),
-        figure=Figure(panels, "Percent", samples, 4, layout={"hovermode": "closest"}),
+        figure=Figure(panels, units.level, samples, 4, layout={"hovermode": "closest"}),
         table=table,
         code=trial.script(
             "table = result.intervals()",
             f"table = table[(table['variable'] == {variable!r}) & (table['horizon'] == {at})]",
         ),
-        footnote=f"The first of {trial.footnote(findings)}",
+        footnote=f"The first {table['draw'].max() + 1} of {trial.footnote(findings)}",
     )
-    return [chart]
+    return [chart, _explained(trial)]
 
 
 def _selected(
@@ -134,8 +146,10 @@ def _by_method(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         yield _NAMES[str(method)], rows
 
 
-def _figure(panels: list[Panel], x_title: str, y_title: str) -> Figure:
-    return Figure(panels, x_title, y_title, columns=4)
+def _explained(trial: Trial) -> Text:
+    kinds = (sv.BAND_METHODS[name] for name in trial.bands["methods"])
+    lines = "\n".join(f"- **{kind.label}.** {kind.explanation}" for kind in kinds)
+    return Text("How these bands are made", lines, markdown=True)
 
 
 def _strip(rows: pd.DataFrame) -> list[Trace]:
@@ -153,10 +167,12 @@ def _strip(rows: pd.DataFrame) -> list[Trace]:
         y = some[["place", "place", "gap"]].to_numpy().ravel()
         marker = {"color": colour, "symbol": symbol, "size": size}
         centres = traces.line(some["estimate"], some["place"], name, colour)
-        drawn += [
+        both = [
             traces.line(x, y, name, colour, width) | {"hoverinfo": "x"},
             centres | {"mode": "markers", "marker": marker, "hoverinfo": "x"},
         ]
+        # The legend shows the first: for a miss that is the cross, the cue that is not a colour.
+        drawn += both[::-1] if symbol == "x" else both
     truth = traces.truth([rows["truth"].iloc[0]] * 2, [0, len(rows) + 1])
     return [*drawn, truth | {"hoverinfo": "x", "marker": {"color": INK}}]
 
@@ -172,24 +188,26 @@ def _read_coverage(table: pd.DataFrame, trial: Trial) -> str:
     if level - worst["coverage"] <= 2 * np.sqrt(level * (1 - level) / worst["draws"]):
         return f"{words} Nowhere does it fall short of {trial.level} beyond Monte Carlo error."
     side = "above" if worst["too_high"] > worst["too_low"] else "below"
+    name, at = _NAMES[str(worst["method"])], int(worst["horizon"])
+    if not at:
+        return f"{words} When the {name} band misses, it mostly lies {side} the truth."
     return (
-        f"{words} It is lowest for {_NAMES[str(worst['method'])]} {when(int(worst['horizon']))}: "
-        f"{percent(float(worst['coverage']))}, with most misses lying {side} the truth."
+        f"{words} It falls to {percent(float(worst['coverage']))} for {name} {when(at)}, where "
+        f"the bands that miss mostly lie {side} the truth."
     )
 
 
-def _read_widths(table: pd.DataFrame) -> str:
+def _read_widths(table: pd.DataFrame, units: Units) -> str:
     varying = table[table["true_width"] > _ZERO_WIDTH]
     if varying.empty:
         return "Every sample gives the same estimate, so there is no spread to compare a band with."
     at = int(varying["horizon"].min())
     rows = varying[varying["horizon"] == at].set_index("method")
-    first = rows.iloc[0]
+    truth, low, high = map(units.amount, rows.iloc[0][["truth", "true_lower", "true_upper"]])
     ratios = span(rows["width"] / rows["true_width"], _NAMES, "{:.0%}".format)
     return (
-        f"{when(at).capitalize()} the truth is {figures(first['truth'])} and the estimates range "
-        f"from {figures(first['true_lower'])} to {figures(first['true_upper'])}. As a share of "
-        f"that width, the average band is {ratios}."
+        f"{when(at).capitalize()} the truth is {truth} and the grey interval runs from {low} to "
+        f"{high}. As a share of that width, the average band is {ratios}."
     )
 
 
@@ -198,6 +216,6 @@ def _read_misses(table: pd.DataFrame, trial: Trial) -> str:
     shown = int(by_method.size().max())
     expected = (1 - trial.bands["level"]) * shown
     return (
-        f"Of these {shown} intervals, an honest band would miss the truth with about "
-        f"{expected:.0f}. The number that miss is {span(by_method.sum(), _NAMES, str)}."
+        f"An honest band would miss the truth in about {expected:.0f} of these {shown} samples. "
+        f"The number of misses is {span(by_method.sum(), _NAMES, str)}."
     )

@@ -7,13 +7,16 @@ from svar_lab.lab import VIEWS
 
 PAPERS_ESTIMATORS = ("long-run", "cev-nw", "cev-am", "lsf")
 PAPERS_OPTIONS = {"bandwidth": 150}
+SMALL_VAR = 4
+"""With more variables, a factorization at the paper's bandwidth would keep the page waiting."""
 
 
 def controls(visit: Visit) -> Experiment:
     economy = ask_economy(visit.panel)
     samples = ask_samples(visit.panel)
+    preferred = PAPERS_OPTIONS if len(economy.variables) <= SMALL_VAR else {}
     estimators, shared = ask_estimators(
-        visit.panel, economy, PAPERS_ESTIMATORS, samples["sample_size"], PAPERS_OPTIONS
+        visit.panel, economy, PAPERS_ESTIMATORS, samples["sample_size"], preferred
     )
     return Experiment(economy, estimators, samples | shared)
 

@@ -63,8 +63,8 @@ class Pairing:
         notes = list(economy.dynamics.notes)
         if first.difference > economy.series([first.variable])[0].difference:
             notes.append(
-                f"{self.estimator.label} sees {first}, although {first.variable} is stationary "
-                "here: no shock moves it for ever."
+                f"{first} is used, although {first.variable} is stationary here: no shock moves it "
+                "for ever."
             )
         if caveats := self.estimator.method.caveats:
             notes += caveats(economy, self.series, self.estimator.settings)

@@ -20,7 +20,7 @@ def parameter_option(name: str, label: str, tex: str, value: float, follows: boo
     option = Number(
         name=name,
         label=label,
-        symbol=plain_symbol(tex) or name,
+        symbol=plain_symbol(tex) or (name if label != name else ""),
         explanation=f"The parameter {name}; the file sets it to {value:.6g}.",
         default=value,
         slider=Slider(0, max(0.999, value), 0.001)

@@ -95,7 +95,8 @@ class Visit:
         self._cost += job.cost
         self._deadline = self._deadline or perf_counter() + settings.slice_seconds
         name = f"{digest.__module__}.{digest.__qualname__}{arguments!r}"
-        owner = repr((self._visitor, sorted(self._private.items()))) if self._personal else ""
+        personal = self._personal or self._state.confidential
+        owner = repr((self._visitor, sorted(self._private.items()))) if personal else ""
         try:
             check_size(job)
             if self._cost > settings.work_budget:

@@ -13,19 +13,19 @@ from svar_lab.model.family import FileFamily, family_of
 from svar_lab.model.texts import OWN, ModelText, held
 from svar_lab.settings import PAGE_LIMITS
 
-SLIDERS_IN_SIGHT = 3
+SLIDERS_IN_SIGHT = 2
 MOST_VARIABLES = PAGE_LIMITS["variables"]
 SEEN = "What the VAR sees"
 
 _UNITS = {
-    "logs": ("Take logs of", "For a variable in levels: its response becomes a proportion."),
+    "logs": ("Logs", "Takes the logarithm of a variable in levels."),
     "percent": (
-        "Multiply by 100",
-        "Turns a variable in logs into percent. Otherwise the units are the file's own.",
+        "Percent",
+        "Multiplies by 100, which turns a variable in logs into percent. Otherwise the units are the file's own.",
     ),
     "cumulate": (
-        "Growth rates already",
-        "The VAR sees these as they are, and responses are those of their levels.",
+        "Cumulate",
+        "For growth rates. The VAR sees them as they are, and responses are those of their levels.",
     ),
 }
 
@@ -72,10 +72,10 @@ def ask_model(form: Form, file: ModelText, *, sliders_in: str = "Parameters") ->
     _protect_names(form, file)
     form.section(SEEN)
     choices = _ask_series(form, file, model)
-    form.section("Units", folded=True)
-    choices |= _ask_units(form, file, model, choices["observables"])
     form.section(sliders_in)
     parameters = _ask_parameters(form, file, model)
+    form.section("Units", folded=True)
+    choices |= _ask_units(form, file, model, choices["observables"])
 
     form.section(SEEN)
     key = f"{file.keys}-differenced"

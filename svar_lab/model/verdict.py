@@ -68,11 +68,11 @@ class Verdict(Part):
         head = [html.H2(id="verdict:headline"), html.Div(id="verdict:actions", className="onward")]
         return html.Section(
             [
-                html.Div(head, className="verdict-head"),
+                html.Div(head, className="model-head"),
                 html.Ul(id="verdict:findings", className="findings"),
                 notices if count else None,
             ],
-            className="card verdict",
+            className="card model-verdict",
         )
 
     def values(self, width: int) -> Values:
@@ -89,7 +89,7 @@ def verdict(visit: Visit, chosen: Chosen) -> list[Part]:
     if (economy := chosen.economy) is None:
         return [no_solution(chosen)]
     findings, notices = economy.dynamics.findings, chosen.family.file.parse().notices
-    shock = f"the {spoken(economy.shocks[0])} shock"
+    shock = f"the {economy.shocks[0]} shock"
     singular = "VAR is singular" in findings.get("invertibility", "")
     if singular:
         headline = "No VAR can be fitted to these observables"
@@ -173,7 +173,7 @@ def _trial(visit: Visit, economy: sv.Economy, method: str) -> Part:
     written = Units.of(economy, [worst["variable"]]).amount
     return Chart(
         name="trial",
-        title=f"What {name} finds in simulated samples",
+        title=f"What {name} finds, at its usual settings",
         sentence=(
             f"On impact the median estimate is furthest off for {spoken(worst['variable'])}: "
             f"{written(worst['median'])}, against a true {written(worst['truth'])}."
@@ -181,5 +181,5 @@ def _trial(visit: Visit, economy: sv.Economy, method: str) -> Part:
         figure=Figure(panels, units.horizon, units.level, min(len(panels), 4), size="small"),
         table=table,
         code=experiment.script("table = study.summary()"),
-        footnote=f"{experiment.footnote(summary)} The Lab varies the settings.",
+        footnote=experiment.footnote(summary),
     )

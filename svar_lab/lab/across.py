@@ -9,7 +9,7 @@ from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, NothingToShowError, Panel, Visit, traces
 from svar_lab.lab.choices import ask_variable, code_for, rows_for
 from svar_lab.lab.sweeping import Swept, ask_parameter, sweep
-from svar_lab.wording import signed, span, spoken
+from svar_lab.wording import Units, signed, span, spoken
 
 SMALLEST_BASE = 0.02
 """Below this true impact, in percent, an error is not expressed as a share of it."""
@@ -22,6 +22,7 @@ class _Errors:
     swept: Swept
     table: pd.DataFrame
     relative: bool
+    units: Units
     subject: str
     code: str
 
@@ -97,8 +98,9 @@ def bias_split(visit: Visit, experiment: Experiment) -> list[Chart]:
         name="bias-split",
         title=f"Truncation and small-sample bias in {errors.subject}",
         sentence=(
-            f"{errors.swept.setting} the largest error is {total}, for {names[str(worst.name)]}. Of "
-            f"that, {cut} would remain with endless data and {small} comes from the short sample."
+            f"{errors.swept.setting} the largest error is {total}, for {names[str(worst.name)]}. "
+            f"Of that, {cut} would remain with endless data and {small} comes from the short "
+            "sample."
         ),
         figure=errors.figure(panels),
         table=table,
@@ -130,4 +132,4 @@ def _sweep(visit: Visit, experiment: Experiment) -> _Errors:
         f"table[columns] = table[columns].sub(true, axis=0){as_share}",
     )
     subject = f"the impact of {spoken(experiment.economy.shocks[0])} on {spoken(variable)}"
-    return _Errors(swept, table, relative, subject, code)
+    return _Errors(swept, table, relative, units, subject, code)

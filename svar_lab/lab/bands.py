@@ -8,6 +8,7 @@ from svar_lab.charts import ESTIMATE_COLUMNS, band_panels, band_traces
 from svar_lab.experiment import Experiment
 from svar_lab.kit import MUTED, Chart, Figure, NothingToShowError, Panel, Visit, traces
 from svar_lab.lab.choices import ALL, ask_variable, code_for, main_variable, rows_for
+from svar_lab.lab.sweeping import Swept, offer_parameter, sweep
 from svar_lab.wording import capitalised, span, spoken
 
 
@@ -46,9 +47,11 @@ def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
 
 def variance_shares(visit: Visit, experiment: Experiment) -> list[Chart]:
     variable = ask_variable(visit, experiment, offer_all=True)
+    if parameter := offer_parameter(visit, experiment, "Horizons"):
+        return [_shares_across(sweep(visit, experiment, "variance_share", parameter), variable)]
     summary = experiment.run(visit, "variance_share")
     table = rows_for(summary.table("variance_share"), variable)
-    percent = table.assign(**{name: 100 * table[name] for name in ["truth", *ESTIMATE_COLUMNS]})
+    percent = _in_percent(table)
     focus = _focus(percent)
     shock, horizon = spoken(experiment.economy.shocks[0]), focus["horizon"].max()
     first, last = (focus[focus["horizon"] == at].set_index("estimator") for at in (0, horizon))
@@ -103,6 +106,31 @@ def residual_sums(visit: Visit, experiment: Experiment) -> list[Chart]:
     return [chart]
 
 
+def _shares_across(swept: Swept, variable: str) -> Chart:
+    experiment, table = swept.experiment, rows_for(swept.table, variable)
+    percent, shock = _in_percent(table), spoken(experiment.economy.shocks[0])
+    now = swept.current(_focus(percent))
+    panels = band_panels(percent, swept.x, experiment, y_range=(-2, 102), **swept.panel)
+    subject = "every variable" if variable == ALL else spoken(variable)
+    return Chart(
+        name="variance-shares",
+        title=f"Share of {shock} shocks in the variance of {subject} on impact",
+        sentence=(
+            f"{swept.setting} {shock} truly explains {now['truth'].iloc[0]:.0f}% of "
+            f"{spoken(now['variable'].iloc[0])}. The median estimate is "
+            f"{span(now['median'], experiment.names, '{:.0f}%'.format)}."
+        ),
+        figure=Figure(panels, swept.parameter.label, "Percent of variance", _columns(table)),
+        table=table,
+        code=swept.script(code_for("variance_share", variable)),
+        footnote=swept.footnote,
+    )
+
+
+def _in_percent(shares: pd.DataFrame) -> pd.DataFrame:
+    return shares.assign(**{name: 100 * shares[name] for name in ["truth", *ESTIMATE_COLUMNS]})
+
+
 def _by_horizon(
     table: pd.DataFrame,
     experiment: Experiment,
@@ -110,10 +138,13 @@ def _by_horizon(
     y_range: tuple[float, float] | None = None,
 ) -> Figure:
     panels = band_panels(table, "horizon", experiment, y_range=y_range)
+    return Figure(panels, experiment.units().horizon, units, _columns(table))
+
+
+def _columns(table: pd.DataFrame) -> int | None:
+    """Side by side, the panels of one variable are tall enough to show a bias."""
     estimators = table["estimator"].nunique()
-    # Side by side, the panels of one variable are tall enough to show a bias.
-    columns = min(estimators, 4) if estimators > 1 else None
-    return Figure(panels, experiment.units().horizon, units, columns)
+    return min(estimators, 4) if estimators > 1 else None
 
 
 def _focus(table: pd.DataFrame) -> pd.DataFrame:

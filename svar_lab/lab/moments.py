@@ -2,13 +2,16 @@
 
 from math import tau
 
+import pandas as pd
+
+from svar_core.experiments.spectrum_errors import JOINTLY, zero_spectrum_errors
 from svar_lab.charts import by_estimator, estimator_bars, estimator_lines
 from svar_lab.experiment import Experiment
 from svar_lab.kit import INK, Chart, Figure, Panel, Part, Text, Visit, traces
 from svar_lab.lab.choices import ask_variable, code_for, rows_for
+from svar_lab.lab.sweeping import Swept, offer_parameter, sweep
 from svar_lab.wording import capitalised, figures, signed, span, spoken
 
-NEGLIGIBLE = 1e-9
 _PERIODS = {"type": "log", "tickvals": [2, 4, 8, 16, 32, 100, 300, 1000], "autorange": "reversed"}
 
 
@@ -22,6 +25,8 @@ def spectrum(visit: Visit, experiment: Experiment) -> list[Part]:
 
 def implied_variance(visit: Visit, experiment: Experiment) -> list[Chart]:
     variable = ask_variable(visit, experiment)
+    if parameter := offer_parameter(visit, experiment, "Estimators"):
+        return [_variance_across(sweep(visit, experiment, "implied_variance", parameter), variable)]
     experiment = experiment.with_design(horizon=0)
     summary = experiment.run(visit, "implied_variance")
     table = rows_for(summary.table("implied_variance"), variable)
@@ -32,12 +37,11 @@ def implied_variance(visit: Visit, experiment: Experiment) -> list[Chart]:
         traces.truth(rows.index, rows["truth"]) | _markers("line-ew-open", 60, 2.75),
         traces.population(rows.index, rows["population"]) | _markers("circle-open", 11, 2),
     ]
-    subject = _series_name(experiment, variable)
     medians = span(rows["median"], experiment.names, figures)
     units = f"Variance, {experiment.units(variable).squared.lower()}"
     chart = Chart(
         name="implied-variance",
-        title=f"Variance of {subject} that the estimated responses add up to",
+        title=_variance_title(experiment, variable),
         sentence=f"The true variance is {true}. The median estimate implies {medians}.",
         figure=Figure([Panel("", drawn, scale="variance")], "", units),
         table=table,
@@ -47,43 +51,96 @@ def implied_variance(visit: Visit, experiment: Experiment) -> list[Chart]:
     return [chart]
 
 
+def _variance_across(swept: Swept, variable: str) -> Chart:
+    experiment, x = swept.experiment, swept.x
+    table = rows_for(swept.table, variable)
+    drawn = estimator_lines(table, x, "median", experiment)
+    for label, rows in by_estimator(table):
+        if rows["population"].notna().any():
+            colour = experiment.looks[label].colour
+            drawn.append(traces.population(rows[x], rows["population"], colour))
+    drawn += _truths(table, x)
+    now, names = swept.current(table), experiment.names
+    units = f"{experiment.units(variable).squared}, log scale"
+    panel = Panel("", drawn, y_axis={"type": "log"}, **swept.panel)
+    return Chart(
+        name="implied-variance",
+        title=_variance_title(experiment, variable),
+        sentence=(
+            f"{swept.setting} the true variance is {span(now['truth'], names, figures)}. "
+            f"The median estimate implies {span(now['median'], names, figures)}."
+        ),
+        figure=Figure([panel], swept.parameter.label, units),
+        table=table,
+        code=swept.script(code_for("implied_variance", variable)),
+        footnote=f"{swept.footnote} Markers are medians; dots, each one's population estimate.",
+    )
+
+
+def _variance_title(experiment: Experiment, variable: str) -> str:
+    subject = _series_name(experiment, variable)
+    return f"Variance of {subject} that the estimated responses add up to"
+
+
 def _zero_frequency(visit: Visit, experiment: Experiment) -> Part:
-    summary = experiment.run(visit, "zero_spectrum")
-    table = summary.table("zero_spectrum")
-    table = table[(table["variable"] <= table["other"]) & (table["truth"].abs() > NEGLIGIBLE)]
-    if table.empty:
+    parameter = offer_parameter(visit, experiment, "Estimators")
+    swept = sweep(visit, experiment, "zero_spectrum", parameter) if parameter else None
+    by = [swept.x] if swept else []
+    steps = [
+        "from svar_core.experiments.spectrum_errors import zero_spectrum_errors",
+        f"table = zero_spectrum_errors(study.summary('zero_spectrum'){f', {by}' * bool(by)})",
+    ]
+    if swept:
+        summary, footnote, code = swept.table, swept.footnote, swept.script(*steps)
+    else:
+        study = experiment.run(visit, "zero_spectrum")
+        summary, footnote = study.table("zero_spectrum"), experiment.footnote(study)
+        code = experiment.script(*steps, keep=["zero_spectrum"])
+    table = zero_spectrum_errors(summary, by)
+    current = swept.current(table) if swept else table.set_index("estimator")
+    if current.empty:
         return Text("No percentage errors here", "The true spectrum is zero at frequency zero.")
-    table = table.assign(error=100 * (table["median"] / table["truth"] - 1))
     panels = [
-        Panel(
-            _element(str(variable), str(other)),
-            [estimator_bars(rows.set_index("estimator")["error"].to_dict(), "Error", experiment)],
-        )
+        _error_panel(_element(str(variable), str(other)), rows, experiment, swept)
         for (variable, other), rows in table.groupby(["variable", "other"], sort=False)
     ]
-    own = table[table["variable"] == table["other"]]
-    own = own if len(own) else table
-    worst = own.loc[own["error"].abs().idxmax()]
-    rows = own[(own["variable"] == worst["variable"]) & (own["other"] == worst["other"])]
-    errors = span(rows.set_index("estimator")["error"], experiment.names, _whole_percent)
-    steps = [
-        code_for("zero_spectrum"),
-        "table = table[table['variable'] <= table['other']]  # The matrix is symmetric.",
-        f"table = table[table['truth'].abs() > {NEGLIGIBLE}]",
-        "table['error'] = 100 * (table['median'] / table['truth'] - 1)",
-    ]
+    x_title = parameter.label if parameter else ""
+    narrowest = 200 if swept else 70 * len(experiment.estimators)
     return Chart(
         name="zero-spectrum",
         title="Median error of the spectrum at frequency zero, S(0)",
-        sentence=(
-            "Long-run restrictions are read off this matrix. On its diagonal the error is largest "
-            f"for {spoken(worst['variable'])}: {errors}."
-        ),
-        figure=Figure(panels, "", "Percent of the true value", narrowest=70 * len(rows)),
+        sentence=_read_errors(current, experiment, swept.setting if swept else "Here"),
+        figure=Figure(panels, x_title, "Percent of the true value", narrowest=narrowest),
         table=table,
-        code=experiment.script(*steps, keep=["zero_spectrum"]),
-        footnote=experiment.footnote(summary),
+        code=code,
+        footnote=f"{footnote} Trace measure: trace(Ŝ S⁻¹)/n, for the median Ŝ.",
     )
+
+
+def _error_panel(
+    title: str, rows: pd.DataFrame, experiment: Experiment, swept: Swept | None
+) -> Panel:
+    if swept:
+        return Panel(title, estimator_lines(rows, swept.x, "error", experiment), **swept.panel)
+    errors = rows.set_index("estimator")["error"].to_dict()
+    return Panel(title, [estimator_bars(errors, "Error", experiment) | {"textposition": "auto"}])
+
+
+def _read_errors(current: pd.DataFrame, experiment: Experiment, setting: str) -> str:
+    if len(joint := current[current["variable"] == JOINTLY]):
+        measure = span(joint["median"], experiment.names, "{:.2f}".format)
+        return f"{setting} the trace measure, which is 1 for an exact S(0), is {measure}."
+    worst = current.iloc[current["error"].abs().argmax()]
+    same = (current["variable"] == worst["variable"]) & (current["other"] == worst["other"])
+    errors = span(current.loc[same, "error"], experiment.names, _whole_percent)
+    element = _element(worst["variable"], worst["other"]).lower()
+    return f"{setting} the error is largest for {element}: {errors}."
+
+
+def _truths(table: pd.DataFrame, x: str) -> list[traces.Trace]:
+    """Estimators that see the variable in different forms face different true moments."""
+    distinct = {tuple(rows["truth"]): rows[x] for _, rows in by_estimator(table)}
+    return [traces.truth(at, values) for values, at in distinct.items()]
 
 
 def _across_frequencies(visit: Visit, experiment: Experiment) -> Chart:
@@ -92,12 +149,7 @@ def _across_frequencies(visit: Visit, experiment: Experiment) -> Chart:
     table = rows_for(summary.table("spectrum"), variable)
     table = table[table["frequency"] > 0]
     cycles = table.assign(period=tau / table["frequency"])
-    # Estimators that see the variable in different forms face different true spectra.
-    truths = {tuple(rows["truth"]): rows["period"] for _, rows in by_estimator(cycles)}
-    drawn = [
-        *estimator_lines(cycles, "period", "median", experiment),
-        *(traces.truth(periods, values) for values, periods in truths.items()),
-    ]
+    drawn = [*estimator_lines(cycles, "period", "median", experiment), *_truths(cycles, "period")]
     longest = cycles[cycles["period"] == cycles["period"].max()].set_index("estimator")
     ratios = span(longest["median"] / longest["truth"], experiment.names, figures)
     steps = [code_for("spectrum", variable), "table = table[table['frequency'] > 0]"]
@@ -130,6 +182,8 @@ def _markers(symbol: str, size: int, width: float) -> dict[str, object]:
 
 
 def _element(variable: str, other: str) -> str:
+    if variable == JOINTLY:
+        return "Trace measure"
     return capitalised(variable) + ("" if variable == other else f" with {spoken(other)}")
 
 

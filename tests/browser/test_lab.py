@@ -23,6 +23,8 @@ def test_it_opens_on_a_finished_chart_that_fits_beside_its_sliders(dashboard):
     assert dashboard.download("LaTeX").startswith(rb"\begin{tabular}")
     dashboard.button("Show code").click()
     expect(dashboard.page.get_by_role("dialog")).to_contain_text("sv.monte_carlo(")
+    expect(dashboard.page.get_by_role("dialog")).to_have_css("opacity", "1")
+    assert dashboard.accessibility_violations() == []
     dashboard.page.keyboard.press("Escape")
     dashboard.button("Table").click()
     expect(dashboard.page.get_by_role("dialog")).to_contain_text("0.232")

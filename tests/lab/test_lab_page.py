@@ -20,6 +20,7 @@ EVERY_VIEW = [{"view": view.name} for view in VIEWS] + [
     {"view": "responses", "show": "bias", "variable": "all"},
     {"view": "spectrum", "frequencies": "all"},
     {"view": "impact", "spread": "distribution"},
+    *({"view": view, "across": "variance_ratio"} for view in ("shares", "spectrum", "variance")),
 ]
 
 

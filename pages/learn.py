@@ -1,0 +1,13 @@
+"""Learn: eight lessons that each predict, try and explain, and the glossary."""
+
+from svar_lab.kit import Page
+from svar_lab.learn import VIEWS
+
+page = Page(
+    path="learn",
+    name="Learn",
+    question="What should I look at first?",
+    order=7,
+    controls=lambda visit: None,
+    views=VIEWS,
+)

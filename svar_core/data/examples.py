@@ -76,18 +76,18 @@ class Example:
 
 
 _PRODUCTIVITY_GROWTH = Formula("productivity", "OPHNFB", log=True, difference=1)
-_PRODUCTIVITY = Formula("productivity", "OPHNFB", log=True)
 _HOURS = Formula("hours", "HOANBS", over="CNP16OV", log=True)
 _BOTH = {"variables": ("productivity", "hours")}
 _LEVELS = Specification("Hours in levels", "long-run", {**_BOTH, "hours": "level"})
 _DIFFERENCES = Specification("Hours in differences", "long-run", {**_BOTH, "hours": "difference"})
 _ECB_SOURCE = "ECB Working Paper 2534 (2021)"
+_IN_LEVELS = {"productivity": "level"}
 _ECB_SPECIFICATIONS = (
-    Specification("Long-run", "long-run", {"productivity": "difference"}),
-    Specification("Max-share", "max-share"),
-    Specification("Spectral", "spectral"),
-    Specification("Limited spectral", "limited-spectral"),
-    Specification("NAMS", "nams"),
+    Specification("Long-run", "long-run"),
+    Specification("Max-share", "max-share", _IN_LEVELS),
+    Specification("Spectral", "spectral", _IN_LEVELS),
+    Specification("Limited spectral", "limited-spectral", _IN_LEVELS),
+    Specification("NAMS", "nams", _IN_LEVELS),
 )
 
 _ALL = (
@@ -154,7 +154,7 @@ _ALL = (
         source=_ECB_SOURCE,
         recipe=Recipe(
             (
-                _PRODUCTIVITY,
+                _PRODUCTIVITY_GROWTH,
                 _HOURS,
                 Formula("investment_share", "realinv", over="realgdp", scale=100, log=True),
                 Formula("consumption_share", "realcons", over="realgdp", scale=100, log=True),
@@ -180,7 +180,7 @@ _ALL = (
         source=f"{_ECB_SOURCE}, Table 7",
         recipe=Recipe(
             (
-                _PRODUCTIVITY,
+                _PRODUCTIVITY_GROWTH,
                 Formula("hours", "PRS85006023", times="CE16OV", over="CNP16OV", log=True),
                 Formula("investment_share", ("PCDG", "GPDI"), over="GDP", scale=100, log=True),
                 Formula("consumption_share", ("PCND", "PCESV"), over="GDP", scale=100, log=True),

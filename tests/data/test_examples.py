@@ -59,7 +59,7 @@ def test_table_7_on_files_of_mixed_frequency():
     monthly = pd.DataFrame(rng.uniform(1, 2, (840, 3)), months, monthly_names)
     q = quarterly.join(monthly.groupby(months.asfreq("Q")).mean())
     expected = [
-        np.log(q.OPHNFB) * 100,
+        np.log(q.OPHNFB).diff() * 100,
         np.log(q.PRS85006023 * q.CE16OV / q.CNP16OV) * 100,
         np.log(100 * (q.PCDG + q.GPDI) / q.GDP) * 100,
         np.log(100 * (q.PCND + q.PCESV) / q.GDP) * 100,
@@ -69,6 +69,6 @@ def test_table_7_on_files_of_mixed_frequency():
     renamed = example.recipe.with_columns({"GDP": "nominal GDP"})
     prepared = sv.prepare([quarterly.rename(columns={"GDP": "nominal GDP"}), monthly], renamed)
     np.testing.assert_allclose(prepared.frame, pd.concat(expected, axis=1)["1953Q2":"2018Q3"])
-    assert prepared.cumulate == {}
+    assert prepared.cumulate == {"productivity": 1}
     with pytest.raises(sv.DataError, match="Download OPHNFB, PRS85006023"):
         example.prepare()

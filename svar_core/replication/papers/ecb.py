@@ -47,15 +47,20 @@ def _posterior(frame: pd.DataFrame, method: str, seed: int, **options: Any) -> p
     return pd.concat(tables, names=["quantity"]).sort_index()
 
 
-def _technology(form: str, label: str, seed: int) -> pd.DataFrame:
+def _us_levels() -> pd.DataFrame:
     frame = data_example("ecb").prepare().frame
+    return frame.assign(productivity=frame["productivity"].cumsum())
+
+
+def _technology(form: str, label: str, seed: int) -> pd.DataFrame:
+    frame = _us_levels()
     changes = ["productivity"] * (form == "Differences") + ["hours"] * (label == LONG_RUN)
     frame = frame.assign(**{name: frame[name].diff() for name in changes}).dropna()
     return _posterior(frame, METHODS[label], seed, cumulate=changes)
 
 
 def _main_shock(target: str, seed: int) -> pd.DataFrame:
-    frame = data_example("ecb").prepare().frame
+    frame = _us_levels()
     # Output per head in place of productivity gives the same VAR, and a series to aim at.
     frame.insert(0, "output", frame.pop("productivity") + frame["hours"])
     return _posterior(frame, "spectral", seed, target=target, **_CYCLES)

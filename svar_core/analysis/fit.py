@@ -244,8 +244,8 @@ class Fit:
     def _sample(self, what: str) -> Sample:
         if not isinstance(self.source, Sample):
             raise EstimationError(
-                f"A population estimate has no sample or sampling error, hence no {what}. Estimate "
-                "on economy.simulate(...) instead."
+                f"A population estimate has no sample and no sampling error, hence no {what}. "
+                "Estimate on economy.simulate(...) instead."
             )
         return self.source
 

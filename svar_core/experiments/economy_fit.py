@@ -31,6 +31,9 @@ _FLAT = 1e-3
 _PERIODS_PER_PARAMETER = 5
 # The search needs a finite value where the economy has no solution.
 _PENALTY = 1e12
+# One long step could land near a bound, where the coordinates make any likelihood look flat.
+_STRIDE = 2.0
+_MOST_STRIDES = 12
 
 
 class _Search(NamedTuple):
@@ -84,13 +87,20 @@ class EconomyFitPlan:
         away = np.random.default_rng(index).standard_normal(len(reach)) * (index > 0)
         # An unbounded parameter has no natural scale but its own size.
         away *= np.where(np.isinf(reach), 0.1 * np.abs(surface.origin), 1.0)
-        found = minimize(
-            lambda point: min(surface(point), _PENALTY),
-            np.clip(surface.origin + away, -reach, reach),
-            method="L-BFGS-B",
-            bounds=list(zip(-reach, reach, strict=True)),
-            options={"ftol": 1e-11, "gtol": 2e-6, "eps": 1e-7, "maxiter": 300},
-        )
+        point = np.clip(surface.origin + away, -reach, reach)
+        stride = np.where(np.isinf(reach), np.inf, _STRIDE)
+        for _ in range(_MOST_STRIDES):
+            box = np.maximum(point - stride, -reach), np.minimum(point + stride, reach)
+            found = minimize(
+                lambda at: min(surface(at), _PENALTY),
+                point,
+                method="L-BFGS-B",
+                bounds=list(zip(*box, strict=True)),
+                options={"ftol": 1e-11, "gtol": 2e-6, "eps": 1e-7, "maxiter": 300},
+            )
+            point, moved = found.x, np.abs(found.x - point)
+            if (moved < 0.999 * stride).all():
+                break
         value = -surface(found.x) * len(surface.observations.values)
         flat = np.abs(found.jac[self._inside(found.x)]).max(initial=0) < _FLAT
         return _Search(found.x, value, bool(flat and np.isfinite(value)))

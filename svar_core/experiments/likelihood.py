@@ -78,7 +78,7 @@ def log_likelihood(
     mapping: Mapping[str, str] | None = None,
     demean: bool = True,
 ) -> float:
-    """The exact Gaussian log-likelihood, without measurement error. See `fit_economy` for `data`."""
+    """The exact Gaussian log-likelihood, without measurement error, of `fit_economy`."""
     economy = registry.economy(economy)
     return Observations.of(data, economy, mapping, demean).log_likelihood(economy)
 

@@ -100,9 +100,10 @@ def estimate(
         return
     sample = {"start": start, "end": end, "frequency": frequency, "incomplete": incomplete}
     recipe = _recipe(tables, base, variable or [], sample)
-    settings = {one.name: given.pop(one.name) for one in ANALYSIS_OPTIONS if one.name in given}
+    settings = base.settings if base else {}
+    settings |= {one.name: given.pop(one.name) for one in ANALYSIS_OPTIONS if one.name in given}
     chosen = _estimators(estimators, base, given)
-    analysis = sv.Analysis(tables, recipe, chosen, **(base.settings if base else {}) | settings)
+    analysis = sv.Analysis(tables, recipe, chosen, **settings)
     with compilation_notice():
         results = run_with_progress(sv.plan_analysis(analysis), "Estimating")
         if not results.fits:
@@ -181,7 +182,8 @@ def _recipe(
             "them.",
             "variable",
         )
-    return sv.Recipe(**{"formulas": list(columns_of(tables))} | changes)
+    changes.setdefault("formulas", list(columns_of(tables)))
+    return sv.Recipe(**changes)
 
 
 def _estimators(
@@ -191,8 +193,11 @@ def _estimators(
     for name in shared.keys() - ESTIMATOR_OPTIONS.keys():
         known = [*(one.name for one in ANALYSIS_OPTIONS), *ESTIMATOR_OPTIONS]
         raise unknown_name("option", name, known)
-    if named or base is None:
+    if base is None:
         return estimators_sharing(named or "long-run", shared)
+    if named:
+        lags = {one.given["lags"] for one in base.estimators if "lags" in one.given}
+        return estimators_sharing(named, ({"lags": lags.pop()} if len(lags) == 1 else {}) | shared)
     freed = []
     for one in base.estimators:
         kept = {name: value for name, value in one.given.items() if name not in shared}

@@ -1,0 +1,67 @@
+import io
+import runpy
+import subprocess
+import sys
+from zipfile import ZipFile
+
+import openpyxl
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+
+import svar_core as sv
+from svar_core.analysis.results import TABLES
+from svar_lab import exports
+
+NAMES = ["=SUM(A1:A9)", "<b>x</b>", r"\input{secret}%", "'''\"\"\"\nraise SystemExit #{0}\x07"]
+
+
+@pytest.fixture(scope="module")
+def results():
+    us = sv.us_data()[["OPHNFB", "HOANBS", "GDPC1", "CNP16OV"]].iloc[:60]
+    formulas = [sv.Formula(name, log=True, difference=1) for name in NAMES]
+    estimators = [sv.estimator("cholesky", name, lags=1) for name in NAMES[::3]]
+    tables = {NAMES[3]: us.set_axis(NAMES, axis="columns")}
+    return sv.analyse(sv.Analysis(tables, sv.Recipe(formulas), estimators, draws=50, horizon=2))
+
+
+def test_the_workbook_holds_the_numbers_and_no_formula(results):
+    content = exports.to_workbook(results)
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    assert book.sheetnames == ["About", *TABLES.values()]
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+    assert [cell.value for cell in book["Variables"][1]][1:4] == NAMES[:3]
+    read = pd.read_excel(io.BytesIO(content), "Responses", engine="calamine")
+    assert_allclose(read[["estimate", "upper"]], results.responses[["estimate", "upper"]], 1e-14)
+
+
+def test_csv_keeps_every_digit_and_disarms_formulas(results):
+    archive = ZipFile(io.BytesIO(exports.to_csv_zip(results)))
+    assert len(archive.namelist()) == len(TABLES) + 1
+    read = pd.read_csv(archive.open("responses.csv"), converters={"lower": float})
+    assert read["lower"].tolist() == results.responses["lower"].tolist()
+    assert list(read["variable"].unique()) == [f"'{NAMES[0]}", *NAMES[1:]]
+
+
+def test_latex_escapes_names(results):
+    text = exports.to_document(results)
+    assert r"\input" not in text
+    assert r"\textbackslash{}input\{secret\}\%" in text
+    assert text.count(r"\begin{longtable}") == text.count(r"\end{longtable}") == len(TABLES)
+
+
+def test_the_script_reproduces_every_table(results, tmp_path, capsys):
+    debate = sv.analyse(sv.Analysis.of_example("hours-debate", draws=50, unit="productivity"))
+    for original in (results, debate):
+        script = tmp_path / "analysis.py"
+        script.write_bytes(exports.EXPORTS["py"].content(original))
+        again = runpy.run_path(str(script), run_name="__main__")["results"]
+        for name in TABLES:
+            assert_frame_equal(again.table(name), original.table(name), check_exact=True)
+    assert "Two-step" in capsys.readouterr().out
+
+
+def test_exports_load_no_dashboard():
+    check = "import sys, svar_lab.exports; sys.exit('dash' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

@@ -16,6 +16,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/hadolint Dockerfile
 
 benchmarks: .venv/.installed-dev
 	$(BIN)/pip install --quiet -c requirements.txt -e ".[bench]"

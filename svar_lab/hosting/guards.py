@@ -76,6 +76,8 @@ def _install_admission(server: Flask, settings: ServerSettings) -> None:
     def admit() -> None:
         if request.method != "POST":
             return
+        if request.headers.get("Sec-Fetch-Site") == "cross-site":
+            abort(403)
         if (request.content_length or 0) > UPLOAD_BYTES:
             abort(413)
         g.places = ExitStack()

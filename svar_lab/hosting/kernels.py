@@ -20,10 +20,9 @@ from numba.core.dispatcher import Dispatcher
 import svar_core as sv
 from svar_core.runtime.pool import in_place
 
-_DESIGN: dict[str, Any] = {"sample_size": 120, "horizon": 4}
+_DESIGN: dict[str, Any] = {"sample_size": 120, "draws": 3}
+_BANDS: dict[str, Any] = {"level": 0.68, "horizon": 4}
 _BAND_DRAWS = 40
-# Options that lead to other kernels, or to other memory layouts of their arguments.
-_VARIANTS: list[dict[str, Any]] = [{}, {"lags": "aic", "deterministic": "none", "bandwidth": 20}]
 
 
 class _Activity(event.Listener):
@@ -48,9 +47,7 @@ def is_compiling() -> bool:
 def compile_all() -> None:
     """Run every estimator, band and statistic on a few tiny samples. It starts no thread."""
     with in_place():
-        for name in ("rbc-cev", "rbc-ckm-3"):
-            for options in _VARIANTS:
-                _exercise(sv.economy(name), options)
+        _exercise(sv.economy("rbc-ckm-3"))
     with suppress(OSError):
         _marker().touch()
 
@@ -78,23 +75,19 @@ def kernels() -> Iterator[Dispatcher]:
                     yield value
 
 
-def _exercise(economy: sv.Economy, options: dict[str, Any]) -> None:
+def _exercise(economy: sv.Economy) -> None:
     names = list(sv.ESTIMATORS)
-    study = sv.monte_carlo(economy, names, draws=3, keep=list(sv.STATISTICS), **_DESIGN, **options)
-    for statistic in sv.STATISTICS:
-        with suppress(sv.EstimationError):
-            study.summary(statistic)
+    study = sv.monte_carlo(economy, names, keep=list(sv.STATISTICS), horizon=4, **_DESIGN)
+    study.summary()
+    # A chosen lag length and a given bandwidth have kernels of their own.
+    sv.monte_carlo(economy, names, lags="aic", bandwidth=20, horizon=4, **_DESIGN)
+    sv.coverage(economy, bootstrap_draws=_BAND_DRAWS, **_BANDS, **_DESIGN)
     data = economy.simulate(_DESIGN["sample_size"], seed=1)
     for estimator in study.estimators:
-        methods = [name for name, one in sv.BAND_METHODS.items() if not one.obstacle(estimator)]
-        # So small a sample may have no band, and two series are too few for some.
-        with suppress(sv.EstimationError, sv.DataError):
-            fit = sv.estimate(data, estimator)
-            for method in methods:
-                fit.bands(method, draws=_BAND_DRAWS, level=0.68, horizon=4).summary()
-        with suppress(sv.EstimationError):
-            sizes: dict[str, Any] = {"draws": 2, "bootstrap_draws": _BAND_DRAWS, **_DESIGN}
-            sv.coverage(economy, estimator, methods=methods, level=0.68, **sizes)
+        usable = [one for one in sv.BAND_METHODS.values() if not one.obstacle(estimator)]
+        for method in {one.sampler: one.name for one in usable}.values():
+            with suppress(sv.EstimationError):  # So small a sample may have no band.
+                sv.estimate(data, estimator).bands(method, draws=_BAND_DRAWS, **_BANDS)
 
 
 def _marker() -> Path:

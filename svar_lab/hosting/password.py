@@ -72,7 +72,8 @@ class _Door:
     def check(self) -> ResponseReturnValue | None:
         if request.endpoint == "health":
             return None
-        if request.method == "POST" and request.mimetype == "application/x-www-form-urlencoded":
+        # The form is posted to the page's own address, which has no route for that method.
+        if request.method == "POST" and request.url_rule is None:
             request.max_content_length = 10_000
             return self._refusal(request.form.get("password", "")) or self._admitted()
         if self._signer.validate(request.cookies.get(COOKIE, ""), PASS_SECONDS):

@@ -1,0 +1,35 @@
+"""What a visitor sees of the password, a busy server, a compilation and the work budget."""
+
+import tomllib
+
+from playwright.sync_api import expect
+
+
+def test_the_password_leads_to_the_link_and_a_refused_study_downloads(start_server, open_dashboard):
+    dashboard = open_dashboard(start_server(password="open", url_prefix="/in/"))
+    page = dashboard.page
+    page.goto(dashboard.address + "?v=1&draws=50000000")
+    for guess in ("shut", "open"):
+        page.get_by_label("password").fill(guess)
+        page.get_by_role("button", name="Open").click()
+        if guess == "shut":
+            expect(page.get_by_role("alert")).to_have_text("That is not the password.")
+    dashboard.wait()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download study.toml").click()
+    assert download.value.suggested_filename == "study.toml"
+    assert tomllib.loads(download.value.path().read_text())["settings"]["draws"] == 50_000_000
+    dashboard.problems[:] = [one for one in dashboard.problems if "401" not in one]
+
+
+def test_the_page_explains_a_wait_and_asks_again_when_the_server_is_busy(dashboard):
+    page, held = dashboard.page, []
+    page.route("**/healthz", lambda route: route.fulfill(json={"compiling": True}))
+    page.route("**/_svar/answer", lambda route: held.append(route), times=1)
+    page.goto(dashboard.address)
+    expect(page.locator("#status")).to_contain_text("Compiling", timeout=30_000)
+    held[0].fulfill(status=503, headers={"Retry-After": "2"}, json={"error": "Busy."})
+    expect(page.locator("#status")).to_contain_text("The server is busy")
+    dashboard.wait()
+    assert dashboard.traces()
+    dashboard.problems[:] = [one for one in dashboard.problems if "503" not in one]

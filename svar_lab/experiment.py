@@ -113,7 +113,7 @@ class Experiment:
             return words
         if len(counts) == len(self.estimators) and len(set(counts.values())) == 1:
             return f"{words} Dropped as explosive or singular: {max(counts.values()):,}."
-        each = ", ".join(f"{label} {count:,}" for label, count in counts.items())
+        each = "; ".join(f"{count:,} for {label}" for label, count in counts.items())
         return f"{words} Dropped as explosive, singular or not invertible: {each}."
 
     def script(self, *steps: str, keep: Sequence[str] = (), over: Grid | None = None) -> str:

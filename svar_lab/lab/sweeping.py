@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from svar_core.options import Number
 from svar_lab.experiment import Experiment
+from svar_lab.grids import grid_over
 from svar_lab.kit import NothingToShowError, Visit
 
 GRID_POINTS = 10
@@ -54,7 +54,7 @@ def sweep(visit: Visit, experiment: Experiment, statistic: str, parameter: Numbe
     experiment = experiment.with_design(horizon=0)
     # The current point is a job of its own, so that moving this parameter leaves the grid cached.
     at_now = experiment.run(visit, statistic, over={x: [now]})
-    current, grid = at_now.table(statistic), _grid(parameter)
+    current, grid = at_now.table(statistic), grid_over(parameter, GRID_POINTS)
     finished = experiment.run(visit, statistic, over={x: grid}, partial=True)
     others = finished.tables.get(statistic, current)
     table = pd.concat([others[others[x] != now], current])
@@ -84,16 +84,3 @@ def _sliders(experiment: Experiment) -> dict[str, Number]:
         for option in experiment.economy.family.options
         if isinstance(option, Number) and option.slider and not option.advanced
     }
-
-
-def _grid(parameter: Number) -> list[float]:
-    """Points are closest where results change fastest: at small ratios and at high persistence."""
-    assert parameter.slider is not None
-    low, high, step = parameter.slider
-    shares = np.linspace(0, 1, GRID_POINTS)
-    if parameter.instead_of:
-        shares = shares**2
-    elif parameter.below == 1:
-        shares = 1 - shares[::-1] ** 2
-    steps = np.round(shares * (high - low) / step)
-    return sorted({min(round(float(low + count * step), 10), high) for count in steps})

@@ -7,7 +7,7 @@ from svar_lab.lab.bands import responses
 
 VIEWS = (
     View("ranking", "Ranking", ranking.ranking),
-    View("bias", "Bias by horizon", by_horizon.errors),
+    View("bias", "Bias", by_horizon.errors),
     View("bands", "Bands", responses),
     View("sweep", "Sweep", sweeps.sweep),
     View("map", "Map", winners_map.winners_map),

@@ -11,7 +11,7 @@ import svar_core as sv
 from svar_core.experiments.sweep import PointResult, SweepPlan, sweepable
 from svar_core.options import Integer, Number, Option
 from svar_lab.compare.field import without
-from svar_lab.compare.measures import Criterion, rows_of_variable
+from svar_lab.compare.measures import Criterion, notify_once, rows_of_variable
 from svar_lab.experiment import Experiment, Grid, Summary, summarise
 from svar_lab.grids import grid_over
 from svar_lab.kit import NothingToShowError, Visit
@@ -119,7 +119,7 @@ def run_sweep(
         experiment.economy, experiment.estimators, over, keep=criterion.keep, **experiment.design
     )
     result = _so_far(visit, job, command)
-    _notify(visit, result.notes)
+    notify_once(visit, [point.notes for point in result.results])
 
     measure, where = criterion.measure, list(over)
     scores = pd.DataFrame(columns=[*where, "estimator", "variable", measure, f"{measure}_se"])
@@ -224,15 +224,6 @@ def _scores_of_point(study: sv.Study) -> PointResult:
 
 def _scores_only(result: sv.Sweep) -> sv.Sweep:
     return replace(result, results=tuple(map(_trimmed, result.results)))
-
-
-def _notify(visit: Visit, notes: Sequence[str]) -> None:
-    """Notes that differ only in their numbers come once, or a grid would fill the page."""
-    kinds: dict[str, list[str]] = {}
-    for note in notes:
-        kinds.setdefault("".join(filter(str.isalpha, note)), []).append(note)
-    for first, *others in kinds.values():
-        visit.notify(first + (" The like holds at other points." if others else ""))
 
 
 def _footnote(experiment: Experiment, summary: Summary | None, swept: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 """The field of a comparison: which estimators run, each with its own options."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -82,7 +83,7 @@ def labelled(estimators: Iterable[sv.Estimator]) -> tuple[sv.Estimator, ...]:
         numbers[one.name] += 1
         copies = [other for other in chosen if other.name == one.name]
         own = ", ".join(
-            f"{spoken(option.name)} {option.to_text(one.given[option.name])}"
+            _described(option, one.given[option.name])
             for option in one.method.options
             if option.name in one.given
             and any(other.given.get(option.name) != one.given[option.name] for other in copies)
@@ -150,11 +151,23 @@ def _own_lags(option: Option) -> Option:
 
 
 def _beside_its_control(form: Form, entry: str, error: sv.SvarError) -> sv.SvarError:
-    key = f"{entry}.{getattr(error, 'option', None)}"
-    if not (form.is_set(key) and form.has_control(key)):
-        return error
-    form.remark(key, str(error))
-    return sv.OptionError(str(error), key)
+    """The error in the words of the page, shown also at the option that it names."""
+    words, name = str(error), getattr(error, "option", None)
+    for option in _method(entry).options:
+        if "_" in option.name:
+            words = re.sub(rf"\b{option.name}\b", f"“{option.label}”", words)
+    if form.is_set(key := f"{entry}.{name}") and form.has_control(key):
+        form.remark(key, words)
+        name = key
+    return sv.OptionError(words, name)
+
+
+def _described(option: Option, value: Any) -> str:
+    if isinstance(value, bool):
+        return spoken(option.name) if value else f"no {spoken(option.name)}"
+    if option == _LAGS:
+        return f"{option.to_text(value)} lag{'s' * (value != 1)}"
+    return f"{spoken(option.name)} {option.to_text(value)}"
 
 
 def _copies(name: str) -> list[str]:

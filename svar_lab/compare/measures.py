@@ -1,6 +1,8 @@
 """What a comparison is judged by, and the study that most of its views share."""
 
+import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -119,9 +121,20 @@ def scored(visit: Visit, experiment: Experiment) -> Summary:
     """The study, with the tables "scores" and "shock_correlation"."""
     command = experiment.command()
     summary = visit.run(experiment.plan(CORRELATION), _with_scores, command=command)
-    for note in summary.notes:
-        visit.notify(note)
+    notify_once(visit, [summary.notes])
     return summary
+
+
+def notify_once(visit: Visit, notes_by_point: Sequence[Sequence[str]]) -> None:
+    """Notes that differ only in numbers or symbols come once, or a grid would fill the page."""
+    kinds: dict[str, dict[int, str]] = {}
+    for point, notes in enumerate(notes_by_point):
+        for note in notes:
+            kinds.setdefault(re.sub("[^A-Za-z]", "", note), {}).setdefault(point, note)
+    for found in kinds.values():
+        note = next(iter(found.values()))
+        everywhere = len(found) == len(notes_by_point)
+        visit.notify(note if everywhere else f"{note} (This concerns {len(found)} of the points.)")
 
 
 def rows_of_variable(

@@ -25,7 +25,7 @@ def shock_mix(visit: Visit, experiment: Experiment) -> list[Chart]:
         }
         bars = traces.bars(shocks, rows["median"], "Median", experiment.looks[label].colour)
         perfect = traces.truth(shocks, [1.0] + [0.0] * (len(shocks) - 1), "The true shock itself")
-        dashes = {"symbol": "line-ew", "size": 26, "line": {"color": INK, "width": 3}}
+        dashes = {"symbol": "line-ew", "size": 20, "line": {"color": INK, "width": 3}}
         drawn = [
             bars | {"error_y": whiskers, "showlegend": False},
             perfect | {"mode": "markers", "marker": dashes},
@@ -33,13 +33,12 @@ def shock_mix(visit: Visit, experiment: Experiment) -> list[Chart]:
         lowest = min(table["lower_68"].min(), 0) - 0.08
         across = {"type": "category", "automargin": True}
         panels.append(Panel(experiment.names[label], drawn, y_range=(lowest, 1.06), x_axis=across))
+    columns = 4 if len(shocks) <= 2 else 2  # More names need wider panels.
     chart = Chart(
         name="shock-mix",
         title=f"What the estimated {spoken(experiment.economy.shocks[0])} shock is made of",
         sentence=_read(table, experiment),
-        figure=Figure(
-            panels, "True shock", "Correlation, or weight in the mix", min(len(panels), 4)
-        ),
+        figure=Figure(panels, "", "Correlation with each true shock", columns),
         table=table,
         code=experiment.script(
             code_for(CORRELATION), f"table = table[{_COLUMNS}]", keep=[CORRELATION]

@@ -1,5 +1,6 @@
 """Which estimator wins where, over a grid of two settings."""
 
+from math import ceil
 from typing import Any
 
 import pandas as pd
@@ -14,7 +15,6 @@ from svar_lab.wording import figures, listed
 
 COLUMNS, ROWS = 6, 5
 _TIE_COLOUR = NEUTRAL.tint(0.12)
-_MARKERS_IN_A_ROW = 4
 
 
 def winners_map(visit: Visit, experiment: Experiment) -> list[Chart]:
@@ -79,10 +79,11 @@ def _markers(swept: Swept) -> list[Trace]:
     spots: dict[str, list[tuple[float, float, int]]] = {label: [] for label in experiment.names}
     for column, row, point in _places(swept):
         ahead = [label for label in spots if label in point["contenders"]]
-        lines = [ahead[at:][:_MARKERS_IN_A_ROW] for at in range(0, len(ahead), _MARKERS_IN_A_ROW)]
+        side = ceil(len(ahead) ** 0.5)
+        lines, step = [ahead[at : at + side] for at in range(0, len(ahead), side)], 1 / (side + 1)
         for down, line in enumerate(lines):
             for along, label in enumerate(line):
-                shift = (along - (len(line) - 1) / 2) * 0.2, ((len(lines) - 1) / 2 - down) * 0.24
+                shift = (along - (len(line) - 1) / 2) * step, ((len(lines) - 1) / 2 - down) * step
                 spots[label].append((column + shift[0], row + shift[1], 11 if ahead[1:] else 20))
 
     def markers(name: str, marker: dict[str, Any], x: Any, y: Any) -> Trace:

@@ -133,10 +133,11 @@ def _ask_methods(visit: Visit, estimator: sv.Estimator, default: Sequence[str]) 
     )
     obstacles = {one: sv.BAND_METHODS[one].obstacle(estimator) for one in visit.panel.ask(option)}
     possible = [name for name, obstacle in obstacles.items() if not obstacle]
-    for obstacle in filter(None, obstacles.values()):
-        if possible:
-            visit.notify(obstacle.replace(estimator.name, estimator.method.label, 1))
-        else:
+    for name, obstacle in obstacles.items():
+        if obstacle and possible:
+            reason = obstacle.partition(": ")[2].partition(". ")[0]
+            visit.notify(f"“{sv.BAND_METHODS[name].label}” is left out: {reason}.")
+        elif obstacle:
             visit.panel.refuse(sv.OptionError(obstacle, "methods"))
     return possible
 

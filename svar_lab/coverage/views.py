@@ -1,6 +1,7 @@
 """How often each kind of band holds the truth, what it looks like on average, and who misses."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -27,12 +28,22 @@ from svar_lab.wording import Units, span, spoken
 MISS_COLOUR = "#e0451f"
 _NAMES = {name: method.label for name, method in sv.BAND_METHODS.items()}
 _ZERO_WIDTH = 1e-10
+_STRIP_HEIGHT = 380
+
+
+@dataclass(frozen=True)
+class _Strips(Figure):
+    """Tall enough for a hundred intervals to stay apart, also in several rows of panels."""
+
+    def css_height(self, width: int) -> str:
+        rows, _ = self._grid(width)
+        return f"max({rows * _STRIP_HEIGHT}px, {super().css_height(width)})"
 
 
 def coverage(visit: Visit, trial: Trial) -> list[Part]:
     variable = ask_variable(visit, trial.experiment)
     summary, findings = trial.run(visit)
-    columns = ["coverage", "coverage_se", "too_high", "too_low", "draws"]
+    columns = ["coverage", "coverage_se", "too_high", "too_low", "width", "draws"]
     table, code = _selected(trial, summary, variable, columns)
     level = trial.bands["level"]
     lowest = min((table["coverage"] - 2 * table["coverage_se"]).min(), level - 0.3)
@@ -43,7 +54,7 @@ def coverage(visit: Visit, trial: Trial) -> list[Part]:
         drawn = [
             traces.band(at, *edges, "Two standard errors", trial.look, 0.22),
             traces.truth(at, [100 * level] * len(at), f"Promised: {trial.level}"),
-            traces.line(at, rate, "Delivered", trial.look.colour, 3),
+            traces.line(at, rate, f"Delivered by {trial.estimator_name}", trial.look.colour, 3),
         ]
         panels.append(Panel(name, drawn, y_range=(max(10 * np.floor(10 * lowest), 0) - 1, 101)))
     chart = Chart(
@@ -94,7 +105,6 @@ def average_bands(visit: Visit, trial: Trial) -> list[Part]:
 def sample_by_sample(visit: Visit, trial: Trial) -> list[Part]:
     variable = ask_variable(visit, trial.experiment)
     at, last = visit.toolbar.ask(AT_HORIZON), trial.experiment.design["horizon"]
-    order = visit.toolbar.choose("order", "Order", {"estimate": "By estimate", "draw": "As drawn"})
     trial = Trial(trial.experiment.with_design(horizon=max(at, last)), trial.bands)
     _, findings = trial.run(visit)
     intervals = findings.intervals
@@ -106,7 +116,7 @@ def sample_by_sample(visit: Visit, trial: Trial) -> list[Part]:
     panels = [
         Panel(
             f"{name}: {(~rows['covered']).sum()} missed",
-            _strip(rows.sort_values(order)),
+            _strip(rows.sort_values("estimate")),
             y_range=(0, len(rows) + 1),
             x_axis={"range": [low - margin, high + margin]},
             y_axis={"showgrid": False, "zeroline": False},
@@ -114,18 +124,20 @@ def sample_by_sample(visit: Visit, trial: Trial) -> list[Part]:
         for name, rows in _by_method(table)
     ]
     units = trial.experiment.units(variable)
-    samples = "Samples, by their estimate" if order == "estimate" else "Samples, as drawn"
+    shown = table["draw"].max() + 1
     chart = Chart(
         name="intervals",
         title=f"Each sample's {trial.level} interval for {spoken(variable)} {when(at)}",
         sentence=_read_misses(table, trial),
-        figure=Figure(panels, units.level, samples, 4, layout={"hovermode": "closest"}),
+        figure=_Strips(
+            panels, units.level, "Samples, by their estimate", 4, layout={"hovermode": "closest"}
+        ),
         table=table,
         code=trial.script(
             "table = result.intervals()",
             f"table = table[(table['variable'] == {variable!r}) & (table['horizon'] == {at})]",
         ),
-        footnote=f"The first {table['draw'].max() + 1} of {trial.footnote(findings)}",
+        footnote=f"The first {shown} of " * int(shown < findings.draws) + trial.footnote(findings),
     )
     return [chart, _explained(trial)]
 
@@ -181,15 +193,18 @@ def _read_coverage(table: pd.DataFrame, trial: Trial) -> str:
     def percent(share: float) -> str:
         return f"{100 * share:.0f}%"
 
-    impact = table[table["horizon"] == 0].set_index("method")["coverage"]
-    words = f"On impact the coverage is {span(impact, _NAMES, percent)}."
+    first = int(min(table["horizon"][table["width"] > _ZERO_WIDTH], default=0))
+    rates = table[table["horizon"] == first].set_index("method")["coverage"]
+    words = f"{when(first).capitalize()} the coverage is {span(rates, _NAMES, percent)}."
+    if first:
+        words = f"The impact is fixed by assumption. {words}"
     level, worst = trial.bands["level"], table.loc[table["coverage"].idxmin()]
     # The error under the promise itself, since an observed rate of 0 or 1 has none.
     if level - worst["coverage"] <= 2 * np.sqrt(level * (1 - level) / worst["draws"]):
         return f"{words} Nowhere does it fall short of {trial.level} beyond Monte Carlo error."
     side = "above" if worst["too_high"] > worst["too_low"] else "below"
     name, at = _NAMES[str(worst["method"])], int(worst["horizon"])
-    if not at:
+    if at == first:
         return f"{words} When the {name} band misses, it mostly lies {side} the truth."
     return (
         f"{words} It falls to {percent(float(worst['coverage']))} for {name} {when(at)}, where "

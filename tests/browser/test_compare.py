@@ -22,7 +22,7 @@ def test_it_opens_on_a_ranking_that_sorts_and_takes_an_estimator_twice(dashboard
     dashboard.page.keyboard.press("Escape")
     dashboard.unfold("Long-run (OLS) #2").type("Own lag length", "12")
     assert dashboard.link["long-run.2.lags"] == "12"
-    assert "Long-run (OLS), lags 12" in dashboard.reload().text("table.scores")
+    assert "Long-run (OLS), 12 lags" in dashboard.reload().text("table.scores")
     expect(first_row).to_contain_text("CEV, Newey-West")
 
 

@@ -55,6 +55,7 @@ def test_the_examples_show_what_the_paper_found(bands):
     assert "above the truth" in failing.sentence
     short_run, _ = bands.ask(design | example(bands, "Short-run")).cards
     assert short_run.table["coverage"].min() > 0.8
+    assert short_run.sentence.startswith("The impact is fixed by assumption.")
 
 
 @pytest.mark.parametrize("estimator", sv.ESTIMATORS)
@@ -66,7 +67,7 @@ def test_every_estimator_gets_its_bands_and_a_reason_for_the_others(bands, estim
     shown = set(result.cards[0].table["method"])
     assert {"percentile", "sd", "hall", "wild", "block"} <= shown
     for name in sv.BAND_METHODS.keys() - shown:
-        assert any(name in notice for notice in result.state.notices)
+        assert any(sv.BAND_METHODS[name].label in notice for notice in result.state.notices)
 
 
 def test_refusals_stand_beside_their_cause(bands):

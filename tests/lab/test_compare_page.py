@@ -93,8 +93,8 @@ def test_a_copy_keeps_its_own_lags_while_the_shared_ones_are_swept(compare):
     state = QUICK | {"estimators": "long-run,long-run.2", "long-run.2.lags": 8}
     (chart,) = compare.ask(state | {"view": "sweep", "across": "lags", "values.lags": "2,8"}).cards
     rmse = chart.table.pivot(index="lags", columns="estimator", values="rmse")
-    assert list(rmse) == ["long-run", "long-run, lags 8"]
-    assert rmse.loc[2, "long-run, lags 8"] == rmse.loc[8, "long-run"] != rmse.loc[2, "long-run"]
+    assert list(rmse) == ["long-run", "long-run, 8 lags"]
+    assert rmse.loc[2, "long-run, 8 lags"] == rmse.loc[8, "long-run"] != rmse.loc[2, "long-run"]
     unchanged = compare.ask(QUICK | {"estimators": "long-run,long-run.2"})
     assert "change one of its options" in unchanged.state.notices[0]
 

@@ -34,7 +34,7 @@
         headers: { "Content-Type": "application/octet-stream" },
         body: file,
       });
-      return response.ok ? await response.json() : { error: `The server answered with error ${response.status}.` };
+      return await response.json().catch(() => ({ error: `The server answered with error ${response.status}.` }));
     } catch {
       return { error: "It could not be read, or the server cannot be reached. Try again." };
     }

@@ -27,7 +27,8 @@ def ask_economy(form: Form, default: str = "rbc-cev") -> sv.Economy:
     name = form.choose(
         "economy",
         "Model",
-        {name: one.label for name, one in (*files.items(), *sv.ECONOMIES.items())},
+        {name: file.label for name, file in files.items()}
+        | {name: family.label for name, family in sv.ECONOMIES.items()},
         default,
         "The economy that the samples come from, so that its true responses are known. CEV and "
         "CKM restore the calibrations of Christiano, Eichenbaum and Vigfusson, and of Chari, "

@@ -63,7 +63,13 @@ def spoken(name: str) -> str:
 
 
 def capitalised(name: str) -> str:
-    return spoken(name[:1].upper() + name[1:])
+    """A model's symbols, such as r, pi and e_a, keep their case: R may be another variable."""
+    is_symbol = len(name.partition("_")[0]) <= 2
+    return spoken(name if is_symbol else name[:1].upper() + name[1:])
+
+
+def a_shock(name: str) -> str:
+    return f"{'an' if name.lower().startswith(tuple('aeio')) else 'a'} {spoken(name)} shock"
 
 
 def signed(value: float, digits: int = 2) -> str:

@@ -121,9 +121,9 @@ class Population(Source):
 
     def residuals(self, spec: VarSpec) -> Process:
         var = self.var(spec)
-        return ExactProcess(
-            len(self.periods) - var.lags, lambda lags: self._residual_moments(var.ar[0], lags)
-        )
+        # Exact moments allow more lags than the sample, which only sets an automatic bandwidth.
+        length = np.maximum(len(self.periods) - var.lags, 1)
+        return ExactProcess(length, lambda lags: self._residual_moments(var.ar[0], lags))
 
     def residual_moving_average(self, ar: Floats, lags: int) -> Floats:
         """The true D(L) = (I - B(L)) C(L) left by the VAR `ar`, from D_0 = I: (lags + 1, n, n)."""

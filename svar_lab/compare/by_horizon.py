@@ -14,7 +14,7 @@ from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, Panel, Visit, traces
 from svar_lab.kit.traces import Trace
 from svar_lab.lab.choices import rows_for
-from svar_lab.wording import capitalised, figures, span, spoken
+from svar_lab.wording import a_shock, capitalised, figures, span, spoken
 
 SHADING = "Shading: two Monte Carlo standard errors."
 
@@ -39,8 +39,8 @@ def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
     chart = Chart(
         name="errors-by-horizon",
         title=(
-            f"{capitalised(noun)} of the estimated response of {spoken(variable)} to a "
-            f"{spoken(experiment.economy.shocks[0])} shock"
+            f"{capitalised(noun)} of the estimated response of {spoken(variable)} to "
+            f"{a_shock(experiment.economy.shocks[0])}"
         ),
         sentence=sentence,
         figure=Figure([panel], units.horizon, units.gap),

@@ -111,7 +111,8 @@ class Field(Part):
             return Buttons(self.key, f"Rule for {option.label}", changes, pressed)
         if isinstance(option, Choice) and self.compact:
             labels = dict(option.choices)
-            if sum(map(len, labels.values())) <= SHORT_CHOICES:
+            distinct = len(set(labels.values())) == len(labels)
+            if distinct and sum(map(len, labels.values())) <= SHORT_CHOICES:
                 cleared = dict.fromkeys(self.resets)
                 picks = {label: {**cleared, self.key: word} for word, label in labels.items()}
                 return Buttons(self.key, option.label, picks, [labels[self.value]])
@@ -259,6 +260,6 @@ def _middle(option: Number | Integer) -> str:
 
 def _with_subscripts(symbol: str) -> list[Any]:
     """σ_l²/σ_z² with its letters lowered."""
-    pieces: list[Any] = list(re.split(r"_([A-Za-z0-9]+)", symbol))
+    pieces: list[Any] = list(re.split(r"_([A-Za-z0-9α-ω]+)", symbol))
     pieces[1::2] = map(html.Sub, pieces[1::2])
     return pieces

@@ -12,10 +12,11 @@ from typing import Any
 
 from dash import Dash, html
 from dash.development.base_component import Component
-from flask import Response, jsonify, request
+from flask import Response, current_app, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from svar_core.errors import LimitError, SvarError
+from svar_lab.hosting.visitors import current_visitor
 from svar_lab.kit.page import Visit, keep_upload
 from svar_lab.kit.parts import Changes, Part, Values, button
 
@@ -59,7 +60,10 @@ class Inbox:
 
         It joins the tab's other files, or replaces the one of the same name.
         """
-        return {self.key(upload.name): keep_upload(upload.content)}
+        token = keep_upload(upload.content)
+        # A token may stand for a refusal, which must come now, before it replaces a good file.
+        current_app.extensions["svar_lab"].uploads.get(token, current_visitor())
+        return {self.key(upload.name): token}
 
     def names(self, visit: Visit) -> list[str]:
         """Of the files that this tab has kept, oldest first."""

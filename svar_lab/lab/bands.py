@@ -9,7 +9,7 @@ from svar_lab.experiment import Experiment
 from svar_lab.kit import MUTED, Chart, Figure, NothingToShowError, Panel, Visit, traces
 from svar_lab.lab.choices import ALL, ask_variable, code_for, main_variable, rows_for
 from svar_lab.lab.sweeping import Swept, offer_parameter, sweep
-from svar_lab.wording import capitalised, span, spoken
+from svar_lab.wording import a_shock, capitalised, span, spoken
 
 
 def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
@@ -19,7 +19,7 @@ def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
     table = rows_for(summary.table(), variable)
     steps, focus = [code_for("response", variable)], _focus(table)
     subject = "every variable" if variable == ALL else spoken(variable)
-    shock = f"a {spoken(experiment.economy.shocks[0])} shock of one standard deviation"
+    shock = f"{a_shock(experiment.economy.shocks[0])} of one standard deviation"
     measured = experiment.units(*table["variable"].unique())
     if as_bias == "bias":
         columns = ["truth", "mean", *ESTIMATE_COLUMNS]

@@ -21,7 +21,7 @@ _UNITS = {
     "logs": ("Logs", "Takes the logarithm of a variable in levels."),
     "percent": (
         "Percent",
-        "Multiplies by 100, which turns a variable in logs into percent. Otherwise the units are the file's own.",
+        "Multiplies by 100, which turns a variable in logs into percent.",
     ),
     "cumulate": (
         "Cumulate",
@@ -81,7 +81,9 @@ def ask_model(form: Form, file: ModelText, *, sliders_in: str = "Parameters") ->
     key = f"{file.keys}-differenced"
     if not form.is_set(key):
         chosen = _solved(file, choices, parameters)
-        series = chosen.economy.series() if chosen.economy else ()
+        # The control must keep its shape while a slider is dragged past the model's solutions.
+        economy = chosen.economy or _solved(file, choices, {}).economy
+        series = economy.series() if economy else ()
         summed = [one.variable for one in series if one.difference != LEVEL]
         growth = choices.get("cumulate", model.cumulate)
         _ask_differenced(form, key, choices, tuple(one for one in summed if one not in growth))

@@ -89,7 +89,7 @@ def family_of(file: ModelText, **choices: Any) -> FileFamily:
         for one in plain.options
     )
     build = _Solver(plain.fingerprint, plain.build)
-    changed = {"label": file.label, "options": options, "build": build}
+    changed: dict[str, Any] = {"label": file.label, "options": options, "build": build}
     return FileFamily(**vars(plain) | changed, file=file, choices=choices)
 
 

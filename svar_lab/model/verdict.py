@@ -129,7 +129,7 @@ def _findings(economy: sv.Economy, singular: bool) -> list[Finding]:
     else:
         fade = economy.invertibility().largest_eigenvalue
         words = f"the observables reveal the shocks. Distant lags fade by {fade:.3f} a period"
-        slowly = ", so a short VAR is biased" if fade > 0.9 else ""
+        slowly = ", so a VAR needs many" if fade > 0.9 else ""
         findings.append(Finding("good", "Invertible:", f"{words}{slowly}."))
     if "long_run" in notes:
         return [*findings, Finding.of("warning", notes["long_run"])]

@@ -20,7 +20,7 @@ from svar_lab.model.choosing import MOST_VARIABLES, Chosen
 from svar_lab.model.family import economy_code, family_of, keywords
 from svar_lab.model.texts import DISCARD_DRAFT, DRAFT, FORGET, INBOX, MODEL, OWN, held
 from svar_lab.model.verdict import no_solution
-from svar_lab.wording import Units, figures, spoken
+from svar_lab.wording import Units, a_shock, figures, spoken
 
 HORIZON = 40
 FIRST_SHOWN = 6
@@ -54,7 +54,7 @@ def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
     written = Units.of(economy, shown[:1]).amount
     chart = Chart(
         name="true-responses",
-        title=f"True responses to a {spoken(shock)} shock of one standard deviation",
+        title=f"True responses to {a_shock(shock)} of one standard deviation",
         sentence=(
             f"The response of {spoken(shown[0])} is {written(first.iloc[0])} on impact and "
             f"{written(first.iloc[-1])} after {HORIZON} periods."
@@ -80,7 +80,10 @@ def steady_state(visit: Visit, chosen: Chosen) -> list[Part]:
     except sv.ModelError as error:
         raise NothingToShowError(str(error)) from None
     table = levels.reset_index()
-    table.insert(1, "meaning", table["variable"].map(model.labels))
+    steps = [f"table = model.steady_state({keywords(chosen.parameters)}).reset_index()"]
+    if any(model.labels[name] != name for name in model.variables):
+        table.insert(1, "meaning", table["variable"].map(model.labels))
+        steps.append("table.insert(1, 'meaning', table['variable'].map(model.labels))")
     first = chosen.economy.variables[0]
     opening = f"model = sv.open_model({chosen.family.path_code})"
     card = Table(
@@ -91,11 +94,7 @@ def steady_state(visit: Visit, chosen: Chosen) -> list[Part]:
             f"sliders' values. There, {spoken(first)} is {figures(levels[first])}."
         ),
         table=table,
-        code=_script(
-            opening,
-            f"table = model.steady_state({keywords(chosen.parameters)}).reset_index()",
-            "table.insert(1, 'meaning', table['variable'].map(model.labels))",
-        ),
+        code=_script(opening, *steps),
         digits=4,
     )
     return [card, _parameters(chosen.economy, model)]

@@ -113,6 +113,13 @@ class Dashboard:
             "[...document.querySelectorAll('.js-plotly-plot')].flatMap(plot => plot.data)"
         )
 
+    def fits_the_screen(self, slider):
+        """Whether this slider and the first card both show without scrolling."""
+        boxes = [
+            one.bounding_box() for one in (self.slider(slider), self.page.locator(".card").first)
+        ]
+        return all(box["y"] + box["height"] <= self.page.viewport_size["height"] for box in boxes)
+
     def overflows(self):
         return self.page.evaluate("document.documentElement.scrollWidth > innerWidth")
 

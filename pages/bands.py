@@ -1,6 +1,7 @@
 """Confidence bands: the coverage experiment of Christiano, Eichenbaum and Vigfusson (2006)."""
 
 import svar_core as sv
+from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_lab.controls import ask_economy
 from svar_lab.coverage import VIEWS, Trial, ask_trial
 from svar_lab.kit import Page, Visit
@@ -12,8 +13,8 @@ EXAMPLES = {
     "Short-run": {"timing": "recursive", "estimator": "cholesky"},
     "Bands fail": {"economy": "rbc-ckm", "curvature": "0", "variance_ratio": f"{_FAILING:.4g}"},
 }
-_DESCRIBED = (*sv.ECONOMIES.values(), *sv.ESTIMATORS.values())
-_SETTINGS = sorted({"economy", "estimator"} | {o.name for one in _DESCRIBED for o in one.options})
+_PARAMETERS = {option.name for family in sv.ECONOMIES.values() for option in family.options}
+_SETTINGS = sorted({"economy", "estimator", *_PARAMETERS, *ESTIMATOR_OPTIONS})
 
 
 def controls(visit: Visit) -> Trial:

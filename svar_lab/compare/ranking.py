@@ -1,6 +1,7 @@
 """Who leads by one measure, and the table of every measure."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 from dash import html
@@ -58,7 +59,7 @@ class ScoreTable(Table):
         texts = [pair for pair in super().values(width) if pair[0] != f"table:{self.name}"]
         head = [self._heading(one, "left" if one == "estimator" else "right") for one in HEADINGS]
         for cell, words in zip(head, HEADINGS.values(), strict=True):
-            cell.children.children = words  # type: ignore[attr-defined]
+            cell.children.children = words
         leaders = {measure: self._leaders(measure) for measure in sv.MEASURES}
         body = [
             self._row(dict(zip(self.table.columns, row, strict=True)), leaders)
@@ -79,7 +80,7 @@ class ScoreTable(Table):
         for measure, ahead in leaders.items():
             kind = "winner" if len(ahead) == 1 else "tied"
             mark = {"winner": "★ ", "tied": "☆ "}[kind] if row["estimator"] in ahead else ""
-            content = [mark + row[measure], html.Small(f"({row[f'{measure}_se']})")]
+            content: list[Any] = [mark + row[measure], html.Small(f"({row[f'{measure}_se']})")]
             cells.append(html.Td(content, className=f"right {kind}" if mark else "right"))
         return html.Tr([*cells, html.Td(row["dropped"], className="right")])
 

@@ -28,7 +28,7 @@ from svar_lab.wording import Units, span, spoken
 MISS_COLOUR = "#e0451f"
 _NAMES = {name: method.label for name, method in sv.BAND_METHODS.items()}
 _ZERO_WIDTH = 1e-10
-_STRIP_HEIGHT = 380
+_STRIP_HEIGHT = 340
 
 
 @dataclass(frozen=True)

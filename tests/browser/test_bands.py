@@ -3,15 +3,13 @@
 from playwright.sync_api import expect
 
 from svar_lab.coverage import VIEWS
-from tests.browser.driver import LAPTOP, PHONE
+from tests.browser.driver import PHONE
 
 
 def test_it_opens_on_coverage_and_a_long_run_can_be_cancelled(dashboard):
     dashboard.open("bands")
     assert "On impact the coverage is between" in dashboard.text(".sentence")
-    for part in (dashboard.slider("Confidence level"), dashboard.page.locator(".card").first):
-        box = part.bounding_box()
-        assert box["y"] + box["height"] <= LAPTOP["height"]
+    assert dashboard.fits_the_screen("Confidence level")
     assert dashboard.accessibility_violations() == []
 
     dashboard.unfold("Samples").box("Draws").fill("10000")

@@ -3,15 +3,13 @@
 from playwright.sync_api import expect
 
 from svar_lab.compare import VIEWS
-from tests.browser.driver import LAPTOP, PHONE
+from tests.browser.driver import PHONE
 
 
 def test_it_opens_on_a_ranking_that_sorts_and_takes_an_estimator_twice(dashboard):
     dashboard.open("compare")
     assert "CEV, Newey-West wins" in dashboard.text(".sentence")
-    for part in (dashboard.slider("Lag length"), dashboard.page.locator(".card").first):
-        box = part.bounding_box()
-        assert box["y"] + box["height"] <= LAPTOP["height"]
+    assert dashboard.fits_the_screen("Lag length")
     assert dashboard.accessibility_violations() == []
     first_row = dashboard.page.locator("table.scores tbody tr").first
     dashboard.click("SD")
@@ -38,7 +36,7 @@ def test_the_map_fills_in_and_can_be_cancelled(dashboard):
 
 def test_every_view_draws_on_a_dark_phone(open_dashboard, server):
     phone = open_dashboard(server, viewport=PHONE, color_scheme="dark")
-    phone.open("compare?draws=20&estimators=long-run,max-share")
+    phone.open("compare?draws=20&estimators=long-run,max-share&view=map&values.sample_size=60,90")
     for view in reversed(VIEWS):
         assert phone.click(view.label).traces
         assert phone.status == "ready"

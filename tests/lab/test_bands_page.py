@@ -74,7 +74,12 @@ def test_refusals_stand_beside_their_cause(bands):
     few = bands.ask(QUICK | {"level": 0.99}).state.fields["bootstrap_draws"]
     assert "too few for a 99% band" in few.error
     assert "two-step" in bands.ask(QUICK | {"methods": "newey"}).state.fields["methods"].error
-    assert isinstance(bands.ask({"draws": 10**7}).error, sv.LimitError)
+
+
+def test_work_beyond_the_budget_is_refused_with_its_job(bands):
+    refusal = bands.ask({"draws": 10**6}).error
+    assert isinstance(refusal, sv.LimitError)
+    assert refusal.job.draws == 10**6
 
 
 def test_it_fills_in_and_ends_on_the_same_numbers(bands, tmp_path):

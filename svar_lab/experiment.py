@@ -1,5 +1,6 @@
 """A Monte Carlo experiment as a page holds it: a job, a script and a command that agree."""
 
+import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -101,7 +102,7 @@ class Experiment:
         )
         summary = visit.run(job, summarise, *statistics, command=command, partial=partial)
         if summary.tables:
-            for note in summary.notes:
+            for note in _merged(summary.notes) if over else summary.notes:
                 visit.notify(note)
         return summary
 
@@ -157,6 +158,17 @@ class Experiment:
         if statistic != "response":
             words += ["--statistic", statistic]
         return shlex.join([*words, "--out", "results.csv"])
+
+
+def _merged(notes: Iterable[str]) -> list[str]:
+    """A model file may have no solution at many points of a sweep, all for one reason."""
+    alike: dict[str, list[str]] = {}
+    for note in notes:
+        alike.setdefault(re.sub(r"[-+\d.]", "", note), []).append(note)
+    return [
+        f"{first} The like holds at {len(others)} more of the points." if others else first
+        for first, *others in alike.values()
+    ]
 
 
 def _estimator_code(one: sv.Estimator) -> str:

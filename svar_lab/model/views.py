@@ -1,5 +1,7 @@
 """The model itself: its true responses, its steady state and its file."""
 
+from contextlib import suppress
+
 import pandas as pd
 
 import svar_core as sv
@@ -32,7 +34,9 @@ def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
     family, shocks = chosen.family, chosen.economy.shocks
     shock = visit.toolbar.choose("impulse", "Shock", {name: name for name in shocks})
     model, observables = family.file.parse(), chosen.economy.variables
-    usual = tuple(dict.fromkeys((*observables, *model.variables)))
+    usual = observables
+    with suppress(sv.ModelError):  # Without chosen observables, it keeps all that can be shown.
+        usual = tuple(dict.fromkeys((*observables, *family_of(family.file)().observables)))
     option = Several(
         name="shown",
         label="Variables",
@@ -44,7 +48,10 @@ def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
     shown = list(visit.toolbar.ask(option))
     # Responses are those of levels, so differencing is left to the unit roots.
     choices = {name: value for name, value in family.choices.items() if name != "differenced"}
-    economy = family_of(family.file, **choices | {"observables": shown})(**chosen.parameters)
+    try:
+        economy = family_of(family.file, **choices | {"observables": shown})(**chosen.parameters)
+    except sv.ModelError as error:
+        raise sv.OptionError(str(error), option.name) from None
     table = economy.irf(HORIZON).xs(shock, axis="columns", level="shock")
     panels = [
         Panel(model.labels[name], [traces.line(table.index, table[name], "", INK, 2.75)], name)

@@ -198,6 +198,22 @@ def test_a_sweep_solves_each_point_once_and_counts_against_the_budget(tmp_path, 
     assert len(solved) == 2
 
 
+def test_a_sweep_says_once_where_the_model_is_indeterminate(clients):
+    state = {**FEW, "economy": "example-new_keynesian", "view": "impact", "estimators": "long-run"}
+    result = clients[""].ask(state)
+    (notice,) = [one for one in result.state.notices if "indeterminate" in one]
+    assert "1 more" in notice
+    assert result.cards[0].table["phi_pi"].min() > 0.9
+
+
+def test_a_variable_that_cannot_be_shown_is_left_out_or_explained(page):
+    own = tab(TEXT.replace("lags*quux", "plugh(-1) + lags*zork"))
+    (chart,) = page.ask({"view": "truth"}, private=own).cards
+    assert list(chart.table) == ["horizon", "zork", "quux"]
+    result = page.ask({"view": "truth", "shown": "plugh"}, private=own)
+    assert "not stationary even when differenced" in result.state.fields["shown"].error
+
+
 def test_the_refusals_command_gives_the_pages_numbers(clients, tmp_path, beside_the_file):
     state = {**FEW, "estimators": "cholesky,lsf", "shock": "quux", "lags": 2, "variable": "all"}
     state |= {"tab.model.lags": 0.2, "tab.model.shock": 0.1, "tab.model-percent": "zork"}

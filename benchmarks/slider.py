@@ -32,10 +32,10 @@ _STOPWATCH = """() => {
 def measure() -> list[Figure]:
     with sync_playwright() as playwright:
         browser = launch_chromium(playwright)
-        with _server():
+        with running_server():
             pass  # This start compiles whatever is not compiled yet.
         started = time.perf_counter()
-        with _server() as (address, process):
+        with running_server() as (address, process):
             dashboard = Dashboard(browser, address).open()
             first_chart = time.perf_counter() - started
             dashboard.page.evaluate(_STOPWATCH)
@@ -53,7 +53,7 @@ def measure() -> list[Figure]:
 
 
 @contextmanager
-def _server() -> Iterator[tuple[str, psutil.Process]]:
+def running_server() -> Iterator[tuple[str, psutil.Process]]:
     """`python app.py` with an empty cache."""
     app = Path(__file__).parent.parent / "app.py"
     command = [sys.executable, str(app), "--no-browser", "--port", "0"]

@@ -122,7 +122,7 @@ def confounders(trial: Trial) -> Chart:
     summary = _run(trial, experiment, "shock_correlation")
     table = summary.table("shock_correlation")
     medians = table.pivot(index="estimator", columns="shock", values="median").loc[estimators]
-    names = list(experiment.names.values())
+    names = ["Max-share", "Spectral", "NAMS"]
     written = {"texttemplate": "%{y:.2f}", "textposition": "outside", "cliponaxis": False}
     colours = [look.colour for look in experiment.looks.values()]
     drawn = [

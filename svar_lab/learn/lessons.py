@@ -168,9 +168,9 @@ $$
 \Delta h_t = (1 - L)\,a(L)\,\varepsilon_t
 $$
 
-This moving average has a unit root, which no finite VAR can undo: it lets shocks move hours for
-ever, when none does. More than 95% of the samples now say that technology lowers hours, and with
-12 lags the median still does. A narrow spread is no sign of a right answer.
+This moving average has a unit root, which no finite VAR can undo. The fitted VAR has shocks move
+hours for ever, when none does. More than 95% of the samples now say that technology lowers hours,
+and with 12 lags the median still does. A narrow spread is no sign of a right answer.
 """,
     chart=charts.differences,
     lab={
@@ -199,8 +199,8 @@ CONFOUNDERS = Lesson(
     ],
     task="Drag the confounder's size to 3. Then raise its persistence to technology's, 0.9.",
     sliders=[
-        slider("sigma_b", 0.5, 0.1, 4, 0.1, "Confounder's size"),
-        slider("rho_b", 0.3, 0, 0.9, 0.01, "Its persistence"),
+        slider("sigma_b", 0.5, 0.1, 4, 0.1, "Confounder size"),
+        slider("rho_b", 0.3, 0, 0.9, 0.01, "Persistence"),
     ],
     outcome={"sigma_b": "3"},
     why=r"""
@@ -241,9 +241,9 @@ VARMA = Lesson(
     ],
     task="Compare the three medians. Then lengthen the sample, and see which one moves.",
     sliders=[slider("sample_size", 180, 100, 2000, 20)],
-    outcome={"sample_size": "2000"},
+    outcome={},
     why=r"""
-On exact moments (dotted) the VARMA is almost right. But one of the economy's autoregressive roots
+On exact moments the VARMA all but hits the truth. But one of the economy's autoregressive roots
 nearly equals its moving-average root. For a single series that would read
 
 $$
@@ -285,7 +285,7 @@ $$
 $$
 
 As $T$ grows, $s$ shrinks while $\hat a$ settles on a value that is too high. The short samples did
-better only because their bands were wide. More lags win some coverage back, with less bias and
+better mainly because their bands were wide. More lags win some coverage back, with less bias and
 wider bands.
 """,
     chart=charts.bands,

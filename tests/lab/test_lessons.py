@@ -184,6 +184,8 @@ def test_bands_close_in_on_the_wrong_number(learn):
     assert width(long) / width(short) == pytest.approx(np.sqrt(180 / 1000), rel=0.25)
     assert width(long) == pytest.approx(2 * 1.96 * long["estimate"].std(), rel=0.2)
     assert bias(long) > bias(short) > 0
+    shift = bias(long) - bias(short)
+    assert short["truth"].between(short["lower"] + shift, short["upper"] + shift).sum() > 70
     assert width(more_lags) > width(long)
     assert bias(more_lags) < bias(long)
 

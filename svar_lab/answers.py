@@ -108,7 +108,8 @@ def reply(result: Answer, question: Question) -> dict[str, Any]:
 def _attempt(page: Page, given: Mapping[str, str], question: Question, runner: Runner) -> Answer:
     state = State(given, question.opening, question.remembered, question.private)
     views = {view.name: view for view in page.views}
-    view = views[_hidden_choice(state, "view", "The view", tuple(views), page.views[0].name)]
+    usual = page.opens_on or page.views[0].name
+    view = views[_hidden_choice(state, "view", "The view", tuple(views), usual)]
     result = Answer(page, view, state, Visit(state, question.private, runner, question.visitor))
     try:
         setup = page.controls(result.visit)

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
@@ -29,7 +29,19 @@ _PREAMBLE = r"""\documentclass{article}
 """
 
 
-def about(results: sv.Results) -> pd.DataFrame:
+class Reportable(Protocol):
+    """What an export needs of `Results`. A page keeps this much, without the draws."""
+
+    @property
+    def analysis(self) -> sv.Analysis: ...
+
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
+    def table(self, name: str) -> pd.DataFrame: ...
+
+
+def about(results: Reportable) -> pd.DataFrame:
     """How the numbers were made, so that a file explains itself."""
     analysis = results.analysis
     bands = "None"
@@ -51,7 +63,7 @@ def about(results: sv.Results) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["item", "value"])
 
 
-def to_workbook(results: sv.Results) -> bytes:
+def to_workbook(results: Reportable) -> bytes:
     """A sheet for each table. Every text cell is typed as text, so none becomes a formula."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -84,7 +96,7 @@ def to_workbook(results: sv.Results) -> bytes:
     return file.getvalue()
 
 
-def to_csv_zip(results: sv.Results) -> bytes:
+def to_csv_zip(results: Reportable) -> bytes:
     tables = {"about": about(results)} | {name: results.table(name) for name in TABLES}
     file = io.BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
@@ -93,7 +105,7 @@ def to_csv_zip(results: sv.Results) -> bytes:
     return file.getvalue()
 
 
-def to_document(results: sv.Results, digits: int = 3) -> str:
+def to_document(results: Reportable, digits: int = 3) -> str:
     """A complete LaTeX document, with a table of as many pages as it needs in each section."""
     items = [
         rf"\item[{item}] {latex_text(value)}" for item, value in about(results).to_numpy().tolist()
@@ -114,7 +126,7 @@ def encoded(text: str) -> bytes:
 class Export:
     label: str
     media_type: str
-    content: Callable[[sv.Results], bytes]
+    content: Callable[[Reportable], bytes]
 
 
 EXPORTS: Mapping[str, Export] = {

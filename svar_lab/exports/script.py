@@ -39,17 +39,24 @@ def tables():
     }}
 
 
+'''
+_MAIN = """\
 if __name__ == "__main__":
     results = sv.analyse(analysis())
     print(*results.notes, sep="\\n")
     # Also: variance_decomposition, long_run, shocks, conditional_correlations,
     # historical_decomposition and diagnostics.
     print(results.responses.to_string(index=False))
-'''
+"""
 
 
 def to_script(analysis: sv.Analysis) -> str:
     """A script that needs no other file: it carries the columns that the recipe uses."""
+    return definitions(analysis) + _MAIN
+
+
+def definitions(analysis: sv.Analysis) -> str:
+    """The start of a script, after which `analysis()` gives this analysis."""
     stated = [
         f"{one.name}={value!r},"
         for one in ANALYSIS_OPTIONS

@@ -26,6 +26,8 @@ class Several(Option):
     optional: bool = False
     """Choosing none is allowed."""
     most: int | None = None
+    searchable: bool = False
+    """Typing narrows the list, of which only the first matches are drawn."""
 
     @property
     def allowed(self) -> str:
@@ -150,6 +152,9 @@ class Field(Part):
                 shared |= (
                     {"placeholder": "None", "className": "optional"} if option.optional else {}
                 )
+                if option.searchable:
+                    shared |= {"searchable": True, "limit": 60, "placeholder": "Type to search"}
+                    shared |= {"nothingFoundMessage": "No name contains that"}
                 return None, dmc.MultiSelect(id=self._id("several"), **shared)
             return None, dmc.Select(id=self._id("choice"), allowDeselect=False, **shared)
 

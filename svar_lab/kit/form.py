@@ -90,16 +90,29 @@ class Form:
         self._state = state
         self._compact = compact
         self._sections: dict[str, Section] = {}
+        self._hidden: set[str] = set()
         self.section("")
 
     @property
     def parts(self) -> list[Part]:
         """The sections that hold something, the folded ones last."""
-        filled = [section for section in self._sections.values() if section.parts]
+        filled = [
+            section
+            for section in self._sections.values()
+            if any(
+                section.title not in self._hidden or (isinstance(part, Field) and part.error)
+                for part in section.parts
+            )
+        ]
         return [*sorted(filled, key=attrgetter("folded"))]
 
-    def section(self, title: str, *, folded: bool = False) -> None:
-        """Put the next controls under this heading, which may have been used before."""
+    def section(self, title: str, *, folded: bool = False, hidden: bool = False) -> None:
+        """Put the next controls under this heading, which may have been used before.
+
+        A `hidden` section keeps its values, and appears only to show an error.
+        """
+        if hidden:
+            self._hidden.add(title)
         self._current = self._sections.setdefault(title, Section(title, folded))
 
     @contextmanager
@@ -212,9 +225,9 @@ class Form:
         """Show a row of buttons, each with the changes it makes to the state."""
         self._current.parts.append(Buttons(label, label, dict(changes), pressed))
 
-    def place(self, component: Component) -> None:
+    def place(self, component: Component | Part) -> None:
         """Show any Dash component, such as an upload area with a callback of its own."""
-        self._current.parts.append(Custom(component))
+        self._current.parts.append(component if isinstance(component, Part) else Custom(component))
 
 
 def _mentions(one: Field, names: set[str]) -> bool:

@@ -100,8 +100,9 @@ class Visit:
         try:
             check_size(job)
             if self._cost > settings.work_budget:
+                rounded = float(f"{self._cost:.3g}")
                 raise JobTooLargeError(
-                    f"This needs about {self._cost:,.3g} seconds of processor time, and a page "
+                    f"This needs about {rounded:,.15g} seconds of processor time, and a page "
                     f"may use {settings.work_budget:,g}."
                 )
             outcome = self._runner.advance(
@@ -164,6 +165,8 @@ class Page(Generic[Setup]):
     controls: Callable[[Visit], Setup]
     """Asks for the controls that all views share. Its result is handed to the view showing."""
     views: Sequence[View[Setup]]
+    opens_on: str = ""
+    """The name of the view that shows at first, if that is not the first one."""
     callbacks: Callable[[Dash], None] | None = None
     """Registers its own callbacks. `dash.callback` would reach only a process's first app."""
 

@@ -60,10 +60,7 @@ class Inbox:
 
         It joins the tab's other files, or replaces the one of the same name.
         """
-        token = keep_upload(upload.content)
-        # A token may stand for a refusal, which must come now, before it replaces a good file.
-        current_app.extensions["svar_lab"].uploads.get(token, current_visitor())
-        return {self.key(upload.name): token}
+        return {self.key(upload.name): keep_or_refuse(upload.content)}
 
     def names(self, visit: Visit) -> list[str]:
         """Of the files that this tab has kept, oldest first."""
@@ -105,6 +102,13 @@ class Inbox:
         if len(content) > self.limit:
             raise LimitError(self.too_large)
         return Upload(file_name(request.args.get("name", "")), content, "typed" in request.args)
+
+
+def keep_or_refuse(value: Any) -> str:
+    """The token of `keep_upload`. Its refusal comes now, before it could replace a good file."""
+    token = keep_upload(value)
+    current_app.extensions["svar_lab"].uploads.get(token, current_visitor())
+    return token
 
 
 def file_name(text: str) -> str:

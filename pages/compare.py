@@ -4,10 +4,17 @@ from svar_lab.compare import VIEWS, ask_comparison
 from svar_lab.controls import ask_economy
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Page, Visit
+from svar_lab.model.family import FileFamily
+
+FOR_ANY_MODEL = ("long-run", "cev-nw", "lsf", "max-share")
+"""The usual field has two-step, which must be told what a user's variables are."""
 
 
 def controls(visit: Visit) -> Experiment:
-    return ask_comparison(visit, ask_economy(visit.panel))
+    economy = ask_economy(visit.panel)
+    if isinstance(economy.family, FileFamily):
+        return ask_comparison(visit, economy, FOR_ANY_MODEL)
+    return ask_comparison(visit, economy)
 
 
 page = Page(

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from functools import partial
+from inspect import unwrap
 from typing import Any
 
 import tomli_w
@@ -113,8 +114,9 @@ def _estimator(estimator: Estimator) -> Table:
 def _economy(economy: Economy) -> Table:
     family = economy.family
     table: Table = {"name": family.name, "parameters": dict(economy.given)}
-    if isinstance(family.build, partial) and family.build.func is build:
-        source, choices, _ = family.build.args
+    builder = unwrap(family.build)
+    if isinstance(builder, partial) and builder.func is build:
+        source, choices, _ = builder.args
         table |= {name: value for name, value in asdict(choices).items() if value is not None}
         if source.text:
             return table | {"text": source.text}

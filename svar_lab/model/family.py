@@ -27,6 +27,11 @@ class _Solver:
     fingerprint: str
     build: Callable[[Settings], Dynamics] = field(compare=False)
 
+    @property
+    def __wrapped__(self) -> Callable[[Settings], Dynamics]:
+        """A study file finds the model's text through this."""
+        return self.build
+
     def __call__(self, values: Settings) -> Dynamics:
         solution, _ = _solve(self, tuple(sorted(values.items())))
         if isinstance(solution, sv.ModelError):

@@ -196,6 +196,14 @@ def test_a_sweep_solves_each_point_once_and_counts_against_the_budget(tmp_path, 
     assert isinstance(result.error, sv.LimitError)
     assert "--model mine.mod" in str(result.error)
     assert len(solved) == 2
+    assert reply(result, Question())["failed"]
+
+
+def test_a_refused_study_becomes_a_study_file_that_holds_the_model(tmp_path):
+    client = Client(tmp_path, "compare", work_budget=5)
+    result = client.ask({"economy": "own", "draws": 10**7}, private=tab(name="rbc-cev.mod"))
+    assert result.state.notices == []
+    assert "plugh = lags*quux" in sv.study_text(result.error.job)
 
 
 def test_a_sweep_says_once_where_the_model_is_indeterminate(clients):

@@ -1,0 +1,1 @@
+"""The page "Your data": files, variables, checks, results, a test of trust, and downloads."""

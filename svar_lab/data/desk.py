@@ -1,0 +1,261 @@
+"""The side panel: where the data come from, the controls of one step, and the step after it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, wraps
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+import svar_core as sv
+from svar_core.analysis.description import ANALYSIS_OPTIONS, US_TABLE
+from svar_core.data.choices import listing
+from svar_core.data.examples import Example
+from svar_lab.data import files as tab
+from svar_lab.data.estimators import Asker, ask_estimators, ask_settings
+from svar_lab.data.files import OWN, STUDY, File
+from svar_lab.data.lists import Live, unused
+from svar_lab.data.variables import Variables, ask_variables
+from svar_lab.kit import Custom, Form, Part, Visit, state_button
+from svar_lab.kit.parts import Changes
+from svar_lab.kit.uploads import Inbox, drop_zone
+
+STEPS = {
+    "files": "Files",
+    "variables": "Variables",
+    "checks": "Checks",
+    "results": "Results",
+    "trust": "Trust",
+    "download": "Download",
+}
+OPENING_STEP, OPENING_EXAMPLE, FRED_RECIPE = "results", "hours-debate", "ecb-table-7"
+_ONWARD = {
+    "files": "Next: build the variables",
+    "variables": "Next: check the VAR",
+    "checks": "Next: see the results",
+    "results": "Next: should I trust this?",
+    "trust": "Next: download it all",
+}
+_EXAMPLES = {
+    "hours-debate": "Example: the hours debate",
+    "hours-1955": "Example: hours, 1955 to 2002",
+    "blanchard-quah": "Example: Blanchard and Quah",
+    "ecb": "Example: the ECB's six variables",
+}
+_EXAMPLE_KEYS = ["v.*", "e.*", "sample.*", "show.*", "trust.*", "lags"]
+_EXAMPLE_KEYS += [option.name for option in ANALYSIS_OPTIONS]
+
+
+@dataclass(frozen=True)
+class Desk:
+    """All that the user has chosen. `analysis` raises if it does not fit together."""
+
+    source: str
+    keys: str
+    """The start of the keys of this source's controls. Those of uploads never enter a link."""
+    files: Sequence[File]
+    tables: Mapping[str, pd.DataFrame]
+    """With every column under the name that recipes use."""
+    lost: Sequence[str]
+    variables: Variables
+    estimators: Sequence[sv.Estimator]
+    settings: Mapping[str, object]
+
+    @property
+    def example(self) -> Example | None:
+        return sv.DATA_EXAMPLES.get(self.source)
+
+    @property
+    def inbox(self) -> Inbox:
+        return _inbox(self.source)
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for frame in self.tables.values() for name in frame.columns]
+
+    @cached_property
+    def needed(self) -> tuple[str, ...]:
+        return self.variables.recipe().columns(self.columns)
+
+    @cached_property
+    def analysis(self) -> sv.Analysis:
+        """With only the columns in use, since every request copies and hashes them."""
+        used = {
+            name: [one for one in frame if one in self.needed]
+            for name, frame in self.tables.items()
+        }
+        tables = {name: self.tables[name][columns] for name, columns in used.items() if columns}
+        analysis = sv.Analysis(tables, self.variables.recipe(), self.estimators, **self.settings)  # type: ignore[arg-type]
+        analysis.check_size()
+        return analysis
+
+    def whole_analysis(self) -> sv.Analysis:
+        """With the other series of the files in use, for a study that is to be carried on."""
+        return self.analysis.replace(
+            tables={name: self.tables[name] for name in self.analysis.tables}
+        )
+
+
+def controls(visit: Visit) -> Desk:
+    form = visit.panel
+    step = form.given("view") if form.given("view") in STEPS else OPENING_STEP
+    source = _ask_source(form)
+    keys = "" if source in _EXAMPLES else tab.keys_of(source)
+    if step == "results":
+        form.place(
+            drop_zone(
+                _inbox(source),
+                "Drop or choose your own files",
+                "CSV, Excel, Stata or a study file",
+                several=True,
+            )
+        )
+
+    files = tab.ask_files(visit, shown=step == "files") if keys else []
+    lost = [one.name for one in files if one.lost]
+    given = _example(source) if source in sv.DATA_EXAMPLES else None
+    if source == STUDY and not (given := tab.held_study(visit)):
+        lost.insert(0, tab.study_name(form.tab))
+    tables = _tables(given.tables if given and source != FRED_RECIPE else {}, files)
+    if step != "files":
+        _mention_unread(visit, files)
+
+    columns = [name for frame in tables.values() for name in frame.columns]
+    recipe = given.recipe if given else None
+    # Without its study file a control has no default, and its value would be thrown away.
+    asked = form.unseen() if source == STUDY and given is None else form
+    variables = ask_variables(
+        asked, keys, recipe, columns, shown=step == "variables" and bool(tables)
+    )
+    numbers = {one.name: str(n) for n, one in enumerate(recipe.formulas if recipe else (), 1)}
+    asker = Asker(asked, variables.kept, numbers)
+    ready = bool(variables.kept)
+    estimators = ask_estimators(
+        asker,
+        keys,
+        given.estimators if given else (),
+        shown=ready and step in ("checks", "results"),
+    )
+    settings = ask_settings(
+        asker, keys, given.settings if given else {}, shown=ready and step == "results"
+    )
+    return Desk(source, keys, files, tables, lost, variables, estimators, settings)
+
+
+def _inbox(source: str) -> Inbox:
+    return tab.FIRST_FILES if source in _EXAMPLES else tab.MORE_FILES
+
+
+def _ask_source(form: Form) -> str:
+    study, asked = tab.study_name(form.tab), form.given("source")
+    has_files = bool(tab.entries(form.tab))
+    if asked == STUDY and not study:
+        form.fall_back(
+            "source",
+            "This link was made with someone's study file, which never enters a link. The default "
+            "is shown instead. To see that study, drop its file here.",
+        )
+    choices = _EXAMPLES | {OWN: "Your files", FRED_RECIPE: "Your FRED files, ECB Table 7 recipe"}
+    choices |= {STUDY: f"Your study: {study}"} if study else {}
+    # The tab's own work is the usual one, yet stays in the link, so that a reload returns to it.
+    own = OWN if has_files else STUDY if study else OPENING_EXAMPLE
+    usual = OPENING_EXAMPLE if asked == own else own
+    explanation = "An example, or the files that you have brought to this browser tab."
+    return form.choose("source", "Data", choices, usual, explanation, resets=_EXAMPLE_KEYS)
+
+
+@cache
+def _example(name: str) -> sv.Analysis:
+    return sv.Analysis.of_example(name, {US_TABLE: sv.us_data()})
+
+
+def _tables(first: Mapping[str, pd.DataFrame], files: Sequence[File]) -> dict[str, pd.DataFrame]:
+    """Columns named as `prepare` names them, so that leaving a table out changes no name."""
+    frames = dict(first)
+    for one in files:
+        if one.attempt.reading:
+            frames[unused(one.name, frames)] = one.attempt.reading.frame
+    taken: set[str] = set()
+    for label, frame in frames.items():
+        names = []
+        for name in map(str, frame.columns):
+            while name in taken:
+                name = f"{name} ({label})"
+            taken.add(name)
+            names.append(name)
+        frames[label] = frame.set_axis(names, axis="columns")
+    return frames
+
+
+def _mention_unread(visit: Visit, files: Sequence[File]) -> None:
+    if unread := [one.name for one in files if not one.lost and not one.attempt.reading]:
+        visit.notify(f"Not in use yet: {listing(unread)}. See why under Files.")
+
+
+def primary(label: str, changes: Changes) -> Component:
+    return state_button(label, changes, className="button primary")
+
+
+def guide(title: str, *content: str | Component) -> Custom:
+    """A card that says what to do."""
+    body = [html.P(one) if isinstance(one, str) else one for one in content]
+    return Custom(html.Section([html.H2(title), *body], className="card prose data-guide"))
+
+
+def offer_next(visit: Visit, step: str) -> None:
+    if step in _ONWARD:
+        following = list(STEPS)[list(STEPS).index(step) + 1]
+        visit.toolbar.place(
+            Live(
+                "next",
+                [state_button(f"{_ONWARD[step]} →", {"view": following}, className="button")],
+            )
+        )
+
+
+Cards = Callable[[Visit, Desk], Sequence[Part]]
+
+
+def step_view(step: str, cards: Cards) -> Cards:
+    """A view that needs variables. Until it has them, it says which step comes first."""
+
+    @wraps(cards)
+    def view(visit: Visit, desk: Desk) -> Sequence[Part]:
+        if obstacle := _obstacle(desk, step):
+            return [obstacle]
+        try:
+            return cards(visit, desk)
+        finally:
+            offer_next(visit, step)
+
+    return view
+
+
+def _obstacle(desk: Desk, step: str) -> Custom | None:
+    to_files = primary("Go to Files", {"view": "files"})
+    if desk.lost:
+        words = f"The server no longer has {listing(desk.lost)}: uploads expire. Upload again what is lost, and your variables and settings return."
+        return guide("An upload is lost", words, to_files)
+    if not desk.tables:
+        words = "This tab has no data yet. Files stay in the browser that sent them, and never enter a link."
+        return guide("Start with your files", words, to_files)
+    if not desk.variables.kept:
+        if step != "variables":
+            words = "Your files are read. Now say which of their series the VAR should use."
+            return guide(
+                "Build the variables first",
+                words,
+                primary("Go to Variables", {"view": "variables"}),
+            )
+        return guide(
+            "Build your first variable",
+            f"Under Series, type to search your {len(desk.columns):,} series. Then divide it, take "
+            "logs or difference it as you need, and it is drawn here.",
+            "Long-run schemes look for the only shock that moves the first variable for good, so "
+            "put productivity or output first, as 100 × log in first differences.",
+        )
+    if missing := [name for name in desk.needed if name not in set(desk.columns)]:
+        words = f"No file holds {listing(missing, 12)}. Add the files, or choose other series under Variables."
+        return guide("Some series are missing", words, to_files)
+    return None

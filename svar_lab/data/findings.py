@@ -1,0 +1,134 @@
+"""What the page keeps of an analysis, and what its charts share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+import svar_core as sv
+from svar_core.analysis.diagnostics import Diagnostics
+from svar_core.analysis.results import TABLES
+from svar_core.data.periods import frequency_of
+from svar_lab.data.desk import Desk
+from svar_lab.data.files import as_it_is
+from svar_lab.exports.script import definitions
+from svar_lab.kit import Custom, Look, Part, Task, Visit, looks_of
+from svar_lab.wording import Units
+
+ALL = "all"
+COMMAND = "svar-lab estimate study.json"
+_PERIODS = {
+    "daily": "day",
+    "weekly": "week",
+    "monthly": "month",
+    "quarterly": "quarter",
+    "annual": "year",
+}
+_HOVER = {"monthly": "%Y-%m", "quarterly": "%YQ%q", "annual": "%Y"}
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The tables of `Results`, without the draws behind them."""
+
+    analysis: sv.Analysis
+    notes: tuple[str, ...]
+    problems: Mapping[str, str]
+    tables: Mapping[str, pd.DataFrame]
+    checks: Mapping[str, Diagnostics]
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self.tables[name]
+
+
+def _findings(results: sv.Results) -> Findings:
+    tables = {name: results.table(name) for name in TABLES}
+    return Findings(results.analysis, results.notes, results.problems, tables, results.checks)
+
+
+def findings_of(visit: Visit, analysis: sv.Analysis) -> Findings:
+    found = visit.run(sv.plan_analysis(analysis), _findings, command=COMMAND)
+    if not found.checks:
+        raise sv.EstimationError(" ".join(found.problems.values()))
+    for problem in found.problems.values():
+        visit.notify(problem)
+    return found
+
+
+def script_of(visit: Visit, analysis: sv.Analysis) -> str:
+    """The start of each card's code. It holds the data, so it is worth caching."""
+    return visit.run(Task(f"script {analysis.key}", 0.01, partial(definitions, analysis)), as_it_is)
+
+
+def selected(table: pd.DataFrame, **wanted: Any) -> tuple[pd.DataFrame, str]:
+    """The rows with these values (None takes all), and code that picks them from `table`."""
+    code = ""
+    for column, value in wanted.items():
+        if value is not None:
+            table = table[table[column] == value]
+            code += f"table = table[table[{column!r}] == {value!r}]\n"
+    return table, code
+
+
+def looks_by_label(analysis: sv.Analysis) -> dict[str, Look]:
+    looks = looks_of(one.name for one in analysis.estimators)
+    return dict(zip((one.label for one in analysis.estimators), looks, strict=True))
+
+
+def units_of(analysis: sv.Analysis, variable: str | None) -> Units:
+    """Percent only where the recipe takes logs and the response is that of the level."""
+    chosen = [one for one in analysis.recipe.formulas if one.keep and variable in (None, one.name)]
+    period = _PERIODS.get(frequency_of(analysis.prepared.frame.index) or "", "period")
+    return Units(all(one.log for one in chosen), period)
+
+
+def level_title(units: Units) -> str:
+    return "Percent" if units.percent else "The variable's units"
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Places the periods of result tables on an axis."""
+
+    places: Mapping[Any, Any]
+    axis: Mapping[str, str]
+    title: str
+
+    @classmethod
+    def of(cls, analysis: sv.Analysis) -> "Calendar":
+        index = analysis.prepared.frame.index
+        if not isinstance(index, pd.PeriodIndex):
+            return cls({row: row for row in range(1, len(index) + 1)}, {}, "Observation")
+        days = index.asfreq("D", "start").astype(str)
+        axis = {"type": "date", "hoverformat": _HOVER.get(frequency_of(index) or "", "%Y-%m-%d")}
+        return cls(dict(zip(index.astype(str), days, strict=True)), axis, "Date")
+
+    def at(self, periods: pd.Series) -> list[Any]:
+        return [self.places[period] for period in periods]
+
+
+def ask_variable(visit: Visit, desk: Desk, among: Sequence[str], *, or_all: bool) -> str | None:
+    """At first hours, or else the second variable. None stands for all."""
+    names = {number: name for number, name in desk.variables.kept.items() if name in among}
+    numbers = list(names)
+    usual = next((n for n in numbers if names[n] == "hours"), numbers[min(1, len(numbers) - 1)])
+    key = f"{desk.keys}show.variable"
+    return names.get(
+        visit.toolbar.choose(key, "Variable", names | ({ALL: "All"} if or_all else {}), usual)
+    )
+
+
+def ask_among(visit: Visit, key: str, label: str, names: Sequence[str]) -> str:
+    """One of these names, without a control if there is no other."""
+    choices = {str(place): name for place, name in enumerate(dict.fromkeys(names), 1)}
+    return choices[visit.toolbar.choose(key, label, choices) if len(choices) > 1 else "1"]
+
+
+def notes_card(title: str, notes: Sequence[str]) -> list[Part]:
+    items = html.Ul([html.Li(note) for note in dict.fromkeys(notes)])
+    return [Custom(html.Section([html.H2(title), items], className="card data-notes"))] * bool(
+        notes
+    )

@@ -1,0 +1,369 @@
+"""Step 4: the estimators side by side. Step 6: all of it as files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+import svar_core as sv
+from svar_core.analysis.description import NO_BANDS
+from svar_core.analysis.study_file import study_bytes
+from svar_lab.charts import by_estimator
+from svar_lab.data.desk import Desk, guide
+from svar_lab.data.findings import (
+    Calendar,
+    Findings,
+    ask_among,
+    ask_variable,
+    findings_of,
+    level_title,
+    looks_by_label,
+    notes_card,
+    script_of,
+    selected,
+    units_of,
+)
+from svar_lab.exports import EXPORTS
+from svar_lab.exports.results import about
+from svar_lab.kit import (
+    INK,
+    Chart,
+    Downloads,
+    Figure,
+    Look,
+    NothingToShowError,
+    Panel,
+    Part,
+    Table,
+    Visit,
+    traces,
+)
+from svar_lab.kit.looks import LOOKS, NEUTRAL
+from svar_lab.wording import listed, signed, span
+
+_DETERMINISTIC = "initial and deterministic"
+_HATCHES = ("", "/", ".", "x", "\\", "+", "-", "|")
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    """One table of the findings, from which a card takes some rows."""
+
+    visit: Visit
+    desk: Desk
+    found: Findings
+    name: str
+    script: str
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.found.table(self.name)
+
+    @property
+    def analysis(self) -> sv.Analysis:
+        return self.desk.analysis
+
+    @property
+    def looks(self) -> dict[str, Look]:
+        return looks_by_label(self.analysis)
+
+    def variable(self, *, or_all: bool = True) -> str | None:
+        return ask_variable(
+            self.visit, self.desk, list(self.table["variable"].unique()), or_all=or_all
+        )
+
+    def shock(self) -> str:
+        return ask_among(
+            self.visit, f"{self.desk.keys}show.shock", "Shock", list(self.table["shock"].unique())
+        )
+
+    def rows(self, **wanted: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """The rows, and the fields of a card that shows them."""
+        rows, picking = selected(self.table, **wanted)
+        if rows.empty:
+            raise NothingToShowError("No estimator has this combination. Choose another above.")
+        code = f"{self.script}table = sv.analyse(analysis()).{self.name}\n{picking}"
+        return rows, {"name": self.name.replace("_", "-"), "table": rows, "code": code}
+
+    def banded(self, rows: pd.DataFrame, factor: float = 1, **panel: Any) -> list[Panel]:
+        """A panel for each variable and estimator, or for each variable if that gives too many."""
+        band, several = f"{100 * self.analysis.level:g}% band", rows["variable"].nunique() > 1
+        together = several and len(rows.groupby(["variable", "estimator"])) > 9
+        panels = []
+        for variable, of_variable in rows.groupby("variable", sort=False):
+            bands, lines = [], []
+            for label, own in by_estimator(of_variable):
+                look, at, values = self.looks[label], own["horizon"], factor * own["estimate"]
+                edges = factor * own["lower"], factor * own["upper"]
+                drawn = [traces.band(at, *edges, band, look, 0.08 if together else 0.2)] * int(
+                    edges[0].notna().any()
+                )
+                if together:
+                    bands += drawn
+                    lines.append(traces.estimate(at, values, label, look))
+                    continue
+                drawn.append(traces.line(at, values, "Estimate", look.colour, 2.5))
+                title = f"{variable}: {label}" if several else label
+                panels.append(Panel(title, drawn, scale=str(variable), **panel))
+            if together:
+                panels.append(Panel(str(variable), bands + lines, **panel))
+        return panels
+
+    @property
+    def footnote(self) -> str:
+        analysis, words = self.analysis, [self.analysis.prepared.notes[-1]]
+        if analysis.bands != NO_BANDS:
+            method = sv.BAND_METHODS[analysis.bands]
+            draws = "" if method.sampler == "formula" else f", {analysis.draws:,} draws"
+            words.append(f"Pointwise bands: {method.label}{draws}.")
+        return " ".join(words)
+
+
+def _responses(sheet: _Sheet) -> Part:
+    variable, shock, analysis = sheet.variable(), sheet.shock(), sheet.analysis
+    rows, card = sheet.rows(variable=variable, shock=shock)
+    read = variable or rows["variable"].unique()[:2][-1]
+    impact = rows[(rows["horizon"] == 0) & (rows["variable"] == read)].set_index("estimator")
+    amounts = span(
+        impact["estimate"], {one: one for one in impact.index}, units_of(analysis, read).amount
+    )
+    sentence = f"On impact, the response of {read} is {amounts}."
+    if (banded := impact.dropna(subset="lower")).size:
+        clear = list(banded.index[(banded["lower"] > 1e-12) | (banded["upper"] < -1e-12)])
+        whose = (
+            "every estimator" if len(clear) == len(banded) > 1 else listed(clear) if clear else ""
+        )
+        band = f"The {100 * analysis.level:g}% band"
+        sentence += (
+            f" {band} excludes zero for {whose}."
+            if clear
+            else f" {band} includes zero{' for every estimator' * (len(banded) > 1)}."
+        )
+    size = f"that moves {analysis.unit} by one" if analysis.unit else "of one standard deviation"
+    units = units_of(analysis, variable)
+    return Chart(
+        title=f"{f'Response of {variable}' if variable else 'Responses'} to the {shock} shock {size}",
+        sentence=sentence,
+        figure=Figure(
+            sheet.banded(rows), units.horizon, level_title(units), columns=_columns(rows)
+        ),
+        footnote=sheet.footnote,
+        **card,
+    )
+
+
+def _columns(rows: pd.DataFrame) -> int | None:
+    estimators = rows["estimator"].nunique()
+    return estimators if rows["variable"].nunique() == 1 and estimators <= 5 else None
+
+
+def _variance(sheet: _Sheet) -> Part:
+    if sheet.table.empty:
+        raise NothingToShowError(
+            "None of these estimators models the variables jointly, so none splits their variance."
+        )
+    variable, shock, horizon = sheet.variable(), sheet.shock(), sheet.analysis.horizon
+    rows, card = sheet.rows(variable=variable, shock=shock)
+    read = variable or rows["variable"].unique()[:2][-1]
+    last = rows[(rows["horizon"] == horizon) & (rows["variable"] == read)].set_index("estimator")
+    shares = span(last["estimate"], {one: one for one in last.index}, "{:.0%}".format)
+    units = units_of(sheet.analysis, variable)
+    return Chart(
+        title=f"The {shock} shock's share of forecast-error variance"
+        + (f" in {variable}" if variable else ""),
+        sentence=f"At horizon {horizon}, its share in {read} is {shares}.",
+        figure=Figure(
+            sheet.banded(rows, 100, y_range=(-2, 102)),
+            units.horizon,
+            "Percent of the variance",
+            columns=_columns(rows),
+        ),
+        footnote=sheet.footnote,
+        **card,
+    )
+
+
+def _shocks(sheet: _Sheet) -> Part:
+    shock, calendar = sheet.shock(), Calendar.of(sheet.analysis)
+    rows, card = sheet.rows(shock=shock)
+    panels = [
+        Panel(
+            label,
+            [
+                traces.line(
+                    calendar.at(own["period"]), own["value"], label, sheet.looks[label].colour, 1.5
+                )
+                | {"showlegend": False}
+            ],
+            scale="shocks",
+            x_axis=calendar.axis,
+        )
+        for label, own in by_estimator(rows)
+    ]
+    largest = rows.loc[rows["value"].abs().idxmax()]
+    sentence = f"The largest is {signed(largest['value'], 1)} standard deviations, in {largest['period']} ({largest['estimator']})."
+    if len(panels) > 1:
+        pairs = rows.pivot(index="period", columns="estimator", values="value").corr().stack()
+        first, second = pairs.idxmin()
+        sentence += (
+            f" {first} and {second} agree least, with a correlation of {signed(pairs.min())}."
+        )
+    figure = Figure(
+        panels,
+        calendar.title,
+        "Standard deviations",
+        columns=1 if len(panels) < 3 else 2,
+        narrowest=300,
+    )
+    return Chart(title=f"The identified {shock} shock", sentence=sentence, figure=figure, **card)
+
+
+def _correlations(sheet: _Sheet) -> Part:
+    if sheet.table.empty:
+        raise NothingToShowError("A correlation needs two variables.")
+    visit, keys = sheet.visit, sheet.desk.keys
+    pairs = {f"{a} and {b}": (a, b) for a, b in sheet.table[["variable", "other"]].to_numpy()}
+    pair = ask_among(visit, f"{keys}show.pair", "Between", list(pairs))
+    explanation = "Growth rates compare across VARs in levels and in differences."
+    form = visit.toolbar.choose(
+        f"{keys}show.form",
+        "In",
+        {"growth": "Growth rates", "as estimated": "The VAR's form"},
+        None,
+        explanation,
+    )
+    rows, card = sheet.rows(form=form, variable=pairs[pair][0], other=pairs[pair][1])
+    written = {"texttemplate": "%{y:.2f}", "textposition": "outside", "cliponaxis": False}
+    bars = [
+        traces.bars(
+            own["shock"],
+            own["correlation"],
+            label,
+            sheet.looks[label].colour,
+            _HATCHES[place % len(_HATCHES)],
+        )
+        | written
+        for place, (label, own) in enumerate(by_estimator(rows))
+    ]
+    overall, *conditional = rows["shock"].unique()
+
+    def spread(shock: str) -> str:
+        values = rows[rows["shock"] == shock].set_index("estimator")["correlation"].dropna()
+        return (
+            span(values, {one: one for one in values.index}, signed) if len(values) else "undefined"
+        )
+
+    panel = Panel("", bars, y_range=(-1.1, 1.1), x_axis={"type": "category"})
+    return Chart(
+        title=f"Correlation of {pair}, shock by shock",
+        sentence=f"With {conditional[0]} shocks alone it would be {spread(conditional[0])}. In the data it is {spread(overall)}.",
+        figure=Figure([panel], "The only shock at work", "Correlation"),
+        footnote="Conditional correlations as in Galí (1999), beside the sample's own. They have no bands.",
+        **card,
+    )
+
+
+def _history(sheet: _Sheet) -> Part:
+    visit, keys, calendar = sheet.visit, sheet.desk.keys, Calendar.of(sheet.analysis)
+    variable = sheet.variable(or_all=False)
+    labels = sheet.table.loc[sheet.table["variable"] == variable, "estimator"].unique()
+    label = ask_among(visit, f"{keys}show.estimator", "Estimator", list(labels))
+    column = visit.toolbar.choose(
+        f"{keys}show.history", "As", {"series": "The VAR's form", "level": "Level"}
+    )
+    rows, card = sheet.rows(variable=variable, estimator=label)
+    parts = rows.pivot(index="period", columns="part", values=column).loc[
+        rows["period"].unique(), rows["part"].unique()
+    ]
+    at, moved = calendar.at(parts.index.to_series()), parts.drop(columns=_DETERMINISTIC)
+    own = sheet.looks[label].colour
+    colours = [own, NEUTRAL.colour, *(one.colour for one in LOOKS.values() if one.colour != own)]
+    bars = [
+        traces.bars(
+            at, values, str(part), colours[place % len(colours)], _HATCHES[place % len(_HATCHES)]
+        )
+        for place, (part, values) in enumerate(moved.items())
+    ]
+    total = moved.sum(axis=1)
+    data = [
+        traces.line(at, parts.sum(axis=1), "Data", INK, 1.5),
+        traces.line(at, parts[_DETERMINISTIC], "Without shocks", NEUTRAL.colour, 2, "dash"),
+    ]
+    panels = [
+        Panel("The data, and their path without shocks", data, x_axis=calendar.axis),
+        Panel("The gap between the two, by shock", bars, x_axis=calendar.axis),
+    ]
+    units, widest, first = (
+        units_of(sheet.analysis, variable),
+        total.abs().idxmax(),
+        moved.columns[0],
+    )
+    return Chart(
+        title=f"What moved {variable}, by {label}",
+        sentence=f"Shocks moved it furthest in {widest}, by {units.amount(total[widest])}, of which {first} shocks account for {units.amount(moved[first][widest])}.",
+        figure=Figure(
+            panels,
+            calendar.title,
+            level_title(units),
+            columns=1,
+            layout={"barmode": "relative", "bargap": 0},
+        ),
+        footnote="The parts add up to the data. The level of a differenced variable starts from zero.",
+        **card,
+    )
+
+
+_SHOWS: dict[str, tuple[str, str, Callable[[_Sheet], Part]]] = {
+    "responses": ("Responses", "responses", _responses),
+    "variance": ("Variance", "variance_decomposition", _variance),
+    "shocks": ("Shocks", "shocks", _shocks),
+    "correlations": ("Correlations", "conditional_correlations", _correlations),
+    "history": ("History", "historical_decomposition", _history),
+}
+
+
+def results(visit: Visit, desk: Desk) -> list[Part]:
+    labels = {word: label for word, (label, _, _) in _SHOWS.items()}
+    _, name, card = _SHOWS[visit.toolbar.choose("result", "Show", labels)]
+    script = script_of(visit, desk.analysis)
+    found = findings_of(visit, desk.analysis)
+    notes = [note for note in found.notes if note not in found.problems.values()]
+    if example := desk.example:
+        notes = [f"{example.explanation} After {example.source}.", *example.stand_ins, *notes]
+    return [card(_Sheet(visit, desk, found, name, script)), *notes_card("Notes", notes)]
+
+
+def download(visit: Visit, desk: Desk) -> list[Part]:
+    study = {"Study file": ("study.json", lambda: study_bytes(desk.whole_analysis()))}
+    keeping = [
+        guide(
+            "Keep your work",
+            "A study file holds the data, the variables and every setting. Drop it on this page "
+            "to restore the same numbers, here or on another computer.",
+        ),
+        Downloads("study", study),
+    ]
+    try:
+        found = replace(findings_of(visit, desk.analysis), analysis=desk.analysis)
+    except (sv.LimitError, sv.EstimationError) as error:
+        visit.notify(str(error))  # The study file is the way to the command line, so it stays.
+        return keeping
+    exports = {
+        one.label: (f"analysis.{extension}", partial(one.content, found))
+        for extension, one in EXPORTS.items()
+        if one.label not in study
+    }
+    described = about(found).set_axis(["Item", "Value"], axis="columns")
+    sentence = "The workbook, the CSV files and the LaTeX document open with this account."
+    return [
+        guide(
+            "Take the results",
+            "Every table of every estimator, in one file; or a script that carries its data and "
+            "reproduces them. For a figure, press SVG or PNG under any chart.",
+        ),
+        Downloads("results", exports),
+        *keeping,
+        Table(name="about", title="How the numbers were made", sentence=sentence, table=described),
+    ]

@@ -1,0 +1,177 @@
+"""The controls of a recipe: each variable's series and transformations, and the sample."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+from urllib.parse import unquote
+
+import svar_core as sv
+from svar_core.data.choices import FREQUENCIES
+from svar_core.data.recipes import FORMULA_OPTIONS
+from svar_core.options import Slider
+from svar_lab.data.lists import Entries, Live, Name, Words, unused
+from svar_lab.kit import Form, Several
+
+_OPTIONS = {option.name: option for option in FORMULA_OPTIONS}
+_TERMS = {
+    "add": ("Series", "Several are added up. A variable higher in the list can serve too."),
+    "over": ("Divided by", "For a ratio, such as hours over population."),
+    "times": ("Multiplied by", "For a product, such as weekly hours times employment."),
+    "subtract": ("Less", "Subtracted from the series, before any product or ratio."),
+}
+_FORMS = {"level": "Level", "difference": "First difference", "quasi": "Quasi-difference"}
+_WEIGHTS = {"level": 0.0, "difference": 1.0}
+_BLANK = sv.Formula("blank")
+_BLANK_ENTRIES = 2
+
+
+@dataclass(frozen=True)
+class Variables:
+    formulas: dict[str, sv.Formula]
+    """By their entries' numbers. An entry without a series is left out."""
+    sample: dict[str, Any]
+    unfinished: tuple[str, ...]
+
+    @property
+    def kept(self) -> dict[str, str]:
+        """The names of those in the VAR, by number."""
+        return {number: one.name for number, one in self.formulas.items() if one.keep}
+
+    def recipe(self) -> sv.Recipe:
+        return sv.Recipe(list(self.formulas.values()), **self.sample)
+
+
+def ask_variables(
+    form: Form, keys: str, given: sv.Recipe | None, columns: Sequence[str], *, shown: bool
+) -> Variables:
+    usual = {str(n): one for n, one in enumerate(given.formulas if given else (), 1)}
+    entries = Entries.ask(form, f"{keys}v.", "variables", len(usual) or _BLANK_ENTRIES, opened=True)
+    form.section("Variables, in order", hidden=not shown)
+    form.place(listing := Live("variables"))
+    offered = {_word(name): name for name in columns}
+    formulas: dict[str, sv.Formula] = {}
+    texts = {}
+    for place, number in enumerate(entries.numbers, 1):
+        editor = _Editor(form, f"{entries.keys}{number}.", usual.get(number), offered)
+        taken = [one.name for one in formulas.values()]
+        texts[number] = f"Variable {place}", "No series yet"
+        if formula := editor.ask(place, taken, hidden=not shown or number != entries.editing):
+            formulas[number] = formula
+            offered = offered | {_word(formula.name): formula.name}
+            texts[number] = (
+                formula.name,
+                formula.describe() + " (not in the VAR)" * (not formula.keep),
+            )
+    listing.children = entries.rows(texts, "+ Add a variable")
+    unfinished = tuple(number for number in entries.numbers if number not in formulas)
+    return Variables(formulas, _ask_sample(form, f"{keys}sample.", given, shown), unfinished)
+
+
+@dataclass(frozen=True)
+class _Editor:
+    form: Form
+    keys: str
+    given: sv.Formula | None
+    offered: dict[str, str]
+
+    def ask(self, place: int, taken: Sequence[str], *, hidden: bool) -> sv.Formula | None:
+        form, usual = self.form, self.given or _BLANK
+        form.section(f"Variable {place}", hidden=hidden)
+        fields: dict[str, Any] = {name: self._terms(name) for name in ("add", "over")}
+        fields |= {"log": self._option("log"), "difference": self._difference()}
+        explanation = "Left empty, it is the name of the first series."
+        named = usual.name if self.given else ""
+        option = Name(name="name", label="Name", explanation=explanation, default=named)
+        name = form.ask(option, key=f"{self.keys}name")
+
+        form.section(f"More about variable {place}", folded=True, hidden=hidden)
+        fields |= {name: self._terms(name) for name in ("times", "subtract")}
+        fields |= {name: self._option(name) for name in ("scale", "detrend")}
+        explanation = "Removes a mean that shifts at each of these periods, such as 1974Q1,1997Q1."
+        breaks = Words(name="breaks", label="Mean breaks", explanation=explanation)
+        fields["breaks"] = form.ask(
+            replace(breaks, default=tuple(usual.breaks)), key=f"{self.keys}breaks"
+        )
+        fields |= {name: self._option(name) for name in ("cumulate", "keep")}
+        if not fields["add"]:
+            return None
+        try:
+            return sv.Formula(name or unused(fields["add"][0], taken), **fields)
+        except sv.OptionError as error:
+            form.blame(sv.OptionError(str(error), f"{self.keys}{error.option}"))
+            return None
+
+    def _option(self, name: str) -> Any:
+        option = replace(_OPTIONS[name], default=getattr(self.given or _BLANK, name))
+        return self.form.ask(option, key=self.keys + name)
+
+    def _terms(self, name: str) -> list[str]:
+        usual = tuple(map(_word, getattr(self.given, name, ())))
+        # A series whose file has gone stays chosen, so that it is missed and not dropped.
+        chosen = [*usual, *self.form.given(self.keys + name).split(",")[:100]]
+        absent = {
+            one: f"{unquote(one)} (missing)" for one in chosen if one and one not in self.offered
+        }
+        label, explanation = _TERMS[name]
+        option = Several(
+            name=self.keys + name,
+            label=label,
+            explanation=explanation,
+            default=usual,
+            choices=(*self.offered.items(), *absent.items()),
+            optional=True,
+            searchable=True,
+        )
+        return [unquote(word) for word in self.form.ask(option)]
+
+    def _difference(self) -> float:
+        weight = (self.given or _BLANK).difference
+        usual = next((word for word, one in _WEIGHTS.items() if one == weight), "quasi")
+        explanation = "Responses of a differenced variable are cumulated back to its level."
+        chosen = self.form.choose(f"{self.keys}form", "Enters as", _FORMS, usual, explanation)
+        if chosen in _WEIGHTS:
+            return _WEIGHTS[chosen]
+        start = weight if usual == "quasi" else 0.99
+        changes: dict[str, Any] = {
+            "label": "Weight",
+            "default": start,
+            "slider": Slider(0, 1, 0.01),
+        }
+        return self.form.ask(replace(_OPTIONS["difference"], **changes), key=f"{self.keys}weight")
+
+
+def _word(name: str) -> str:
+    """Commas separate the words of a control, and a column's name may hold some."""
+    return name.replace("%", "%25").replace(",", "%2C")
+
+
+def _ask_sample(form: Form, keys: str, given: sv.Recipe | None, shown: bool) -> dict[str, Any]:
+    usual = given or sv.Recipe([_BLANK])
+    form.section("Sample", hidden=not shown)
+    sample: dict[str, Any] = {}
+    for name, label, word in (("start", "From", "first"), ("end", "To", "last")):
+        explanation = (
+            f"A period such as 1955Q1, or '{word}' for the {word} that all variables have."
+        )
+        option = Name(
+            name=name, label=label, explanation=explanation, default=getattr(usual, name) or word
+        )
+        text = form.ask(option, key=keys + name)
+        sample[name] = None if text.lower() == word else text
+    form.section("More about the sample", folded=True, hidden=not shown)
+    lowest = {"lowest": "The lowest among the series"} | {
+        one: one.capitalize() for one in FREQUENCIES
+    }
+    explanation = "Series of a higher frequency are averaged to it."
+    frequency = form.choose(
+        "frequency", "Frequency", lowest, usual.frequency, explanation, key=f"{keys}frequency"
+    )
+    treatments = {"average": "Average what there is", "drop": "Count as missing"}
+    explanation = "What becomes of a period that a series of higher frequency covers only in part."
+    incomplete = form.choose(
+        f"{keys}incomplete", "Incomplete periods", treatments, usual.incomplete, explanation
+    )
+    return sample | {
+        "frequency": None if frequency == "lowest" else frequency,
+        "incomplete": incomplete,
+    }

@@ -8,8 +8,9 @@ STANDARD_ERRORS = 3
 RULE = (
     "A printed number stands for every value that rounds to it, and a claim in words for the range "
     f"shown with it. Our value agrees if it lies within {STANDARD_ERRORS} standard errors of that "
-    "range, counting the Monte Carlo error of both sides, and otherwise differs. Where we lack the "
-    "paper's data or calibration, the two are not comparable, however close they are."
+    "range, counting the Monte Carlo error of both sides, and otherwise differs. A number that "
+    "rests on data or a calibration that we lack is not comparable, however close; nor is a claim "
+    "for which we have only stand-in series or a stand-in model."
 )
 
 

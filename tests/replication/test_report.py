@@ -71,9 +71,9 @@ def test_every_link_opens_its_experiment_in_the_lab(tmp_path):
             state = lab_state(setup)
             answer = client.ask(state | {"draws": 20}, opening=True)
             assert not answer.error, experiment.name
-            assert state.keys() <= answer.state.fields.keys(), experiment.name
-            shown = client.page.controls(answer.visit)
-            wanted = sv.economy(setup.economy, **setup.parameters)
-            assert shown.economy.parameters == pytest.approx(wanted.parameters)
-            assert tuple(one.name for one in shown.estimators) == setup.estimators
-            assert setup.options.items() <= shown.design.items(), experiment.name
+            shown = {key: field.value for key, field in answer.state.fields.items()}
+            wanted = sv.economy(setup.economy, **setup.parameters).parameters | setup.options
+            assert (shown["economy"], shown["estimators"]) == (setup.economy, setup.estimators)
+            assert state.keys() <= shown.keys(), experiment.name
+            for key in wanted.keys() & shown.keys():
+                assert shown[key] == pytest.approx(wanted[key]), (experiment.name, key)

@@ -33,7 +33,7 @@ _CALIBRATION = f"Perhaps the calibration. {_UNPUBLISHED['RBC']}"
 _RBC_DESIGN = "The RBC model is CEV's two-shock CKM with the paper's persistence, 0.95."
 _TOP_THREE = [MAX_SHARE, SPECTRAL, LIMITED]
 _QUASI = f"{LONG_RUN}, quasi-difference"
-_SHARE_TITLE = "Other shock's share of HP-filtered output, %"
+_SHARE_TITLE = "Other shock's share of output, %"
 
 
 def _responses(model: str, results: Results) -> Iterator[Finding]:
@@ -213,7 +213,8 @@ EXPERIMENTS = (
         name="ecb-shock-sizes",
         covers="Figures 4, 5, 19 and 20",
         title="As the other shock grows",
-        design=f"{ecb.DESIGN.replace('250', '180')} {_RBC_DESIGN} Nine variance ratios.",
+        design=f"{ecb.DESIGN.replace('250', '180')} {_RBC_DESIGN} Nine variance ratios, "
+        "shown by the labour tax's share of HP-filtered output.",
         runs=_sweep("level", 0.95) | _sweep("difference", 0.95) | _sweep("level", 0.7),
         read=_varying_shocks,
         setup=ecb.setup("rbc-ckm", RBC, sample_size=180),

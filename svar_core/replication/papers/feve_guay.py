@@ -46,8 +46,8 @@ _NEGATIVE_DRAWS = (
     "draw in nine below zero if the draws were normal. Its band must be lopsided, or another one."
 )
 _THREE_SHOCKS = (
-    "Perhaps the three-shock calibration: the paper prints no decision rules for it, so we carry "
-    "over the steady-state hours inferred for two shocks."
+    "Probably steady-state hours. The paper prints no decision rules for three shocks, so we carry "
+    "over the 0.1621 inferred for two. Its DSVAR and LSVAR rows look like those of about 0.12."
 )
 _DESIGN = (
     "1,000 samples of 200 quarters, four lags. DSVAR has hours in differences and LSVAR in levels; "

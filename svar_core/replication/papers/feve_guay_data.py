@@ -46,7 +46,7 @@ def _plot(source: str, title: str, results: Results, breaks: tuple[str, ...]) ->
         at = rows["horizon"]
         curves.append(Curve(label, "95% band", at, rows["lower"], "band", method, rows["upper"]))
         curves.append(Curve(label, "Estimate", at, rows["estimate"], "centre", method))
-    return Plot(source, title, curves)
+    return Plot(source, title, curves, scales=dict.fromkeys((_LEVELS, _DIFFERENCES), "VAR"))
 
 
 def _unit_roots() -> Iterator[Finding]:

@@ -154,7 +154,7 @@ def _estimates(results: Results) -> Iterator[Finding]:
         )  # fmt: skip
         yield claim(
             source, f"The VARMA brings no visible gain on the {what}.",
-            "its MSE over the VAR's, mean of the rows", at_least(0.95), np.mean(ratios[VARMA]),
+            "its MSE over the VAR's, mean of the rows", at_least(0.95), ratios[VARMA].mean().item(),
         )  # fmt: skip
 
 

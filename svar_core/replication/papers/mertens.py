@@ -61,7 +61,7 @@ def _wide(table: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
 
 
 def _plot(source: str, title: str, curves: Any, y_title: str, **more: Any) -> Plot:
-    x_title = "Variance of the labour tax shock over that of technology"
+    x_title = "Variance ratio, tax to technology"
     return Plot(source, title, list(curves), y_title, x_title, marks={"CEV": CEV_RATIO}, **more)
 
 
@@ -120,9 +120,7 @@ def _spectra(results: Results) -> Iterator[Finding]:
     }
     median, truth = (table[name].to_numpy().reshape(-1, 2, 2) for name in ("median", "truth"))
     joint = 50 * np.einsum("dii->d", median @ np.linalg.inv(truth)) - 100
-    panels = errors | {
-        "Jointly: half the trace of Ŝ S⁻¹, less one": _wide(elements["Hours"], joint)
-    }
+    panels = errors | {"Jointly: tr(Ŝ S⁻¹)/2": _wide(elements["Hours"], joint)}
     curves = [line for name, wide in panels.items() for line in _lines(name, wide, _SPECTRA)]
     source = "Figure 2"
     title = "Median error of the spectrum at frequency zero"

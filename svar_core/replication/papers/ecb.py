@@ -154,7 +154,8 @@ def _mixed_shocks(results: Results) -> Iterator[Finding]:
     for target, other in (("output", "inflation"), ("inflation", "output")):
         yield claim(
             source, f"The shock aimed at {target} shows a subdued response of {other}.",
-            f"its impact on {other} over the true one", at_most(0.75), ratios[target, other],
+            f"its impact on {other} over the true one", between(0, 0.75), ratios[target, other],
+            cause=f"Here the other shock more than offsets it. {_NO_CALVO}",
         )  # fmt: skip
 
 

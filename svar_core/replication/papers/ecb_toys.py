@@ -32,7 +32,7 @@ _KEEP = ("shock_correlation", "variance_share")
 _POOLING = (
     "Probably how draws are summarised, which the paper does not say. Pooling posterior draws adds "
     "their spread to that across samples. One estimate a sample comes much closer, and Table 4's "
-    "brackets then look like 16th and 84th percentiles, not the 5th and 95th of its note."
+    "brackets look more like 16th and 84th percentiles than the 5th and 95th of its note."
 )
 _TITLE = "Median error in productivity's response"
 

@@ -71,7 +71,7 @@ def measure(seconds: int = SECONDS, larger: tuple[int, ...] = LARGER_CLASSES) ->
             if not trial.held:
                 break
             most = users
-    _, middle, last = (np.mean(third) for third in np.array_split(lesson.megabytes, 3))
+    _, middle, last = (float(np.mean(third)) for third in np.array_split(lesson.megabytes, 3))
     return [
         Figure(f"{USERS} users: moves", lesson.seconds.size, ""),
         Figure(f"{USERS} users: busy or failed", lesson.errors, "moves", at_most=0),

@@ -14,11 +14,16 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 
 import svar_core as sv
+from svar_core.economies.kalman import kalman_likelihood
 from svar_core.runtime.pool import in_place
+
+ORPHANED = 3
+"""The exit status of a background compiler whose server has stopped."""
 
 _DESIGN: dict[str, Any] = {"sample_size": 120, "draws": 3}
 _BANDS: dict[str, Any] = {"level": 0.68, "horizon": 4}
@@ -82,6 +87,8 @@ def _exercise(economy: sv.Economy) -> None:
     # A chosen lag length and a given bandwidth have kernels of their own.
     sv.monte_carlo(economy, names, lags="aic", bandwidth=20, horizon=4, **_DESIGN)
     sv.coverage(economy, bootstrap_draws=_BAND_DRAWS, **_BANDS, **_DESIGN)
+    system = economy.dynamics.system
+    kalman_likelihood(system, np.zeros((0, len(system.C))))
     data = economy.simulate(_DESIGN["sample_size"], seed=1)
     for estimator in study.estimators:
         usable = [one for one in sv.BAND_METHODS.values() if not one.obstacle(estimator)]
@@ -95,12 +102,12 @@ def _marker() -> Path:
     sources = sorted(Path(sv.__file__).parent.rglob("*.py"))
     stamps = numba.__version__, sys.version, [path.stat().st_mtime for path in sources]
     name = f"compiled-{sha256(repr(stamps).encode()).hexdigest()[:12]}"
-    return Path(next(kernels()).stats.cache_path) / name
+    return Path(str(next(kernels()).stats.cache_path)) / name
 
 
 def _end_with_the_parent() -> None:
     os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
+    os._exit(ORPHANED)
 
 
 if __name__ == "__main__":

@@ -31,5 +31,5 @@ def test_the_page_explains_a_wait_and_asks_again_when_the_server_is_busy(dashboa
     held[0].fulfill(status=503, headers={"Retry-After": "2"}, json={"error": "Busy."})
     expect(page.locator("#status")).to_contain_text("The server is busy")
     dashboard.wait()
-    assert dashboard.traces()
+    assert dashboard.traces
     dashboard.problems[:] = [one for one in dashboard.problems if "503" not in one]

@@ -126,6 +126,7 @@ def test_limits_hold_on_the_job_itself():
 
 def test_work_over_the_budget_is_offered_as_a_study_file(lab):
     reply = lab.post("answer", {"draws": 50_000_000, "rho_l": 0.9}).json
+    assert re.search(r"about [\d,]+ seconds", str(reply["regions"]["messages"]))
     link, _, command = reply["regions"]["messages"]["frame"][-1]["props"]["children"]
     assert command["props"]["children"] == "svar-lab run study.toml"
     study = tomllib.loads(unquote(link["props"]["href"].partition(",")[2]))

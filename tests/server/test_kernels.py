@@ -3,10 +3,14 @@
 import subprocess
 import sys
 
+from svar_lab.hosting import kernels
 from tests.server.processes import ROOT
 
 # In a fresh process, since other tests have loaded kernels into this one.
 SCRIPT = """
+import importlib
+import inspect
+import pkgutil
 import tempfile
 from pathlib import Path
 
@@ -21,6 +25,13 @@ def loaded():
 compile_all()
 before = loaded()
 assert len(before) > 10
+for module in pkgutil.walk_packages(sv.__path__, "svar_core."):
+    importlib.import_module(module.name)
+# One that only other kernels call is compiled into them.
+source = "".join(inspect.getsource(one.py_func) for one in set(kernels()))
+unused = {one.__name__ for one in kernels() if not one.signatures}
+missed = {name for name in unused if source.count(f" {name}(") == source.count(f"def {name}(")}
+assert not missed, f"compile_all reaches none of {missed}"
 for options in ({"lags": 1}, {"lags": "bic", "deterministic": "none"}, {"deterministic": "trend"}):
     sv.monte_carlo("rbc-cev", list(sv.ESTIMATORS), draws=1, horizon=0, **options)
 fit = sv.estimate(sv.economy("rbc-cev").simulate(100, seed=1), "lsf", cumulate=["productivity"])
@@ -40,3 +51,16 @@ assert loaded() == before, loaded() - before
 def test_no_kernel_is_left_for_the_first_visitor():
     done = subprocess.run([sys.executable, "-c", SCRIPT], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_the_background_compiler_ends_with_its_parent_and_is_not_started_in_vain(
+    monkeypatch, tmp_path
+):
+    marker = tmp_path / "compiled"
+    monkeypatch.setattr(kernels, "_marker", lambda: marker)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    process = kernels.compile_in_background()
+    process.communicate(timeout=120)  # It closes the pipe, as the parent's death would.
+    assert process.returncode == kernels.ORPHANED
+    marker.touch()
+    assert kernels.compile_in_background() is None

@@ -110,7 +110,7 @@ def _rules(_: Results) -> Iterator[Finding]:
         "its largest gap from capital over that of hours", at_most(0.5),
         np.abs(ratio - capital).max() / np.abs(hours - capital).max(),
         cause="A lasting preference shock builds up capital, which makes capital over technology "
-        "even more persistent than hours. The claim is exact in the paper's appendix C, where capital "
+        "even more persistent than hours. The claim is exact in appendix C, where capital "
         "is also divided by the level of that shock.",
     )  # fmt: skip
 

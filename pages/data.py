@@ -1,6 +1,6 @@
 """Your data: from downloaded files to a finished SVAR, and whether to trust it."""
 
-from svar_lab.data import checks, desk, file_cards, files, results, trusting
+from svar_lab.data import checks, desk, downloading, file_cards, files, results, steps, trusting
 from svar_lab.kit import Page, View
 
 _CARDS = {
@@ -8,7 +8,7 @@ _CARDS = {
     "checks": checks.checks,
     "results": results.results,
     "trust": trusting.trust,
-    "download": results.download,
+    "download": downloading.download,
 }
 
 page = Page(
@@ -19,7 +19,7 @@ page = Page(
     controls=desk.controls,
     views=[
         View("files", desk.STEPS["files"], file_cards.files),
-        *(View(step, desk.STEPS[step], desk.step_view(step, one)) for step, one in _CARDS.items()),
+        *(View(step, desk.STEPS[step], steps.step_view(step, one)) for step, one in _CARDS.items()),
     ],
     opens_on=desk.OPENING_STEP,
     callbacks=files.register,

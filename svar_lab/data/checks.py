@@ -31,7 +31,9 @@ from svar_lab.wording import listed
 _TREND = Flag(
     name="trend",
     label="Allow a trend",
-    explanation="The unit-root tests then ask whether a series is stationary around a linear trend.",
+    explanation=(
+        "The unit-root tests then ask whether a series is stationary around a linear trend."
+    ),
     default=False,
 )
 _TEST_COLUMNS = {
@@ -101,18 +103,18 @@ def checks(visit: Visit, desk: Desk) -> list[Part]:
         return [*cards, Text("There is no VAR to check", str(error))]
     label = ask_among(visit, f"{desk.keys}show.estimator", "Estimator", list(found.checks))
     own, look = found.checks[label], looks_by_label(analysis)[label]
-    code = f"{script}checks = sv.analyse(analysis()).checks[{label!r}]\ntable = checks.".__add__
+    code = f"{script}checks = sv.analyse(analysis()).checks[{label!r}]\ntable = checks."
     test = own.autocorrelation
     return [
         *cards,
-        _lag_criteria(own.lag_criteria, label, look, code("lag_criteria.table\n")),
-        _roots(own.roots, label, look, code("roots.table\n")),
+        _lag_criteria(own.lag_criteria, label, look, f"{code}lag_criteria.table\n"),
+        _roots(own.roots, label, look, f"{code}roots.table\n"),
         Table(
             name="autocorrelation",
             title=f"{test.title}: {label}",
             sentence=test.reading,
             table=test.table,
-            code=code("autocorrelation.table\n"),
+            code=f"{code}autocorrelation.table\n",
             footnote="The adjusted portmanteau test. A small p-value points to autocorrelation.",
         ),
     ]
@@ -142,7 +144,10 @@ def _unit_roots(visit: Visit, analysis: sv.Analysis, trend: bool, script: str) -
         code=f"{script}tests = sv.unit_root_tests(analysis().prepared.frame, trend={trend})\n"
         f"columns = {_TEST_COLUMNS!r}\n"
         "table = tests.reset_index()[list(columns)].rename(columns=columns)\n",
-        footnote="ADF's null is a unit root, and KPSS's is stationarity. KPSS p-values stop at 0.01 and 0.10.",
+        footnote=(
+            "ADF's null is a unit root, and KPSS's is stationarity. KPSS p-values stop at 0.01 "
+            "and 0.10."
+        ),
     )
 
 

@@ -1,24 +1,22 @@
 """The side panel: where the data come from, the controls of one step, and the step after it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, wraps
+from functools import cache, cached_property
 
 import pandas as pd
-from dash import html
-from dash.development.base_component import Component
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS, US_TABLE
 from svar_core.data.choices import listing
 from svar_core.data.examples import Example
+from svar_core.options import Settings
 from svar_lab.data import files as tab
 from svar_lab.data.estimators import Asker, ask_estimators, ask_settings
 from svar_lab.data.files import OWN, STUDY, File
-from svar_lab.data.lists import Live, unused
+from svar_lab.data.lists import unused
 from svar_lab.data.variables import Variables, ask_variables
-from svar_lab.kit import Custom, Form, Part, Visit, state_button
-from svar_lab.kit.parts import Changes
+from svar_lab.kit import Form, Visit
 from svar_lab.kit.uploads import Inbox, drop_zone
 
 STEPS = {
@@ -30,19 +28,13 @@ STEPS = {
     "download": "Download",
 }
 OPENING_STEP, OPENING_EXAMPLE, FRED_RECIPE = "results", "hours-debate", "ecb-table-7"
-_ONWARD = {
-    "files": "Next: build the variables",
-    "variables": "Next: check the VAR",
-    "checks": "Next: see the results",
-    "results": "Next: should I trust this?",
-    "trust": "Next: download it all",
-}
 _EXAMPLES = {
     "hours-debate": "Example: the hours debate",
     "hours-1955": "Example: hours, 1955 to 2002",
     "blanchard-quah": "Example: Blanchard and Quah",
     "ecb": "Example: the ECB's six variables",
 }
+_SHORTCUTS = dict(zip(_EXAMPLES, ("Hours", "1955", "Blanchard-Quah", "ECB"), strict=True))
 _EXAMPLE_KEYS = ["v.*", "e.*", "sample.*", "show.*", "trust.*", "lags"]
 _EXAMPLE_KEYS += [option.name for option in ANALYSIS_OPTIONS]
 
@@ -60,7 +52,7 @@ class Desk:
     lost: Sequence[str]
     variables: Variables
     estimators: Sequence[sv.Estimator]
-    settings: Mapping[str, object]
+    settings: Settings
 
     @property
     def example(self) -> Example | None:
@@ -86,7 +78,7 @@ class Desk:
             for name, frame in self.tables.items()
         }
         tables = {name: self.tables[name][columns] for name, columns in used.items() if columns}
-        analysis = sv.Analysis(tables, self.variables.recipe(), self.estimators, **self.settings)  # type: ignore[arg-type]
+        analysis = sv.Analysis(tables, self.variables.recipe(), self.estimators, **self.settings)
         analysis.check_size()
         return analysis
 
@@ -102,6 +94,10 @@ def controls(visit: Visit) -> Desk:
     step = form.given("view") if form.given("view") in STEPS else OPENING_STEP
     source = _ask_source(form)
     keys = "" if source in _EXAMPLES else tab.keys_of(source)
+    if step == "results" and not keys:
+        fresh = dict.fromkeys(_EXAMPLE_KEYS)
+        changes = {label: {**fresh, "source": name} for name, label in _SHORTCUTS.items()}
+        form.buttons("Examples", changes, [_SHORTCUTS[source]])
     if step == "results":
         form.place(
             drop_zone(
@@ -191,71 +187,3 @@ def _tables(first: Mapping[str, pd.DataFrame], files: Sequence[File]) -> dict[st
 def _mention_unread(visit: Visit, files: Sequence[File]) -> None:
     if unread := [one.name for one in files if not one.lost and not one.attempt.reading]:
         visit.notify(f"Not in use yet: {listing(unread)}. See why under Files.")
-
-
-def primary(label: str, changes: Changes) -> Component:
-    return state_button(label, changes, className="button primary")
-
-
-def guide(title: str, *content: str | Component) -> Custom:
-    """A card that says what to do."""
-    body = [html.P(one) if isinstance(one, str) else one for one in content]
-    return Custom(html.Section([html.H2(title), *body], className="card prose data-guide"))
-
-
-def offer_next(visit: Visit, step: str) -> None:
-    if step in _ONWARD:
-        following = list(STEPS)[list(STEPS).index(step) + 1]
-        visit.toolbar.place(
-            Live(
-                "next",
-                [state_button(f"{_ONWARD[step]} →", {"view": following}, className="button")],
-            )
-        )
-
-
-Cards = Callable[[Visit, Desk], Sequence[Part]]
-
-
-def step_view(step: str, cards: Cards) -> Cards:
-    """A view that needs variables. Until it has them, it says which step comes first."""
-
-    @wraps(cards)
-    def view(visit: Visit, desk: Desk) -> Sequence[Part]:
-        if obstacle := _obstacle(desk, step):
-            return [obstacle]
-        try:
-            return cards(visit, desk)
-        finally:
-            offer_next(visit, step)
-
-    return view
-
-
-def _obstacle(desk: Desk, step: str) -> Custom | None:
-    to_files = primary("Go to Files", {"view": "files"})
-    if desk.lost:
-        words = f"The server no longer has {listing(desk.lost)}: uploads expire. Upload again what is lost, and your variables and settings return."
-        return guide("An upload is lost", words, to_files)
-    if not desk.tables:
-        words = "This tab has no data yet. Files stay in the browser that sent them, and never enter a link."
-        return guide("Start with your files", words, to_files)
-    if not desk.variables.kept:
-        if step != "variables":
-            words = "Your files are read. Now say which of their series the VAR should use."
-            return guide(
-                "Build the variables first",
-                words,
-                primary("Go to Variables", {"view": "variables"}),
-            )
-        return guide(
-            "Build your first variable",
-            f"Under Series, type to search your {len(desk.columns):,} series. Then divide it, take "
-            "logs or difference it as you need, and it is drawn here.",
-            "Long-run schemes look for the only shock that moves the first variable for good, so "
-            "put productivity or output first, as 100 × log in first differences.",
-        )
-    if missing := [name for name in desk.needed if name not in set(desk.columns)]:
-        words = f"No file holds {listing(missing, 12)}. Add the files, or choose other series under Variables."
-        return guide("Some series are missing", words, to_files)
-    return None

@@ -59,12 +59,15 @@ def ask_estimators(
         (one.settings["lags"] for one in given if "lags" in one.settings), LAGS.default
     )
     lags = form.ask(replace(LAGS, default=usual_lags), key=f"{keys}lags")
+    # A new estimator starts on the first one's variables, so that like is compared with like.
+    joint = [one for one in given if one.method.models_all_series]
+    usual_variables = joint[0].settings["variables"] if joint else ()
     chosen: list[sv.Estimator] = []
     texts = {}
     for place, number in enumerate(entries.numbers, 1):
         hidden = not shown or number != entries.editing
         editor = _Editor(asker, f"{entries.keys}{number}.", place, hidden)
-        one = editor.ask(usual.get(number), lags, usual_lags)
+        one = editor.ask(usual.get(number), lags, usual_lags, usual_variables)
         chosen.append(sv.estimator(one, unused(one.label, [other.label for other in chosen])))
         texts[number] = chosen[-1].label, _described(one, lags)
     listing.children = entries.rows(texts, "+ Add an estimator")
@@ -78,7 +81,9 @@ class _Editor:
     place: int
     hidden: bool
 
-    def ask(self, given: sv.Estimator | None, lags: Any, usual_lags: Any) -> sv.Estimator:
+    def ask(
+        self, given: sv.Estimator | None, lags: Any, usual_lags: Any, variables: Sequence[str]
+    ) -> sv.Estimator:
         form = self.asker.form
         self._section(folded=False)
         explanation = "How the shock is identified. The same method may be listed twice."
@@ -88,6 +93,8 @@ class _Editor:
         )
         given = given if given and given.name == name else None
         usual = dict((given or sv.estimator(name)).settings)
+        if given is None and sv.ESTIMATORS[name].models_all_series:
+            usual["variables"] = variables
         if "lags" in usual and (given is None or usual["lags"] == usual_lags):
             usual["lags"] = SHARED
         values = self._options(sv.ESTIMATORS[name].options, usual, lags)

@@ -12,9 +12,10 @@ from svar_core.data import US_CREDIT, US_SERIES
 from svar_core.data.choices import READ_OPTIONS
 from svar_core.data.examples import Example
 from svar_lab.data import files as tab
-from svar_lab.data.desk import FRED_RECIPE, Desk, guide, offer_next
+from svar_lab.data.desk import FRED_RECIPE, Desk
 from svar_lab.data.files import CORRECTING, PASTING, STUDY, File
 from svar_lab.data.lists import unused
+from svar_lab.data.steps import guide, offer_next
 from svar_lab.kit import Custom, Part, Table, Visit, state_button
 from svar_lab.kit.uploads import Receipt, TextBox, drop_zone, private_button
 
@@ -57,7 +58,7 @@ def _paste_box(desk: Desk) -> Part:
         inbox=desk.inbox,
         title="Paste cells",
         sentence="Copy them from a spreadsheet with their dates and names, then press Apply.",
-        file_name=unused("Pasted cells", [one.name for one in desk.files]),
+        file_name=unused("Pasted cells", [one.name for one in desk.files if one.attempt.reading]),
         buttons=[state_button("Back to files", {PASTING: None})],
     )
 
@@ -71,7 +72,9 @@ def _example(example: Example, desk: Desk) -> list[Part]:
     series = Table(
         name="bundled-series",
         title="The bundled US series",
-        sentence=f"{len(rows)} quarterly series, any of which can go into this example's variables.",
+        sentence=(
+            f"{len(rows)} quarterly series, any of which can go into this example's variables."
+        ),
         table=pd.DataFrame(rows, columns=["Series", "What it is", "From", "To"]),
         footnote=US_CREDIT,
     )
@@ -92,7 +95,10 @@ def _fred_list(desk: Desk) -> Part:
     ]
     words = f"All {len(needed)} series are here, and the variables are built."
     if absent:
-        words = f"{len(absent)} of its {len(needed)} series are still to come. Download each from FRED under this code, and drop the files above."
+        words = (
+            f"{len(absent)} of its {len(needed)} series are still to come. Download each from "
+            "FRED under this code, and drop the files above."
+        )
     return guide(f"The recipe of {example.source}", words, html.Ul(marks, className="data-codes"))
 
 
@@ -166,7 +172,10 @@ def _added(file: File, option: str, value: str) -> str:
 
 
 def _lost() -> Component:
-    words = "The server no longer has this file: uploads expire. Upload it again, and your work returns."
+    words = (
+        "The server no longer has this file: uploads expire. Upload it again, and your work "
+        "returns."
+    )
     return html.P(words, className="notice error", role="alert")
 
 

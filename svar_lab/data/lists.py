@@ -96,7 +96,7 @@ class Entries:
         usual = tuple(str(number + 1) for number in range(given))
         label = f"The order of the {noun}"
         numbers = form.ask(_Order(name=f"{keys}order", label=label, explanation="", default=usual))
-        editing = form.ask(Name(name=f"{keys}edit", label="Editing", explanation=""), private=True)
+        editing = form.ask(Name(name=f"{keys}edit", label="Editing", explanation=""))
         if editing not in numbers:
             editing = numbers[0] if opened and numbers else ""
         return cls(keys, numbers, given, editing)

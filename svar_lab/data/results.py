@@ -1,17 +1,15 @@
-"""Step 4: the estimators side by side. Step 6: all of it as files."""
+"""Step 4: the estimators side by side."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
-from svar_core.analysis.study_file import study_bytes
 from svar_lab.charts import by_estimator
-from svar_lab.data.desk import Desk, guide
+from svar_lab.data.desk import Desk
 from svar_lab.data.findings import (
     Calendar,
     Findings,
@@ -25,25 +23,21 @@ from svar_lab.data.findings import (
     selected,
     units_of,
 )
-from svar_lab.exports import EXPORTS
-from svar_lab.exports.results import about
 from svar_lab.kit import (
     INK,
     Chart,
-    Downloads,
     Figure,
     Look,
     NothingToShowError,
     Panel,
     Part,
-    Table,
     Visit,
     traces,
 )
 from svar_lab.kit.looks import LOOKS, NEUTRAL
 from svar_lab.wording import listed, signed, span
 
-_DETERMINISTIC = "initial and deterministic"
+_BASELINES = {"initial and deterministic": "Without shocks", "everything else": "Without the shock"}
 _HATCHES = ("", "/", ".", "x", "\\", "+", "-", "|")
 
 
@@ -118,6 +112,8 @@ class _Sheet:
             method = sv.BAND_METHODS[analysis.bands]
             draws = "" if method.sampler == "formula" else f", {analysis.draws:,} draws"
             words.append(f"Pointwise bands: {method.label}{draws}.")
+        if self.desk.example and self.desk.example.stand_ins:
+            words.append("Some series are stand-ins: see the notes.")
         return " ".join(words)
 
 
@@ -144,7 +140,9 @@ def _responses(sheet: _Sheet) -> Part:
     size = f"that moves {analysis.unit} by one" if analysis.unit else "of one standard deviation"
     units = units_of(analysis, variable)
     return Chart(
-        title=f"{f'Response of {variable}' if variable else 'Responses'} to the {shock} shock {size}",
+        title=(
+            f"{f'Response of {variable}' if variable else 'Responses'} to the {shock} shock {size}"
+        ),
         sentence=sentence,
         figure=Figure(
             sheet.banded(rows), units.horizon, level_title(units), columns=_columns(rows)
@@ -203,7 +201,10 @@ def _shocks(sheet: _Sheet) -> Part:
         for label, own in by_estimator(rows)
     ]
     largest = rows.loc[rows["value"].abs().idxmax()]
-    sentence = f"The largest is {signed(largest['value'], 1)} standard deviations, in {largest['period']} ({largest['estimator']})."
+    sentence = (
+        f"The largest is {signed(largest['value'], 1)} standard deviations, in "
+        f"{largest['period']} ({largest['estimator']})."
+    )
     if len(panels) > 1:
         pairs = rows.pivot(index="period", columns="estimator", values="value").corr().stack()
         first, second = pairs.idxmin()
@@ -258,9 +259,15 @@ def _correlations(sheet: _Sheet) -> Part:
     panel = Panel("", bars, y_range=(-1.1, 1.1), x_axis={"type": "category"})
     return Chart(
         title=f"Correlation of {pair}, shock by shock",
-        sentence=f"With {conditional[0]} shocks alone it would be {spread(conditional[0])}. In the data it is {spread(overall)}.",
+        sentence=(
+            f"With {conditional[0]} shocks alone it would be {spread(conditional[0])}. In the "
+            f"data it is {spread(overall)}."
+        ),
         figure=Figure([panel], "The only shock at work", "Correlation"),
-        footnote="Conditional correlations as in Galí (1999), beside the sample's own. They have no bands.",
+        footnote=(
+            "Conditional correlations as in Galí (1999), beside the sample's own. They have no "
+            "bands."
+        ),
         **card,
     )
 
@@ -277,7 +284,8 @@ def _history(sheet: _Sheet) -> Part:
     parts = rows.pivot(index="period", columns="part", values=column).loc[
         rows["period"].unique(), rows["part"].unique()
     ]
-    at, moved = calendar.at(parts.index.to_series()), parts.drop(columns=_DETERMINISTIC)
+    baseline = next(part for part in _BASELINES if part in parts)
+    at, moved = calendar.at(parts.index.to_series()), parts.drop(columns=baseline)
     own = sheet.looks[label].colour
     colours = [own, NEUTRAL.colour, *(one.colour for one in LOOKS.values() if one.colour != own)]
     bars = [
@@ -289,10 +297,12 @@ def _history(sheet: _Sheet) -> Part:
     total = moved.sum(axis=1)
     data = [
         traces.line(at, parts.sum(axis=1), "Data", INK, 1.5),
-        traces.line(at, parts[_DETERMINISTIC], "Without shocks", NEUTRAL.colour, 2, "dash"),
+        traces.line(at, parts[baseline], _BASELINES[baseline], NEUTRAL.colour, 2, "dash"),
     ]
     panels = [
-        Panel("The data, and their path without shocks", data, x_axis=calendar.axis),
+        Panel(
+            f"The data, and their path {_BASELINES[baseline].lower()}", data, x_axis=calendar.axis
+        ),
         Panel("The gap between the two, by shock", bars, x_axis=calendar.axis),
     ]
     units, widest, first = (
@@ -302,7 +312,10 @@ def _history(sheet: _Sheet) -> Part:
     )
     return Chart(
         title=f"What moved {variable}, by {label}",
-        sentence=f"Shocks moved it furthest in {widest}, by {units.amount(total[widest])}, of which {first} shocks account for {units.amount(moved[first][widest])}.",
+        sentence=(
+            f"Shocks moved it furthest in {widest}, by {units.amount(total[widest])}, of which "
+            f"{first} shocks account for {units.amount(moved[first][widest])}."
+        ),
         figure=Figure(
             panels,
             calendar.title,
@@ -310,7 +323,9 @@ def _history(sheet: _Sheet) -> Part:
             columns=1,
             layout={"barmode": "relative", "bargap": 0},
         ),
-        footnote="The parts add up to the data. The level of a differenced variable starts from zero.",
+        footnote=(
+            "The parts add up to the data. The level of a differenced variable starts from zero."
+        ),
         **card,
     )
 
@@ -333,37 +348,3 @@ def results(visit: Visit, desk: Desk) -> list[Part]:
     if example := desk.example:
         notes = [f"{example.explanation} After {example.source}.", *example.stand_ins, *notes]
     return [card(_Sheet(visit, desk, found, name, script)), *notes_card("Notes", notes)]
-
-
-def download(visit: Visit, desk: Desk) -> list[Part]:
-    study = {"Study file": ("study.json", lambda: study_bytes(desk.whole_analysis()))}
-    keeping = [
-        guide(
-            "Keep your work",
-            "A study file holds the data, the variables and every setting. Drop it on this page "
-            "to restore the same numbers, here or on another computer.",
-        ),
-        Downloads("study", study),
-    ]
-    try:
-        found = replace(findings_of(visit, desk.analysis), analysis=desk.analysis)
-    except (sv.LimitError, sv.EstimationError) as error:
-        visit.notify(str(error))  # The study file is the way to the command line, so it stays.
-        return keeping
-    exports = {
-        one.label: (f"analysis.{extension}", partial(one.content, found))
-        for extension, one in EXPORTS.items()
-        if one.label not in study
-    }
-    described = about(found).set_axis(["Item", "Value"], axis="columns")
-    sentence = "The workbook, the CSV files and the LaTeX document open with this account."
-    return [
-        guide(
-            "Take the results",
-            "Every table of every estimator, in one file; or a script that carries its data and "
-            "reproduces them. For a figure, press SVG or PNG under any chart.",
-        ),
-        Downloads("results", exports),
-        *keeping,
-        Table(name="about", title="How the numbers were made", sentence=sentence, table=described),
-    ]

@@ -11,7 +11,7 @@ from svar_core.experiments.trust import FITTED_RBC, LONG_LAGS, TRUST_DRAWS
 from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.options import Flag, Integer, Slider
 from svar_lab.charts import band_traces, by_estimator
-from svar_lab.data.desk import Desk, guide, primary
+from svar_lab.data.desk import Desk
 from svar_lab.data.files import as_it_is
 from svar_lab.data.findings import (
     ask_variable,
@@ -22,6 +22,7 @@ from svar_lab.data.findings import (
     selected,
     units_of,
 )
+from svar_lab.data.steps import guide, primary
 from svar_lab.kit import MUTED, Chart, Figure, Panel, Part, Table, Visit, traces
 from svar_lab.model import tab_economy
 from svar_lab.model.family import economy_code
@@ -82,9 +83,17 @@ def trust(visit: Visit, desk: Desk) -> list[Part]:
     names = {
         word: name for word, (name, _) in _ECONOMIES.items() if word != OWN_MODEL or held(form.tab)
     }
-    explanation = "The economy that stands in for the world. A model that you bring to Your model is offered here too."
+    explanation = (
+        "The economy that stands in for the world. A model that you bring to Your model is "
+        "offered here too."
+    )
     kind = form.choose(
-        f"{keys}economy", "The truth is", names, None, explanation, resets=[f"{keys}as.*"]
+        f"{keys}economy",
+        "The truth is",
+        names,
+        _usual_economy(analysis),
+        explanation,
+        resets=[f"{keys}as.*"],
     )
     model = tab_economy(visit) if kind == OWN_MODEL else None
     design: dict[str, Any] = {"draws": form.ask(_DRAWS, key=f"{keys}samples")}
@@ -121,6 +130,12 @@ def trust(visit: Visit, desk: Desk) -> list[Part]:
         *fit,
         *notes_card("Notes", verdict.notes),
     ]
+
+
+def _usual_economy(analysis: sv.Analysis) -> str:
+    """The RBC economy has at most three shocks, and says nothing about most series."""
+    suits = {"productivity", "hours"} <= set(analysis.variables) and len(analysis.variables) <= 3
+    return FITTED_RBC if suits else LONG_VAR
 
 
 def _ask_mapping(visit: Visit, desk: Desk, economy: sv.Economy) -> dict[str, str]:
@@ -160,7 +175,8 @@ def _invitation(analysis: sv.Analysis, kind: str, draws: int, key: str) -> Part:
     return guide(
         "Should I trust this estimate?",
         f"The check draws {draws:,} samples of {len(analysis.prepared.frame):,} observations from "
-        f"{_ECONOMIES[kind][1]}. On each it runs {listed(one.label for one in analysis.estimators)} "
+        f"{_ECONOMIES[kind][1]}. On each it runs "
+        f"{listed(one.label for one in analysis.estimators)} "
         "exactly as you have set them up.",
         "Since the truth is known there, you learn each estimator's bias, how often it gets the "
         "sign wrong and how often its band holds the truth. That holds for this economy only.",
@@ -199,7 +215,10 @@ class _Cards:
             sentence=" ".join([*words, self.verdict.caveat]),
             table=rows[list(_SCORES)].rename(columns=_SCORES),
             code=f"{self.script}table = verdict.summary()\n{picking}{_renaming(_SCORES)}",
-            footnote=f"{self.draws:,} samples. Wrong sign and coverage are shares of them; s.e. is the Monte Carlo standard error.",
+            footnote=(
+                f"{self.draws:,} samples. Wrong sign and coverage are shares of them; s.e. is the "
+                "Monte Carlo standard error."
+            ),
             digits=2,
         )
 
@@ -218,7 +237,7 @@ class _Cards:
         shares = rows[rows["horizon"] == self.horizon].set_index("estimator")["percentile"]
         odd = list(shares.index[~shares.between(0.025, 0.975)])
         words = (
-            f"lies outside the central 95% for {listed(odd)}, so the data do not look like this economy"
+            f"lies outside the central 95% for {listed(odd)}, which speaks against this economy"
             if odd
             else "lies inside the central 95% of what this economy would give"
         )
@@ -230,7 +249,10 @@ class _Cards:
             figure=Figure(panels, units.horizon, level_title(units), size="small"),
             table=rows,
             code=f"{self.script}table = verdict.comparison()\n{picking}",
-            footnote="The Sims-Cogley-Nason comparison: the same estimator on your data and on the economy's, pointwise.",
+            footnote=(
+                "The Sims-Cogley-Nason comparison: the same estimator on your data and on the "
+                "economy's, pointwise."
+            ),
         )
 
     def by_horizon(self) -> Part:
@@ -260,7 +282,10 @@ class _Cards:
         return Chart(
             name="trust-by-horizon",
             title="Bias, wrong sign and coverage by horizon",
-            sentence=f"The largest bias is {units.difference(worst['bias'])}, for {worst['estimator']} at horizon {worst['horizon']}.",
+            sentence=(
+                f"The largest bias is {units.difference(worst['bias'])}, for {worst['estimator']} "
+                f"at horizon {worst['horizon']}."
+            ),
             figure=Figure(
                 panels,
                 units.horizon,
@@ -280,7 +305,10 @@ def _fit(fitted: sv.EconomyFit, script: str) -> Part:
         sentence=" ".join(fitted.report),
         table=fitted.table[list(_FIT)].rename(columns=_FIT),
         code=f"{script}table = verdict.economy_fit.table\n{_renaming(_FIT)}",
-        footnote="Kalman-filter maximum likelihood. CEV: Christiano, Eichenbaum and Vigfusson (2006), on their own US series.",
+        footnote=(
+            "Kalman-filter maximum likelihood. CEV: Christiano, Eichenbaum and Vigfusson (2006), "
+            "on their own US series."
+        ),
         digits=4,
     )
 

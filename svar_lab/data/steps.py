@@ -1,0 +1,98 @@
+"""The path through the page: what comes next, and what must come first."""
+
+from collections.abc import Callable, Sequence
+from functools import wraps
+
+from dash import html
+from dash.development.base_component import Component
+
+from svar_core.data.choices import listing
+from svar_lab.data.desk import STEPS, Desk
+from svar_lab.data.lists import Live
+from svar_lab.kit import Custom, Part, Visit, state_button
+from svar_lab.kit.parts import Changes
+
+_ONWARD = {
+    "files": "Next: build the variables",
+    "variables": "Next: check the VAR",
+    "checks": "Next: see the results",
+    "results": "Next: should I trust this?",
+    "trust": "Next: download it all",
+}
+
+
+def primary(label: str, changes: Changes) -> Component:
+    return state_button(label, changes, className="button primary")
+
+
+def guide(title: str, *content: str | Component) -> Custom:
+    """A card that says what to do."""
+    body = [html.P(one) if isinstance(one, str) else one for one in content]
+    return Custom(html.Section([html.H2(title), *body], className="card prose data-guide"))
+
+
+def offer_next(visit: Visit, step: str) -> None:
+    if step in _ONWARD:
+        following = list(STEPS)[list(STEPS).index(step) + 1]
+        visit.toolbar.place(
+            Live(
+                "next",
+                [state_button(f"{_ONWARD[step]} →", {"view": following}, className="button")],
+            )
+        )
+
+
+Cards = Callable[[Visit, Desk], Sequence[Part]]
+
+
+def step_view(step: str, cards: Cards) -> Cards:
+    """A view that needs variables. Until it has them, it says which step comes first."""
+
+    @wraps(cards)
+    def view(visit: Visit, desk: Desk) -> Sequence[Part]:
+        if obstacle := _obstacle(desk, step):
+            return [obstacle]
+        try:
+            return cards(visit, desk)
+        finally:
+            offer_next(visit, step)
+
+    return view
+
+
+def _obstacle(desk: Desk, step: str) -> Custom | None:
+    to_files = primary("Go to Files", {"view": "files"})
+    if desk.lost:
+        words = (
+            f"The server no longer has {listing(desk.lost)}: uploads expire. Upload again what is "
+            "lost, and your variables and settings return."
+        )
+        return guide("An upload is lost", words, to_files)
+    if not desk.tables:
+        words = (
+            "This tab has no data yet. Files stay in the browser that sent them, and never enter "
+            "a link."
+        )
+        return guide("Start with your files", words, to_files)
+    if not desk.variables.kept:
+        if step != "variables":
+            words = "Your files are read. Now say which of their series the VAR should use."
+            return guide(
+                "Build the variables first",
+                words,
+                primary("Go to Variables", {"view": "variables"}),
+            )
+        return guide(
+            "Build your first variable",
+            f"Under Series, type to search your {len(desk.columns):,} series. Then divide it, take "
+            "logs or difference it as you need, and it is drawn here.",
+            "Long-run schemes look for the only shock that moves the first variable for good, so "
+            "put productivity or output first, as 100 × log in first differences.",
+        )
+    if missing := [name for name in desk.needed if name not in set(desk.columns)]:
+        words = (
+            f"No file holds {listing(missing, 12)}. Add the files, or choose other series under "
+            "Variables."
+        )
+        return guide("Some series are missing", words, to_files)
+    return None

@@ -10,21 +10,12 @@ from flask import jsonify, request
 from svar_core.options import Number
 from svar_lab import kit
 from svar_lab.application import create_app, load_pages
+from tests.lab import toy_page
 
 
 @dataclass(frozen=True)
-class Squares:
-    diary: str
-    pieces: int
-    pause: float
-
-    @property
-    def key(self):
-        return repr(self)
-
-    @property
-    def cost(self):
-        return self.pieces * self.pause
+class Squares(toy_page.Squares):
+    diary: str = ""
 
     def compute(self, index):
         with Path(self.diary).open("a") as diary:
@@ -61,7 +52,7 @@ def _controls(visit):
         visit.panel.ask(Number(name=name, label=name, explanation="", default=0.0))
         for name in ("pieces", "pause")
     )
-    return Squares(visit.panel.given("diary"), int(pieces), pause)
+    return Squares(int(pieces), pause, visit.panel.given("diary"))
 
 
 def _sum(visit, job):

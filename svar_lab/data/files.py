@@ -146,8 +146,10 @@ def ask_files(visit: Visit, *, shown: bool) -> list[File]:
         token = str(visit.private[entry])
         try:
             kept = visit.upload(token)
-        except sv.SvarError:
+        except sv.SvarError as error:
             kept = None
+            if isinstance(error, sv.LimitError):  # It was refused, not lost.
+                visit.notify(f"{name}: {error}")
         if not isinstance(kept, _Kept):
             files.append(File(entry, name, Attempt(), lost=True))
             continue

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from svar_core.analysis.bands import BandsPlan
+from svar_core.analysis.running import AnalysisPlan
 from svar_core.errors import LimitError
 from svar_core.experiments.coverage import CoveragePlan
 from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.experiments.sweep import SweepPlan
+from svar_core.experiments.trust import TrustPlan
 from svar_core.identification.method import Estimator
 from svar_lab.settings import PAGE_LIMITS
 
@@ -41,6 +43,10 @@ def _sizes(job: Any) -> Iterator[tuple[str, int]]:
     elif isinstance(job, BandsPlan):
         _, periods, variables = job.replicas.sample.values.shape
         yield from _of_var(job.replicas.estimator, variables, periods, job.horizon)
+    elif isinstance(job, AnalysisPlan | TrustPlan):
+        periods, variables = job.analysis.prepared.frame.shape
+        for estimator in job.analysis.estimators:
+            yield from _of_var(estimator, variables, periods, job.analysis.horizon)
 
 
 def _of_var(

@@ -108,13 +108,22 @@ def test_the_labs_limits_hold_whatever_is_sent(lab, state):
 
 
 def test_limits_hold_on_the_job_itself():
+    def noise(*shape):
+        return pd.DataFrame(np.random.default_rng(1).normal(size=shape)).add_prefix("x")
+
     def bands(variables):
-        data = pd.DataFrame(np.random.default_rng(1).normal(size=(200, variables))).add_prefix("x")
-        return sv.estimate(data, "cholesky", lags=1).plan_bands()
+        return sv.estimate(noise(200, variables), "cholesky", lags=1).plan_bands()
+
+    def analysis(*shape):
+        data = noise(*shape)
+        return sv.plan_analysis(sv.Analysis(data, sv.Recipe(list(data))))
 
     check_size(bands(12))
+    check_size(analysis(5000, 12))
     beyond = {
         "13 variables": bands(13),
+        "14 variables": analysis(200, 14),
+        "6,000 observations": analysis(6000, 2),
         "49 lags": sv.plan_sweep("rbc-cev", "long-run", {"lags": [4, 49]}, sample_size=500),
         "5,001 observations": sv.plan_coverage("rbc-cev", sample_size=5001),
         "201 periods": sv.plan_monte_carlo("rbc-cev", horizon=201),

@@ -56,7 +56,7 @@ def series(visit: Visit, desk: Desk) -> list[Part]:
         )
     panels = [
         Panel(
-            f"{one.name} = {one.describe()}",
+            " = ".join(dict.fromkeys([one.name, one.describe()])),
             [
                 traces.line(
                     list(calendar.places.values()), prepared.frame[one.name], one.name, INK, 1.5

@@ -152,7 +152,7 @@ def _ask_source(form: Form) -> str:
             "This link was made with someone's study file, which never enters a link. The default "
             "is shown instead. To see that study, drop its file here.",
         )
-    choices = _EXAMPLES | {OWN: "Your files", FRED_RECIPE: "Your FRED files, ECB Table 7 recipe"}
+    choices = _EXAMPLES | {OWN: "Your files", FRED_RECIPE: "Your FRED files, ECB recipe"}
     choices |= {STUDY: f"Your study: {study}"} if study else {}
     # The tab's own work is the usual one, yet stays in the link, so that a reload returns to it.
     own = OWN if has_files else STUDY if study else OPENING_EXAMPLE

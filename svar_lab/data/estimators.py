@@ -34,7 +34,12 @@ class Asker:
             usual = tuple(number for number in numbers if number in self.variables)
             choices = tuple(self.variables.items())
             among = Among(
-                name=option.name, label=label, explanation=why, default=usual, choices=choices
+                name=option.name,
+                label=label,
+                explanation=why,
+                default=usual,
+                choices=choices,
+                empty="The usual ones",
             )
             return tuple(self.variables[number] for number in self.form.ask(among, key=key))
         if isinstance(option, Variable):
@@ -58,6 +63,9 @@ def ask_estimators(
     usual_lags = next(
         (one.settings["lags"] for one in given if "lags" in one.settings), LAGS.default
     )
+    if entries.editing:  # Its controls follow the list at once, and the shared one gives way.
+        form.section(f"Estimator {entries.numbers.index(entries.editing) + 1}")
+        form.section("All estimators", hidden=not shown)
     lags = form.ask(replace(LAGS, default=usual_lags), key=f"{keys}lags")
     # A new estimator starts on the first one's variables, so that like is compared with like.
     joint = [one for one in given if one.method.models_all_series]
@@ -148,7 +156,7 @@ def _described(estimator: sv.Estimator, lags: Any) -> str:
                 else option.to_text(value)
             )
             words.append(f"{option.name.replace('_', ' ')}: {text}")
-    return "; ".join(words)
+    return "; ".join(words) if words != [estimator.label] else "Press to set its options"
 
 
 def ask_settings(asker: Asker, keys: str, given: Settings, *, shown: bool) -> dict[str, Any]:

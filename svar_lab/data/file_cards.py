@@ -1,5 +1,6 @@
 """Step 1: bring files, see how each was read, and correct it."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,7 +28,9 @@ _READ_OPTIONS = {option.name: option for option in READ_OPTIONS}
 def files(visit: Visit, desk: Desk) -> list[Part]:
     if desk.tables:
         offer_next(visit, "files")
-    visit.panel.section("Your files stay yours")
+    visit.panel.section(
+        "Your files stay yours", hidden=bool(visit.panel.given(CORRECTING) and desk.keys)
+    )
     words = "Only this browser can see them. They expire after some hours, and never enter a link."
     visit.panel.place(html.P(words, className="field-remark"))
     cards = [_paste_box(desk) if visit.panel.given(PASTING) else _door(desk)]
@@ -116,11 +119,14 @@ def _file(file: File, number: int, correcting: bool) -> Part:
     if file.lost:
         return _card(f"{number}. {file.name}", buttons, [_lost()])
     state: dict[str, Any] = {
-        "aria-label": f"Correct {file.name}",
+        "aria-label": f"Change the reading of {file.name}",
         "aria-pressed": str(correcting).lower(),
     }
     buttons.insert(
-        0, state_button("Correct", {CORRECTING: None if correcting else file.keys}, **state)
+        0,
+        state_button(
+            "Change the reading", {CORRECTING: None if correcting else file.keys}, **state
+        ),
     )
     body: list[Component] = []
     if reading := file.attempt.reading:
@@ -143,7 +149,7 @@ def _file(file: File, number: int, correcting: bool) -> Part:
         body.append(html.P(file.attempt.fault, className="notice error", role="alert"))
         body.append(
             html.P(
-                "It is not in use. Press Correct to say how to read it, or remove it.",
+                _advice(file.attempt.fault),
                 className="field-remark",
             )
         )
@@ -157,6 +163,13 @@ def _file(file: File, number: int, correcting: bool) -> Part:
             html.P([f"Your corrections. {'; '.join(made)}.", undo], className="field-remark")
         )
     return _card(f"{number}. {file.name}", buttons, body)
+
+
+def _advice(fault: str) -> str:
+    """The reader's messages name its options as Python does, and the controls have labels."""
+    named = [one for one in READ_OPTIONS if re.search(rf"\b(in|[Ss]et) {one.name}\b(?! \d)", fault)]
+    labels = "".join(f" There, {one.name} is “{one.label}”." for one in named)
+    return f"It is not in use. Remove it, or press Change the reading.{labels}"
 
 
 def _answer(option: str, value: str, meaning: str) -> str:

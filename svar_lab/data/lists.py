@@ -88,10 +88,11 @@ class Entries:
     given: int
     """How many the example or study file has."""
     editing: str
+    opened: bool
+    """Some entry is always being edited."""
 
     @classmethod
     def ask(cls, form: Form, keys: str, noun: str, given: int, *, opened: bool) -> "Entries":
-        """With `opened`, some entry is always being edited."""
         form.section(f"The list of {noun}", hidden=True)
         usual = tuple(str(number + 1) for number in range(given))
         label = f"The order of the {noun}"
@@ -99,7 +100,7 @@ class Entries:
         editing = form.ask(Name(name=f"{keys}edit", label="Editing", explanation=""))
         if editing not in numbers:
             editing = numbers[0] if opened and numbers else ""
-        return cls(keys, numbers, given, editing)
+        return cls(keys, numbers, given, editing, opened)
 
     def rows(self, texts: Mapping[str, tuple[str, str]], adding: str) -> list[Component]:
         """A row for each entry's name and description, and a button that adds one."""
@@ -115,7 +116,7 @@ class Entries:
         state: dict[str, Any] = {"aria-label": f"Edit {name}", "aria-pressed": str(is_open).lower()}
         edit = state_button(
             [html.Strong(name), html.Small(description)],
-            {f"{self.keys}edit": None if is_open else number},
+            {f"{self.keys}edit": None if is_open and not self.opened else number},
             className="entry",
             title=description,
             **state,

@@ -23,6 +23,7 @@ from svar_lab.data.findings import (
     selected,
     units_of,
 )
+from svar_lab.data.steps import guide, primary
 from svar_lab.kit import (
     INK,
     Chart,
@@ -310,12 +311,12 @@ def _history(sheet: _Sheet) -> Part:
         total.abs().idxmax(),
         moved.columns[0],
     )
+    sentence = f"The gap is widest in {widest}, at {units.amount(total[widest])}"
+    if len(bars) > 1:
+        sentence += f", of which {first} shocks account for {units.amount(moved[first][widest])}"
     return Chart(
         title=f"What moved {variable}, by {label}",
-        sentence=(
-            f"Shocks moved it furthest in {widest}, by {units.amount(total[widest])}, of which "
-            f"{first} shocks account for {units.amount(moved[first][widest])}."
-        ),
+        sentence=sentence + ".",
         figure=Figure(
             panels,
             calendar.title,
@@ -343,8 +344,18 @@ def results(visit: Visit, desk: Desk) -> list[Part]:
     labels = {word: label for word, (label, _, _) in _SHOWS.items()}
     _, name, card = _SHOWS[visit.toolbar.choose("result", "Show", labels)]
     script = script_of(visit, desk.analysis)
-    found = findings_of(visit, desk.analysis)
+    try:
+        found = findings_of(visit, desk.analysis)
+    except sv.EstimationError as error:
+        back = primary("Go to Variables", {"view": "variables"})
+        return [guide("There is no estimate yet", str(error), back)]
     notes = [note for note in found.notes if note not in found.problems.values()]
+    notes += [
+        f"{label}: {check.reading}"
+        for label, own in found.checks.items()
+        for check in own.checks
+        if not check.passed
+    ]
     if example := desk.example:
         notes = [f"{example.explanation} After {example.source}.", *example.stand_ins, *notes]
     return [card(_Sheet(visit, desk, found, name, script)), *notes_card("Notes", notes)]

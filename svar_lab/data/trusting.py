@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 import svar_core as sv
+from svar_core.experiments.coverage import BOOTSTRAP_DRAWS
 from svar_core.experiments.trust import FITTED_RBC, LONG_LAGS, TRUST_DRAWS
 from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.options import Flag, Integer, Slider
@@ -31,6 +32,7 @@ from svar_lab.wording import listed, span
 
 OWN_MODEL = "model"
 _UNMATCHED = "-"
+_SECONDS = 3
 _DRAWS = replace(
     TRUST_DRAWS, name="samples", label="Samples", default=100, slider=Slider(50, 1000, 50)
 )
@@ -96,7 +98,9 @@ def trust(visit: Visit, desk: Desk) -> list[Part]:
         resets=[f"{keys}as.*"],
     )
     model = tab_economy(visit) if kind == OWN_MODEL else None
-    design: dict[str, Any] = {"draws": form.ask(_DRAWS, key=f"{keys}samples")}
+    design: dict[str, Any] = {
+        "draws": form.ask(replace(_DRAWS, default=_usual_draws(analysis)), key=f"{keys}samples")
+    }
     if kind == LONG_VAR:
         design["long_lags"] = form.ask(LONG_LAGS, key=f"{keys}lags")
     else:
@@ -136,6 +140,12 @@ def _usual_economy(analysis: sv.Analysis) -> str:
     """The RBC economy has at most three shocks, and says nothing about most series."""
     suits = {"productivity", "hours"} <= set(analysis.variables) and len(analysis.variables) <= 3
     return FITTED_RBC if suits else LONG_VAR
+
+
+def _usual_draws(analysis: sv.Analysis) -> int:
+    """As many samples as take a few seconds. Each costs about as much as its own band."""
+    each = sv.plan_analysis(analysis).cost * min(BOOTSTRAP_DRAWS.default / analysis.draws, 1)
+    return next((count for count in (200, 100) if count * each <= _SECONDS), 50)
 
 
 def _ask_mapping(visit: Visit, desk: Desk, economy: sv.Economy) -> dict[str, str]:

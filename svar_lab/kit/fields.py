@@ -26,6 +26,8 @@ class Several(Option):
     optional: bool = False
     """Choosing none is allowed."""
     most: int | None = None
+    empty: str = "None"
+    """What choosing none means."""
     searchable: bool = False
     """Typing narrows the list, of which only the first matches are drawn."""
 
@@ -150,7 +152,9 @@ class Field(Part):
             if isinstance(option, Several):
                 shared |= {"maxValues": option.most} if option.most else {}
                 shared |= (
-                    {"placeholder": "None", "className": "optional"} if option.optional else {}
+                    {"placeholder": option.empty, "className": "optional"}
+                    if option.optional
+                    else {}
                 )
                 if option.searchable:
                     shared |= {"searchable": True, "limit": 60, "placeholder": "Type to search"}

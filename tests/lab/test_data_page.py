@@ -135,6 +135,7 @@ def test_every_method_can_be_added_and_shown(client, method):
     for show in SHOWS:
         result = client.ask(state | {"result": show})
         assert result.error is None
+        assert isinstance(result.cards[0], Card) or (method, show) == ("two-step", "variance")
         assert "nan" not in getattr(result.cards[0], "sentence", "").split()
         reply(result, Question())
 

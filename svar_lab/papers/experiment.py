@@ -20,7 +20,7 @@ from svar_lab.replication.links import lab_state
 
 OPENING_EXPERIMENT = "feve-guay-benchmark"
 _COLUMNS = ["item", "published", "published_se", "computed", "computed_se", "verdict", "note"]
-_KEY = "✓ agrees, ≠ differs, ○ not comparable. ± is one Monte Carlo standard error."
+_KEY = "✓ agrees, ≠ differs, ◇ not comparable. ± is one Monte Carlo standard error."
 
 
 def one_experiment(visit: Visit, paper: Paper) -> list[Part]:

@@ -5,20 +5,20 @@ import numpy as np
 from svar_core.replication.plots import Curve, Plot
 from svar_lab.wording import figures
 
-_ESTIMATES = ("centre", "estimate", "bars")
-
 
 def sentence_of(plot: Plot) -> str:
     """How far the estimates lie from the truth if it is drawn, and otherwise their extremes."""
     drawn = [one for one in plot.curves if np.isfinite(_heights(one)).any()]
-    estimates = [one for one in drawn if one.role in _ESTIMATES]
+    # Beside a mean or median, other lines are the edges of bands or a yardstick.
+    estimates = [one for one in drawn if one.role == "centre"]
+    estimates = estimates or [one for one in drawn if one.role in ("estimate", "bars")]
     return _gaps(plot, estimates) or _extremes(plot, estimates or drawn)
 
 
 def _gaps(plot: Plot, estimates: list[Curve]) -> str:
     truths = {one.panel: one for one in plot.curves if one.role == "truth"}
     gaps = {
-        one: float(np.nanmean(np.abs(_heights(one) - _heights(truths[one.panel]))))
+        one: round(np.nanmean(np.abs(_heights(one) - _heights(truths[one.panel]))), 10)
         for one in estimates
         if one.panel in truths and np.array_equal(one.x, truths[one.panel].x)
     }

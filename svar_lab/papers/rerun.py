@@ -15,7 +15,6 @@ from svar_core.runtime.blocks import SEED
 from svar_lab.kit import Task, Visit
 from svar_lab.kit.fields import Exact
 from svar_lab.kit.page import NotReadyError
-from svar_lab.wording import listed
 
 OPENING_PAPER = "feve-guay"
 CHOICE, DESIGN = "", "What is run"
@@ -64,7 +63,11 @@ class Rerun:
         if counts := _sample_counts(self.experiments):
             if self.quick:
                 return f"Quick run of at most {QUICK_SAMPLES} samples a study: verdicts are rough."
-            return f"{listed(f'{count:,}' for count in counts)} samples a study, as in the paper."
+            samples = " or ".join(f"{count:,}" for count in counts)
+            runs = [run for one in self.experiments for run in one.runs.values()]
+            pooled = max(run.posterior if isinstance(run, Simulation) else 0 for run in runs)
+            fewer = f" Posterior draws are fewer: at most {pooled} a sample." if pooled else ""
+            return f"{samples} samples a study, as in the paper.{fewer}"
         on_data = any(one.data_example for one in self.experiments)
         return "Estimated on the bundled US data." if on_data else "From the model's solution."
 

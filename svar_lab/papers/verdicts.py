@@ -16,7 +16,7 @@ from svar_lab.kit.parts import Values
 from svar_lab.replication import layout
 from svar_lab.wording import listed
 
-SIGNS = {AGREES: "✓", DIFFERS: "≠", NOT_COMPARABLE: "○"}
+SIGNS = {AGREES: "✓", DIFFERS: "≠", NOT_COMPARABLE: "◇"}
 _PLURALS = {AGREES: "agree", DIFFERS: "differ", NOT_COMPARABLE: "not comparable"}
 _RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰ"
 _MOST_WIDE_COLUMNS = 5
@@ -151,6 +151,7 @@ def _cell(one: Comparison, letter: str, narrow: bool) -> Component:
     published, computed = layout.published_text(one), layout.computed_text(one)
     ours, theirs = _error(one.computed.error), _error(one.computed.published_error)
     value = html.B(f"{SIGNS[one.verdict]}{letter} {computed}")
+    lines: list[Any]
     if narrow:
         errors = layout.error_text(one).replace(", ", "\n")
         lines = [f"{published}\n", value, html.Small(errors, className="below")]

@@ -10,7 +10,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from svar_core.replication.comparisons import AGREES, DIFFERS, NOT_COMPARABLE, RULE, Comparison
-from svar_lab.kit import Text
+from svar_lab.kit import Custom
 from svar_lab.kit.cards import Card
 from svar_lab.kit.parts import Values
 from svar_lab.replication import layout
@@ -21,13 +21,16 @@ _PLURALS = {AGREES: "agree", DIFFERS: "differ", NOT_COMPARABLE: "not comparable"
 _RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰ"
 _MOST_WIDE_COLUMNS = 5
 
-THE_RULE = Text(
-    "How a verdict is reached",
-    f"{RULE}\n\n± is one Monte Carlo standard error. No paper prints its own, so we take it to be "
-    "ours at the paper's number of samples; where one error is shown, it holds for each side. A "
-    "value without one is exact, or summarises a whole figure, and gets no allowance. Claims are "
-    "in our words, and their ranges are our reading of the paper's.",
-    markdown=True,
+_ERRORS = (
+    "± is one Monte Carlo standard error. No paper prints its own, so we take it to be ours at the "
+    "paper's number of samples; where one error is shown, it holds for each side. A value without "
+    "one is exact, or summarises a whole figure, and gets no allowance. Claims are in our words, "
+    "and their ranges are our reading of the paper's."
+)
+THE_RULE = Custom(
+    html.Section(
+        [html.H2("How a verdict is reached"), html.P(RULE), html.P(_ERRORS)], className="card prose"
+    )
 )
 
 

@@ -112,6 +112,12 @@ def test_every_paper_fits_the_default_budget():
         assert sum(one.plan().cost for one in paper.experiments) < ServerSettings.work_budget
 
 
+def test_an_experiment_with_uneven_pieces_is_not_taken_for_too_heavy(tmp_path):
+    # A quick run keeps about 7 MB, nearly all of it in two of its five pieces.
+    client = Client(tmp_path, "papers", job_megabytes=9, slice_seconds=0.001)
+    assert cards_of(client.ask({"paper": "ecb", "experiment": "ecb-unit-root", "samples": "quick"}))
+
+
 @pytest.mark.parametrize("state", [{"view": "paper"}, {"experiment": "cev-long-run"}])
 def test_a_smaller_budget_refuses_at_once_with_the_command(tmp_path, state):
     client = Client(tmp_path, "papers", work_budget=5)

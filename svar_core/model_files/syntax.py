@@ -125,7 +125,9 @@ def parse(passage: Passage, rule: str) -> Any:
     try:
         return _parser(rule == "macro").parse(passage.text, start=rule)
     except UnexpectedInput as error:
-        raise _syntax_error(passage, error) from None
+        refusal = _syntax_error(passage, error)
+    # Raised out here, it does not carry the parser's state, which cannot be sent between processes.
+    raise refusal
 
 
 def _check_brackets(passage: Passage) -> None:

@@ -6,47 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-import pandas as pd
-
 import svar_core as sv
 from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.options import Settings
-from svar_lab.kit import Look, NothingToShowError, Visit, looks_of
+from svar_lab.kit import Look, Visit, looks_of
 from svar_lab.model.family import FileFamily, economy_code, solve_ahead
+from svar_lab.summaries import Summary, run_by_estimator, summarise
 from svar_lab.wording import Units
 
 Grid = Mapping[str, Sequence[Any]]
-
-
-@dataclass(frozen=True)
-class Summary:
-    """What a page keeps of a study or a sweep."""
-
-    tables: Mapping[str, pd.DataFrame]
-    notes: tuple[str, ...]
-    dropped: Mapping[str, int]
-    """By estimator; in a sweep, the most at any point."""
-
-    def table(self, statistic: str = "response") -> pd.DataFrame:
-        if statistic not in self.tables:
-            what = sv.STATISTICS[statistic].explanation
-            raise NothingToShowError(
-                " ".join([f"No chosen estimator gives a {what}.", *self.notes])
-            )
-        return self.tables[statistic]
-
-
-def summarise(result: sv.Study | sv.Sweep, *statistics: str) -> Summary:
-    tables = {}
-    for statistic in statistics:
-        try:
-            tables[statistic] = result.summary(statistic)
-        except sv.EstimationError:
-            continue  # The notes say why.
-    dropped = result.dropped
-    if isinstance(dropped, pd.DataFrame):
-        dropped = dropped.groupby("estimator", sort=False)["dropped"].max()
-    return Summary(tables, result.notes, {str(name): int(count) for name, count in dropped.items()})
 
 
 @dataclass(frozen=True)
@@ -91,16 +59,15 @@ class Experiment:
     def run(
         self, visit: Visit, *statistics: str, over: Grid | None = None, partial: bool = False
     ) -> Summary:
-        """The study, or the sweep `over` a grid. Its notes become notices on the page."""
+        """The study, or the sweep `over` a grid, which may be `partial`. Notes become notices."""
         statistics = statistics or ("response",)
         command = self.command(statistics[0], over)
         solve_ahead(visit, self.economy, over or {}, command)
-        job = (
-            sv.plan_sweep(self.economy, self.estimators, over, keep=statistics, **self.design)
-            if over
-            else self.plan(*statistics)
-        )
-        summary = visit.run(job, summarise, *statistics, command=command, partial=partial)
+        if over:
+            job = sv.plan_sweep(self.economy, self.estimators, over, keep=statistics, **self.design)
+            summary = visit.run(job, summarise, *statistics, command=command, partial=partial)
+        else:
+            summary = run_by_estimator(visit, self.plan(*statistics), statistics, command)
         if summary.tables:
             for note in _merged(summary.notes) if over else summary.notes:
                 visit.notify(note)

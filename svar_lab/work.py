@@ -69,7 +69,7 @@ class _Ledger:
 
 
 @dataclass(frozen=True)
-class _Entry:
+class Entry:
     """One job's place in a cache."""
 
     cache: Cache
@@ -77,6 +77,9 @@ class _Entry:
 
     def finished(self) -> Outcome | None:
         return self.cache.get(self.key)
+
+    def finish(self, value: Any) -> None:
+        self.cache.set(self.key, Outcome(1.0, value))
 
     def ledger(self) -> _Ledger:
         return self.cache.get(f"{self.key}/ledger") or _Ledger()
@@ -127,17 +130,14 @@ class Runner:
         self,
         job: Job[Any],
         digest: Callable[[Any], Any],
-        name: str,
+        entry: Entry,
         deadline: float,
         partial: bool,
-        owner: str = "",
     ) -> Outcome:
-        """Compute until `deadline`. The finished job is cached as `digest(result)` under `name`.
+        """Compute until `deadline`. The finished job is cached as `digest(result)` in `entry`.
 
-        Time spent in a queue does not count. The results of an `owner` are theirs alone, and
-        expire as uploads do.
+        Time spent in a queue does not count.
         """
-        entry = _Entry(self._derived if owner else self.cache, f"{owner}/{name}/{job.key}")
         if finished := entry.finished():
             return finished
         seconds = deadline - perf_counter()
@@ -157,6 +157,10 @@ class Runner:
         ledger = entry.ledger()
         return Outcome(ledger.bounds[-1] / job.pieces, ledger.shown if partial else None)
 
+    def entry(self, job: Job[Any], name: str, owner: str = "") -> Entry:
+        """The results of an `owner` are theirs alone, and expire as uploads do."""
+        return Entry(self._derived if owner else self.cache, f"{owner}/{name}/{job.key}")
+
     def tidy(self) -> None:
         """Now and then, delete expired uploads and their results from the disk."""
         if monotonic() > self._next_tidy:
@@ -168,7 +172,7 @@ class Runner:
         self,
         job: Job[Any],
         digest: Callable[[Any], Any],
-        entry: _Entry,
+        entry: Entry,
         seconds: float,
         partial: bool,
         long: bool,
@@ -188,11 +192,11 @@ class Runner:
         if done < 1:
             entry.record(replace(after, shown=outcome.value))
         else:
-            entry.cache.set(entry.key, outcome)
+            entry.finish(outcome.value)
             entry.clear(before)
         return outcome
 
-    def _check_weight(self, entry: _Entry, ledger: _Ledger, done: float) -> None:
+    def _check_weight(self, entry: Entry, ledger: _Ledger, done: float) -> None:
         megabytes = ledger.size / done / 1e6
         # Pieces that outgrew the cache would push each other out, and the job would never end.
         limit = min(self.settings.job_megabytes, self.settings.cache_megabytes / 2)

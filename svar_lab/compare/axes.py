@@ -12,11 +12,12 @@ from svar_core.experiments.sweep import PointResult, SweepPlan, sweepable
 from svar_core.options import Integer, Number, Option
 from svar_lab.compare.field import without
 from svar_lab.compare.measures import Criterion, notify_once, rows_of_variable
-from svar_lab.experiment import Experiment, Grid, Summary, summarise
+from svar_lab.experiment import Experiment, Grid
 from svar_lab.grids import grid_over
 from svar_lab.kit import NothingToShowError, Visit
 from svar_lab.model.family import solve_ahead
 from svar_lab.settings import PAGE_LIMITS
+from svar_lab.summaries import Summary, summarise
 from svar_lab.wording import listed
 
 MOST_VALUES = 20

@@ -84,7 +84,7 @@ def series(visit: Visit, desk: Desk) -> list[Part]:
             columns=1 if len(panels) < 3 else 2,
             narrowest=300,
         ),
-        table=sv.Results(analysis, {}, {}, {}).data,
+        table=sv.AnalysisResults(analysis, {}, {}, {}).data,
         code=script_of(visit, analysis)
         + 'table = sv.analyse(analysis().replace(bands="none")).data\n',
         footnote=" ".join(desk.example.stand_ins) if desk.example else "",

@@ -1,6 +1,7 @@
 """A page, its views, and what they can do during one request."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, Generic, TypeVar
@@ -15,7 +16,7 @@ from svar_lab.hosting.page_limits import JobTooLargeError, check_size
 from svar_lab.hosting.visitors import current_address, current_visitor
 from svar_lab.kit.form import Form, State
 from svar_lab.kit.parts import Part
-from svar_lab.work import Runner
+from svar_lab.work import Entry, Runner
 
 LINK_VERSION = "1"
 PRIVATE_STORE = "private"
@@ -34,11 +35,20 @@ class NothingToShowError(Exception):
 
 
 class RefusedJobError(LimitError):
-    """A job beyond a page's limits. The page offers it as a study file, if it is a study."""
+    """A job beyond a page's limits. The page offers it as a batch file, if it is a study."""
 
     def __init__(self, message: str, job: Job[Any]) -> None:
         super().__init__(message)
         self.job = job
+
+
+@contextmanager
+def _refusing(job: Job[Any], command: str) -> Iterator[None]:
+    try:
+        yield
+    except JobTooLargeError as error:
+        advice = f", or run it in a terminal:\n{command}" if command else "."
+        raise RefusedJobError(f"{error} Ask for less{advice}", job) from None
 
 
 class Visit:
@@ -89,33 +99,53 @@ class Visit:
         `command` is offered to the user if the job is too large for a page. Once the page has
         read an upload or a private entry, its results are cached for this visitor alone.
         """
-        if self._state.blocked:
-            raise NotReadyError
-        settings = self._runner.settings
+        self.admit(job, command)
         self._cost += job.cost
-        self._deadline = self._deadline or perf_counter() + settings.slice_seconds
-        name = f"{digest.__module__}.{digest.__qualname__}{arguments!r}"
-        personal = self._personal or self._state.confidential
-        owner = repr((self._visitor, sorted(self._private.items()))) if personal else ""
-        try:
-            check_size(job)
-            if self._cost > settings.work_budget:
-                rounded = float(f"{self._cost:.3g}")
-                raise JobTooLargeError(
-                    f"This needs about {rounded:,.15g} seconds of processor time, and a page "
-                    f"may use {settings.work_budget:,g}."
-                )
+        self._deadline = self._deadline or perf_counter() + self._runner.settings.slice_seconds
+        entry = self._entry(job, digest, arguments)
+        with _refusing(job, command):
             outcome = self._runner.advance(
-                job, lambda result: digest(result, *arguments), name, self._deadline, partial, owner
+                job, lambda result: digest(result, *arguments), entry, self._deadline, partial
             )
-        except JobTooLargeError as error:
-            advice = f", or run it in a terminal:\n{command}" if command else "."
-            raise RefusedJobError(f"{error} Ask for less{advice}", job) from None
         if outcome.done < 1:
             self.progress = outcome.done if self.progress is None else self.progress
             if outcome.value is None:
                 raise NotReadyError
         return outcome.value
+
+    def admit(self, job: Job[Any], command: str = "") -> None:
+        """Refuse a job that is beyond a page's limits, or beyond what is left of its budget."""
+        if self._state.blocked:
+            raise NotReadyError
+        cost, budget = self._cost + job.cost, self._runner.settings.work_budget
+        with _refusing(job, command):
+            check_size(job)
+            if cost > budget:
+                raise JobTooLargeError(
+                    f"This needs about {float(f'{cost:.3g}'):,.15g} seconds of processor time, and "
+                    f"a page may use {budget:,g}."
+                )
+
+    def recall(
+        self, job: Job[Any], digest: Callable[..., Result], *arguments: Hashable
+    ) -> Result | None:
+        """What `run` would return, if it is in the cache."""
+        finished = self._entry(job, digest, arguments).finished()
+        return finished.value if finished else None
+
+    def remember(
+        self, value: Result, job: Job[Any], digest: Callable[..., Result], *arguments: Hashable
+    ) -> None:
+        """Cache what `run` would return, having found it as part of a larger job."""
+        self._entry(job, digest, arguments).finish(value)
+
+    def _entry(
+        self, job: Job[Any], digest: Callable[..., Any], arguments: tuple[Hashable, ...]
+    ) -> Entry:
+        personal = self._personal or self._state.confidential
+        owner = repr((self._visitor, sorted(self._private.items()))) if personal else ""
+        name = f"{digest.__module__}.{digest.__qualname__}{arguments!r}"
+        return self._runner.entry(job, name, owner)
 
     def run_parts(
         self,
@@ -125,8 +155,7 @@ class Visit:
         command: str = "",
     ) -> list[Result]:
         """The digests of the parts finished so far, for a job whose own pieces outlast a slice."""
-        if self._cost + whole.cost > self._runner.settings.work_budget:
-            self.run(whole, digest, command=command)  # It is refused, before any part has begun.
+        self.admit(whole, command)
         finished: list[Result] = []
         try:
             for part in parts:

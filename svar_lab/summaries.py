@@ -1,0 +1,91 @@
+"""The tables that a page keeps of a study, cached so that a control recomputes only its part."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+import svar_core as sv
+from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_lab.kit import NothingToShowError, Visit
+
+# Responses are computed up to a multiple of this, so most moves of the horizon need no new draws.
+_HORIZON_STEP = 40
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a page keeps of a study or a sweep."""
+
+    tables: Mapping[str, pd.DataFrame]
+    notes: tuple[str, ...]
+    dropped: Mapping[str, int]
+    """By estimator; in a sweep, the most at any point."""
+
+    def table(self, statistic: str = "response") -> pd.DataFrame:
+        if statistic not in self.tables:
+            what = sv.STATISTICS[statistic].explanation
+            raise NothingToShowError(
+                " ".join([f"No chosen estimator gives a {what}.", *self.notes])
+            )
+        return self.tables[statistic]
+
+
+def summarise(result: sv.Study | sv.Sweep, *statistics: str) -> Summary:
+    tables = {}
+    for statistic in statistics:
+        try:
+            tables[statistic] = result.summary(statistic)
+        except sv.EstimationError:
+            continue  # The notes say why.
+    dropped = result.dropped
+    if isinstance(dropped, pd.DataFrame):
+        dropped = dropped.groupby("estimator", sort=False)["dropped"].max()
+    return Summary(tables, result.notes, {str(name): int(count) for name, count in dropped.items()})
+
+
+def run_by_estimator(
+    visit: Visit, plan: MonteCarloPlan, statistics: Sequence[str], command: str
+) -> Summary:
+    """The plan's summary, running only the estimators whose results are not in the cache.
+
+    Those run together, since they share the samples and often the VAR.
+    """
+    visit.admit(plan, command)
+    horizon = -(-plan.horizon // _HORIZON_STEP) * _HORIZON_STEP
+    pairings = tuple(replace(one, horizon=horizon) for one in plan.pairings)
+    whole = replace(plan, pairings=pairings, horizon=horizon)
+    parts = [replace(whole, pairings=(one,)) for one in pairings]
+    found = [visit.recall(part, _each_summarised, *statistics) for part in parts]
+    known = {label: summary for one in found if one for label, summary in one.items()}
+    if missing := [part for part, one in zip(parts, found, strict=True) if not one]:
+        rest = replace(whole, pairings=tuple(part.pairings[0] for part in missing))
+        # Another visitor may have finished the whole, and be storing its parts just now.
+        stored = visit.recall(whole, _each_summarised, *statistics) if known else None
+        known |= stored or visit.run(rest, _each_summarised, *statistics, command=command)
+        for part in missing:
+            label = part.pairings[0].estimator.label
+            visit.remember({label: known[label]}, part, _each_summarised, *statistics)
+    return _joined([known[one.estimator.label] for one in pairings], plan.horizon)
+
+
+def _each_summarised(study: sv.Study, *statistics: str) -> dict[str, Summary]:
+    return {
+        pairing.estimator.label: summarise(
+            replace(study, pairings=(pairing,), outcomes=(outcome,)), *statistics
+        )
+        for pairing, outcome in zip(study.pairings, study.outcomes, strict=True)
+    }
+
+
+def _joined(summaries: Sequence[Summary], horizon: int) -> Summary:
+    tables = {}
+    for name in dict.fromkeys(name for one in summaries for name in one.tables):
+        parts = [one.tables[name] for one in summaries if name in one.tables]
+        table = pd.concat(parts, ignore_index=True)
+        if "horizon" in table:
+            table = table[table["horizon"] <= horizon].reset_index(drop=True)
+        tables[name] = table
+    notes = dict.fromkeys(note for one in summaries for note in one.notes)
+    dropped = {label: count for one in summaries for label, count in one.dropped.items()}
+    return Summary(tables, tuple(notes), dropped)

@@ -49,8 +49,8 @@ def _draws_and_sample_size() -> list[Figure]:
 def _grid(folder: Path, studies: int) -> Callable[[], object]:
     over = {"rho_l": [0.9 * point / studies for point in range(studies)]}
     file = folder / f"grid-{studies}.toml"
-    file.write_text(sv.study_text(sv.plan_sweep("rbc-cev", "long-run", over, draws=250)))
-    return lambda: sv.run_study(file, file.with_suffix(".parquet"), threads=1)
+    file.write_text(sv.batch_text(sv.plan_sweep("rbc-cev", "long-run", over, draws=250)))
+    return lambda: sv.run_batch(file, file.with_suffix(".parquet"), threads=1)
 
 
 def _grid_size() -> list[Figure]:

@@ -5,13 +5,13 @@ from svar_core.analysis.bands import Bands
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
-from svar_core.analysis.results import Results
+from svar_core.analysis.results import AnalysisResults
 from svar_core.analysis.running import analyse, plan_analysis
 from svar_core.analysis.study_file import read_study, write_study
-from svar_core.batch.export import study_text
-from svar_core.batch.keys import StudyFileError
-from svar_core.batch.output import StudyResults
-from svar_core.batch.running import run_study
+from svar_core.batch.export import batch_text
+from svar_core.batch.keys import BatchFileError
+from svar_core.batch.output import BatchResults
+from svar_core.batch.running import run_batch
 from svar_core.data import (
     DATA_EXAMPLES,
     AmbiguityError,
@@ -38,6 +38,7 @@ from svar_core.errors import (
     ModelError,
     OptionError,
     SvarError,
+    UnusedOptionWarning,
 )
 from svar_core.experiments.coverage import coverage, plan_coverage
 from svar_core.experiments.coverage_result import Coverage
@@ -80,7 +81,10 @@ __all__ = [
     "STATISTICS",
     "AmbiguityError",
     "Analysis",
+    "AnalysisResults",
     "Bands",
+    "BatchFileError",
+    "BatchResults",
     "ClusterError",
     "Coverage",
     "DataError",
@@ -99,15 +103,14 @@ __all__ = [
     "Reading",
     "Recipe",
     "Replication",
-    "Results",
     "Study",
-    "StudyFileError",
-    "StudyResults",
     "SvarError",
     "Sweep",
     "Trust",
+    "UnusedOptionWarning",
     "__version__",
     "analyse",
+    "batch_text",
     "combine",
     "coverage",
     "data_example",
@@ -134,9 +137,8 @@ __all__ = [
     "read_series",
     "read_study",
     "replicate",
-    "run_study",
+    "run_batch",
     "state_space_model",
-    "study_text",
     "sweep",
     "truncation_bias",
     "trust",

@@ -36,6 +36,10 @@ class ClusterError(SvarError):
     """A Dask cluster that cannot be reached, or cannot do the work."""
 
 
+class UnusedOptionWarning(UserWarning):
+    """An option that belongs to other estimators than the chosen ones, and so has no effect."""
+
+
 def unknown_name(
     kind: str, name: object, known: Iterable[str], option: str | None = None
 ) -> OptionError:

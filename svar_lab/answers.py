@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from dash import html
 
-from svar_core import study_text
+from svar_core import batch_text
 from svar_core.errors import LimitError, OptionError, SvarError
 from svar_lab.hosting.admission import BusyError
 from svar_lab.hosting.logs import log_fault
@@ -192,7 +192,7 @@ def _study_offer(error: Exception | None) -> list[html.P]:
     if not isinstance(error, RefusedJobError):
         return []
     try:
-        text = study_text(error.job)  # type: ignore[arg-type]
+        text = batch_text(error.job)  # type: ignore[arg-type]
     except OptionError:
         return []
     address = "data:application/toml;charset=utf-8," + quote(text, errors="replace")

@@ -3,12 +3,14 @@
 import importlib.util
 import secrets
 import sys
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
 import dash
 from flask import Flask, redirect
 
+from svar_core.errors import UnusedOptionWarning
 from svar_lab.answers import Question, answer
 from svar_lab.hosting.guards import install_guards, install_headers
 from svar_lab.kit import Page
@@ -26,6 +28,8 @@ def create_app(
     ordered = sorted(load_pages() if pages is None else pages, key=lambda page: page.order)
     prefix = settings.url_prefix
 
+    # A view may run one of the estimators with the options that the page shares among all.
+    warnings.simplefilter("ignore", UnusedOptionWarning)
     server = Flask(__name__, static_folder=None)
     install_guards(server, settings)
     runner = server.extensions["svar_lab"] = Runner(settings)

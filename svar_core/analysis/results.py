@@ -26,13 +26,13 @@ TABLES: Mapping[str, str] = {
     "diagnostics": "Diagnostics",
     "data": "Variables",
 }
-"""The tables of `Results`, with their titles."""
+"""The tables of `AnalysisResults`, with their titles."""
 
 _BANDED = ["variable", "shock", "horizon", "estimate", "lower", "upper"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Results:
+class AnalysisResults:
     """`fits`, `bands` and `problems` are by estimator label. Tables are made when first read.
 
     `lower` and `upper` are NaN where there is no band.
@@ -45,7 +45,8 @@ class Results:
     """Why an estimator has no estimate or no bands, in a sentence that names it."""
 
     def __repr__(self) -> str:
-        head = f"<Results of {', '.join(self.fits) or 'no estimator'}; tables: {', '.join(TABLES)}>"
+        estimators = ", ".join(self.fits) or "no estimator"
+        head = f"<AnalysisResults of {estimators}; tables: {', '.join(TABLES)}>"
         return "\n".join([head, *self.problems.values()])
 
     def table(self, name: str) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.frames import offer_of
 from svar_core.analysis.replicas import replica_cost
-from svar_core.analysis.results import Results
+from svar_core.analysis.results import AnalysisResults
 from svar_core.errors import OptionError, SvarError
 from svar_core.identification.method import Estimator
 from svar_core.lazy import cached_property
@@ -64,7 +64,7 @@ class AnalysisPlan:
         except SvarError as error:
             return str(error)
 
-    def assemble(self, pieces: Sequence[Recorded | str | None]) -> Results:
+    def assemble(self, pieces: Sequence[Recorded | str | None]) -> AnalysisResults:
         """Every estimate, with the bands whose draws are all there."""
         fits, bands, problems = {}, {}, {}
         for position, one in enumerate(self.analysis.estimators):
@@ -79,7 +79,7 @@ class AnalysisPlan:
                     problem = f"{one.label} has no bands. {error}"
             if problem:
                 problems[one.label] = problem
-        return Results(self.analysis, fits, bands, problems)
+        return AnalysisResults(self.analysis, fits, bands, problems)
 
     @property
     def _blocks(self) -> int:
@@ -131,6 +131,6 @@ def plan_analysis(analysis: Analysis) -> AnalysisPlan:
 
 def analyse(
     analysis: Analysis, *, threads: int | None = None, progress: Progress | None = None
-) -> Results:
+) -> AnalysisResults:
     """Run every estimator with its bands. `problems` of the result says what could not be done."""
     return run(plan_analysis(analysis), threads, progress)

@@ -1,1 +1,1 @@
-"""Study files: grids of experiments that run unattended, here or on a cluster, and resume."""
+"""Batch files: grids of experiments that run unattended, here or on a cluster, and resume."""

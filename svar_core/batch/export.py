@@ -1,4 +1,4 @@
-"""Turns a plan into the text of a study file that gives the same numbers."""
+"""Turns a plan into the text of a batch file that gives the same numbers."""
 
 from dataclasses import asdict
 from functools import partial
@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from svar_core.batch.study_file import VERSION
+from svar_core.batch.batch_file import VERSION
 from svar_core.economies.economy import Economy
 from svar_core.economies.registry import ECONOMIES
 from svar_core.errors import OptionError
@@ -22,8 +22,8 @@ _HEADING = "# An SVAR Lab study. Save it as study.toml, then run: svar-lab run s
 Table = dict[str, Any]
 
 
-def study_text(plan: MonteCarloPlan | SweepPlan | CoveragePlan) -> str:
-    """A study file for this plan. A user's model goes inside it, so it needs no other file."""
+def batch_text(plan: MonteCarloPlan | SweepPlan | CoveragePlan) -> str:
+    """A batch file for this plan. A user's model goes inside it, so it needs no other file."""
     if isinstance(plan, SweepPlan):
         document = _sweep(plan)
     elif isinstance(plan, MonteCarloPlan):
@@ -32,7 +32,7 @@ def study_text(plan: MonteCarloPlan | SweepPlan | CoveragePlan) -> str:
         document = _coverage(plan)
     else:
         raise OptionError(
-            "study_text takes the result of plan_monte_carlo, plan_sweep or plan_coverage, not a "
+            "batch_text takes the result of plan_monte_carlo, plan_sweep or plan_coverage, not a "
             f"{type(plan).__name__}."
         )
     parts = [tomli_w.dumps({"version": VERSION, "experiment": document["experiment"]})]
@@ -125,7 +125,7 @@ def _economy(economy: Economy) -> Table:
         return table | {"matrices": names | numbers}
     if family.name not in ECONOMIES:
         raise OptionError(
-            f"{family.name} is defined in Python, so a study file cannot hold it. Give it as a "
+            f"{family.name} is defined in Python, so a batch file cannot hold it. Give it as a "
             "model file or as state-space matrices."
         )
     return table

@@ -1,4 +1,4 @@
-"""The cells of a study file's grid: one Monte Carlo study or coverage experiment each."""
+"""The cells of a batch file's grid: one Monte Carlo study or coverage experiment each."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from svar_core.batch.batch_file import EXPERIMENTS, BatchFile, EconomyEntry, EstimatorEntry
 from svar_core.batch.keys import fault, points
-from svar_core.batch.study_file import EXPERIMENTS, EconomyEntry, EstimatorEntry, StudyFile
 from svar_core.economies.economy import Economy
 from svar_core.errors import ModelError, SvarError
 from svar_core.experiments.coverage import CoveragePlan, plan_coverage
@@ -43,9 +43,9 @@ class Cell:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Grid:
-    """Every cell of a study file, each known to be runnable."""
+    """Every cell of a batch file, each known to be runnable."""
 
-    study: StudyFile
+    study: BatchFile
     cells: tuple[Cell, ...]
     keys: tuple[str, ...]
     """Each cell's content and the packages' versions, in short."""
@@ -61,7 +61,7 @@ class Grid:
         return f"<Grid of {len(self.cells):,} {self.study.experiment} studies>"
 
 
-def plan_grid(study: StudyFile) -> Grid:
+def plan_grid(study: BatchFile) -> Grid:
     """Solve every economy and check every combination, so that no fault waits for its turn."""
     cells, keys, pieces, rows, cost = [], [], [], [], 0.0
     notes: list[str] = []
@@ -90,7 +90,7 @@ def plan_grid(study: StudyFile) -> Grid:
     return Grid(study, tuple(cells), tuple(keys), tuple(pieces), labels, cost, tuple(notes))
 
 
-def _shown_settings(study: StudyFile) -> list[str]:
+def _shown_settings(study: BatchFile) -> list[str]:
     own = [option.name for option in EXPERIMENTS[study.experiment]]
     varied = [name for name, values in study.settings.items() if len(values) > 1]
     return list(dict.fromkeys([*varied, *(name for name in _ALWAYS_SHOWN if name in own)]))

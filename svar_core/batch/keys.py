@@ -1,4 +1,4 @@
-"""Strict reading of a study file's tables. Every refusal names its key."""
+"""Strict reading of a batch file's tables. Every refusal names its key."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -14,12 +14,12 @@ Axes = Mapping[str, tuple[Any, ...]]
 _KINDS: dict[type, str] = {str: "text in quotes", dict: "a table", list: "a list"}
 
 
-class StudyFileError(OptionError):
-    """A fault in a study file. `option` is its key, such as "economies[2].parameters.rho_l"."""
+class BatchFileError(OptionError):
+    """A fault in a batch file. `option` is its key, such as "economies[2].parameters.rho_l"."""
 
 
-def fault(key: str, reason: object) -> StudyFileError:
-    return StudyFileError(f"{key}: {reason}", key)
+def fault(key: str, reason: object) -> BatchFileError:
+    return BatchFileError(f"{key}: {reason}", key)
 
 
 @contextmanager
@@ -27,7 +27,7 @@ def at(key: str) -> Iterator[None]:
     """Blame this key for any refusal that does not name one yet."""
     try:
         yield
-    except StudyFileError:
+    except BatchFileError:
         raise
     except SvarError as error:
         raise fault(key, error) from None

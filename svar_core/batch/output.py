@@ -25,13 +25,13 @@ _EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
 @dataclass(frozen=True)
-class StudyResults:
-    """What `run_study` wrote."""
+class BatchResults:
+    """What `run_batch` wrote."""
 
     files: Mapping[str, Path]
     """By table, the main one first."""
     record: Path
-    """JSON with the versions, the seeds, the notes and the study file's text."""
+    """JSON with the versions, the seeds, the notes and the batch file's text."""
     notes: tuple[str, ...]
     pieces: int
     resumed: int

@@ -1,4 +1,4 @@
-"""Runs a study file's grid, on threads or a cluster, saving each task as it finishes."""
+"""Runs a batch file's grid, on threads or a cluster, saving each task as it finishes."""
 
 import platform
 from collections.abc import Callable, Generator, Iterator
@@ -9,10 +9,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from svar_core.batch.batch_file import read_batch
 from svar_core.batch.checkpoints import Checkpoints, checkpoints_in
 from svar_core.batch.grid import Grid, Plan, plan_grid
-from svar_core.batch.output import Output, StudyResults, check_output
-from svar_core.batch.study_file import read_study
+from svar_core.batch.output import BatchResults, Output, check_output
 from svar_core.errors import EstimationError, OptionError
 from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.experiments.sweep import PointResult
@@ -21,21 +21,21 @@ from svar_core.runtime.jobs import Progress, compute_span, spans
 from svar_core.runtime.pool import THREADS, parallel_map, single_threaded_blas
 
 
-def run_study(
+def run_batch(
     path: str | PathLike[str],
     out: str | PathLike[str] | None = None,
     *,
     threads: int | None = None,
     scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
-) -> StudyResults:
-    """Run the study file at `path` into `out`, a .csv or .parquet file; by default a CSV beside it.
+) -> BatchResults:
+    """Run the batch file at `path` into `out`, a .csv or .parquet file; by default a CSV beside it.
 
     `scheduler`, a Dask address or client, moves the work from local threads to a cluster. Finished
     work is kept beside `out` until the results are written, so the same call resumes a run that
     was interrupted. The numbers depend on none of this.
     """
-    study = read_study(path)
+    study = read_batch(path)
     target = (Path(path).with_suffix(".csv") if out is None else Path(out)).expanduser()
     check_output(target)
     threads = None if threads is None else THREADS.check(threads)
@@ -95,7 +95,7 @@ class _Run:
                     self._result(task.cell)
                 self._report()
 
-    def write(self, out: Path) -> StudyResults:
+    def write(self, out: Path) -> BatchResults:
         grid, study = self._grid, self._grid.study
         record = {
             "versions": {**versions(), "python": platform.python_version()},
@@ -118,7 +118,7 @@ class _Run:
             if not output.has_main():
                 raise EstimationError(" ".join(["No study has a result.", *list(notes)[:10]]))
             files, record_file = output.publish(tuple(notes))
-        return StudyResults(files, record_file, tuple(notes), self._total, self._resumed)
+        return BatchResults(files, record_file, tuple(notes), self._total, self._resumed)
 
     def _report(self) -> None:
         if self._progress is not None:

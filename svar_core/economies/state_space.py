@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import linalg
 
 from svar_core.arrays import Complexes, Floats
 from svar_core.errors import ModelError
+from svar_core.lazy import cached_property
 
 UNIT_ROOT_TOLERANCE = 1e-7
 

@@ -1,9 +1,10 @@
 """The estimators, by name."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from svar_core.errors import OptionError, unknown_name
+from svar_core.errors import OptionError, UnusedOptionWarning, unknown_name
 from svar_core.identification import cholesky, long_run, max_variance, moving_average, two_step
 from svar_core.identification.method import Estimator, Method
 from svar_core.options import Option, Settings, check_settings
@@ -76,4 +77,7 @@ def estimators_sharing(
     used = {option.name for one in chosen for option in one.method.options}
     unused = {name: value for name, value in shared.items() if name not in used}
     check_settings(ESTIMATOR_OPTIONS.values(), unused, "an estimator")
+    for name in unused:
+        message = f"{name} has no effect on {', '.join(labels)}, and is ignored."
+        warnings.warn(message, UnusedOptionWarning, stacklevel=3)
     return tuple(one.with_defaults(shared) for one in chosen)

@@ -1,7 +1,6 @@
 """What the two-step estimator fits: a structural VAR, and one more series that its shock moves."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from svar_core.identification.two_step_errors import (
     second_step_covariance,
     with_lags,
 )
+from svar_core.lazy import cached_property
 from svar_core.reduced_form.filters import add_lags, feed_back
 from svar_core.reduced_form.lagged_moments import fitted_values, solve_positive
 from svar_core.reduced_form.small_linalg import inverse

@@ -207,7 +207,7 @@ def _estimators(
     return estimators_sharing(freed, shared)
 
 
-def _print(results: sv.Results, name: str) -> None:
+def _print(results: sv.AnalysisResults, name: str) -> None:
     shown = results.table(name)
     if "horizon" in shown and name != "data":
         shown = shown[shown["horizon"].isin([*_PRINTED_HORIZONS, results.analysis.horizon])]
@@ -217,7 +217,7 @@ def _print(results: sv.Results, name: str) -> None:
         typer.echo(shown.to_string(index=False, float_format="{:z.3f}".format, na_rep="-"))
 
 
-def _warnings(results: sv.Results) -> list[str]:
+def _warnings(results: sv.AnalysisResults) -> list[str]:
     return [
         f"{label}: {check.reading}"
         for label, diagnostics in results.checks.items()
@@ -235,7 +235,7 @@ def _check_target(path: Path, files: Sequence[Path]) -> None:
         raise sv.OptionError(f"--out {path} would overwrite your data. Choose another name.")
 
 
-def _write(results: sv.Results, table: str, path: Path) -> None:
+def _write(results: sv.AnalysisResults, table: str, path: Path) -> None:
     kind = path.suffix.lower()[1:]
     only_one = kind == "csv"
     content = encoded(to_csv(results.table(table))) if only_one else EXPORTS[kind].content(results)

@@ -1,4 +1,4 @@
-"""`svar-lab run`: a study file's grid, on this computer or a Dask cluster."""
+"""`svar-lab run`: a batch file's grid, on this computer or a Dask cluster."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.progress import Progress
 
 import svar_core as sv
+from svar_core.batch.batch_file import read_batch
 from svar_core.batch.grid import plan_grid
-from svar_core.batch.study_file import read_study
 from svar_lab.cli.compiling import compilation_notice
 
 _NOTES_SHOWN = 10
@@ -17,10 +17,10 @@ _INTERRUPTED = 130
 
 
 def run(
-    study: Annotated[Path, typer.Argument(help="A study file, in TOML.")],
+    study: Annotated[Path, typer.Argument(help="A batch file, in TOML.")],
     out: Annotated[
         Path | None,
-        typer.Option(help="A .csv or .parquet file. The default is a CSV beside the study file."),
+        typer.Option(help="A .csv or .parquet file. The default is a CSV beside the batch file."),
     ] = None,
     threads: Annotated[int | None, typer.Option(help="Cores to use here; by default all.")] = None,
     scheduler: Annotated[
@@ -31,12 +31,12 @@ def run(
         bool, typer.Option("--check", help="Check the file and say how large it is; run nothing.")
     ] = False,
 ) -> None:
-    """Run a grid of economies, estimators and settings from a study file.
+    """Run a grid of economies, estimators and settings from a batch file.
 
     If the run is interrupted, the same command resumes it.
     """
     if check:
-        grid = plan_grid(read_study(study))
+        grid = plan_grid(read_batch(study))
         typer.echo(f"Studies: {len(grid.cells):,}. Roughly {grid.cost:,.1f} seconds on one core.")
         _print_notes(grid.notes)
         return
@@ -53,7 +53,7 @@ def run(
 
 def _run_with_progress(
     study: Path, out: Path | None, threads: int | None, scheduler: str | None
-) -> sv.StudyResults:
+) -> sv.BatchResults:
     console = Console(stderr=True)
     tenths: int | None = None
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
@@ -70,7 +70,7 @@ def _run_with_progress(
             stage = "Simulating" if done < total else "Writing"
             bar.update(task, description=stage, completed=done, total=total)
 
-        return sv.run_study(study, out, threads=threads, scheduler=scheduler, progress=report)
+        return sv.run_batch(study, out, threads=threads, scheduler=scheduler, progress=report)
 
 
 def _print_notes(notes: tuple[str, ...]) -> None:

@@ -32,7 +32,7 @@ _HOVER = {"monthly": "%Y-%m", "quarterly": "%YQ%q", "annual": "%Y"}
 
 @dataclass(frozen=True)
 class Findings:
-    """The tables of `Results`, without the draws behind them."""
+    """The tables of `AnalysisResults`, without the draws behind them."""
 
     analysis: sv.Analysis
     notes: tuple[str, ...]
@@ -44,7 +44,7 @@ class Findings:
         return self.tables[name]
 
 
-def _findings(results: sv.Results) -> Findings:
+def _findings(results: sv.AnalysisResults) -> Findings:
     tables = {name: results.table(name) for name in TABLES}
     return Findings(results.analysis, results.notes, results.problems, tables, results.checks)
 

@@ -30,7 +30,7 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 class Reportable(Protocol):
-    """What an export needs of `Results`. A page keeps this much, without the draws."""
+    """What an export needs of `AnalysisResults`. A page keeps this much, without the draws."""
 
     @property
     def analysis(self) -> sv.Analysis: ...

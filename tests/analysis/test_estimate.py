@@ -57,6 +57,11 @@ def test_unused_columns_may_hold_anything(data):
     pd.testing.assert_frame_equal(fit.impact, sv.estimate(data).impact)
 
 
+def test_another_estimators_option_is_ignored_aloud(data):
+    with pytest.warns(sv.UnusedOptionWarning, match="productivity has no effect on long-run"):
+        sv.estimate(data, "long-run", productivity="difference")
+
+
 def with_cell(data, value):
     changed = data.astype(object)
     changed.loc["1970Q3", "hours"] = value

@@ -75,8 +75,8 @@ def test_the_library_gives_the_same_results(cluster):
 
 def test_a_grid_gives_the_same_files(cluster, write, tmp_path):
     study = write(ONE_LARGE_STUDY.replace("100_000", "[40, 6000], lags = [2, 4]"))
-    there = sv.run_study(study, tmp_path / "there.parquet", scheduler=cluster.address)
-    here = sv.run_study(study, tmp_path / "here.parquet")
+    there = sv.run_batch(study, tmp_path / "there.parquet", scheduler=cluster.address)
+    here = sv.run_batch(study, tmp_path / "here.parquet")
     for name, path in here.files.items():
         assert there.files[name].read_bytes() == path.read_bytes()
 
@@ -135,11 +135,11 @@ def test_one_study_is_shared_and_survives_a_worker_and_an_interruption(cluster, 
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        sv.run_study(study, scheduler=cluster.address, progress=disturb)
+        sv.run_batch(study, scheduler=cluster.address, progress=disturb)
     assert victim.poll() is not None, "one worker never had a task"
-    results = sv.run_study(study, scheduler=cluster.address)
+    results = sv.run_batch(study, scheduler=cluster.address)
     assert 0.8 * results.pieces <= results.resumed < results.pieces
-    calm = sv.run_study(study, tmp_path / "calm.csv")
+    calm = sv.run_batch(study, tmp_path / "calm.csv")
     for name, path in calm.files.items():
         assert results.files[name].read_bytes() == path.read_bytes()
 
@@ -153,7 +153,7 @@ def test_a_cluster_without_workers_or_scheduler_ends_the_wait(tmp_path, write, m
                 sv.monte_carlo("rbc-cev", scheduler=empty.address)
         empty.client.close()
         with pytest.raises(sv.ClusterError, match="is lost"):
-            sv.run_study(
+            sv.run_batch(
                 write(ONE_LARGE_STUDY),
                 scheduler=empty.address,
                 progress=lambda *_: empty.processes[0].kill(),

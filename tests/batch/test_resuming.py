@@ -48,7 +48,7 @@ def interrupt(study, after):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        sv.run_study(study, threads=1, progress=progress)
+        sv.run_batch(study, threads=1, progress=progress)
     assert not study.with_suffix(".csv").exists()
 
 
@@ -58,10 +58,10 @@ def contents(results):
 
 @pytest.mark.parametrize("text", [MONTE_CARLO, COVERAGE], ids=["monte-carlo", "coverage"])
 def test_finished_work_is_not_repeated(write, tmp_path, computed, text):
-    expected = contents(sv.run_study(write(text, "calm.toml"), threads=2))
+    expected = contents(sv.run_batch(write(text, "calm.toml"), threads=2))
     interrupt(study := write(text), after=6)
     computed.clear()
-    results = sv.run_study(study, threads=1)
+    results = sv.run_batch(study, threads=1)
     assert (computed, results.resumed, results.pieces) == ([2, 3], 6, 8)
     assert contents(results) == expected
     assert not (tmp_path / "study.checkpoints").exists()
@@ -78,12 +78,12 @@ def test_finished_work_is_not_repeated(write, tmp_path, computed, text):
     ids=["one bit", "cut short", "empty", "another version"],
 )
 def test_a_damaged_checkpoint_is_recomputed(write, tmp_path, computed, damage):
-    expected = contents(sv.run_study(write(MONTE_CARLO, "calm.toml")))
+    expected = contents(sv.run_batch(write(MONTE_CARLO, "calm.toml")))
     interrupt(study := write(MONTE_CARLO), after=6)
     (second_block,) = (tmp_path / "study.checkpoints" / "saved").glob("*-1-2")
     second_block.write_bytes(damage(second_block.read_bytes()))
     computed.clear()
-    assert contents(sv.run_study(study, threads=1)) == expected
+    assert contents(sv.run_batch(study, threads=1)) == expected
     assert computed == [1, 2, 3]
 
 
@@ -91,9 +91,9 @@ def test_a_damaged_checkpoint_is_recomputed(write, tmp_path, computed, damage):
 def test_an_edited_file_reuses_only_what_is_unchanged(write, computed, old, new, reused):
     interrupt(write(MONTE_CARLO), after=6)
     edited = MONTE_CARLO.replace(old, new)
-    results = sv.run_study(write(edited))
+    results = sv.run_batch(write(edited))
     assert results.resumed == reused
-    assert contents(results) == contents(sv.run_study(write(edited, "calm.toml")))
+    assert contents(results) == contents(sv.run_batch(write(edited, "calm.toml")))
 
 
 def test_an_edited_model_file_reuses_nothing(write, computed):
@@ -102,11 +102,11 @@ def test_an_edited_model_file_reuses_nothing(write, computed):
     text = MONTE_CARLO.replace(STUDY.splitlines()[1], 'economies = [{ file = "model.txt" }]')
     interrupt(study := write(text), after=2)
     write(model.replace("0.5", "0.6"), "model.txt")
-    assert sv.run_study(study).resumed == 0
+    assert sv.run_batch(study).resumed == 0
 
 
 def test_a_full_disk_keeps_the_earlier_results_and_the_work(write, monkeypatch):
-    earlier = sv.run_study(write(MONTE_CARLO))
+    earlier = sv.run_batch(write(MONTE_CARLO))
     before, study = contents(earlier), write(MONTE_CARLO.replace("seed = 1", "seed = 2"))
 
     def full(*_, **__):
@@ -115,15 +115,15 @@ def test_a_full_disk_keeps_the_earlier_results_and_the_work(write, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(pd.DataFrame, "to_csv", full)
         with pytest.raises(sv.OptionError, match="Cannot write"):
-            sv.run_study(study)
+            sv.run_batch(study)
     assert contents(earlier) == before
-    assert sv.run_study(study).resumed == 8
+    assert sv.run_batch(study).resumed == 8
 
 
 def test_two_runs_cannot_share_one_output(write):
     study = write(MONTE_CARLO)
     with pytest.raises(sv.OptionError, match="Another run"):
-        sv.run_study(study, progress=lambda *_: sv.run_study(study))
+        sv.run_batch(study, progress=lambda *_: sv.run_batch(study))
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -150,6 +150,6 @@ def test_a_run_survives_ctrl_c_and_then_a_kill(write, tmp_path):
             assert words in process.communicate(timeout=60)[1]
         assert process.returncode == code
         assert {path.name for path in tmp_path.iterdir()} == {"study.toml", "study.checkpoints"}
-    results = sv.run_study(study)
+    results = sv.run_batch(study)
     assert 0 < results.resumed < results.pieces
-    assert contents(results) == contents(sv.run_study(write(text, "calm.toml")))
+    assert contents(results) == contents(sv.run_batch(write(text, "calm.toml")))

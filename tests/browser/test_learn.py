@@ -119,6 +119,6 @@ def test_play_shows_every_frame_in_turn_and_can_be_stopped(dashboard):
 
     dashboard.do(play.click)
     play.click()
-    stopped_at = dashboard.wait().link["lags"]
+    stopped_at = dashboard.wait().link.get("lags")  # The default is left out of a link.
     dashboard.page.wait_for_timeout(600)
-    assert dashboard.link["lags"] == stopped_at != "24"
+    assert dashboard.link.get("lags") == stopped_at != "24"

@@ -73,7 +73,7 @@ def test_true_lag_sum_is_refused_on_data():
         ("rbc-cev", {"hours": "difference"}),
         ("rbc-cev", {"variables": "productivity,hours,investment_share"}),
         ("toy-low-frequency", {}),
-        ("toy-unit-root", {}),
+        ("toy-unit-root", {"hours": "difference"}),
     ],
 )
 def test_true_lag_sum_is_refused_where_it_is_infinite(economy, options):

@@ -203,7 +203,7 @@ def test_a_refused_study_becomes_a_study_file_that_holds_the_model(tmp_path):
     client = Client(tmp_path, "compare", work_budget=5)
     result = client.ask({"economy": "own", "draws": 10**7}, private=tab(name="rbc-cev.mod"))
     assert result.state.notices == []
-    assert "plugh = lags*quux" in sv.study_text(result.error.job)
+    assert "plugh = lags*quux" in sv.batch_text(result.error.job)
 
 
 def test_a_sweep_says_once_where_the_model_is_indeterminate(clients):

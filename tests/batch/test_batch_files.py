@@ -1,4 +1,4 @@
-"""Study files give the library's own numbers, and refuse faults by key before any work."""
+"""Batch files give the library's own numbers, and refuse faults by key before any work."""
 
 import json
 import shutil
@@ -53,7 +53,7 @@ def test_exported_studies_give_the_same_numbers(write, tmp_path, kind):
     estimators = ["long-run", sv.estimator("long-run", AWKWARD, lags=2), "cholesky"]
     for economy in _economies():
         plan = sv.plan_monte_carlo(economy, estimators, lags=3, keep=["variance_share"], **SMALL)
-        results = sv.run_study(write(sv.study_text(plan)), tmp_path / f"out.{kind}")
+        results = sv.run_batch(write(sv.batch_text(plan)), tmp_path / f"out.{kind}")
         study = run(plan)
         assert_same(results.table(), study.summary())
         assert_same(results.table("variance_share"), study.summary("variance_share"))
@@ -71,31 +71,31 @@ def test_exported_studies_give_the_same_numbers(write, tmp_path, kind):
 def test_exported_sweeps_give_the_same_numbers(write, over):
     estimators = ["long-run", sv.estimator("long-run", lags=2)]
     plan = sv.plan_sweep(sv.economy("rbc-cev", sigma_l=0.01), estimators, over, **SMALL)
-    assert_same(sv.run_study(write(sv.study_text(plan))).table(), run(plan).summary(), over)
+    assert_same(sv.run_batch(write(sv.batch_text(plan))).table(), run(plan).summary(), over)
 
 
 def test_a_sweep_over_lists_of_names_is_exported(write):
     plan = sv.plan_sweep("rbc-cev", "long-run", {"breaks": [[], ["50", "90"]]}, **SMALL)
-    table = sv.run_study(write(sv.study_text(plan))).table()
+    table = sv.run_batch(write(sv.batch_text(plan))).table()
     assert_same(table, run(plan).summary().drop(columns="breaks"))
 
 
 def test_exported_coverage_gives_the_same_numbers(write):
     design = {"methods": ["sd", "block"], "level": 0.8, "bootstrap_draws": 20, "block_length": 7}
     plan = sv.plan_coverage("rbc-cev", lags=2, seed=4, **design, **SMALL)
-    assert_same(sv.run_study(write(sv.study_text(plan))).table(), run(plan).summary())
+    assert_same(sv.run_batch(write(sv.batch_text(plan))).table(), run(plan).summary())
 
 
 @given(st.text())
 def test_any_label_stays_text(label):
     plan = sv.plan_monte_carlo("rbc-cev", sv.estimator("long-run", label))
-    assert tomllib.loads(sv.study_text(plan))["estimators"] == [
+    assert tomllib.loads(sv.batch_text(plan))["estimators"] == [
         {"name": "long-run", "label": label}
     ]
 
 
 def test_a_spreadsheet_runs_no_label(write):
-    results = sv.run_study(write(BASE + 'label = "=1+1"'))
+    results = sv.run_batch(write(BASE + 'label = "=1+1"'))
     assert set(pd.read_csv(results.files["response"])["estimator"]) == {"'=1+1"}
 
 
@@ -110,7 +110,7 @@ def test_a_grid_of_unlike_economies_is_one_tidy_table(write, tmp_path):
     ]
     estimators = [{ name = "long-run" }, { name = "lsf", options = { bandwidth = [5, 9] } }]
     """
-    results = sv.run_study(write(text), tmp_path / "out.parquet")
+    results = sv.run_batch(write(text), tmp_path / "out.parquet")
     table = results.table()
     assert len(table) == 3 * 2 * 3 * 2 * (2 + 4)
     assert table.loc[table["economy"] == "mine", "rho_l"].isna().all()
@@ -131,7 +131,7 @@ def test_a_point_without_a_solution_is_noted(write):
         "y = x + u; end; shocks; var e = 1; var u = 1; end;"
     )
     economy = f'text = "{model}"\nparameters = {{ mean = [0.5, 3] }}'
-    results = sv.run_study(write(BASE.replace('name = "rbc-cev"', economy)))
+    results = sv.run_batch(write(BASE.replace('name = "rbc-cev"', economy)))
     assert set(results.table()["parameter_mean"]) == {0.5}
     assert any("mean=3" in note for note in results.notes)
 
@@ -168,33 +168,33 @@ def test_a_point_without_a_solution_is_noted(write):
     ],
 )
 def test_a_fault_is_named_before_any_work(write, tmp_path, old, new, key):
-    with pytest.raises(sv.StudyFileError) as refusal:
-        sv.run_study(write(BASE.replace(old, new)))
+    with pytest.raises(sv.BatchFileError) as refusal:
+        sv.run_batch(write(BASE.replace(old, new)))
     assert refusal.value.option == key
     assert str(refusal.value).startswith(f"{key}: ")
     assert [path.name for path in tmp_path.iterdir()] == ["study.toml"]
 
 
 def test_other_refusals(write, tmp_path):
-    with pytest.raises(sv.StudyFileError, match="line 3"):
-        sv.run_study(write(BASE.replace("draws = 30", "draws 30")))
-    with pytest.raises(sv.StudyFileError, match="Cannot open"):
-        sv.run_study(tmp_path / "absent.toml")
+    with pytest.raises(sv.BatchFileError, match="line 3"):
+        sv.run_batch(write(BASE.replace("draws = 30", "draws 30")))
+    with pytest.raises(sv.BatchFileError, match="Cannot open"):
+        sv.run_batch(tmp_path / "absent.toml")
     many = list(range(20, 420))
     with pytest.raises(sv.LimitError, match="160,000"):
-        sv.run_study(write(BASE.replace("draws = 30", f"draws = {many}\nseed = {many}")))
+        sv.run_batch(write(BASE.replace("draws = 30", f"draws = {many}\nseed = {many}")))
     for out, reason in (("out.xlsx", "must end in"), ("absent/out.csv", "folder that exists")):
         with pytest.raises(sv.OptionError, match=reason):
-            sv.run_study(write(BASE), tmp_path / out)
+            sv.run_batch(write(BASE), tmp_path / out)
 
 
 def test_only_earlier_results_are_replaced(write, tmp_path):
     data = write("my,data", "data.csv")
     with pytest.raises(sv.OptionError, match="not the result of a study"):
-        sv.run_study(write(BASE), data)
+        sv.run_batch(write(BASE), data)
     assert data.read_text() == "my,data"
-    first = sv.run_study(write(BASE.replace("horizon = 3", 'keep = ["orders"]')))
-    assert len(sv.run_study(write(BASE)).table()) == 8
+    first = sv.run_batch(write(BASE.replace("horizon = 3", 'keep = ["orders"]')))
+    assert len(sv.run_batch(write(BASE)).table()) == 8
     assert not first.files["orders"].exists()
 
 

@@ -1,4 +1,4 @@
-"""Reads a study file: a TOML grid of economies, estimators and settings."""
+"""Reads a batch file: a TOML grid of economies, estimators and settings."""
 
 import math
 import tomllib
@@ -10,7 +10,7 @@ from pathlib import Path
 from svar_core.analysis.band_methods import BLOCK_LENGTH, LEVEL
 from svar_core.batch.keys import (
     Axes,
-    StudyFileError,
+    BatchFileError,
     at,
     check_keys,
     entry,
@@ -59,8 +59,8 @@ class EstimatorEntry:
 
 
 @dataclass(frozen=True, eq=False)
-class StudyFile:
-    """A study file whose keys and values are valid. Nothing is solved yet."""
+class BatchFile:
+    """A batch file whose keys and values are valid. Nothing is solved yet."""
 
     experiment: str
     economies: tuple[EconomyEntry, ...]
@@ -69,19 +69,19 @@ class StudyFile:
     text: str = field(repr=False)
 
 
-def read_study(path: str | PathLike[str]) -> StudyFile:
-    """Model files are looked for relative to the study file."""
+def read_batch(path: str | PathLike[str]) -> BatchFile:
+    """Model files are looked for relative to the batch file."""
     file = Path(path).expanduser()
     try:
         text = file.read_text(encoding="utf-8-sig")
     except OSError as error:
-        raise StudyFileError(f"Cannot open the study file {file}: {error.strerror}.") from None
+        raise BatchFileError(f"Cannot open the batch file {file}: {error.strerror}.") from None
     except ValueError:
-        raise StudyFileError(f"{file} is not UTF-8 text. Save it with that encoding.") from None
+        raise BatchFileError(f"{file} is not UTF-8 text. Save it with that encoding.") from None
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise StudyFileError(f"{file.name} is not valid TOML: {error}.") from None
+        raise BatchFileError(f"{file.name} is not valid TOML: {error}.") from None
 
     _check_version(document)
     check_keys(document, ("version", "experiment", "settings", "economies", "estimators"), "")
@@ -102,7 +102,7 @@ def read_study(path: str | PathLike[str]) -> StudyFile:
             f"The grid has {studies:,} studies, and the limit is {MAX_STUDIES:,}. Shorten its "
             "lists, or split it between files."
         )
-    return StudyFile(experiment, tuple(economies), tuple(estimators), settings, text)
+    return BatchFile(experiment, tuple(economies), tuple(estimators), settings, text)
 
 
 def _check_version(document: Settings) -> None:

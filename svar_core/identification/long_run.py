@@ -20,10 +20,17 @@ from svar_core.identification.structural import Structural
 from svar_core.options import Flag, Integer, Settings, Slider
 from svar_core.reduced_form.factorization import factorize
 from svar_core.reduced_form.history import Offer
-from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
+from svar_core.reduced_form.small_linalg import (
+    cholesky,
+    cholesky_in_place,
+    inverse,
+    sandwich,
+    solve_in_place,
+)
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import VAR_OPTIONS, VarSpec
 from svar_core.reduced_form.varma import Varma
+from svar_core.runtime.compiled import kernel
 from svar_core.series import Series
 
 BANDWIDTH = Integer(
@@ -57,10 +64,36 @@ _NO_LONG_RUN_EFFECT = 1e-7
 
 def long_run_impact(form: Varma, spectrum: Floats | None = None) -> Floats:
     """A_0 = C(1)^-1 chol S(0), with the model's own S(0) = C(1) Ω C(1)' unless one is given."""
-    if spectrum is None:
-        spectrum = sandwich(form.long_run, form.covariance)
-    impact = form.ar_at_one @ cholesky(spectrum)
-    return inverse(form.ma_at_one) @ impact if form.ma.size else impact
+    if spectrum is not None:
+        return inverse(form.ma_at_one) @ form.ar_at_one @ cholesky(spectrum)
+    parts = form.ar_at_one, form.ma_at_one, form.covariance
+    return _own_long_run_impact(*map(np.ascontiguousarray, parts))
+
+
+@kernel
+def _own_long_run_impact(ar_at_one: Floats, ma_at_one: Floats, covariance: Floats) -> Floats:
+    """One kernel, since in NumPy's many small steps threads mostly wait for each other."""
+    draws, n, _ = covariance.shape
+    impact = np.zeros((draws, n, n))
+    spoilt, total = np.empty((n, n)), np.empty((n, n))
+    for draw in range(draws):
+        root = impact[draw]
+        for i in range(n):
+            for j in range(n):
+                spoilt[i, j], total[i, j] = ar_at_one[draw, i, j], ma_at_one[draw, i, j]
+        solve_in_place(spoilt, total)
+        for i in range(n):
+            for b in range(n):
+                weighted = 0.0
+                for a in range(n):
+                    weighted += total[i, a] * covariance[draw, a, b]
+                for j in range(i + 1):
+                    root[i, j] += weighted * total[j, b]
+        if cholesky_in_place(root, n):
+            solve_in_place(total, root)
+        else:
+            root[:] = np.nan
+    return impact
 
 
 def shocks_identified(n: int, settings: Settings) -> int:

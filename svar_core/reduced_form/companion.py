@@ -7,6 +7,8 @@ from svar_core.runtime.compiled import kernel
 
 # F^(2^40) tells apart roots that differ from one by more than about 1e-11.
 _SQUARINGS = 40
+# BLAS takes a lock for each product, for which threads would queue longer than they multiply.
+_LARGEST_WITHOUT_BLAS = 12
 
 
 def is_stable(ar: Floats) -> Bools:
@@ -58,15 +60,36 @@ def _squared_norm(matrix: Floats) -> float:
 
 
 @kernel
+def _square(matrix: Floats, result: Floats) -> None:
+    """The size must be a multiple of four."""
+    size = len(matrix)
+    if size > _LARGEST_WITHOUT_BLAS:
+        np.dot(matrix, matrix, result)
+        return
+    for i in range(size):
+        for quarter in range(size // 4):
+            j = 4 * quarter
+            first = second = third = fourth = 0.0
+            for k in range(size):
+                left = matrix[i, k]
+                first += left * matrix[k, j]
+                second += left * matrix[k, j + 1]
+                third += left * matrix[k, j + 2]
+                fourth += left * matrix[k, j + 3]
+            result[i, j], result[i, j + 1] = first, second
+            result[i, j + 2], result[i, j + 3] = third, fourth
+
+
+@kernel
 def _is_stable(ar: Floats) -> Bools:
     draws, p, n, _ = ar.shape
-    size = n * p
+    size = (n * p + 3) // 4 * 4
     stable = np.zeros(draws, dtype=np.bool_)
     power, spare = np.empty((size, size)), np.empty((size, size))
     for draw in range(draws):
         _fill_companion(ar[draw], power)
         for _ in range(_SQUARINGS):
-            np.dot(power, power, spare)
+            _square(power, spare)
             power, spare = spare, power
             trace = 0.0
             for i in range(size):

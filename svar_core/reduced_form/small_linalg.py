@@ -53,6 +53,29 @@ def _cholesky_each(matrices: Floats) -> None:
             matrices[draw] = np.nan
 
 
+@kernel
+def solve_in_place(matrix: Floats, right: Floats) -> None:
+    """Replace `right` by matrix^-1 right, spoiling `matrix`. Not finite if that is singular."""
+    n, columns = right.shape
+    for j in range(n):
+        pivot = j
+        for i in range(j + 1, n):
+            if abs(matrix[i, j]) > abs(matrix[pivot, j]):
+                pivot = i
+        scale = 1.0 / matrix[pivot, j]
+        for c in range(n):
+            matrix[pivot, c], matrix[j, c] = matrix[j, c], matrix[pivot, c] * scale
+        for c in range(columns):
+            right[pivot, c], right[j, c] = right[j, c], right[pivot, c] * scale
+        for i in range(n):
+            if i != j:
+                weight = matrix[i, j]
+                for c in range(n):
+                    matrix[i, c] -= weight * matrix[j, c]
+                for c in range(columns):
+                    right[i, c] -= weight * right[j, c]
+
+
 def inverse(matrices: np.ndarray) -> np.ndarray:
     """Inverses: (draws, n, n)."""
     try:

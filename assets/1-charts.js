@@ -6,7 +6,6 @@ svarLab.charts = (() => {
   const PRINT = { ink: "#111111", muted: "#555555", grid: "#e2e2e2", surface: "#ffffff" };
   const figures = new Map(); // By the graph's id, as the server sent them.
   const PIXELS = new Set(["size", "xshift", "yshift", "ticklen", "l", "r", "t", "b"]);
-  let revision = 0;
 
   // Nested bands darken each other, so a legend needs swatches of the shades that result.
   function addSwatches(id, { data }) {
@@ -47,27 +46,20 @@ svarLab.charts = (() => {
   }
 
   // The one place where a figure becomes what is on the screen.
-  function dress(id, figure) {
+  function show(id, figure) {
     figures.set(id, figure);
     const style = getComputedStyle(root);
     const dressed = coloured(completed(id), (name) => style.getPropertyValue(`--${name}`).trim());
     if (scale() !== 1) enlarge(dressed, scale());
-    dressed.layout.meta = figure.revision = ++revision;
-    return dressed;
+    svarLab.plots.show(id, dressed);
   }
 
-  function redraw() {
-    for (const [id, figure] of figures) dash_clientside.set_props(id, { figure: dress(id, figure) });
+  function clear() {
+    figures.clear();
+    svarLab.plots.retireAll();
   }
 
-  const plotOf = (id) => document.getElementById(id)?.querySelector(".js-plotly-plot");
-
-  function allDrawn() {
-    return [...figures].every(([id, figure]) => {
-      const plot = plotOf(id);
-      return plot?.layout?.meta === figure.revision && plot.querySelector(".main-svg");
-    });
-  }
+  const redraw = () => figures.forEach((figure, id) => show(id, figure));
 
   // Pictures are for papers and slides: black on white, with the card's title.
   function picture(card, format) {
@@ -75,12 +67,12 @@ svarLab.charts = (() => {
     const figure = coloured(completed(id), (name) => PRINT[name]);
     const { layout } = figure;
     const title = document.getElementById(`title:${card}`).innerHTML;
-    const height = plotOf(id).clientHeight + 36;
+    const height = document.getElementById(id).clientHeight + 36;
     layout.paper_bgcolor = PRINT.surface;
     layout.title = { text: title, x: 0.01, y: 1, yanchor: "top", pad: { t: 12 } };
     layout.margin.t += 36;
     layout.legend.y = 1 - 36 / height;
-    const width = Math.max(plotOf(id).clientWidth, 700);
+    const width = Math.max(document.getElementById(id).clientWidth, 700);
     return Plotly.toImage(figure, { format, width, height, scale: format === "png" ? 2 : 1 });
   }
 
@@ -96,7 +88,7 @@ svarLab.charts = (() => {
     setTheme(theme);
   }
 
-  return { figures, additions, scale, dress, redraw, allDrawn, picture, setTheme, switchTheme };
+  return { figures, additions, scale, show, clear, redraw, picture, setTheme, switchTheme };
 })();
 
 // Storage may be full or forbidden; the page then works without its memory.

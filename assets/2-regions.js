@@ -18,14 +18,10 @@ svarLab.regions = (() => {
     return changed;
   }
 
-  function dressed(id, properties) {
-    if (!properties.figure) return properties;
-    return { ...properties, figure: svarLab.charts.dress(id, properties.figure) };
-  }
-
   function update(id, properties) {
     const changed = record(id, properties);
-    if (Object.keys(changed).length) dash_clientside.set_props(id, dressed(id, changed));
+    if (changed.figure) svarLab.charts.show(id, changed.figure);
+    else if (Object.keys(changed).length) dash_clientside.set_props(id, changed);
   }
 
   function fill(node, values) {
@@ -39,11 +35,12 @@ svarLab.regions = (() => {
     if (!properties) return;
     shown.delete(nameOf(id));
     record(id, properties);
-    Object.assign(node.props, dressed(id, properties));
+    if (properties.figure) svarLab.charts.show(id, properties.figure);
+    else Object.assign(node.props, properties);
   }
 
   function rebuild(name, { frame, values }) {
-    if (name === "cards") svarLab.charts.figures.clear();
+    if (name === "cards") svarLab.charts.clear();
     if (name === "controls") document.documentElement.classList.toggle("bare", !frame.length);
     fill(frame, new Map(values.map(([id, properties]) => [nameOf(id), properties])));
     dash_clientside.set_props(name, { children: frame });

@@ -97,7 +97,7 @@ svarLab.session = (() => {
 
   function settle(asked, status) {
     if (asked !== edits) return;
-    if (!svarLab.charts.allDrawn()) return requestAnimationFrame(() => settle(asked, status));
+    if (!svarLab.plots.allDrawn()) return requestAnimationFrame(() => settle(asked, status));
     setStatus(status);
     document.dispatchEvent(new CustomEvent("svar-lab:settled", { detail: status }));
   }
@@ -171,6 +171,7 @@ svarLab.session = (() => {
     root.dataset.page = page;
     uploads = svarLab.recall("sessionStorage", "uploads") ?? {};
     dash_clientside.set_props("private", { data: uploads });
+    svarLab.plots.start();
     svarLab.charts.setTheme(root.dataset.theme);
     ask();
   }

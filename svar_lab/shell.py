@@ -16,6 +16,7 @@ INDEX = """<!DOCTYPE html>
 <body>
 <noscript>SVAR Lab needs JavaScript.</noscript>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
+<script id="plotly" src="PLOTLY" async></script>
 </body>
 </html>"""
 
@@ -29,7 +30,11 @@ _THEME: Any = {
 
 
 def install_shell(app: Dash, pages: Iterable[Page], prefix: str) -> None:
-    app.index_string = INDEX.replace("ICON", app.get_asset_url("icon.svg"))
+    # Dash serves Plotly's script here. Asked for at once, it loads while the first reply is made.
+    plotly = f"{prefix}_dash-component-suites/plotly/package_data/plotly.min.js"
+    app.index_string = INDEX.replace("ICON", app.get_asset_url("icon.svg")).replace(
+        "PLOTLY", plotly
+    )
     app.layout = dmc.MantineProvider(
         [_header(pages, prefix), _body(), dcc.Store(PRIVATE_STORE)],
         id="theme",

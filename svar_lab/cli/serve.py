@@ -1,5 +1,6 @@
 """`svar-lab`: the dashboard on a production server."""
 
+import gc
 import logging
 import socket
 import threading
@@ -11,6 +12,7 @@ import typer
 from svar_core.errors import OptionError
 from svar_core.version import __version__
 from svar_lab.cli.compiling import compilation_notice, compile_the_rest
+from svar_lab.hosting.kernels import all_compiled
 
 USUAL_PORT = 8050
 REQUEST_THREADS = 8
@@ -33,14 +35,21 @@ def serve(
     if context.invoked_subcommand:
         return
 
+    listener = _listen(host, port)
+    # What start-up makes lives for ever: the collector need not search it, now or during a slider.
+    gc.disable()
     from waitress import create_server
 
     from svar_lab.application import create_app, warm_up
 
-    listener = _listen(host, port)
     app = create_app()
-    with compilation_notice():
-        warm_up(app)
+    gc.freeze()
+    gc.enable()
+    if all_compiled():  # They load while the browser starts and reads its scripts.
+        threading.Thread(target=warm_up, args=[app], daemon=True).start()
+    else:
+        with compilation_notice():
+            warm_up(app)
     # A queue of waiting requests is normal while a page loads.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(app.server, sockets=[listener], threads=REQUEST_THREADS, ident=None)

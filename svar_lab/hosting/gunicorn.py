@@ -1,5 +1,6 @@
 """gunicorn's settings: `gunicorn --config python:svar_lab.hosting.gunicorn`."""
 
+import gc
 import logging
 from pathlib import Path
 from time import perf_counter
@@ -41,4 +42,5 @@ def on_starting(arbiter: Any) -> None:
     compile_all()
     with in_place():  # No thread may be running when the workers are forked.
         warm_up(arbiter.app.wsgi())
+    gc.freeze()  # A full collection would otherwise search every imported module, mid-request.
     logger.info("Ready after %.1f s, with %r", perf_counter() - began, _settings)

@@ -57,9 +57,14 @@ def compile_all() -> None:
         _marker().touch()
 
 
+def all_compiled() -> bool:
+    """Whether every kernel is in Numba's disk cache."""
+    return _marker().exists()
+
+
 def compile_in_background() -> "subprocess.Popen[bytes] | None":
     """Fill Numba's disk cache, unless it is full. A thread would make the sliders stutter."""
-    if _marker().exists():
+    if all_compiled():
         return None
     # -P keeps the current folder off the path, and PYTHONPATH finds a checkout from anywhere.
     folders = [str(Path(sv.__file__).parent.parent), os.environ.get("PYTHONPATH")]

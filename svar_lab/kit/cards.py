@@ -14,7 +14,6 @@ from svar_lab.kit.figures import Figure
 from svar_lab.kit.parts import Part, Values, button
 
 ROWS_SHOWN = 200
-_GRAPH_CONFIG: Any = {"displayModeBar": False, "showTips": False, "displaylogo": False}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +63,7 @@ class Chart(Card):
         return repr(("chart", self.name, bool(self.code)))
 
     def frame(self) -> Component:
-        graph = dcc.Graph(id=f"chart:{self.name}", config=_GRAPH_CONFIG, responsive=True)
+        graph = html.Div(id=f"chart:{self.name}", className="plot")
         named: dict[str, Any] = {"aria-labelledby": f"title:{self.name} sentence:{self.name}"}
         body = html.Div(graph, id=f"canvas:{self.name}", className="canvas", role="img", **named)
         return self._frame(body, {"table": "Table", "svg": "SVG", "png": "PNG"})

@@ -26,6 +26,11 @@ class Slider(NamedTuple):
     step: float
 
 
+def one_or_several(given: Any) -> list[Any]:
+    """A list of what was given, alone or in any collection. Text counts as one."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Option(ABC):
     name: str

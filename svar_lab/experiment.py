@@ -8,13 +8,17 @@ from typing import Any, Self
 
 import svar_core as sv
 from svar_core.experiments.monte_carlo import MonteCarloPlan
-from svar_core.options import Settings
+from svar_core.options import Settings, one_or_several
 from svar_lab.kit import Look, Visit, looks_of
 from svar_lab.model.family import FileFamily, economy_code, solve_ahead
 from svar_lab.summaries import Summary, run_by_estimator, summarise
+from svar_lab.sweeps import run_points
 from svar_lab.wording import Units
 
 Grid = Mapping[str, Sequence[Any]]
+
+_FEW_DROPPED = 0.01
+"""Up to this share of the draws, a footnote does not list who dropped how many."""
 
 
 @dataclass(frozen=True)
@@ -59,18 +63,20 @@ class Experiment:
     def run(
         self, visit: Visit, *statistics: str, over: Grid | None = None, partial: bool = False
     ) -> Summary:
-        """The study, or the sweep `over` a grid, which may be `partial`. Notes become notices."""
+        """The study, or the sweep `over` a grid, which may be `partial`."""
         statistics = statistics or ("response",)
         command = self.command(statistics[0], over)
         solve_ahead(visit, self.economy, over or {}, command)
         if over:
             job = sv.plan_sweep(self.economy, self.estimators, over, keep=statistics, **self.design)
-            summary = visit.run(job, summarise, *statistics, command=command, partial=partial)
+            summary = run_points(
+                visit, job, summarise, *statistics, command=command, partial=partial
+            )
         else:
             summary = run_by_estimator(visit, self.plan(*statistics), statistics, command)
         if summary.tables:
             for note in _merged(summary.notes) if over else summary.notes:
-                visit.notify(note)
+                visit.note(note)
         return summary
 
     def footnote(self, summary: Summary) -> str:
@@ -81,7 +87,9 @@ class Experiment:
             return words
         if len(counts) == len(self.estimators) and len(set(counts.values())) == 1:
             return f"{words} Dropped as explosive or singular: {max(counts.values()):,}."
-        each = "; ".join(f"{count:,} for {label}" for label, count in counts.items())
+        if (most := max(counts.values())) <= _FEW_DROPPED * draws:
+            return f"{words} Dropped as unusable: at most {most:,} an estimator."
+        each = "; ".join(f"{count:,} for {self.names[label]}" for label, count in counts.items())
         return f"{words} Dropped as explosive, singular or not invertible: {each}."
 
     def script(self, *steps: str, keep: Sequence[str] = (), over: Grid | None = None) -> str:
@@ -146,6 +154,4 @@ def _estimator_code(one: sv.Estimator) -> str:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return ",".join(map(str, value))
-    return str(value)
+    return ",".join(map(str, one_or_several(value)))

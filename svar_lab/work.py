@@ -18,7 +18,7 @@ from svar_core.runtime.jobs import Job
 from svar_core.runtime.pool import in_place, parallel_map, single_threaded_blas, thread_count
 from svar_lab.cache import Cache
 from svar_lab.hosting.admission import Lane
-from svar_lab.hosting.page_limits import JobTooLargeError
+from svar_lab.hosting.page_limits import JobTooLargeError, check_weight
 from svar_lab.hosting.stores import RedisStore
 from svar_lab.hosting.uploads import Uploads
 from svar_lab.settings import ServerSettings
@@ -182,7 +182,7 @@ class Runner:
         done = (before.bounds[-1] + len(fresh)) / job.pieces
         if done < 1:
             after = entry.shelve(before, fresh)
-            self._check_weight(entry, after, done)
+            self._check_weight(job, entry, after, done)
             if not partial:
                 entry.record(after)
                 return Outcome(done)
@@ -196,16 +196,14 @@ class Runner:
             entry.clear(before)
         return outcome
 
-    def _check_weight(self, entry: Entry, ledger: _Ledger, done: float) -> None:
-        megabytes = ledger.size / done / 1e6
+    def _check_weight(self, job: Job[Any], entry: Entry, ledger: _Ledger, done: float) -> None:
         # Pieces that outgrew the cache would push each other out, and the job would never end.
         limit = min(self.settings.job_megabytes, self.settings.cache_megabytes / 2)
-        if megabytes > limit:
+        try:
+            check_weight(job, ledger.size, done, limit)
+        except JobTooLargeError:
             entry.clear(ledger)
-            raise JobTooLargeError(
-                f"This would keep about {megabytes:,.0f} MB of draws, and a page may keep "
-                f"{limit:,g} MB."
-            )
+            raise
 
     def _compute_slice(self, job: Job[Any], start: int, seconds: float, long: bool) -> list[Any]:
         """The pieces from `start` on that are begun in time, in order: at least one."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -135,15 +134,22 @@ class Fit:
         self,
         method: str = "percentile",
         *,
+        level: float = LEVEL.default,
+        draws: int = BAND_DRAWS.default,
+        seed: int = SEED.default,
+        horizon: int = HORIZON.default,
+        block_length: int | str = BLOCK_LENGTH.default,
         threads: int | None = None,
         progress: Progress | None = None,
-        **design: Any,
     ) -> Bands:
         """Confidence bands of one of the `BAND_METHODS`, at `level`, from `draws` draws.
 
-        The other keywords are `seed`, `horizon` and, for moving blocks, `block_length`.
+        They reach up to `horizon`. `block_length` matters only to the method "block".
         """
-        return run(self.plan_bands(method, **design), threads, progress)
+        plan = self.plan_bands(
+            method, level=level, draws=draws, seed=seed, horizon=horizon, block_length=block_length
+        )
+        return run(plan, threads, progress)
 
     def plan_bands(
         self,

@@ -76,6 +76,7 @@ def study_bytes(analysis: Analysis) -> bytes:
 
 
 def write_study(analysis: Analysis, path: str | PathLike[str]) -> None:
+    """Store an analysis, with its data, as a JSON file that `read_study` restores."""
     content = study_bytes(analysis)
     try:
         Path(path).write_bytes(content)

@@ -200,6 +200,7 @@ DATA_EXAMPLES: Mapping[str, Example] = {example.name: example for example in _AL
 
 
 def data_example(name: str) -> Example:
+    """One of the `DATA_EXAMPLES`: a paper's variables, sample and estimators."""
     if name not in DATA_EXAMPLES:
         raise unknown_name("example", name, DATA_EXAMPLES, "example")
     return DATA_EXAMPLES[name]

@@ -213,14 +213,35 @@ def coverage(
     economy: str | Economy,
     estimator: str | Estimator = "long-run",
     *,
+    methods: str | Sequence[str] = METHODS.default,
+    level: float = LEVEL.default,
+    draws: int = DRAWS.default,
+    bootstrap_draws: int = BOOTSTRAP_DRAWS.default,
+    sample_size: int = SAMPLE_SIZE.default,
+    horizon: int = HORIZON.default,
+    seed: int = SEED.default,
+    block_length: int | str = BLOCK_LENGTH.default,
     threads: int | None = None,
     scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
-    **design: Any,
+    **options: Any,
 ) -> Coverage:
     """Simulate `draws` samples, give each a band of every kind in `methods`, and count the hits.
 
     A band at `level` rests on `bootstrap_draws` draws. `sample_size`, `horizon`, `seed` and the
     estimator's options are as in `monte_carlo` (CEV 2006, section 3).
     """
-    return run(plan_coverage(economy, estimator, **design), threads, progress, scheduler)
+    plan = plan_coverage(
+        economy,
+        estimator,
+        methods=methods,
+        level=level,
+        draws=draws,
+        bootstrap_draws=bootstrap_draws,
+        sample_size=sample_size,
+        horizon=horizon,
+        seed=seed,
+        block_length=block_length,
+        **options,
+    )
+    return run(plan, threads, progress, scheduler)

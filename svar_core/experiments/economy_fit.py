@@ -44,6 +44,8 @@ class _Search(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class EconomyFit:
+    """An economy whose parameters were estimated by maximum likelihood."""
+
     economy: Economy
     """At the estimates."""
     table: pd.DataFrame
@@ -195,8 +197,10 @@ def fit_economy(
     data: Any,
     economy: str | Economy = "rbc-cev",
     *,
+    parameters: Sequence[str] = (),
+    mapping: Mapping[str, str] | None = None,
+    starts: int = STARTS.default,
     progress: Progress | None = None,
-    **design: Any,
 ) -> EconomyFit:
     """Estimate `parameters`, by default every sigma_ and rho_, and keep the others calibrated.
 
@@ -204,8 +208,9 @@ def fit_economy(
     growth and hours, in percent. `mapping` names the observable behind a variable that is called
     otherwise. CEV observe output growth and hours, which these two determine.
     """
+    plan = plan_fit_economy(data, economy, parameters=parameters, mapping=mapping, starts=starts)
     # Solving an economy holds the interpreter's lock, so threads would only take turns.
-    return run(plan_fit_economy(data, economy, **design), 1, progress)
+    return run(plan, 1, progress)
 
 
 def us_estimates() -> pd.DataFrame:

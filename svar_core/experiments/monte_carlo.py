@@ -142,10 +142,15 @@ def monte_carlo(
     economy: str | Economy,
     estimators: Estimators = "long-run",
     *,
+    sample_size: int = SAMPLE_SIZE.default,
+    draws: int = DRAWS.default,
+    horizon: int = HORIZON.default,
+    seed: int = SEED.default,
+    keep: Sequence[str] = (),
     threads: int | None = None,
     scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
-    **design: Any,
+    **options: Any,
 ) -> Study:
     """Simulate `draws` samples of `sample_size` periods and run every estimator on each.
 
@@ -155,4 +160,14 @@ def monte_carlo(
     threads, nor on the estimators, and its shocks not on the parameters or the sample size.
     `scheduler`, a Dask address or client, moves the work from local threads to a cluster.
     """
-    return run(plan_monte_carlo(economy, estimators, **design), threads, progress, scheduler)
+    plan = plan_monte_carlo(
+        economy,
+        estimators,
+        sample_size=sample_size,
+        draws=draws,
+        horizon=horizon,
+        seed=seed,
+        keep=keep,
+        **options,
+    )
+    return run(plan, threads, progress, scheduler)

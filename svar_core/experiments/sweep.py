@@ -9,13 +9,14 @@ from typing import Any
 import pandas as pd
 
 from svar_core.economies import registry
-from svar_core.economies.economy import SAMPLE_SIZE, Economy
+from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
-from svar_core.experiments.monte_carlo import Estimators, MonteCarloPlan, plan_monte_carlo
+from svar_core.experiments.monte_carlo import DRAWS, Estimators, MonteCarloPlan, plan_monte_carlo
 from svar_core.experiments.scores import rank, select_scores, verdict_of
 from svar_core.experiments.study import Study
 from svar_core.identification.registry import estimators_sharing
-from svar_core.options import Option, Settings
+from svar_core.options import Option, Settings, one_or_several
+from svar_core.runtime.blocks import SEED
 from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
 
@@ -56,12 +57,14 @@ class Sweep:
         return f"<Sweep of {self.economy!r} over {over}: {len(self.points)} points; see summary()>"
 
     def summary(self, statistic: str = "response") -> pd.DataFrame:
+        """`Study.summary` at every point."""
         if statistic not in self.statistics:
             raise unknown_name("recorded statistic", statistic, self.statistics, "keep")
         return self._stacked(statistic)
 
     @property
     def scores(self) -> pd.DataFrame:
+        """`Study.scores` at every point."""
         return self._stacked("scores")
 
     def winners(
@@ -82,10 +85,12 @@ class Sweep:
 
     @property
     def dropped(self) -> pd.DataFrame:
+        """Draws without a usable estimate: a row for each point and estimator."""
         return self._stacked("dropped")
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What a reader of these results should know, in sentences."""
         return tuple(dict.fromkeys(note for result in self.results for note in result.notes))
 
     def _stacked(self, name: str) -> pd.DataFrame:
@@ -123,8 +128,7 @@ class SweepPlan:
 
     @property
     def cost(self) -> float:
-        summarising = 0.01
-        return sum(one.cost + summarising for one in self.studies if not isinstance(one, str))
+        return sum(_point_cost(one) for one in self.studies if not isinstance(one, str))
 
     def compute(self, index: int) -> PointResult:
         plan = self.studies[index]
@@ -141,6 +145,14 @@ class SweepPlan:
         return Sweep(self.economy, tuple(self.points[0]), self.statistics, done, tuple(pieces))
 
 
+def _point_cost(plan: MonteCarloPlan) -> float:
+    """The study and its tables. At a few hundred draws, fixed costs outweigh the arithmetic."""
+    tables = len(plan.pairings) * (len(plan.statistics) + 1)
+    blocks = len(plan.pairings) * plan.pieces
+    values = plan.draws * (plan.horizon + 1) * sum(len(one.series) for one in plan.pairings)
+    return plan.cost + 0.008 + 0.004 * tables + 0.002 * blocks + 1e-7 * values
+
+
 def sweepable(economy: Economy, estimators: Estimators) -> dict[str, Option]:
     """What a sweep can vary: the economy's parameters, the estimators' options, the sample size."""
     chosen = estimators_sharing(estimators, {})
@@ -152,11 +164,22 @@ def sweepable(economy: Economy, estimators: Estimators) -> dict[str, Option]:
 
 
 def plan_sweep(
-    economy: str | Economy, estimators: Estimators, over: Grid, **design: Any
+    economy: str | Economy,
+    estimators: Estimators,
+    over: Grid,
+    *,
+    sample_size: int = SAMPLE_SIZE.default,
+    draws: int = DRAWS.default,
+    horizon: int = HORIZON.default,
+    seed: int = SEED.default,
+    keep: Sequence[str] = (),
+    **options: Any,
 ) -> SweepPlan:
     """Check the arguments of `sweep` and return its work, undone."""
     economy, estimators = registry.economy(economy), estimators_sharing(estimators, {})
     points = _points(over, sweepable(economy, estimators))
+    design = {"sample_size": sample_size, "draws": draws, "horizon": horizon, "seed": seed}
+    options |= {**design, "keep": keep}
     studies: list[MonteCarloPlan | str] = []
     for point in points:
         parameters = {name: point[name] for name in point if name in economy.parameters}
@@ -167,7 +190,7 @@ def plan_sweep(
             at = ", ".join(f"{name}={value}" for name, value in parameters.items())
             studies.append(f"No result at {at}. {error}")
         else:
-            studies.append(plan_monte_carlo(solved, estimators, **design | rest))
+            studies.append(plan_monte_carlo(solved, estimators, **options | rest))
     planned = [one for one in studies if not isinstance(one, str)]
     if not planned:
         raise ModelError(str(studies[0]))
@@ -179,17 +202,33 @@ def sweep(
     estimators: Estimators,
     over: Grid,
     *,
+    sample_size: int = SAMPLE_SIZE.default,
+    draws: int = DRAWS.default,
+    horizon: int = HORIZON.default,
+    seed: int = SEED.default,
+    keep: Sequence[str] = (),
     threads: int | None = None,
     scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
-    **design: Any,
+    **options: Any,
 ) -> Sweep:
     """Run `monte_carlo` at every combination of the values in `over`.
 
     `over` maps a parameter of the economy, an estimators' option or "sample_size" to its values,
     as in `{"variance_ratio": [0.1, 0.5, 1]}`. Other keywords are those of `monte_carlo`.
     """
-    return run(plan_sweep(economy, estimators, over, **design), threads, progress, scheduler)
+    plan = plan_sweep(
+        economy,
+        estimators,
+        over,
+        sample_size=sample_size,
+        draws=draws,
+        horizon=horizon,
+        seed=seed,
+        keep=keep,
+        **options,
+    )
+    return run(plan, threads, progress, scheduler)
 
 
 def _points(over: Grid, options: Mapping[str, Option]) -> tuple[Settings, ...]:
@@ -199,8 +238,7 @@ def _points(over: Grid, options: Mapping[str, Option]) -> tuple[Settings, ...]:
     for name, values in over.items():
         if name not in options:
             raise unknown_name("parameter to sweep", name, options, "over")
-        several = isinstance(values, Iterable) and not isinstance(values, str)
-        checked = dict.fromkeys(map(options[name].check, values if several else [values]))
+        checked = dict.fromkeys(map(options[name].check, one_or_several(values)))
         if not checked:
             raise OptionError(f"The sweep over {name} has no values.", "over")
         axes.append(checked)

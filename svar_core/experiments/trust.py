@@ -303,14 +303,28 @@ def trust(
     analysis: Analysis,
     economy: str | Economy | EconomyFit = FITTED_RBC,
     *,
+    mapping: Mapping[str, str] | None = None,
+    draws: int = TRUST_DRAWS.default,
+    bootstrap_draws: int | None = None,
+    long_lags: int = LONG_LAGS.default,
+    seed: int = SEED.default,
     threads: int | None = None,
     progress: Progress | None = None,
-    **design: Any,
 ) -> Trust:
     """Run each estimator of the analysis, with its own series, sample size and band, on `draws`
     samples of an economy.
 
     That is "fitted-rbc", the RBC economy fitted to the data; "long-var", a VAR with `long_lags`
     lags; or any other, such as a model file's. `mapping` names the observable behind a variable.
+    Each band rests on `bootstrap_draws` draws, by default enough for the analysis's level.
     """
-    return run(plan_trust(analysis, economy, **design), threads, progress)
+    plan = plan_trust(
+        analysis,
+        economy,
+        mapping=mapping,
+        draws=draws,
+        bootstrap_draws=bootstrap_draws,
+        long_lags=long_lags,
+        seed=seed,
+    )
+    return run(plan, threads, progress)

@@ -2,12 +2,21 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from svar_core.errors import OptionError, UnusedOptionWarning, unknown_name
 from svar_core.identification import cholesky, long_run, max_variance, moving_average, two_step
 from svar_core.identification.method import Estimator, Method
-from svar_core.options import Option, Settings, check_settings
+from svar_core.options import Option, Settings, check_settings, one_or_several
+
+
+def _lsf_cost(settings: Settings, n: int, sample_size: int) -> float:
+    """Beyond two variables the factorization is far slower, and it pads an odd number of them."""
+    bandwidth = 10 if settings["bandwidth"] == "auto" else settings["bandwidth"]
+    wide = 2.6e-9 * n * (n + n % 2) ** 2 * (bandwidth + 20) ** 2 if n > 2 else 0.0
+    return long_run.LSF.cost(settings, n, sample_size) + wide
+
 
 ESTIMATORS: Mapping[str, Method] = {
     method.name: method
@@ -15,7 +24,7 @@ ESTIMATORS: Mapping[str, Method] = {
         long_run.LONG_RUN,
         long_run.CEV_NW,
         long_run.CEV_AM,
-        long_run.LSF,
+        replace(long_run.LSF, cost=_lsf_cost),
         cholesky.CHOLESKY,
         max_variance.MAX_SHARE,
         max_variance.NAMS,
@@ -62,9 +71,7 @@ def estimators_sharing(
     names: str | Estimator | Iterable[str | Estimator], shared: Settings
 ) -> tuple[Estimator, ...]:
     """Each estimator with the shared options that it has. One that none could have is refused."""
-    if isinstance(names, str) or not isinstance(names, Iterable):
-        names = [names]
-    chosen = [estimator(name) for name in names]
+    chosen = [estimator(name) for name in one_or_several(names)]
     if not chosen:
         raise OptionError("Choose at least one estimator.", "estimators")
     labels = [one.label for one in chosen]

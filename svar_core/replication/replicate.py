@@ -7,6 +7,7 @@ from functools import cache
 import pandas as pd
 
 from svar_core.errors import OptionError, unknown_name
+from svar_core.options import one_or_several
 from svar_core.replication.comparisons import VERDICTS
 from svar_core.replication.experiment import Findings, Paper
 from svar_core.runtime.blocks import SEED
@@ -25,6 +26,8 @@ def papers() -> Mapping[str, Paper]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Replication:
+    """Papers' experiments, rerun and set beside what was published."""
+
     findings: Mapping[str, tuple[Findings, ...]]
     """By the paper's name: the result of each of its experiments."""
     quick: bool
@@ -54,7 +57,7 @@ class Replication:
 def chosen_papers(names: str | Iterable[str] | None) -> tuple[Paper, ...]:
     if names is None:
         names = PAPER_NAMES
-    wanted = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    wanted = one_or_several(names)
     if not wanted:
         raise OptionError(f"Choose at least one of {', '.join(PAPER_NAMES)}.", "papers")
     for name in wanted:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import svar_core as sv
-from svar_core.experiments.sweep import PointResult, SweepPlan, sweepable
+from svar_core.experiments.sweep import PointResult, sweepable
 from svar_core.options import Integer, Number, Option
 from svar_lab.compare.field import without
 from svar_lab.compare.measures import Criterion, notify_once, rows_of_variable
@@ -18,10 +18,10 @@ from svar_lab.kit import NothingToShowError, Visit
 from svar_lab.model.family import solve_ahead
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.summaries import Summary, summarise
+from svar_lab.sweeps import run_points
 from svar_lab.wording import listed
 
 MOST_VALUES = 20
-_LONGEST_PIECE_SECONDS = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +119,7 @@ def run_sweep(
     job = sv.plan_sweep(
         experiment.economy, experiment.estimators, over, keep=criterion.keep, **experiment.design
     )
-    result = _so_far(visit, job, command)
+    result = run_points(visit, job, _scores_only, command=command, partial=True)
     notify_once(visit, [point.notes for point in result.results])
 
     measure, where = criterion.measure, list(over)
@@ -200,27 +200,9 @@ def _feasible(visit: Visit, experiment: Experiment, axes: Sequence[Axis]) -> lis
     return [replace(axis, values=tuple(grid[axis.name])) for axis in axes]
 
 
-def _so_far(visit: Visit, job: SweepPlan, command: str) -> sv.Sweep:
-    """A point with many draws would hold up a request, so it is then run as a job of its own."""
-    studies = [one for one in job.studies if not isinstance(one, str)]
-    if max(one.cost for one in studies) < _LONGEST_PIECE_SECONDS:
-        return visit.run(job, _scores_only, command=command, partial=True)
-    finished = visit.run_parts(job, studies, _scores_of_point, command)
-    points = []
-    for index, study in enumerate(job.studies):
-        if not (finished or isinstance(study, str)):
-            break
-        points.append(job.compute(index) if isinstance(study, str) else finished.pop(0))
-    return job.assemble(points)
-
-
 def _trimmed(point: PointResult) -> PointResult:
     kept = {name: point.tables[name] for name in ("scores", "dropped") if name in point.tables}
     return replace(point, tables=kept)
-
-
-def _scores_of_point(study: sv.Study) -> PointResult:
-    return _trimmed(PointResult.of(study))
 
 
 def _scores_only(result: sv.Sweep) -> sv.Sweep:

@@ -1,4 +1,4 @@
-"""The largest VAR that a page runs, checked on the job itself, whatever controls led to it."""
+"""The largest job that a page runs, checked on the job itself, whatever controls led to it."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -31,6 +31,20 @@ def check_size(job: Any) -> None:
             raise JobTooLargeError(
                 f"This VAR has {size:,} {_WORDS[name]}, and a page allows {PAGE_LIMITS[name]:,}."
             )
+
+
+def check_weight(job: Any, size: int, done: float, most_megabytes: float) -> None:
+    """Refuse a job whose finished share, of `size` bytes, shows that it will keep too much.
+
+    Only equal blocks of draws foretell the rest. Other jobs may have their heavy pieces first.
+    """
+    foretold = isinstance(job, MonteCarloPlan | BandsPlan)
+    megabytes = size / 1e6 / (done if foretold else 1)
+    if megabytes > most_megabytes:
+        raise JobTooLargeError(
+            f"This would keep {'about' if foretold else 'at least'} {megabytes:,.0f} MB of draws, "
+            f"and a page may keep {most_megabytes:,g} MB."
+        )
 
 
 def _sizes(job: Any) -> Iterator[tuple[str, int]]:

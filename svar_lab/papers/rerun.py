@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from dash import html
 
 import svar_core as sv
 from svar_core.replication.comparisons import Comparison
-from svar_core.replication.experiment import Experiment, ExperimentPlan, Findings, Paper
+from svar_core.replication.experiment import Experiment, Findings, Paper
 from svar_core.replication.plots import Plot
 from svar_core.replication.runs import QUICK_SAMPLES, BandTrial, Simulation
 from svar_core.runtime.blocks import SEED
@@ -44,27 +43,6 @@ def ask_paper(visit: Visit) -> Paper:
     return papers[name]
 
 
-class CheapestFirst:
-    """An experiment's job with its cheap pieces, which are also its small ones, at the front.
-
-    The server judges the weight of a job by the pieces so far. Large ones at the front would have
-    it refuse an experiment that fits.
-    """
-
-    def __init__(self, plan: ExperimentPlan) -> None:
-        self.key, self.pieces, self.cost = f"{plan.key}/cheapest-first", plan.pieces, plan.cost
-        costs = [job.cost / job.pieces for job in plan.jobs for _ in range(job.pieces)] or [0]
-        self._order = sorted(range(plan.pieces), key=costs.__getitem__)
-        self._plan = plan
-
-    def compute(self, index: int) -> Any:
-        return self._plan.compute(self._order[index])
-
-    def assemble(self, pieces: Sequence[Any]) -> Findings:
-        by_index = dict(zip(self._order, pieces, strict=False))
-        return self._plan.assemble([by_index[index] for index in sorted(by_index)])
-
-
 @dataclass(frozen=True)
 class Rerun:
     """Some of a paper's experiments, with the settings that they share."""
@@ -95,7 +73,7 @@ class Rerun:
 
     def findings(self, visit: Visit) -> list[Findings]:
         """Of the experiments that are finished so far, in order."""
-        plans = [CheapestFirst(one.plan(self.quick, self.seed)) for one in self.experiments]
+        plans = [one.plan(self.quick, self.seed) for one in self.experiments]
         # It only carries the total cost, so that too much is refused before anything begins.
         whole = Task(self.command, sum(plan.cost for plan in plans), list)
         contents = []

@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 import svar_core as sv
-from svar_lab import cli
-from svar_lab.compare import VIEWS, ask_comparison, axes
+from svar_lab import cli, sweeps
+from svar_lab.compare import VIEWS, ask_comparison
 from svar_lab.kit import Page, Text
 from tests.lab.client import Client, run_code
 from tests.lab.readable import assert_readable
@@ -51,7 +51,20 @@ def test_the_ranking_is_that_of_the_draws(compare):
         assert row.cumulated_rmse == pytest.approx(np.sqrt((errors**2).mean()).sum())
         assert row.wrong_sign == pytest.approx((estimates[0] < 0).mean())
         assert row.dropped == 200 - len(estimates)
-    assert chart.sentence.startswith("CEV, Newey-West wins with the smallest RMSE")
+    assert chart.sentence.startswith("CEV Newey-West wins with the smallest RMSE")
+
+
+def test_equal_shock_correlations_are_explained_only_where_they_are_equal(compare):
+    state = QUICK | {"estimators": "long-run,cev-nw,lsf"}
+    remark = "Long-run (OLS) and CEV Newey-West find the same shock"
+    assert remark in compare.ask(state).cards[1].footnote
+    assert remark not in compare.ask(state | {"cev-nw.lags": 2}).cards[1].footnote
+
+
+def test_background_on_an_economy_is_a_note_and_no_warning(compare):
+    state = compare.ask(QUICK | {"economy": "nk-small", "estimators": "long-run"}).state
+    assert "long-run restriction is false" in state.notes[0]
+    assert state.notices == []
 
 
 def test_no_winner_is_named_inside_monte_carlo_error(compare):
@@ -93,8 +106,8 @@ def test_a_copy_keeps_its_own_lags_while_the_shared_ones_are_swept(compare):
     state = QUICK | {"estimators": "long-run,long-run.2", "long-run.2.lags": 8}
     (chart,) = compare.ask(state | {"view": "sweep", "across": "lags", "values.lags": "2,8"}).cards
     rmse = chart.table.pivot(index="lags", columns="estimator", values="rmse")
-    assert list(rmse) == ["long-run", "long-run, 8 lags"]
-    assert rmse.loc[2, "long-run, 8 lags"] == rmse.loc[8, "long-run"] != rmse.loc[2, "long-run"]
+    assert list(rmse) == ["long-run", "long-run with 8 lags"]
+    assert rmse.loc[2, "long-run with 8 lags"] == rmse.loc[8, "long-run"] != rmse.loc[2, "long-run"]
     unchanged = compare.ask(QUICK | {"estimators": "long-run,long-run.2"})
     assert "change one of its options" in unchanged.state.notices[0]
 
@@ -152,7 +165,7 @@ def test_long_points_are_sliced_and_give_the_same_sweep(compare, tmp_path, monke
         "values.variance_ratio": "0.1,1",
     }
     (whole,) = compare.ask(state).cards
-    monkeypatch.setattr(axes, "_LONGEST_PIECE_SECONDS", 0)
+    monkeypatch.setattr(sweeps, "_LONGEST_PIECE_SECONDS", 0)
     slow = Client(tmp_path, "compare", slice_seconds=0.004)
     shares = []
     while (result := slow.ask_once(state)).visit.progress is not None:

@@ -4,7 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+import svar_core as sv
 from svar_core.errors import LimitError, OptionError
+from svar_lab.hosting.page_limits import check_weight
 from svar_lab.settings import ServerSettings
 from tests.lab import toy_page
 from tests.lab.client import Client
@@ -78,6 +80,13 @@ def test_a_job_that_would_outgrow_its_memory_stops_after_one_slice(worker):
     result = worker(job_megabytes=1e-4).ask({"count": 200, "slow": True})
     assert "MB of draws" in str(result.error)
     assert len(toy_page.COMPUTED) < 200
+
+
+def test_only_equal_blocks_of_draws_foretell_a_jobs_weight():
+    tenth = 20_000_000, 0.1
+    check_weight(sv.papers()["ecb"].experiments[0].plan(), *tenth, most_megabytes=150)
+    with pytest.raises(LimitError, match="about 200 MB"):
+        check_weight(sv.plan_monte_carlo("rbc-cev"), *tenth, most_megabytes=150)
 
 
 def test_settings_come_from_the_environment():

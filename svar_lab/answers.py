@@ -171,7 +171,10 @@ def _tabs(result: Answer) -> list[Part]:
 
 
 def _messages(result: Answer) -> list[Part]:
-    notices = [html.P(text, className="notice") for text in dict.fromkeys(result.state.notices)]
+    notices: list[Any] = [
+        html.P(text, className="notice") for text in dict.fromkeys(result.state.notices)
+    ]
+    notices += _folded(list(dict.fromkeys(result.state.notes)))
     faulty = [one.option.label for one in result.state.fields.values() if one.error]
     if faulty:
         error = f"Not updated: see the message at {' and '.join(faulty)}."
@@ -185,6 +188,13 @@ def _messages(result: Answer) -> list[Part]:
     content: Any = [words, html.Code(command)] if command else words
     refusal = html.P(content, className="notice error", role="alert")
     return list(map(Custom, [*notices, refusal, *_study_offer(result.error)]))
+
+
+def _folded(notes: list[str]) -> list[Any]:
+    if len(notes) < 2:
+        return [html.P([html.B("Note"), " ", text], className="notes") for text in notes]
+    first = html.Summary([html.B(f"{len(notes)} notes"), " ", notes[0]])
+    return [html.Details([first, *map(html.P, notes[1:])], className="notes")]
 
 
 def _study_offer(error: Exception | None) -> list[html.P]:

@@ -6,7 +6,9 @@ from typing import Self
 
 import pandas as pd
 
-from svar_core import Economy
+from svar_core import Economy, Estimator
+
+_RESCALED_SHOCKS = ("long-run", "cev-nw", "cev-am")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,10 @@ class Units:
         """An error, with its sign."""
         return f"{signed(value)} points" if self.percent else _any_scale(value)
 
+    def distance(self, value: float) -> str:
+        """An error that has no sign."""
+        return self.difference(value).lstrip("+")
+
     def size(self, value: float) -> str:
         """A spread or a distance, without a unit."""
         return f"{value:.2f}" if self.percent else figures(value)
@@ -87,10 +93,26 @@ def listed(words: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def same_shock(correlations: pd.Series, estimators: Iterable[Estimator]) -> str:
+    """Why some estimators' correlations with the true shock are equal, if Mertens explains it."""
+    family = {one.label: one for one in estimators if one.name in _RESCALED_SHOCKS}
+    values = correlations[correlations.index.isin(family)].dropna()
+    for value in values:
+        equal = (family[label] for label in values.index[(values - value).abs() < 1e-9])
+        if len(methods := dict.fromkeys(one.method.label for one in equal)) > 1:
+            return (
+                f"{listed(methods)} find the same shock up to its scale, so their correlations "
+                "are equal (Mertens 2008, remark 1)."
+            )
+    return ""
+
+
 def span(values: pd.Series, names: Mapping[str, str], written: Callable[[float], str]) -> str:
     """The range of values labelled by estimator, with who is at each end, or their one value."""
     low, high = written(values.min()), written(values.max())
     if low == high:
         return low
-    lowest, highest = names[str(values.idxmin())], names[str(values.idxmax())]
+    # Of those that read the same, the first is named, so that rounding error does not choose.
+    first = {written(value): names[str(label)] for label, value in values.dropna()[::-1].items()}
+    lowest, highest = first[low], first[high]
     return f"between {low} for {lowest} and {high} for {highest}"

@@ -23,7 +23,7 @@ _STATIONARY_NOTE = (
     "productivity for ever."
 )
 _UNIT_ROOT_NOTE = (
-    "Hours follow the level of technology, as the paper writes it, so they share productivity's "
+    "Hours follow the level of technology, as in the ECB paper, so they share productivity's "
     "unit root. The paper keeps them in levels: differencing both series loses the link."
 )
 

@@ -80,7 +80,7 @@ class Pairing:
                 "singular or nearly so. Use fewer variables."
             )
         elif not (check.invertible or fault_of_differences):
-            notes.append(f"With {names}: {check.explanation[0].lower()}{check.explanation[1:]}")
+            notes.append(f"{check.explanation} The series are {names}.")
         return tuple(notes)
 
 

@@ -213,14 +213,14 @@ _spectral_method = partial(
 )
 CEV_NW = _spectral_method(
     name="cev-nw",
-    label="CEV, Newey-West",
+    label="CEV Newey-West",
     explanation="Takes long-run effects from the data's autocovariances, the rest from the VAR.",
     source="Christiano, Eichenbaum and Vigfusson (2006); Mertens (2008), section 2.2",
     identify=_newey_west,
 )
 CEV_AM = _spectral_method(
     name="cev-am",
-    label="CEV, Andrews-Monahan",
+    label="CEV Andrews-Monahan",
     explanation="Corrects the VAR's long-run effects with its residuals' autocovariances.",
     source="Mertens (2008), equations 12 to 16",
     identify=_andrews_monahan,

@@ -14,7 +14,7 @@ from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, Panel, Visit, traces
 from svar_lab.kit.traces import Trace
 from svar_lab.lab.choices import rows_for
-from svar_lab.wording import a_shock, capitalised, figures, span, spoken
+from svar_lab.wording import a_shock, capitalised, span, spoken
 
 SHADING = "Shading: two Monte Carlo standard errors."
 
@@ -31,10 +31,11 @@ def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
     drawn = lines_with_errors(table, "horizon", measure, experiment)
     noun, last = Criterion(measure, variable, 0).noun, table["horizon"].max()
     first, final = (table[table["horizon"] == at].set_index("estimator") for at in (0, last))
-    sentence = f"On impact the {noun} is {span(first[measure], experiment.names, figures)}."
-    if last:
-        sentence += f" At horizon {last} it is {span(final[measure], experiment.names, figures)}."
     units = experiment.units(variable)
+    written = units.difference if measure == "bias" else units.distance
+    sentence = f"On impact the {noun} is {span(first[measure], experiment.names, written)}."
+    if last:
+        sentence += f" At horizon {last} it is {span(final[measure], experiment.names, written)}."
     panel = Panel("", drawn, x_axis={"range": [-0.2, last + 0.2]}, y_axis={"rangemode": "tozero"})
     chart = Chart(
         name="errors-by-horizon",

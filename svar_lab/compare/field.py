@@ -59,7 +59,8 @@ def ask_comparison(
         form.refuse(errors[0][1])
         return everyone
     for name, error in errors:
-        visit.notify(f"{name} is left out. {error}")
+        reason = re.sub(rf"^{re.escape(name)}(?= )", "It", str(error))
+        visit.notify(f"{name} is left out. {reason}")
     return replace(everyone, estimators=tuple(fit))
 
 
@@ -82,13 +83,13 @@ def labelled(estimators: Iterable[sv.Estimator]) -> tuple[sv.Estimator, ...]:
     for one in chosen:
         numbers[one.name] += 1
         copies = [other for other in chosen if other.name == one.name]
-        own = ", ".join(
+        own = " and ".join(
             _described(option, one.given[option.name])
             for option in one.method.options
             if option.name in one.given
             and any(other.given.get(option.name) != one.given[option.name] for other in copies)
         )
-        label = f"{one.name}, {own}" if own else one.name
+        label = f"{one.name} with {own}" if own else one.name
         if len(own) > _LONGEST_DESCRIPTION or label in (done.label for done in result):
             label = f"{one.name} #{numbers[one.name]}"
         result.append(sv.estimator(one, label))
@@ -153,7 +154,9 @@ def _own_lags(option: Option) -> Option:
 def _beside_its_control(form: Form, entry: str, error: sv.SvarError) -> sv.SvarError:
     """The error in the words of the page, shown also at the option that it names."""
     words, name = str(error), getattr(error, "option", None)
+    words = re.sub(rf"^{re.escape(_method(entry).name)}(?= )", _title(entry), words)
     for option in _method(entry).options:
+        words = words.replace(f"`{option.name}`", f"“{option.label}”")
         if "_" in option.name:
             words = re.sub(rf"\b{option.name}\b", f"“{option.label}”", words)
     if form.is_set(key := f"{entry}.{name}") and form.has_control(key):
@@ -164,7 +167,7 @@ def _beside_its_control(form: Form, entry: str, error: sv.SvarError) -> sv.SvarE
 
 def _described(option: Option, value: Any) -> str:
     if isinstance(value, bool):
-        return spoken(option.name) if value else f"no {spoken(option.name)}"
+        return f"{spoken(option.name)} {'on' if value else 'off'}"
     if option == _LAGS:
         return f"{option.to_text(value)} lag{'s' * (value != 1)}"
     return f"{spoken(option.name)} {option.to_text(value)}"

@@ -135,7 +135,7 @@ def notify_once(visit: Visit, notes_by_point: Sequence[Sequence[str]]) -> None:
     for found in kinds.values():
         note = next(iter(found.values()))
         everywhere = len(found) == len(notes_by_point)
-        visit.notify(note if everywhere else f"{note} (This concerns {len(found)} of the points.)")
+        visit.note(note if everywhere else f"{note} (This concerns {len(found)} of the points.)")
 
 
 def rows_of_variable(

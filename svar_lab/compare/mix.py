@@ -7,7 +7,7 @@ from svar_lab.compare.measures import CORRELATION, scored
 from svar_lab.experiment import Experiment
 from svar_lab.kit import INK, Chart, Figure, Panel, Visit, traces
 from svar_lab.lab.choices import code_for
-from svar_lab.wording import capitalised, signed, span, spoken
+from svar_lab.wording import capitalised, same_shock, signed, span, spoken
 
 _COLUMNS = ["estimator", "shock", "mean", "sd", "median", "lower_68", "upper_68", "draws"]
 
@@ -34,23 +34,25 @@ def shock_mix(visit: Visit, experiment: Experiment) -> list[Chart]:
         across = {"type": "category", "automargin": True}
         panels.append(Panel(experiment.names[label], drawn, y_range=(lowest, 1.06), x_axis=across))
     columns = 4 if len(shocks) <= 2 else 2  # More names need wider panels.
+    own = table[table["shock"] == experiment.economy.shocks[0]].set_index("estimator")["median"]
+    if remark := same_shock(own, experiment.estimators):
+        visit.note(remark)
     chart = Chart(
         name="shock-mix",
         title=f"What the estimated {spoken(experiment.economy.shocks[0])} shock is made of",
-        sentence=_read(table, experiment),
+        sentence=_read(table, own, experiment),
         figure=Figure(panels, "", "Correlation with each true shock", columns),
         table=table,
         code=experiment.script(
             code_for(CORRELATION), f"table = table[{_COLUMNS}]", keep=[CORRELATION]
         ),
-        footnote=(f"Bars: medians. Whiskers: the central 68%. {experiment.footnote(summary)}"),
+        footnote=f"Bars: medians. Whiskers: the central 68%. {experiment.footnote(summary)}",
     )
     return [chart]
 
 
-def _read(table: pd.DataFrame, experiment: Experiment) -> str:
+def _read(table: pd.DataFrame, own: pd.Series, experiment: Experiment) -> str:
     shock = experiment.economy.shocks[0]
-    own = table[table["shock"] == shock].set_index("estimator")["median"]
     words = (
         f"The median correlation with the true {spoken(shock)} shock is "
         f"{span(own, experiment.names, '{:.2f}'.format)}."
@@ -60,6 +62,6 @@ def _read(table: pd.DataFrame, experiment: Experiment) -> str:
         return words
     worst = others.loc[others["median"].abs().idxmax()]
     return (
-        f"{words} The largest admixture is the {spoken(str(worst['shock']))} shock in "
-        f"{experiment.names[str(worst['estimator'])]}, at {signed(float(worst['median']))}."
+        f"{words} {experiment.names[str(worst['estimator'])]} takes in the most of another "
+        f"shock: {signed(float(worst['median']))} with {spoken(str(worst['shock']))}."
     )

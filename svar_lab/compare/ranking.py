@@ -25,7 +25,7 @@ from svar_lab.exports.tables import rows_of
 from svar_lab.kit import INK, Chart, Figure, Panel, Part, Table, Text, Visit, traces
 from svar_lab.kit.parts import Values
 from svar_lab.lab.choices import rows_for
-from svar_lab.wording import listed, spoken
+from svar_lab.wording import listed, same_shock, spoken
 
 HEADINGS = {
     "estimator": "Estimator",
@@ -109,6 +109,7 @@ def ranking(visit: Visit, experiment: Experiment) -> list[Part]:
     ranked = rank(select_scores(scores, variable, criterion.horizon), measure)
     table = select_scores(scores, variable, at).reset_index(drop=True)[_COLUMNS]
     table[_CUMULATED] = select_scores(scores, variable, last)[_CUMULATED].to_numpy()
+    remark = same_shock(table.set_index("estimator")["correlation"], experiment.estimators)
     every_measure = ScoreTable(
         name="scores",
         title=f"Every measure for {spoken(variable)} {when(at)}",
@@ -127,7 +128,7 @@ def ranking(visit: Visit, experiment: Experiment) -> list[Part]:
             "table = table[['estimator', *measures, 'dropped']]",
             keep=[CORRELATION],
         ),
-        footnote=experiment.footnote(summary),
+        footnote=f"{remark} {experiment.footnote(summary)}".strip(),
     )
     return [_lead(ranked, criterion, experiment), every_measure]
 

@@ -59,7 +59,7 @@ class Trial:
             advice = "No sample has a band: its estimate or most of its draws were dropped."
             raise sv.EstimationError(" ".join([advice, *findings.notes]))
         for note in findings.notes:
-            visit.notify(note)
+            visit.note(note)
         return findings.summary, findings
 
     def script(self, *steps: str) -> str:

@@ -16,6 +16,9 @@ AROUND_THE_CHART = 142
 """A card's title, sentence and foot. The script measures what stands above the cards."""
 
 _LEFT, _RIGHT, _BOTTOM, _LEGEND_ROW, _TITLE_ROW = 62, 14, 48, 22, 26
+_BETWEEN_COLUMNS, _SMALL_LINE, _SMALL_LETTER = 52, 14, 7
+_MOST_TITLE_LINES = 4
+_USUAL_TICK_LETTERS, _MOST_TICK_LETTERS = 5, 9
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Panel:
     x_axis: Mapping[str, Any] = field(default_factory=dict)
     y_axis: Mapping[str, Any] = field(default_factory=dict)
     """Further Plotly settings of the two axes."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """Full names for the categories on the horizontal axis, used where they fit."""
 
 
 @dataclass(frozen=True)
@@ -56,12 +61,14 @@ class Figure:
         rows, columns = self._grid(width)
         top = self._top_margin(width)
         height = max(self._least_height(width), USUAL_HEIGHT if self.size == "screen" else 0)
-        x_gap = 52 / (width - _LEFT - _RIGHT)
-        y_gap = (_TITLE_ROW + 32) / (height - top - _BOTTOM)
-        layout = self._base_layout(top)
         ranges = _shared_ranges(self.panels)
-        room = (width - _LEFT) // columns
-        crowded = any(8.8 * len(panel.title) > room - 10 for panel in self.panels)
+        letters = max(_tick_letters(panel, ranges) for panel in self.panels)
+        wider = _SMALL_LETTER * max(0, letters - _USUAL_TICK_LETTERS)
+        between, inner = _BETWEEN_COLUMNS + wider, width - _LEFT - wider - _RIGHT
+        x_gap = between / inner
+        y_gap = (_TITLE_ROW + 32 + self._further_lines(width)) / (height - top - _BOTTOM)
+        layout = self._base_layout(top, wider)
+        titles = self._small_titles(width)
         data, listed = [], set()
         for index, panel in enumerate(self.panels):
             row, column = divmod(index, columns)
@@ -70,6 +77,7 @@ class Figure:
             layout[f"xaxis{number}"] = {
                 **_axis(y, _domain(column, columns, x_gap)),
                 **{"showgrid": False, "zeroline": False, "showline": True, "ticks": "outside"},
+                **_named_ticks(panel.names, (inner + between) / columns - between),
                 **panel.x_axis,
             }
             y_range = panel.y_range or ranges.get(panel.scale)
@@ -78,7 +86,7 @@ class Figure:
                 **({"range": list(y_range)} if y_range else {}),
                 **panel.y_axis,
             }
-            _annotate(layout, panel, x, y, letters=max(12, (room - 15) // 7) if crowded else 0)
+            _annotate(layout, panel, x, y, titles.get(panel.title))
             for trace in panel.traces:
                 name = trace.get("name", "")
                 legend = {"legendgroup": name, "showlegend": bool(name) and name not in listed}
@@ -93,6 +101,22 @@ class Figure:
         rows = ceil(count / columns)
         return rows, columns if columns == wanted else ceil(count / rows)
 
+    def _small_titles(self, width: int) -> dict[str, list[str]]:
+        """The lines of every title, if any of them is too long for the usual type."""
+        room = (width - _LEFT) // self._grid(width)[1]
+        if all(8.8 * len(panel.title) <= room - 10 for panel in self.panels):
+            return {}
+        letters = max(12, (room - 40) // _SMALL_LETTER)
+        return {
+            panel.title: wrap(panel.title, letters, max_lines=_MOST_TITLE_LINES, placeholder="…")
+            for panel in self.panels
+        }
+
+    def _further_lines(self, width: int) -> int:
+        """The pixels a row needs for titles beyond two lines, and for names under its axis."""
+        lines = max(map(len, self._small_titles(width).values()), default=0)
+        return _SMALL_LINE * (max(0, lines - 2) + any(panel.names for panel in self.panels))
+
     def _top_margin(self, width: int) -> int:
         """Room for the legend: left to find it itself, Plotly would draw everything twice."""
         traces = [trace for panel in self.panels for trace in panel.traces]
@@ -101,23 +125,24 @@ class Figure:
         room = width - _LEFT - _RIGHT
         rows = 1 if sum(entries) < room else ceil(len(entries) / max(1, room // max(entries)))
         titled = any(panel.title or panel.marks for panel in self.panels)
-        return 14 + rows * _LEGEND_ROW + titled * _TITLE_ROW
+        return 14 + rows * _LEGEND_ROW + titled * (_TITLE_ROW + self._further_lines(width))
 
     def _least_height(self, width: int) -> int:
         rows, _ = self._grid(width)
-        return self._top_margin(width) + max(rows * ROW_HEIGHT - 10, 260)
+        panels = rows * ROW_HEIGHT - 10 + (rows - 1) * self._further_lines(width)
+        return self._top_margin(width) + max(panels, 220 if self.size == "screen" else 260)
 
-    def _base_layout(self, top: int) -> dict[str, Any]:
+    def _base_layout(self, top: int, wider: int) -> dict[str, Any]:
         titles = [
             _label(self.x_title, "paper", "paper", x=0.5, y=0, yanchor="top", yshift=-27),
-            _label(self.y_title, "paper", "paper", x=0, y=0.5, xshift=-52, textangle=-90),
+            _label(self.y_title, "paper", "paper", x=0, y=0.5, xshift=-52 - wider, textangle=-90),
         ]
         titles[1]["xanchor"] = "center"
         return {
             "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",
-            "margin": {"l": _LEFT, "r": _RIGHT, "t": top, "b": _BOTTOM},
+            "margin": {"l": _LEFT + wider, "r": _RIGHT, "t": top, "b": _BOTTOM},
             "showlegend": True,
             "legend": {
                 **{"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
@@ -136,7 +161,29 @@ def _axis(anchor: str, domain: list[float]) -> dict[str, Any]:
     return {
         **{"anchor": anchor, "domain": domain, "fixedrange": True, "hoverformat": ".4~g"},
         **{"tickfont": {"color": MUTED, "size": 12}, "ticklen": 4, **colours},
+        **{"exponentformat": "e", "minexponent": 5},  # Left alone, 0.0005 would read 500μ.
     }
+
+
+def _tick_letters(panel: Panel, ranges: Mapping[str, tuple[float, float]]) -> int:
+    """About how long the labels of the vertical axis are. Plotly leaves no room for them."""
+    values = panel.y_range or ranges.get(panel.scale)
+    values = values or [y for trace in panel.traces for y in trace.get("y", ()) if type(y) is float]
+    low, high = min(values, default=0), max(values, default=0)
+    if high <= low:
+        return 0
+    decimals = max(0, -floor(log10((high - low) / 4)))
+    return min(len(f"{max(-low, high):.{decimals}f}") + (low < 0), _MOST_TICK_LETTERS)
+
+
+def _named_ticks(names: Mapping[str, str], width: float) -> dict[str, Any]:
+    """Each name on at most two lines. Where that is too wide, the categories name themselves."""
+    letters = max(1, int(width / max(1, len(names)) / _SMALL_LETTER))
+    lines = [wrap(name, letters, break_long_words=False) for name in names.values()]
+    if not lines or any(len(one) > 2 or max(map(len, one)) > letters for one in lines):
+        return {}
+    texts = ["<br>".join(map(plain, one)) for one in lines]
+    return {"tickvals": list(map(plain, names)), "ticktext": texts, "tickangle": 0}
 
 
 def _domain(index: int, count: int, gap: float) -> list[float]:
@@ -149,17 +196,16 @@ def _label(text: str, xref: str, yref: str, **place: Any) -> dict[str, Any]:
     return {"text": plain(text), "xref": xref, "yref": yref, "showarrow": False, **place}
 
 
-def _annotate(layout: dict[str, Any], panel: Panel, x: str, y: str, letters: int) -> None:
-    """The title, in small type on lines of so many `letters` unless that is 0, and the marks."""
+def _annotate(
+    layout: dict[str, Any], panel: Panel, x: str, y: str, lines: list[str] | None
+) -> None:
+    """The title, in small type if it comes in `lines`, and the marks."""
     across, up = f"{x} domain", f"{y} domain"
     if panel.title:
         title = _label(panel.title, across, up, x=0, y=1, xanchor="left", yanchor="bottom")
-        if letters:
-            lines = wrap(panel.title, letters, max_lines=2, placeholder="…")
+        if lines:
             title |= {"text": "<br>".join(map(plain, lines)), "align": "left"}
-        layout["annotations"].append(
-            title | {"font": {"size": 11 if letters else 14, "weight": 600}}
-        )
+        layout["annotations"].append(title | {"font": {"size": 11 if lines else 14, "weight": 600}})
     for text, at in panel.marks.items():
         stroke = {"color": MUTED, "width": 1.25, "dash": "dash"}
         ends = {"x0": at, "x1": at, "y0": 0, "y1": 1}

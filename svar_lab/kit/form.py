@@ -36,6 +36,7 @@ class State:
     """Names from the user's files. A control whose key or value holds one is private."""
     dropped: set[str] = field(default_factory=set)
     notices: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     refusal: SvarError | None = None
     """An error that waits until the remaining controls have been asked for."""
 

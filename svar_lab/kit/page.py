@@ -79,6 +79,10 @@ class Visit:
         """Show a notice above the cards."""
         self._state.notices.append(text)
 
+    def note(self, text: str) -> None:
+        """Background on a result. However many notes there are, they fold into one quiet line."""
+        self._state.notes.append(text)
+
     def address(self, path: str, state: Mapping[str, str] | None = None) -> str:
         """A link to the page at `path`, with these values for its controls."""
         return self._runner.settings.url_prefix + path + query_of(state or {})

@@ -98,9 +98,9 @@ def bias_split(visit: Visit, experiment: Experiment) -> list[Chart]:
         name="bias-split",
         title=f"Truncation and small-sample bias in {errors.subject}",
         sentence=(
-            f"{errors.swept.setting} the largest error is {total}, for {names[str(worst.name)]}. "
-            f"Of that, {cut} would remain with endless data and {small} comes from the short "
-            "sample."
+            f"{errors.swept.setting} the largest error is {total}, for {names[str(worst.name)]}: "
+            f"{cut} from truncation, which endless data would not remove, and {small} from the "
+            "short sample."
         ),
         figure=errors.figure(panels),
         table=table,

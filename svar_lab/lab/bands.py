@@ -11,6 +11,8 @@ from svar_lab.lab.choices import ALL, ask_variable, code_for, main_variable, row
 from svar_lab.lab.sweeping import Swept, offer_parameter, sweep
 from svar_lab.wording import a_shock, capitalised, span, spoken
 
+_ROUNDING = 1e-12
+
 
 def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
     variable = ask_variable(visit, experiment, offer_all=True)
@@ -63,9 +65,9 @@ def variance_shares(visit: Visit, experiment: Experiment) -> list[Chart]:
         name="variance-shares",
         title=f"Share of {shock} shocks in the forecast-error variance of {subject}",
         sentence=(
-            f"{capitalised(shock)} truly explains {first['truth'].iloc[0]:.0f}% of "
-            f"{spoken(focus['variable'].iloc[0])} on impact{later}. On impact the median estimate "
-            f"is {medians}."
+            f"{capitalised(shock)} truly explains {first['truth'].iloc[0]:.0f}% of the variance "
+            f"of {spoken(focus['variable'].iloc[0])} on impact{later}. On impact the median "
+            f"estimate is {medians}."
         ),
         figure=_by_horizon(percent, experiment, "Percent of variance", y_range=(-2, 102)),
         table=table,
@@ -116,8 +118,8 @@ def _shares_across(swept: Swept, variable: str) -> Chart:
         name="variance-shares",
         title=f"Share of {shock} shocks in the variance of {subject} on impact",
         sentence=(
-            f"{swept.setting} {shock} truly explains {now['truth'].iloc[0]:.0f}% of "
-            f"{spoken(now['variable'].iloc[0])}. The median estimate is "
+            f"{swept.setting} {shock} truly explains {now['truth'].iloc[0]:.0f}% of the variance "
+            f"of {spoken(now['variable'].iloc[0])}. The median estimate is "
             f"{span(now['median'], experiment.names, '{:.0f}%'.format)}."
         ),
         figure=Figure(panels, swept.parameter.label, "Percent of variance", _columns(table)),
@@ -156,26 +158,26 @@ def _read_impact(rows: pd.DataFrame, experiment: Experiment) -> str:
     impact = rows[rows["horizon"] == 0].set_index("estimator")
     written = experiment.units(impact["variable"].iloc[0]).amount
     medians = span(impact["median"], experiment.names, written)
-    unsure = int(((impact["lower_95"] < 0) & (impact["upper_95"] > 0)).sum())
-    share = {0: "no estimator", len(impact): "every estimator"}.get(unsure)
-    doubt = f" for {share or f'{unsure} of the {len(impact)} estimators'}"
+    unsure = int(((impact["lower_95"] < _ROUNDING) & (impact["upper_95"] > -_ROUNDING)).sum())
     if len(impact) == 1:
-        doubt = ""
-    spans = "spans both signs" if unsure or doubt else "has one sign"
+        bands = f"The 95% band {'includes' if unsure else 'excludes'} zero"
+    elif unsure in (0, len(impact)):
+        bands = f"Every 95% band {'includes' if unsure else 'excludes'} zero"
+    else:
+        bands = f"The 95% band includes zero for {unsure} of the {len(impact)} estimators"
     return (
         f"The true impact on {spoken(impact['variable'].iloc[0])} is "
-        f"{written(impact['truth'].iloc[0])}. The median estimate is {medians}. "
-        f"On impact the 95% band {spans}{doubt}."
+        f"{written(impact['truth'].iloc[0])}. The median estimate is {medians}. {bands} on impact."
     )
 
 
 def _read_bias(rows: pd.DataFrame, experiment: Experiment) -> str:
-    misses = (rows["median"] - rows["truth"]).abs().groupby(rows["estimator"]).mean()
+    misses = (rows["median"] - rows["truth"]).abs().groupby(rows["estimator"], sort=False).mean()
     units = experiment.units(rows["variable"].iloc[0])
+    distance = span(misses, experiment.names, units.distance)
     return (
-        f"Averaged over the horizons shown, the median response of "
-        f"{spoken(rows['variable'].iloc[0])} misses the truth, in {units.gap.lower()}, by "
-        f"{span(misses, experiment.names, units.size)}."
+        f"On average over these horizons, the median misses the true response of "
+        f"{spoken(rows['variable'].iloc[0])} by {distance}."
     )
 
 
@@ -186,12 +188,12 @@ def _read_sums(table: pd.DataFrame, name: str) -> str:
     element = f"{spoken(worst['variable'])} on {spoken(worst['other'])}"
     corrects = (table["sd"] > 1e-12).any() or (last["median"] != identity).any()
     estimate = (
-        f"The median of {name} reaches {worst['median']:z.2f}."
+        f"The median estimate is {worst['median']:z.2f}."
         if corrects
         else f"{name} has no moving average, so its responses keep to the identity."
     )
     return (
-        f"A VAR takes these sums to stay at the identity. The widest gap is for {element}: by lag "
-        f"{worst['lag']} the true sum is {worst['truth']:z.2f}, against "
+        f"A VAR assumes that these sums stay at the identity. For {element}, the true sum by lag "
+        f"{worst['lag']} is {worst['truth']:z.2f} rather than "
         f"{identity[worst.name]:.0f}. {estimate}"
     ).replace(" -", " −")

@@ -43,7 +43,7 @@ def implied_variance(visit: Visit, experiment: Experiment) -> list[Chart]:
         name="implied-variance",
         title=_variance_title(experiment, variable),
         sentence=f"The true variance is {true}. The median estimate implies {medians}.",
-        figure=Figure([Panel("", drawn, scale="variance")], "", units),
+        figure=Figure([Panel("", drawn, "variance", names=experiment.names)], "", units),
         table=table,
         code=experiment.script(code_for("implied_variance", variable), keep=["implied_variance"]),
         footnote=f"{experiment.footnote(summary)} Bars are medians.",
@@ -113,7 +113,7 @@ def _zero_frequency(visit: Visit, experiment: Experiment) -> Part:
         figure=Figure(panels, x_title, "Percent of the true value", narrowest=narrowest),
         table=table,
         code=code,
-        footnote=f"{footnote} Trace measure: trace(Ŝ S⁻¹)/n, for the median Ŝ.",
+        footnote=f"{footnote} Trace measure: trace(Ŝ S⁻¹)/n − 1, for the median Ŝ.",
     )
 
 
@@ -123,13 +123,14 @@ def _error_panel(
     if swept:
         return Panel(title, estimator_lines(rows, swept.x, "error", experiment), **swept.panel)
     errors = rows.set_index("estimator")["error"].to_dict()
-    return Panel(title, [estimator_bars(errors, "Error", experiment) | {"textposition": "auto"}])
+    bars = estimator_bars(errors, "Error", experiment) | {"textposition": "auto"}
+    return Panel(title, [bars], names=experiment.names)
 
 
 def _read_errors(current: pd.DataFrame, experiment: Experiment, setting: str) -> str:
     if len(joint := current[current["variable"] == JOINTLY]):
-        measure = span(joint["median"], experiment.names, "{:.2f}".format)
-        return f"{setting} the trace measure, which is 1 for an exact S(0), is {measure}."
+        errors = span(joint["error"], experiment.names, _whole_percent)
+        return f"{setting} the error for all series together, by the trace measure, is {errors}."
     worst = current.iloc[current["error"].abs().argmax()]
     same = (current["variable"] == worst["variable"]) & (current["other"] == worst["other"])
     errors = span(current.loc[same, "error"], experiment.names, _whole_percent)

@@ -8,7 +8,7 @@ import pandas as pd
 from svar_core.experiments.one_sample import DRAW, estimated_shocks
 from svar_lab.experiment import Experiment
 from svar_lab.kit import INK, Chart, Figure, Panel, Part, Task, Text, Visit, traces
-from svar_lab.wording import capitalised, listed, span, spoken
+from svar_lab.wording import capitalised, listed, same_shock, span, spoken
 
 
 def one_sample(visit: Visit, experiment: Experiment) -> list[Part]:
@@ -49,12 +49,13 @@ def _shocks(visit: Visit, experiment: Experiment, shocks: pd.DataFrame, draw: in
         name="shocks",
         title=f"True and estimated {spoken(experiment.economy.shocks[0])} shocks in sample {draw}",
         sentence=(
-            "The correlation of the estimated shock with the true one, given above each panel, is "
+            "The correlation with the true shock, given above each panel, is "
             f"{span(correlations, names, '{:.2f}'.format)}."
         ),
         figure=Figure(panels, capitalised(experiment.units().period), "Standard deviations"),
         table=shocks.reset_index(),
         code=f"{preamble}\ntable = {call}.reset_index()\n",
+        footnote=same_shock(correlations, experiment.estimators),
     )
 
 

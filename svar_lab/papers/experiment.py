@@ -56,7 +56,7 @@ def _heading(visit: Visit, rerun: Rerun, findings: Findings) -> Part:
     """It names the experiment, since its cards stay while the next one is computed."""
     experiment = findings.experiment
     if experiment.setup:
-        label, address = "Open in the lab", visit.address("", lab_state(experiment.setup))
+        label, address = "Open in the Lab", visit.address("", lab_state(experiment.setup))
     else:
         label = "Open in Your data"
         address = visit.address("data", {"source": experiment.data_example})

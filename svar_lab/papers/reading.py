@@ -28,13 +28,16 @@ def _gaps(plot: Plot, estimates: list[Curve]) -> str:
     truth = truths[far.panel].label
     target = "the truth" if truth == "Truth" else f"“{truth}”"
     labels = {one.label for one in gaps}
-    subject = {"Mean": "The mean's", "Median": "The median's"}.get(far.label, "The")
-    subject = f"{subject if len(labels) == 1 else 'The'} average distance from {target} is"
-    most = figures(gaps[far]) + " points" * plot.y_title.startswith("Percent")
+    is_centre = len(labels) == 1 and far.label in ("Mean", "Median")
+    subject = f"On average the {far.label.lower() if is_centre else 'estimate'} lies"
+    unit = " points" * plot.y_title.startswith("Percent")
+    most, least = (figures(gaps[one]) + unit for one in (far, near))
     if far is near:
-        return f"{subject} {most}."
+        return f"{subject} {most} from {target}."
     worst, best = (_name(plot, one, labelled=len(labels) > 1) for one in (far, near))
-    return f"{subject} largest for {worst} ({most}) and least for {best} ({figures(gaps[near])})."
+    return (
+        f"{subject} furthest from {target} for {worst} ({most}) and closest for {best} ({least})."
+    )
 
 
 def _extremes(plot: Plot, curves: list[Curve]) -> str:

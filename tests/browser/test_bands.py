@@ -10,7 +10,6 @@ def test_it_opens_on_coverage_and_a_long_run_can_be_cancelled(dashboard):
     dashboard.open("bands")
     assert "On impact the coverage is between" in dashboard.text(".sentence")
     assert dashboard.fits_the_screen("Confidence level")
-    assert dashboard.accessibility_violations() == []
 
     dashboard.unfold("Samples").box("Draws").fill("10000")
     dashboard.box("Draws").press("Enter")

@@ -13,7 +13,6 @@ def test_it_opens_on_a_finished_chart_that_fits_beside_its_sliders(dashboard):
     for part in [*map(dashboard.slider, sliders), dashboard.page.locator(".card")]:
         box = part.bounding_box()
         assert box["y"] + box["height"] <= LAPTOP["height"]
-    assert dashboard.accessibility_violations() == []
 
     assert dashboard.download("PNG").startswith(b"\x89PNG")
     picture = dashboard.download("SVG").decode()

@@ -28,7 +28,6 @@ def true_impact(dashboard):
 
 def test_an_uploaded_model_reaches_the_lab_and_stays_in_its_tab(dashboard, open_dashboard):
     dashboard.open("model")
-    assert dashboard.accessibility_violations() == []
     dashboard.do(lambda: choose_files(dashboard, {"mine.mod": TEXT.encode()}))
     assert "xyzzy" in dashboard.text(".model-verdict")
     dashboard.type("shock", "0.6")

@@ -209,7 +209,7 @@ def test_a_refused_study_becomes_a_study_file_that_holds_the_model(tmp_path):
 def test_a_sweep_says_once_where_the_model_is_indeterminate(clients):
     state = {**FEW, "economy": "example-new_keynesian", "view": "impact", "estimators": "long-run"}
     result = clients[""].ask(state)
-    (notice,) = [one for one in result.state.notices if "indeterminate" in one]
+    (notice,) = [one for one in result.state.notes if "indeterminate" in one]
     assert "1 more" in notice
     assert result.cards[0].table["phi_pi"].min() > 0.9
 

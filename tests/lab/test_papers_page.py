@@ -166,8 +166,8 @@ def test_a_chart_is_read_from_its_curves():
         ]
 
     assert sentence_of(Plot("", "", curves("A", 1.5, 1) + curves("B", -1, 2))) == (
-        "The mean's average distance from the truth is largest for “B” (1.5 points) and least "
-        "for “A” (0.25)."
+        "On average the mean lies furthest from the truth for “B” (1.5 points) and closest "
+        "for “A” (0.25 points)."
     )
     bars = Curve("", "Share", ["x", "y", "z"], [float("nan"), 7, 2], "bars")
     assert sentence_of(Plot("", "", [bars])) == "The bars range from 2% (z) to 7% (y)."

@@ -14,8 +14,8 @@ from svar_core.options import Option, Settings, Slider
 from svar_core.series import DIFFERENCE, Series
 
 _NOTE = (
-    "Not a replication: the paper gives neither all the equations nor a calibration, apart from "
-    "the habit of 0.6. The rest are conventional choices."
+    "Not a replication: the ECB paper gives neither all the equations nor a calibration, apart "
+    "from the habit of 0.6. The rest are conventional choices."
 )
 _SHOCKS = ("technology", "labour_tax", "labour_supply", "government", "monetary")
 _OBSERVABLES = {

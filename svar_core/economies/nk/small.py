@@ -11,7 +11,7 @@ from svar_core.series import Series
 
 _NOTES = (
     "The long-run restriction is false here: both shocks are transitory.",
-    "The paper gives no Calvo probability or discount factor; the defaults are 0.75 and 0.99.",
+    "The ECB paper gives no Calvo probability or discount factor; the defaults are 0.75 and 0.99.",
 )
 _SIZES = Slider(0.005, 0.15, 0.001)
 

@@ -1,0 +1,15 @@
+"""What every page owes a visitor who has touched nothing."""
+
+from svar_lab.application import load_pages
+from tests.browser.driver import PHONE
+
+
+def test_every_page_opens_accessibly_and_can_be_reached_on_a_phone(dashboard):
+    paths = [page.path for page in load_pages()]
+    found = {path: dashboard.open(path).accessibility_violations() for path in paths}
+    assert found == {path: [] for path in paths}
+
+    dashboard.page.set_viewport_size(PHONE)
+    links = [link.bounding_box() for link in dashboard.page.locator("nav a").all()]
+    assert len(links) == len(paths) == 7
+    assert max(box["x"] + box["width"] for box in links) <= PHONE["width"]

@@ -1,0 +1,29 @@
+"""Figures leave room for their words."""
+
+from svar_lab.kit import INK, Figure, Panel, traces
+
+
+def layout(width, *titles, top=1.0, **panel):
+    line = traces.line([0, 1], [-top, top], "", INK)
+    panels = [Panel(title, [line], **panel) for title in titles]
+    return Figure(panels, "x", "y", columns=5).to_plotly(width)["layout"]
+
+
+def test_a_long_title_is_wrapped_and_not_cut():
+    title = "Consumption share: Limited spectral"
+    for width in (350, 1000):
+        written = layout(width, *[title] * 5)["annotations"][2]["text"]
+        assert "<br>" in written
+        assert written.replace("<br>", " ") == title
+
+
+def test_tiny_numbers_get_a_wider_margin_and_gap():
+    usual, tiny = (layout(1000, "a", "b", top=top) for top in (1.0, 1e-4))
+    assert tiny["margin"]["l"] > usual["margin"]["l"]
+    assert tiny["xaxis2"]["domain"][0] > usual["xaxis2"]["domain"][0]
+
+
+def test_categories_get_their_full_names_where_those_fit():
+    names = {"cev-am": "CEV Andrews-Monahan", "lsf": "Spectral factorization"}
+    assert layout(1000, "", names=names)["xaxis"]["ticktext"] == list(names.values())
+    assert "ticktext" not in layout(200, "", names=names)["xaxis"]

@@ -14,12 +14,11 @@ _TILE = 128
 
 def draw_shocks(block: Block, periods: int, shocks: int) -> Floats:
     """Standard normal shocks: (draws, periods, shocks)."""
-    result = np.empty((block.size, periods, shocks))
-    for stretch, start in enumerate(range(0, periods, _STRETCH)):
-        generator = block.generator(Stream.SHOCKS, stretch)
-        normals = generator.standard_normal((block.size, _STRETCH, shocks))
-        result[:, start : start + _STRETCH] = normals[:, : periods - start]
-    return result
+    normals = np.empty((-(-periods // _STRETCH), block.size, _STRETCH, shocks))
+    for number, stretch in enumerate(normals):
+        block.generator(Stream.SHOCKS, number).standard_normal(out=stretch)
+    *whole, last = normals
+    return np.concatenate([*whole, last[:, : periods - len(whole) * _STRETCH]], axis=1)
 
 
 def draw_initial_states(system: StateSpace, block: Block) -> Floats:
@@ -31,7 +30,7 @@ def draw_initial_states(system: StateSpace, block: Block) -> Floats:
 
 def observe(system: StateSpace, initial_states: Floats, shocks: Floats) -> Floats:
     """The observables that follow from these states and shocks: (draws, periods, n)."""
-    step = np.block([[system.A, system.B], [system.C, system.D]])
+    step = np.vstack([np.hstack([system.A, system.B]), np.hstack([system.C, system.D])])
     return _observe(step, np.ascontiguousarray(initial_states), np.ascontiguousarray(shocks))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from svar_core.arrays import Complexes, Floats, Ints
 from svar_core.reduced_form.small_linalg import dot
-from svar_core.runtime.compiled import kernel
+from svar_core.runtime.compiled import brief, kernel
 
 
 def add_lags(coefficients: Floats, paths: Floats) -> Floats:
@@ -29,6 +29,25 @@ def polynomial_at(coefficients: Floats, frequencies: Floats) -> Complexes:
     flat = coefficients.reshape(draws, order, n * n)
     values = np.cos(angles) @ flat - 1j * (np.sin(angles) @ flat)
     return np.eye(n, dtype=np.complex128) + values.reshape(draws, len(frequencies), n, n)
+
+
+def value_at_one(coefficients: Floats, sign: float) -> Floats:
+    """I + sign Σ_i M_i: (draws, n, n)."""
+    return _value_at_one(np.ascontiguousarray(coefficients), sign)
+
+
+@brief
+def _value_at_one(coefficients: Floats, sign: float) -> Floats:
+    draws, order, n, _ = coefficients.shape
+    result = np.empty((draws, n, n))
+    for draw in range(draws):
+        for i in range(n):
+            for j in range(n):
+                total = 0.0
+                for lag in range(order):
+                    total += coefficients[draw, lag, i, j]
+                result[draw, i, j] = (i == j) + sign * total
+    return result
 
 
 def _apply(coefficients: Floats, paths: Floats, feedback: bool, given: Ints | None) -> Floats:

@@ -75,10 +75,13 @@ class History:
             for given, wanted in zip(observed, series, strict=True)
         )
         first = max(spare, int(needs_lag))
-        values = np.empty((draws, rows - first, len(series)))
-        for column, (given, wanted) in enumerate(zip(observed, series, strict=True)):
-            path = self.values[:, :, self.offer.series.index(given)]
-            values[:, :, column] = _convert(path, given, wanted, first)
+        if series == self.offer.series:
+            values = self.values[:, first:].copy()
+        else:
+            values = np.empty((draws, rows - first, len(series)))
+            for column, (given, wanted) in enumerate(zip(observed, series, strict=True)):
+                path = self.values[:, :, self.offer.series.index(given)]
+                values[:, :, column] = _convert(path, given, wanted, first)
         periods = self.periods[first - spare :]
         return Sample(series=series, periods=periods, values=values, economy=self.offer.economy)
 

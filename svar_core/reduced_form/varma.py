@@ -8,7 +8,7 @@ from svar_core.arrays import Bools, Complexes, Floats, Ints
 from svar_core.errors import EstimationError
 from svar_core.lazy import cached_property
 from svar_core.reduced_form import companion
-from svar_core.reduced_form.filters import add_lags, feed_back, polynomial_at
+from svar_core.reduced_form.filters import add_lags, feed_back, polynomial_at, value_at_one
 from svar_core.reduced_form.small_linalg import inverse
 
 
@@ -55,12 +55,12 @@ class Varma:
     @cached_property
     def ar_at_one(self) -> Floats:
         """I - B(1)."""
-        return np.eye(self.ar.shape[2]) - np.einsum("dkij->dij", self.ar)
+        return value_at_one(self.ar, -1.0)
 
     @cached_property
     def ma_at_one(self) -> Floats:
         """D(1)."""
-        return np.eye(self.ar.shape[2]) + np.einsum("dkij->dij", self.ma)
+        return value_at_one(self.ma, 1.0)
 
     @cached_property
     def long_run(self) -> Floats:

@@ -21,6 +21,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiler(function))
 
 
+def brief(function: Function) -> Function:
+    """A kernel that keeps the GIL, since getting it back would take longer than the work."""
+    return cast(Function, njit(cache=True, fastmath=_VECTORISING, error_model="numpy")(function))
+
+
 def inlined(function: Function) -> Function:
     """A part of a kernel that is called too often to pay for a call. For other kernels only."""
     return cast(Function, njit(inline="always")(function))

@@ -1,22 +1,20 @@
 """Finding time in a grid: one column or several, down the page or across it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby, pairwise
 
 from svar_core.data import headings
+from svar_core.data.calendars import NO_YEAR, with_true_years
 from svar_core.data.choices import NONE, Choices, quoted
 from svar_core.data.grid import Cell, Grid, text_of
 from svar_core.data.headings import says
-from svar_core.data.limits import MAX_SERIES
+from svar_core.data.limits import HEADER_DEPTH, MAX_SERIES
 from svar_core.data.numbers import is_number
 from svar_core.data.periods import Timeline, resolve
 from svar_core.data.stamps import Kind, Stamp, part_of_year, plain, stamp_of
 from svar_core.errors import OptionError
-
-HEADER_DEPTH = 200
-"""Titles and headings are looked for in this many rows."""
 
 _SAMPLE = 40
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -156,9 +154,9 @@ def _with_carried_years(cells: Sequence[Cell], stamps: dict[int, Stamp]) -> dict
     for row, cell in enumerate(cells):
         if row in stamps:
             year = stamps[row].year
-        elif year and isinstance(cell, str) and (part := part_of_year(plain(cell[:20]))):
-            complete[row] = Stamp(part[0], year, part[1])
-    return complete
+        elif isinstance(cell, str) and (part := part_of_year(plain(cell[:20]))):
+            complete[row] = Stamp(part[0], NO_YEAR if year is None else year, part[1])
+    return with_true_years(complete, stamps) if len(complete) > len(stamps) else stamps
 
 
 def _with_neighbours(
@@ -196,13 +194,16 @@ def _join(
     cells: Sequence[Cell], years: dict[int, Stamp], parts: Sequence[Cell]
 ) -> dict[int, Stamp]:
     first = min(years)
+    while first and cells[first - 1] == "" and _is_part(parts[first - 1]):
+        first -= 1
     heading = parts[first - 1] if first else ""
     kind = Kind.NUMBERED
     if says(headings.QUARTER, heading):
         kind = Kind.QUARTER
     elif says(headings.MONTH, heading):
         kind = Kind.MONTH
-    stamps, year, counted = {}, None, []
+    stamps, counted = {}, []
+    year: int | None = NO_YEAR
     for row in range(first, len(cells)):
         if cells[row] != "":
             year = years[row].year if row in years else None
@@ -226,7 +227,12 @@ def _join(
         counts = repeats and len(text_of(heading)) <= 3 and steps >= 0.9 * (len(counted) - 1)
         if not (counts or says(headings.DATE, heading)):
             return {}
-    return stamps
+    return with_true_years(stamps, years)
+
+
+def _is_part(cell: Cell) -> bool:
+    text = plain(text_of(cell)[:20])
+    return bool(part_of_year(text)) or (text.isdecimal() and 1 <= int(text) <= 12)
 
 
 def _without_strays(
@@ -259,44 +265,3 @@ def _is_apart(runs: list[list[int]], end: int, stamps: dict[int, Stamp]) -> bool
     run, neighbour = (runs[0], runs[1]) if end == 0 else (runs[-1], runs[-2])
     touches = 1 in (neighbour[0] - run[-1], run[0] - neighbour[-1])
     return len(run) <= 2 and not (touches and stamps[run[0]].bare and stamps[neighbour[0]].bare)
-
-
-def unfold_calendar(grid: Grid) -> Grid:
-    """A table with a row for each year and a column for each month or quarter, as one series."""
-    for top, row in enumerate(grid.rows[:HEADER_DEPTH]):
-        if len(row) == len(grid.columns) - 1 and row and row[0] in ("Qtr1", "Jan"):
-            row = ["", *row]  # R prints no heading above the years.
-        parts = {
-            column: part
-            for column, cell in enumerate(row[:40])
-            if isinstance(cell, str) and (part := part_of_year(plain(cell[:20])))
-        }
-        months = [column for column, part in parts.items() if part[0] is Kind.MONTH]
-        quarters = [column for column, part in parts.items() if part[0] is Kind.QUARTER]
-        columns = months if len(months) == 12 else quarters
-        if len(columns) not in (4, 12) or len({parts[n] for n in columns}) < len(columns):
-            continue
-        for year_column in range(columns[0]):
-            years = {
-                n: stamp.year
-                for n, cell in enumerate(grid.columns[year_column])
-                if n > top and (stamp := stamp_of(cell)) and stamp.kind is Kind.YEAR
-            }
-            if years and (len(years) > 1 or says(headings.YEAR, row[year_column])):
-                letter = "M" if columns is months else "Q"
-                labels = [n for n in range(columns[0]) if n != year_column]
-                rows: list[list[Cell]] = [["date", "value", *(row[n] for n in labels)]]
-                rows += [
-                    [
-                        f"{year}{letter}{parts[column][1]}",
-                        grid.columns[column][n],
-                        *(grid.columns[label][n] for label in labels),
-                    ]
-                    for n, year in years.items()
-                    for column in columns
-                ]
-                while len(rows) > 2 and rows[-1][1] == "":
-                    rows.pop()
-                note = "Each row is a year and each column a part of it; they were put in sequence."
-                return replace(grid, rows=rows, notes=(note,))
-    return grid

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from svar_core.data import headings
-from svar_core.data.axis import HEADER_DEPTH, Axis
+from svar_core.data.axis import Axis
 from svar_core.data.choices import AmbiguityError, Choices, counted, listing, quoted
 from svar_core.data.grid import Cell, Grid, is_blank, text_of
 from svar_core.data.headings import says
+from svar_core.data.limits import HEADER_DEPTH
 from svar_core.data.numbers import is_number, is_text
 from svar_core.data.periods import period_index, resolve
 from svar_core.data.stamps import stamp_of
@@ -29,13 +30,18 @@ def check_undated_rows(axis: Axis, data: Sequence[int], header: int, choices: Ch
     """Numbers without a date are refused inside the data and reported outside them."""
     grid, rows = axis.grid, axis.timeline.rows
     passed = {*rows, header} | skipped_rows(choices)
+    labels = {
+        row: " ".join(text_of(grid.columns[n][row]) for n in sorted(axis.columns)).strip()
+        for row in range(len(grid.rows))
+        if row not in passed and any(is_number(grid.columns[n][row]) for n in data)
+    }
+    # One total among the periods may be a slip; several are the table's layout.
+    subtotals = {row for row, label in labels.items() if says(headings.SUBTOTAL, label)}
     outside = []
-    for row in range(len(grid.rows)):
-        if row in passed or not any(is_number(grid.columns[n][row]) for n in data):
-            continue
-        label = " ".join(text_of(grid.columns[n][row]) for n in sorted(axis.columns)).strip()
+    for row, label in labels.items():
         borders = row in (rows[0] - 1, rows[-1] + 1)
-        if rows[0] < row < rows[-1] or (borders and _LIKE_A_DATE.fullmatch(label)):
+        inside = rows[0] < row < rows[-1] or (borders and _LIKE_A_DATE.fullmatch(label))
+        if inside and not (row in subtotals and len(subtotals) > 1):
             if row > header >= 0 and grid.rows[row] == grid.rows[header]:
                 continue
             problem = f"{quoted(label)} is not a date" if label else "it has no date"

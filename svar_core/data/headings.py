@@ -22,11 +22,14 @@ CODE = re.compile(
 )
 GROUP = re.compile(r"(?:.*[ _])?(?:id|code|fips)|country|state|region|sector|industry|geo|panel")
 VALUE = re.compile(r"(?:obs|data)?[ _]?values?|observation(?: value)?|wert|valeur|valor")
-ATTRIBUTE = re.compile(r".*(?:flag|status|note|comment|symbol|obs_conf|update).*")
+ATTRIBUTE = re.compile(
+    r".*(?:flag|status|note|comment|symbol|obs_conf|update).*|decimals|unit_mult|base_per"
+)
 UNIT = re.compile(
     r"[(\[].*[)\]]|[$€£]?(?:bn|mn|m)?|(?:percent|pct|index|[mb]illions?|thousands?|usd|eur)\b.*"
 )
 SUMMARY = re.compile(r"(?:grand )?(?:total|sum|mean|average|avg|median|std|min|max)\b.*")
+SUBTOTAL = re.compile(r"(?:\d{4} )?(?:total|sum|mean|average|avg|s0[1-3]|half ?[12])(?: \d{4})?")
 
 
 def says(pattern: re.Pattern[str], heading: Cell) -> bool:

@@ -5,6 +5,8 @@ from svar_core.errors import LimitError
 MAX_BYTES = 25 * 2**20
 MAX_UNPACKED_BYTES = 200 * 2**20
 MAX_ROWS = 200_000
+HEADER_DEPTH = 200
+"""Titles and headings are looked for in this many rows."""
 MAX_SERIES = 2_000
 MAX_CELLS = 15_000_000
 """More than a full text file can hold, so it only stops a sparse table that spans a huge area."""

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from svar_core.data import headings
-from svar_core.data.axis import HEADER_DEPTH
 from svar_core.data.choices import NONE, Choices, listing, quoted
 from svar_core.data.grid import Grid, is_blank, text_of
 from svar_core.data.headings import says
+from svar_core.data.limits import HEADER_DEPTH
 from svar_core.data.numbers import is_number
 from svar_core.data.stamps import stamp_of
 from svar_core.errors import OptionError
@@ -51,12 +51,13 @@ def header_rows(
             for cell in cells
             if cell != "" and (headed or not (is_number(cell) or (corner and stamp_of(cell))))
         ]
+        coded = grid.transposed and all(map(is_number, names))  # 111 says less than USA.
         if names:
             merits[row] = (
                 (len(names) == len(cells)) + (len(names) > len(cells) / 2),
-                2 if headed else int(corner == ""),
+                2 if headed and not coded else int(corner == ""),
                 row > max(blank, default=-1),
-                not all(says(headings.UNIT, name) for name in names),
+                not (coded or all(says(headings.UNIT, name) for name in names)),
                 len(set(names)) == len(names),
                 not any(" " in name for name in names),
                 -row if corner == "" or grid.transposed else row,

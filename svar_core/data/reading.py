@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svar_core.data.axis import Axis, find_axis, unfold_calendar
+from svar_core.data.axis import Axis, find_axis
+from svar_core.data.calendars import unfold_calendar
 from svar_core.data.choices import FREQUENCIES, Choices, counted, listing, quoted
 from svar_core.data.files import Source, grids_from, load
 from svar_core.data.grid import Grid

@@ -58,7 +58,7 @@ _YEAR = r"(1[2-9]\d\d|2[0-2]\d\d)"
 _GAP = r"[-\s:/._,']*"
 _QUARTER_WORD = r"(?:q|qtr|quarter|quartal|t|trim|trimestre|k|kw|vj)"
 _QUARTER = re.compile(
-    rf"{_QUARTER_WORD}[\s.]*0?([1-4])|([1-4])(?:st|nd|rd|th|er|e)?[\s.]*{_QUARTER_WORD}\.?"
+    rf"{_QUARTER_WORD}[\s.]*0?([1-4])|([1-4])(?:st|nd|rd|th|er|e|o|eme)?[\s.]*{_QUARTER_WORD}\.?"
 )
 _MONTH = re.compile(r"m\s?(0?[1-9]|1[0-2])")
 _QUARTER_OF_MONTHS = re.compile(r"([a-z]{3,9})\s?[-/]\s?([a-z]{3,9})")
@@ -67,6 +67,7 @@ _DIGITS = re.compile(rf"{_YEAR}(?:[.,](\d+)|(\d\d?)|(\d\d)(\d\d))?")
 _ISO = re.compile(rf"{_YEAR}[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?")
 _SLASHED = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _NUMBERED = re.compile(rf"{_YEAR} ?[-:/_ (] ?(\d\d?)\)?|(\d\d?)[-/. ]{_YEAR}")
+_SHORT_QUARTER = re.compile(r"(\d\d):([1-4])")
 _ISO_MONTH = re.compile(r"\d{4}-\d\d")
 _FISCAL_YEAR = re.compile(rf"{_YEAR}[-/](?:\d\d)?(\d\d)")
 _WEEK = re.compile(rf"{_YEAR}-?w(\d\d?)")
@@ -147,6 +148,8 @@ def _from_digits(text: str) -> Stamp | None:
         year, number = int(match[1] or match[4]), int(match[2] or match[3])
         if 1 <= number <= 12:
             return Stamp(Kind.NUMBERED, year, number, bool(_ISO_MONTH.fullmatch(text)))
+    if match := _SHORT_QUARTER.fullmatch(text):
+        return Stamp(Kind.NUMBERED, int(match[1]), int(match[2]))
     if (match := _FISCAL_YEAR.fullmatch(text)) and int(match[2]) == (int(match[1]) + 1) % 100:
         return Stamp(Kind.YEAR, int(match[1]))
     if match := _WEEK.fullmatch(text):

@@ -241,8 +241,10 @@ def _key_columns(table: _Table, choices: Choices) -> list[int]:
 
         keys = [column for column, code in codes.items() if code.max() < size / 2]
         most = told_apart(keys)
-        # Of a code and its label the code stays, since it comes first.
-        for column in reversed(list(keys)):
+        # Of a code and its label the code stays, since it comes first, unless it is a number.
+        for column in sorted(
+            keys, key=lambda key: (table.columns[key].is_numeric, key), reverse=True
+        ):
             if told_apart([key for key in keys if key != column]) == most:
                 keys.remove(column)
     if keys:
@@ -268,7 +270,8 @@ def _value_columns(table: _Table, keys: list[int], groups: Ints, choices: Choice
             return position > 0 or len(numeric) == 1 or (name != "" and name.lower() in "xn")
         if isinstance(table.index, pd.PeriodIndex) and _repeats_the_date(name, column, table.index):
             return False
-        if has_value_column and not says(headings.VALUE, name):
+        labels_a_group = bool(keys) and says(headings.GROUP, name)
+        if labels_a_group or (has_value_column and not says(headings.VALUE, name)):
             constant = _combine([groups, table.codes(position)], len(groups)).max() == groups.max()
             return not constant and not says(headings.ATTRIBUTE, name)
         return True

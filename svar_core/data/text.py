@@ -120,7 +120,19 @@ def grid_from_text(text: str, choices: Choices) -> Grid:
         line = next((n for n, line in enumerate(lines, 1) if line.count('"') % 2), 1)
         raise DataError(f"A quotation mark in line {line} is not closed, or a cell is too long.")
     check_area(len(rows), max(map(len, rows)))
-    return Grid(rows, separator=separator)
+    return Grid(_with_whole_dates(rows) if separator == "space" else rows, separator=separator)
+
+
+def _with_whole_dates(rows: list[list[str]]) -> list[list[str]]:
+    """R writes 1959 Q1 and Jan 1959 unquoted, under one heading or none."""
+    head, *body = rows
+    if not head or any(map(is_number, head)) or not body:
+        return rows
+    for row in body:
+        is_split = len(row) > max(len(head), 2) and is_number(row[0]) != is_number(row[1])
+        if not (is_split and stamp_of(" ".join(row[:2]))):
+            return rows
+    return [head, *([" ".join(row[:2]), *row[2:]] for row in body)]
 
 
 def _check_width(lines: Sequence[str], separator: str) -> None:

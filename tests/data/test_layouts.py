@@ -306,3 +306,52 @@ def test_what_pandas_writes_is_read_back(seed, frequency, marks, transposed, rev
     written = frame[::-1] if reversed_ else frame
     text = (written.T if transposed else written).to_csv(sep=marks[0], decimal=marks[1])
     pd.testing.assert_frame_equal(read_series(text), frame, check_exact=True)
+
+
+@pytest.mark.parametrize("beside", [1, 2, 3, 4])
+@pytest.mark.parametrize("way", [1, -1], ids=["oldest first", "newest first"])
+@pytest.mark.parametrize(("heading", "gap"), [("year,quarter", ","), ("period", " ")])
+def test_a_year_written_once_may_stand_beside_any_quarter(beside, way, heading, gap):
+    rows = [
+        f"{p.year if p.quarter == beside else ''}{gap}Q{p.quarter},{g},{r}\n"
+        for p, g, r in zip(QUARTERS, GDP, RATE, strict=True)
+    ]
+    check(f"{heading},gdp,rate\n" + "".join(rows[::way]))
+
+
+@pytest.mark.parametrize("below", [False, True])
+@pytest.mark.parametrize("part", [slice(None), slice(2, None), slice(2, -2)])
+def test_a_year_in_a_row_of_its_own_above_or_below_its_quarters(below, part):
+    text, expected = "period,gdp,rate\n", EXPECTED.iloc[part]
+    for year, rows in expected.groupby(expected.index.year):
+        quarters = "".join(f"Q{p.quarter},{g},{r}\n" for p, g, r in rows.itertuples())
+        total = f"{year},1.5,2.5\n" if rows.index[-1].quarter == 4 else ""
+        text += quarters + total if below else f"{year},,\n" + quarters
+    check(text, expected)
+
+
+def test_years_across_and_quarters_down():
+    rows = [f"Q{q + 1},{GDP[2 + q]},{GDP[6 + q]}\n" for q in range(4)]
+    check("Quarter,2000,2001\n" + "".join(rows), EXPECTED[["gdp"]][2:], name="gdp.csv")
+
+
+@pytest.mark.parametrize("heading", ["gdp rate", '"Index" "gdp" "rate"'])
+def test_dates_that_r_writes_with_a_space(heading):
+    check(f"{heading}\n" + lines("{y} Q{q} {g} {r}"))
+
+
+@pytest.mark.parametrize("label", ["Total", "S01"])
+def test_subtotals_between_the_periods_are_left_out_with_a_note(label):
+    rows = lines("{y},Q0{q},{g},{r}").splitlines(keepends=True)
+    rows.insert(6, f"2000,{label},5.5,6.5\n")
+    rows.insert(2, f"1999,{label},5.5,6.5\n")
+    assert label in " ".join(check("year,period,gdp,rate\n" + "".join(rows)).notes)
+
+
+def test_numeric_codes_are_neither_series_nor_names():
+    countries = ("111,USA", "112,GBR")
+    expected = pd.DataFrame({"USA": GDP, "GBR": GDP}, QUARTERS)
+    long = "".join(lines(country + ",{p},{g},{q}") for country in countries)
+    check("Country Code,ISO,TIME_PERIOD,OBS_VALUE,DECIMALS\n" + long, expected)
+    wide = "".join(f"{country},{across(GDP)}\n" for country in countries)
+    check(f"Country Code,ISO,{across(QUARTERS)}\n{wide}", expected)

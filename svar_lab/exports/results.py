@@ -15,8 +15,9 @@ from svar_core.analysis.description import NO_BANDS, US_TABLE
 from svar_core.analysis.results import TABLES
 from svar_core.analysis.study_file import study_bytes
 from svar_core.data import US_CREDIT
+from svar_lab.exports.latex import latex_text
 from svar_lab.exports.script import to_script
-from svar_lab.exports.tables import latex_text, to_csv, to_latex
+from svar_lab.exports.tables import to_csv, to_latex
 
 _EXCEL_ROWS = 1_048_576
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

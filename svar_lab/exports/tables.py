@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_LATEX = str.maketrans(
-    {sign: f"\\{sign}" for sign in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
-    | {"−": "$-$", "–": "--", "±": r"$\pm$", "×": r"$\times$", "²": "$^2$", "\n": " ", "\r": " "}
-    | {"Δ": r"$\Delta$", "σ": r"$\sigma$", "ρ": r"$\rho$", "β": r"$\beta$", "τ": r"$\tau$"}
-)
+from svar_lab.exports.latex import latex_text
+
+_LINE = 150
+"""Characters across a landscape page."""
+_WRAPPED = 28
+"""A column with longer text than this may be wrapped."""
 
 
 def rows_of(table: pd.DataFrame, digits: int = 3) -> list[list[str]]:
@@ -24,21 +23,31 @@ def to_csv(table: pd.DataFrame) -> str:
     return table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
 
 
-def latex_text(text: str) -> str:
-    return text.translate(_LATEX)
-
-
 def to_latex(table: pd.DataFrame, digits: int = 3, long: bool = False) -> str:
     """A tabular for the booktabs package or, if `long`, a longtable that repeats its head."""
-    alignment = "".join("r" if numeric else "l" for numeric in numeric_columns(table))
-    head, *body = (
-        " & ".join(map(latex_text, row)) + r" \\"
-        for row in [list(map(str, table.columns)), *rows_of(table, digits)]
-    )
+    rows = [list(map(str, table.columns)), *rows_of(table, digits)]
+    columns = ["r" if numeric else "l" for numeric in numeric_columns(table)]
+    alignment = "".join(_fitted(columns, rows) if long else columns)
+    head, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in rows)
     kind, rule = ("longtable", r"\midrule\endhead") if long else ("tabular", r"\midrule")
     opening, closing = rf"\begin{{{kind}}}{{{alignment}}}", rf"\end{{{kind}}}"
     lines = [opening, r"\toprule", head, rule, *body, r"\bottomrule", closing]
     return "\n".join(lines) + "\n"
+
+
+def _fitted(columns: list[str], rows: list[list[str]]) -> list[str]:
+    """Where the table would run off the page, its columns of long text share what is left."""
+    widths = [max(map(len, cells)) + 4 for cells in zip(*rows, strict=True)]
+    wide = sum(width for width in widths if width > _WRAPPED)
+    if sum(widths) <= _LINE or not wide:
+        return columns
+    left = max(1 - (sum(widths) - wide) / _LINE, 0.4)
+    return [
+        rf"p{{\dimexpr{left * width / wide:.3f}\linewidth-2\tabcolsep}}"
+        if width > _WRAPPED
+        else one
+        for one, width in zip(columns, widths, strict=True)
+    ]
 
 
 def numeric_columns(table: pd.DataFrame) -> list[bool]:

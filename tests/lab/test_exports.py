@@ -13,6 +13,7 @@ from pandas.testing import assert_frame_equal
 import svar_core as sv
 from svar_core.analysis.results import TABLES
 from svar_lab import exports
+from svar_lab.exports.latex import latex_text
 
 NAMES = ["=SUM(A1:A9)", "<b>x</b>", r"\input{secret}%", "'''\"\"\"\nraise SystemExit #{0}\x07"]
 
@@ -65,3 +66,16 @@ def test_the_script_reproduces_every_table(results, tmp_path, capsys):
 def test_exports_load_no_dashboard():
     check = "import sys, svar_lab.exports; sys.exit('dash' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("Δπ ≤ −θ", r"$\Delta$$\pi$ $\le$ $-$$\theta$"),
+        ("yₜ² Ω", r"y$_{t}$$^{2}$ $\Omega$"),
+        ("é a--b", r"\'{e} a-{}-b"),
+        ("国\x07", r"\ifdefined\Umathchar{}国\else{}(U+56FD)\fi{} "),
+    ],
+)
+def test_latex_has_only_what_pdflatex_can_set(text, latex):
+    assert latex_text(text) == latex

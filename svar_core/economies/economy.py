@@ -169,15 +169,27 @@ class Economy:
     def state_space(self, series: Sequence[Series] = ()) -> StateSpace:
         """The system whose observables are these series, which must be stationary."""
         series = series or self.series()
-        weights = []
+        weights: list[float] = []
+        levels = []
         for wanted, native in zip(series, self.series(variables_of(series)), strict=True):
-            if wanted != native and native.difference != LEVEL:
+            if wanted == native or native.difference == LEVEL:
+                weights.append(wanted.difference - native.difference)
+            elif self.has_unit_root(wanted.variable):
                 raise ModelError(
                     f"{wanted} has a unit root in {self.name}, so it has no population moments."
                 )
-            weights.append(wanted.difference - native.difference)
+            else:
+                levels.append(len(weights))
+                weights.append(wanted.difference)
         rows = [self.observables.index(one.variable) for one in series]
-        return self.dynamics.system.select(rows).quasi_differenced(weights)
+        return self.dynamics.system.select(rows).undifferenced(levels).quasi_differenced(weights)
+
+    def has_unit_root(self, variable: str) -> bool:
+        """Whether a shock moves its level for good, which being differenced does not imply."""
+        differenced = self.series([variable])[0].difference != LEVEL
+        return differenced and not self.dynamics.system.sums_to_zero(
+            self.observables.index(variable)
+        )
 
     def responses(self, horizon: int, variables: Sequence[str] = ()) -> Floats:
         """`irf` without labels: (horizon + 1, variables, shocks)."""

@@ -46,6 +46,20 @@ class StateSpace:
             self.D,
         )
 
+    def sums_to_zero(self, row: int) -> bool:
+        """Whether this observable is the difference of a stationary series."""
+        one = self.select([row])
+        return bool(np.abs(one.long_run()).max() <= 1e-9 * np.abs(one.responses(len(self.A))).max())
+
+    def undifferenced(self, rows: Sequence[int]) -> "StateSpace":
+        """With these rows, which must sum to zero, as their levels -C (I - A)^-1 s_t."""
+        if not rows:
+            return self
+        loading = -np.linalg.solve((np.eye(len(self.A)) - self.A).T, self.C[list(rows)].T).T
+        C = self.C.copy()
+        C[list(rows)] = loading @ self.A
+        return StateSpace(self.A, self.B, C, self.D)
+
     def responses(self, horizon: int) -> Floats:
         """D, CB, CAB, ...: (horizon + 1, n, k)."""
         return np.concatenate([self.D[None], self.C @ _powers_times(self.A, self.B, horizon)])

@@ -133,7 +133,7 @@ class DynareModel(Source):
         possible = {*self._parameters, *(f"stderr {shock}" for shock in self._model.shocks)}
         stand_ins = [
             one
-            for one in reading.estimated
+            for one in {one.target: one for one in reading.estimated}.values()
             if one.target not in assigned and (one.target in possible or _is_pair(one, reading))
         ]
         if stand_ins:

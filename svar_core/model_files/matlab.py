@@ -17,7 +17,14 @@ _CHANGES_MODEL = re.compile(
     r"|\b(?:M_\.(?:params|Sigma_e|Correlation_matrix)|Sigma_e|options_\.loglinear)"
     r"\s*(?:\([^=]{0,200}\))?\s*=(?!=)"
 )
+_LOADS_POLICY_RULE = re.compile(r"load\W+policy_param\b")
 _FILLS_WORKSPACE = re.compile(r"(?:^|,)\s*(?:load|run|eval|evalin|assignin)\b")
+# A word alone may be a script, which can set anything.
+_SCRIPT = re.compile(
+    rf"(?!(?:clc|clf|close|clear|figure|tic|toc|pause|format|hold|grid|else|end\w*|try)$){NAME}"
+)
+_STEPPED = re.compile(rf"({NAME})\s*(?:\+\+|--)")
+_CONTINUED = re.compile(r"\.\.\.[^\n]*")
 _QUOTED = re.compile(r"""(?<![\w)\]}.'])'[^'\n]*'|"[^"\n]*\"""")
 
 
@@ -47,6 +54,14 @@ class Matlab:
                 raise ModelFileError(line, f"{found[1]} is not a declared parameter.")
             formula = Passage(text[:-1], passage.lines).after(found.end())
             return [Assignment(found[1], parse(formula, "formula"), line)]
+        if _LOADS_POLICY_RULE.match(text):
+            raise ModelFileError(
+                line,
+                "this Macro Model Database file takes its policy rule from policy_param.mat, "
+                "which is not read. Delete this line and the loop after it, and replace the "
+                "equation with the cofint coefficients by a rule of your own, such as "
+                "interest = 1.5*inflation + 0.5*outputgap + interest_;",
+            )
         if _CHANGES_MODEL.search(text):
             raise ModelFileError(
                 line,
@@ -62,7 +77,9 @@ class Matlab:
         self._follow_blocks(code, line)
         left, *right = re.split(r"(?<![=<>~!])=(?!=)", code)
         changed = set(re.findall(NAME, " ".join([left, *right[:-1]]))) if right else set()
-        if _FILLS_WORKSPACE.search(code):
+        if stepped := _STEPPED.fullmatch(code):
+            changed.add(stepped[1])
+        if _FILLS_WORKSPACE.search(code) or (_SCRIPT.fullmatch(code) and code not in self._known):
             changed |= self._known
         self._known -= changed
         if right and self._kinds.get((re.findall(NAME, left) or [""])[-1]) == "parameters":
@@ -92,7 +109,9 @@ def _plain_assignment(passage: Passage) -> Assignment | None:
     if not re.match(rf"{NAME}\s*=", passage.text):
         return None
     try:
-        name, formula = parse(passage, "assignment")
+        name, formula = parse(
+            Passage(_CONTINUED.sub("", passage.text), passage.lines), "assignment"
+        )
     except ModelFileError:
         return None
     return Assignment(name, formula, passage.line)

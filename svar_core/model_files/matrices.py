@@ -95,7 +95,13 @@ def read_matrices(text: str) -> MatrixModel:
 
 def _lines(text: str) -> list[tuple[int, str]]:
     lines = (re.sub(r"(?:#|%|//).*", "", line).strip() for line in text.split("\n"))
-    return [(number, line) for number, line in enumerate(lines, start=1) if line.strip(",;")]
+    joined: list[tuple[int, str]] = []
+    for number, line in enumerate(lines, start=1):
+        if joined and joined[-1][1].endswith("..."):
+            joined[-1] = joined[-1][0], f"{joined[-1][1][:-3]} {line}"
+        elif line.strip(",;"):
+            joined.append((number, line))
+    return joined
 
 
 def _add_rows(matrix: list[list[float]], line: str, number: int) -> None:

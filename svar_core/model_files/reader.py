@@ -97,7 +97,7 @@ class Reading:
         elif keyword in ("", "verbatim"):
             for passage in statement.body if keyword else [statement.passage]:
                 self._read_matlab(passage)
-        elif keyword == "estimated_params":
+        elif keyword in ("estimated_params", "estimated_params_init"):
             self.estimated += filter(None, map(_starting_value, statement.body))
             self._skipped.setdefault(keyword, line)
         elif keyword != "=" and keyword not in READ_BLOCKS:
@@ -260,6 +260,9 @@ def _starting_value(passage: Passage) -> Assignment | None:
         words = ["corr", *sorted([*words[1:], fields.pop(0)])]
     shapes = [at for at, field in enumerate(fields) if field.lower().endswith(("_pdf", "_pdf1"))]
     candidates = fields[:1] + [field for at in shapes for field in fields[at + 1 : at + 2]]
+    if shapes and fields[shapes[0]].lower() == "uniform_pdf":
+        bounds = fields[shapes[0] + 3 : shapes[0] + 5]
+        candidates += [f"(({bounds[0]}) + ({bounds[1]}))/2"] if len(bounds) == 2 else []
     for field in candidates:
         if field and "_pdf" not in field.lower():
             try:

@@ -39,6 +39,7 @@ class IntegratedPopulation(Population):
             row
             for row, (given, wanted) in enumerate(zip(native, series, strict=True))
             if given.difference == DIFFERENCE != wanted.difference
+            and economy.has_unit_root(given.variable)
         ]
         if not cumulated:
             return Population.of(economy, series, sample_size)

@@ -1,5 +1,6 @@
 """Reads a batch file: a TOML grid of economies, estimators and settings."""
 
+import codecs
 import math
 import tomllib
 from collections.abc import Iterator
@@ -73,7 +74,9 @@ def read_batch(path: str | PathLike[str]) -> BatchFile:
     """Model files are looked for relative to the batch file."""
     file = Path(path).expanduser()
     try:
-        text = file.read_text(encoding="utf-8-sig")
+        with file.open("rb") as stream:  # Windows PowerShell writes UTF-16.
+            wide = stream.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+        text = file.read_text(encoding="utf-16" if wide else "utf-8-sig")
     except OSError as error:
         raise BatchFileError(f"Cannot open the batch file {file}: {error.strerror}.") from None
     except ValueError:

@@ -32,6 +32,7 @@ from svar_lab.kit import (
     NothingToShowError,
     Panel,
     Part,
+    Table,
     Visit,
     traces,
 )
@@ -178,6 +179,22 @@ def _variance(sheet: _Sheet) -> Part:
             units.horizon,
             "Percent of the variance",
             columns=_columns(rows),
+        ),
+        footnote=sheet.footnote,
+        **card,
+    )
+
+
+def _long_run(sheet: _Sheet) -> Part:
+    if sheet.table.empty:
+        raise NothingToShowError("These estimates have a unit root, so no sum of responses exists.")
+    shock = sheet.shock()
+    _, card = sheet.rows(shock=shock)
+    return Table(
+        title=f"Long-run effects of the {shock} shock",
+        sentence=(
+            "Each is the sum of a series' responses. For a difference (Δ), that is where the "
+            "level settles; a series in levels returns to its path."
         ),
         footnote=sheet.footnote,
         **card,
@@ -334,6 +351,7 @@ def _history(sheet: _Sheet) -> Part:
 _SHOWS: dict[str, tuple[str, str, Callable[[_Sheet], Part]]] = {
     "responses": ("Responses", "responses", _responses),
     "variance": ("Variance", "variance_decomposition", _variance),
+    "long-run": ("Long run", "long_run", _long_run),
     "shocks": ("Shocks", "shocks", _shocks),
     "correlations": ("Correlations", "conditional_correlations", _correlations),
     "history": ("History", "historical_decomposition", _history),

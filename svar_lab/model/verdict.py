@@ -129,7 +129,9 @@ def _findings(economy: sv.Economy, singular: bool) -> list[Finding]:
         findings.append(Finding.of("fault" if singular else "warning", notes["invertibility"]))
     else:
         fade = economy.invertibility().largest_eigenvalue
-        words = f"the observables reveal the shocks. Distant lags fade by {fade:.3f} a period"
+        words = "the observables reveal the shocks. " + (
+            f"Distant lags fade by {fade:.3f} a period" if fade >= 5e-4 else "A few lags are enough"
+        )
         slowly = ", so a VAR needs many" if fade > 0.9 else ""
         findings.append(Finding("good", "Invertible:", f"{words}{slowly}."))
     if "long_run" in notes:

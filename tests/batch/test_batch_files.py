@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 import svar_core as sv
+from svar_core.batch.batch_file import read_batch
 from svar_core.runtime.jobs import run
 from svar_lab.cli import app
 
@@ -205,3 +206,8 @@ def test_the_command_checks_and_runs(write, tmp_path):
     assert CliRunner().invoke(app, ["run", study, "--threads", "1"]).exit_code == 0
     written = {path.name for path in tmp_path.iterdir()} - {"study.toml"}
     assert written == {"study.csv", "study.scores.csv", "study.dropped.csv", "study.csv.json"}
+
+
+def test_a_file_saved_as_utf_16(tmp_path):
+    (tmp_path / "study.toml").write_text(BASE, encoding="utf-16")
+    assert read_batch(tmp_path / "study.toml").text == BASE

@@ -114,7 +114,7 @@ def test_the_controls_rebuild_each_example(client, name):
 @pytest.mark.parametrize(
     "state",
     [
-        *({"result": show} for show in SHOWS),
+        *({"result": show} for show in [*SHOWS, "long-run"]),
         {"view": "variables"},
         {"view": "checks"},
         {"view": "trust", "trust.run": "true", "trust.economy": "long-var", "trust.samples": 20},

@@ -12,12 +12,13 @@ from typing import Any
 import pandas as pd
 
 from svar_core.errors import OptionError, unknown_name
+from svar_core.text import FORMULA
 
 RECORD_VERSION = 1
 _ROWS_PER_WRITE = 20_000
 _TABLES_PER_WRITE = 50
-# A spreadsheet would run such text as a formula. A quote is doubled so that reading can undo it.
-_NEEDS_QUOTE = re.compile(r"^(?=[=+\-@\t\r'])")
+# A formula gets a leading quote. So does a quote, so that reading can undo it.
+_NEEDS_QUOTE = re.compile(rf"^(?={FORMULA.pattern}|')")
 _NAME_COLUMNS = ("economy", "estimator", "variable", "other", "shock")
 # Later versions read every digit unasked, and warn if asked.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))

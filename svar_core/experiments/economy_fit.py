@@ -55,12 +55,12 @@ class EconomyFit:
     """The best search ended where the likelihood is flat, inside the bounds, at a true maximum."""
     starts: pd.DataFrame
     """Where each search ended."""
-    report: tuple[str, ...]
+    notes: tuple[str, ...]
     """The data used and how the search went, in sentences."""
 
     def __repr__(self) -> str:
         table = self.table.to_string(index=False, float_format="{:.4g}".format)
-        return "\n".join([f"<EconomyFit of {self.economy.name}>", table, *self.report])
+        return "\n".join([f"<EconomyFit of {self.economy.name}>", table, *self.notes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +131,7 @@ class EconomyFitPlan:
             log_likelihood=best.log_likelihood,
             converged=bool(best.converged and np.isfinite(errors).all()),
             starts=pd.DataFrame(ends, columns=[*self._names, "log_likelihood", "converged"]),
-            report=(*surface.observations.notes, *_report(best, pieces, table)),
+            notes=(*surface.observations.notes, *_report(best, pieces, table)),
         )
 
     @property

@@ -70,7 +70,7 @@ class TrustPlan:
     @property
     def key(self) -> str:
         fitting = self.fitting
-        origin = fitting.key if isinstance(fitting, EconomyFitPlan) else fitting and fitting.report
+        origin = fitting.key if isinstance(fitting, EconomyFitPlan) else fitting and fitting.notes
         design = list(self.matched.items()), self.draws, self.bootstrap_draws, self.seed
         return digest("trust", self.analysis.key, self.economy.key, origin, design)
 

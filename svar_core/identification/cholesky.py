@@ -16,6 +16,7 @@ from svar_core.reduced_form.small_linalg import cholesky
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import VAR_OPTIONS, VarSpec
 from svar_core.series import Series, variables_of
+from svar_core.text import listed
 
 ORDERING = Names(
     name="ordering",
@@ -86,7 +87,7 @@ def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -
         return []
     standard = economy.parameters.get("timing") == "standard" and moved == ["hours"]
     return [
-        f"The Cholesky ordering is false here: {economy.shocks[0]} moves {' and '.join(moved)} "
+        f"The Cholesky ordering is false here: {economy.shocks[0]} moves {listed(moved)} "
         f"on impact.{' Under recursive timing it does not.' if standard else ''}"
     ]
 

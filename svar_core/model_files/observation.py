@@ -14,6 +14,7 @@ from svar_core.model_files.unit_roots import decompose
 from svar_core.options import Settings
 from svar_core.runtime.pool import single_threaded_blas
 from svar_core.series import DIFFERENCE, LEVEL, Series
+from svar_core.text import listed
 
 _PERCENT = 100.0
 _NEGLIGIBLE = 1e-9
@@ -264,5 +265,4 @@ def _long_run_note(
 
 
 def _list(names: Sequence[str]) -> str:
-    shown = [*names[:8], f"{len(names) - 8} more"] if len(names) > 9 else list(names)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+    return listed(names, most=9)

@@ -312,7 +312,7 @@ def _fit(fitted: sv.EconomyFit, script: str) -> Part:
     return Table(
         name="fitted-economy",
         title="The fitted economy" + ("" if fitted.converged else ": the search did not converge"),
-        sentence=" ".join(fitted.report),
+        sentence=" ".join(fitted.notes),
         table=fitted.table[list(_FIT)].rename(columns=_FIT),
         code=f"{script}table = verdict.economy_fit.table\n{_renaming(_FIT)}",
         footnote=(

@@ -72,7 +72,7 @@ def test_standard_errors_are_those_of_the_hessian_in_the_parameters():
     assert_allclose(fit.table["standard_error"], np.sqrt(np.diag(np.linalg.inv(-hessian))), 0.01)
     assert likelihood(estimate) == pytest.approx(fit.log_likelihood)
     assert seen == [(1, 3), (2, 3), (3, 3)]
-    assert "All 3 starting points" in fit.report[-1]
+    assert "All 3 starting points" in fit.notes[-1]
 
 
 def test_the_form_and_names_of_the_users_series_do_not_matter():
@@ -90,7 +90,7 @@ def test_the_form_and_names_of_the_users_series_do_not_matter():
 def test_a_bound_is_reported():
     fit = sv.fit_economy(sv.economy("rbc-cev").simulate(100) / 1000, starts=1)
     assert not fit.converged
-    assert any("edge of its range" in line for line in fit.report)
+    assert any("edge of its range" in line for line in fit.notes)
 
 
 def test_refusals():

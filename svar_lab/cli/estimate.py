@@ -18,12 +18,18 @@ from svar_core.errors import unknown_name
 from svar_core.identification.registry import ESTIMATOR_OPTIONS, estimators_sharing
 from svar_lab.cli.arguments import free_options, options_table, read_estimator
 from svar_lab.cli.compiling import compilation_notice
-from svar_lab.cli.progress import run_with_progress
+from svar_lab.cli.reporting import (
+    PRINTED_HORIZONS,
+    Threads,
+    check_out_file,
+    print_notes,
+    print_table,
+    run_with_progress,
+)
 from svar_lab.exports import EXPORTS
 from svar_lab.exports.results import encoded
 from svar_lab.exports.tables import to_csv
 
-_PRINTED_HORIZONS = [0, 1, 4, 8, 20, 40]
 _MOST_COLUMNS_UNASKED = 12
 _FIELDS = [one.name for one in fields(sv.Formula) if one.name != "name"]
 _SINGLE_FIELDS = {one.name for one in FORMULA_OPTIONS}
@@ -63,6 +69,7 @@ def estimate(
         typer.Option(help="Write everything as .xlsx, .zip (CSV), .tex, .py or .json (a study "
         "file), or the chosen table as .csv. Repeat it for several."),
     ] = None,
+    threads: Threads = None,
     columns: Annotated[
         bool, typer.Option("--columns", help="Only read the files and list their series.")
     ] = False,
@@ -105,13 +112,12 @@ def estimate(
     chosen = _estimators(estimators, base, given)
     analysis = sv.Analysis(tables, recipe, chosen, **settings)
     with compilation_notice():
-        results = run_with_progress(sv.plan_analysis(analysis), "Estimating")
+        results = run_with_progress(sv.plan_analysis(analysis), "Estimating", threads)
         if not results.fits:
             raise sv.EstimationError("\n".join(results.problems.values()))
         _print(results, table)
         stand_ins = sv.data_example(example).stand_ins if example and not files else ()
-        for note in (*stand_ins, *results.notes, *_warnings(results)):
-            typer.echo(f"Note: {note}", err=True)
+        print_notes([*stand_ins, *results.notes, *_warnings(results)])
         for path in out or []:
             _write(results, table, path)
 
@@ -210,11 +216,11 @@ def _estimators(
 def _print(results: sv.AnalysisResults, name: str) -> None:
     shown = results.table(name)
     if "horizon" in shown and name != "data":
-        shown = shown[shown["horizon"].isin([*_PRINTED_HORIZONS, results.analysis.horizon])]
+        shown = shown[shown["horizon"].isin([*PRINTED_HORIZONS, results.analysis.horizon])]
     if shown.empty:
         typer.echo(f"These estimators give no {TABLES[name].lower()}.")
     else:
-        typer.echo(shown.to_string(index=False, float_format="{:z.3f}".format, na_rep="-"))
+        print_table(shown)
 
 
 def _warnings(results: sv.AnalysisResults) -> list[str]:
@@ -229,8 +235,7 @@ def _warnings(results: sv.AnalysisResults) -> list[str]:
 def _check_target(path: Path, files: Sequence[Path]) -> None:
     if path.suffix.lower()[1:] not in (*EXPORTS, "csv"):
         raise sv.OptionError(f"--out must end in .{', .'.join(EXPORTS)} or .csv, not {path.name}.")
-    if path.is_dir() or not path.parent.is_dir():
-        raise sv.OptionError(f"--out must name a file in a folder that exists, not {path}.")
+    check_out_file(path)
     if path.exists() and any(one.exists() and path.samefile(one) for one in files):
         raise sv.OptionError(f"--out {path} would overwrite your data. Choose another name.")
 

@@ -6,13 +6,15 @@ from typing import Annotated
 from urllib.parse import urlsplit
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
 import svar_core as sv
 from svar_core.replication.replicate import PAPER_NAMES, chosen_papers
 from svar_core.runtime.blocks import SEED
 from svar_lab.cli.compiling import compilation_notice
+from svar_lab.cli.reporting import (
+    Threads,
+    shown_progress,
+)
 from svar_lab.cli.serve import USUAL_PORT
 
 
@@ -29,6 +31,7 @@ def replicate(
         typer.Option("--quick", help="Few samples: a check that it runs, with rough verdicts."),
     ] = False,
     seed: Annotated[int, typer.Option(help=SEED.explanation)] = SEED.default,
+    threads: Threads = None,
     lab_url: Annotated[
         str, typer.Option(help="The dashboard that the report's links open.")
     ] = f"http://127.0.0.1:{USUAL_PORT}/",
@@ -37,16 +40,8 @@ def replicate(
     names, seed = [paper.name for paper in chosen_papers(papers or None)], SEED.check(seed)
     _check_address(lab_url)
     _prepare(out)
-    console = Console(stderr=True)
-    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
-    with compilation_notice(), bar:
-        task = bar.add_task("Replicating")
-        result = sv.replicate(
-            names,
-            quick=quick,
-            seed=seed,
-            progress=lambda done, total: bar.update(task, completed=done, total=total),
-        )
+    with compilation_notice(), shown_progress("Replicating") as progress:
+        result = sv.replicate(names, quick=quick, seed=seed, threads=threads, progress=progress)
     typer.echo(result.summary().rename_axis(columns=None).reset_index().to_string(index=False))
 
     from svar_lab.replication.report import report_html  # It loads Dash, through the kit.

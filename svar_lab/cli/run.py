@@ -4,25 +4,28 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
 import svar_core as sv
 from svar_core.batch.batch_file import read_batch
 from svar_core.batch.grid import plan_grid
 from svar_lab.cli.compiling import compilation_notice
+from svar_lab.cli.reporting import (
+    Threads,
+    print_notes,
+    terminal_bar,
+)
 
 _NOTES_SHOWN = 10
 _INTERRUPTED = 130
 
 
 def run(
-    study: Annotated[Path, typer.Argument(help="A batch file, in TOML.")],
+    study: Annotated[Path, typer.Argument(metavar="FILE", help="A batch file, in TOML.")],
     out: Annotated[
         Path | None,
         typer.Option(help="A .csv or .parquet file. The default is a CSV beside the batch file."),
     ] = None,
-    threads: Annotated[int | None, typer.Option(help="Cores to use here; by default all.")] = None,
+    threads: Threads = None,
     scheduler: Annotated[
         str | None,
         typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
@@ -54,9 +57,9 @@ def run(
 def _run_with_progress(
     study: Path, out: Path | None, threads: int | None, scheduler: str | None
 ) -> sv.BatchResults:
-    console = Console(stderr=True)
     tenths: int | None = None
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+    with terminal_bar() as bar:
+        console = bar.console
         task = bar.add_task("Checking", total=None)
 
         def report(done: int, total: int) -> None:
@@ -74,7 +77,6 @@ def _run_with_progress(
 
 
 def _print_notes(notes: tuple[str, ...]) -> None:
-    for note in notes[:_NOTES_SHOWN]:
-        typer.echo(f"Note: {note}", err=True)
+    print_notes(notes[:_NOTES_SHOWN])
     if len(notes) > _NOTES_SHOWN:
         typer.echo(f"The run's .json record lists all {len(notes):,} notes.", err=True)

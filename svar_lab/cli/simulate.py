@@ -17,11 +17,17 @@ from svar_core.runtime.jobs import Job
 from svar_lab.cli import models
 from svar_lab.cli.arguments import free_options, options_table, read_estimator
 from svar_lab.cli.compiling import compilation_notice
-from svar_lab.cli.progress import run_with_progress
+from svar_lab.cli.reporting import (
+    PRINTED_HORIZONS,
+    Threads,
+    check_out_file,
+    print_notes,
+    print_table,
+    run_with_progress,
+)
 
 FREE_OPTIONS = {"allow_extra_args": True, "ignore_unknown_options": True}
 _PRINTED = ["truth", "population", "median", "bias", "sd", "rmse"]
-_PRINTED_HORIZONS = [0, 1, 4, 8, 20, 40]
 
 
 def simulate(
@@ -55,6 +61,7 @@ def simulate(
     out: Annotated[
         Path | None, typer.Option(help="Write every row and column to this CSV file.")
     ] = None,
+    threads: Threads = None,
     options: Annotated[
         bool, typer.Option("--options", help="List this economy's and these estimators' options.")
     ] = False,
@@ -72,8 +79,8 @@ def simulate(
         for one in estimators:
             Console().print(options_table(one.method.label, one.method.options))
         return
-    if out and (out.is_dir() or not out.parent.is_dir()):
-        raise sv.OptionError(f"--out must name a file in a folder that exists, not {out}.")
+    if out:
+        check_out_file(out)
 
     given = free_options(context.args)
     if shock and not model:
@@ -95,7 +102,7 @@ def simulate(
         else sv.plan_monte_carlo(solved, estimators, **design)
     )
     with compilation_notice():
-        result = run_with_progress(job, "Simulating")
+        result = run_with_progress(job, "Simulating", threads)
         table = result.summary(statistic)
     if out:
         _write(table, out)
@@ -116,14 +123,13 @@ def _write(table: pd.DataFrame, out: Path) -> None:
 def _print(table: pd.DataFrame) -> None:
     shown = table[[*table.columns[: list(table.columns).index("truth")], *_PRINTED]]
     if "horizon" in table:
-        shown = shown[table["horizon"].isin([*_PRINTED_HORIZONS, table["horizon"].max()])]
-    typer.echo(shown.to_string(index=False, float_format="{:z.3f}".format, na_rep="-"))
+        shown = shown[table["horizon"].isin([*PRINTED_HORIZONS, table["horizon"].max()])]
+    print_table(shown)
     typer.echo("--out FILE.csv writes every row and column.", err=True)
 
 
 def _report(result: sv.Study | sv.Sweep) -> None:
-    for note in result.notes:
-        typer.echo(f"Note: {note}", err=True)
+    print_notes(result.notes)
     dropped = result.dropped
     if isinstance(dropped, pd.DataFrame):
         dropped = dropped.groupby("estimator", sort=False)["dropped"].sum()

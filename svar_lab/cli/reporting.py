@@ -1,0 +1,52 @@
+"""What the commands share while they work and when they report."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import pandas as pd
+import typer
+from rich.console import Console
+from rich.progress import Progress as Bar
+
+from svar_core.errors import OptionError
+from svar_core.runtime.jobs import Job, Progress, run
+
+PRINTED_HORIZONS = (0, 1, 4, 8, 20, 40)
+
+Threads = Annotated[int | None, typer.Option(help="Cores to use here; by default all.")]
+Result = TypeVar("Result")
+
+
+def terminal_bar() -> Bar:
+    """It shows only on a terminal, and leaves no trace."""
+    console = Console(stderr=True)
+    return Bar(console=console, transient=True, disable=not console.is_terminal)
+
+
+@contextmanager
+def shown_progress(doing: str) -> Iterator[Progress]:
+    with terminal_bar() as bar:
+        task = bar.add_task(doing, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def run_with_progress(job: Job[Result], doing: str, threads: int | None) -> Result:
+    with shown_progress(doing) as progress:
+        return run(job, threads, progress)
+
+
+def print_table(table: pd.DataFrame) -> None:
+    typer.echo(table.to_string(index=False, float_format="{:z.3f}".format, na_rep="-"))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        typer.echo(f"Note: {note}", err=True)
+
+
+def check_out_file(path: Path) -> None:
+    """Before the work, so that none of it is lost."""
+    if path.is_dir() or not path.parent.is_dir():
+        raise OptionError(f"--out must name a file in a folder that exists, not {path}.")

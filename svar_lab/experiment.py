@@ -88,7 +88,7 @@ class Experiment:
         if len(counts) == len(self.estimators) and len(set(counts.values())) == 1:
             return f"{words} Dropped as explosive or singular: {max(counts.values()):,}."
         if (most := max(counts.values())) <= _FEW_DROPPED * draws:
-            return f"{words} Dropped as unusable: at most {most:,} an estimator."
+            return f"{words} Dropped as unusable: at most {most:,}."
         each = "; ".join(f"{count:,} for {self.names[label]}" for label, count in counts.items())
         return f"{words} Dropped as explosive, singular or not invertible: {each}."
 

@@ -44,11 +44,11 @@ class Units:
 
     def amount(self, value: float) -> str:
         """A response, with its sign."""
-        return f"{signed(value)}%" if self.percent else _any_scale(value)
+        return f"{_visible(value)}%" if self.percent else _any_scale(value)
 
     def difference(self, value: float) -> str:
         """An error, with its sign."""
-        return f"{signed(value)} points" if self.percent else _any_scale(value)
+        return f"{_visible(value)} points" if self.percent else _any_scale(value)
 
     def distance(self, value: float) -> str:
         """An error that has no sign."""
@@ -57,6 +57,11 @@ class Units:
     def size(self, value: float) -> str:
         """A spread or a distance, without a unit."""
         return f"{value:.2f}" if self.percent else figures(value)
+
+
+def _visible(value: float) -> str:
+    """Two decimals, or as many more as it takes to show a digit. Rounding error reads as 0."""
+    return signed(value, next((digits for digits in range(2, 9) if round(value, digits)), 2))
 
 
 def _any_scale(value: float) -> str:

@@ -60,7 +60,7 @@ def _read(table: pd.DataFrame, own: pd.Series, experiment: Experiment) -> str:
     others = table[table["shock"] != shock]
     if others.empty:
         return words
-    worst = others.loc[others["median"].abs().idxmax()]
+    worst = others.loc[others["median"].abs().round(9).idxmax()]
     return (
         f"{words} {experiment.names[str(worst['estimator'])]} takes in the most of another "
         f"shock: {signed(float(worst['median']))} with {spoken(str(worst['shock']))}."

@@ -114,7 +114,7 @@ def ranking(visit: Visit, experiment: Experiment) -> list[Part]:
         name="scores",
         title=f"Every measure for {spoken(variable)} {when(at)}",
         sentence=(
-            "★ wins its column; ☆ ties for the lead. Monte Carlo standard errors are in brackets. "
+            "★ wins its column; ☆ ties for the lead. In brackets: standard errors. "
             f"Cumulated: horizons 0 to {last}."
         ),
         table=table,

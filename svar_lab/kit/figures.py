@@ -54,7 +54,9 @@ class Figure:
         least = f"calc({self._least_height(width)}px * var(--scale))"
         if self.size == "small":
             return least
-        free = f"100vh - var(--cards-top, 150px) - {AROUND_THE_CHART}px * var(--scale)"
+        # Presenting enlarges the words but hides the buttons, so the frame grows half as fast.
+        around = f"{AROUND_THE_CHART / 2}px * (1 + var(--scale))"
+        free = f"100vh - var(--cards-top, 150px) - {around}"
         return f"max({least}, min({free}, 70vw, 900px))"
 
     def to_plotly(self, width: int) -> dict[str, Any]:
@@ -106,11 +108,8 @@ class Figure:
         room = (width - _LEFT) // self._grid(width)[1]
         if all(8.8 * len(panel.title) <= room - 10 for panel in self.panels):
             return {}
-        letters = max(12, (room - 40) // _SMALL_LETTER)
-        return {
-            panel.title: wrap(panel.title, letters, max_lines=_MOST_TITLE_LINES, placeholder="…")
-            for panel in self.panels
-        }
+        letters = max(12, (room - 34) // _SMALL_LETTER)
+        return {panel.title: _title_lines(panel.title, letters) for panel in self.panels}
 
     def _further_lines(self, width: int) -> int:
         """The pixels a row needs for titles beyond two lines, and for names under its axis."""
@@ -163,6 +162,14 @@ def _axis(anchor: str, domain: list[float]) -> dict[str, Any]:
         **{"tickfont": {"color": MUTED, "size": 12}, "ticklen": 4, **colours},
         **{"exponentformat": "e", "minexponent": 5},  # Left alone, 0.0005 would read 500μ.
     }
+
+
+def _title_lines(title: str, letters: int) -> list[str]:
+    """A title such as "Hours: Max-share" breaks best after its colon."""
+    halves = title.replace(": ", ":\n", 1).splitlines()
+    if len(title) > letters >= max(map(len, halves), default=0):
+        return halves
+    return wrap(title, letters, max_lines=_MOST_TITLE_LINES, placeholder="…")
 
 
 def _tick_letters(panel: Panel, ranges: Mapping[str, tuple[float, float]]) -> int:

@@ -43,7 +43,9 @@ def implied_variance(visit: Visit, experiment: Experiment) -> list[Chart]:
         name="implied-variance",
         title=_variance_title(experiment, variable),
         sentence=f"The true variance is {true}. The median estimate implies {medians}.",
-        figure=Figure([Panel("", drawn, "variance", names=experiment.names)], "", units),
+        figure=Figure(
+            [Panel("", drawn, "variance", names=_names_of(table, experiment))], "", units
+        ),
         table=table,
         code=experiment.script(code_for("implied_variance", variable), keep=["implied_variance"]),
         footnote=f"{experiment.footnote(summary)} Bars are medians.",
@@ -124,13 +126,17 @@ def _error_panel(
         return Panel(title, estimator_lines(rows, swept.x, "error", experiment), **swept.panel)
     errors = rows.set_index("estimator")["error"].to_dict()
     bars = estimator_bars(errors, "Error", experiment) | {"textposition": "auto"}
-    return Panel(title, [bars], names=experiment.names)
+    return Panel(title, [bars], names=_names_of(rows, experiment))
+
+
+def _names_of(rows: pd.DataFrame, experiment: Experiment) -> dict[str, str]:
+    return {label: experiment.names[label] for label in rows["estimator"]}
 
 
 def _read_errors(current: pd.DataFrame, experiment: Experiment, setting: str) -> str:
     if len(joint := current[current["variable"] == JOINTLY]):
         errors = span(joint["error"], experiment.names, _whole_percent)
-        return f"{setting} the error for all series together, by the trace measure, is {errors}."
+        return f"{setting} the overall error, or trace measure, is {errors}."
     worst = current.iloc[current["error"].abs().argmax()]
     same = (current["variable"] == worst["variable"]) & (current["other"] == worst["other"])
     errors = span(current.loc[same, "error"], experiment.names, _whole_percent)

@@ -23,6 +23,7 @@ def test_it_opens_on_a_finished_chart_that_fits_beside_its_sliders(dashboard):
     dashboard.button("Show code").click()
     expect(dashboard.page.get_by_role("dialog")).to_contain_text("sv.monte_carlo(")
     expect(dashboard.page.get_by_role("dialog")).to_have_css("opacity", "1")
+    expect(dashboard.button("Close")).to_be_in_viewport()
     assert dashboard.accessibility_violations() == []
     dashboard.page.keyboard.press("Escape")
     dashboard.button("Table").click()

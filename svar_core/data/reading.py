@@ -44,7 +44,7 @@ class Reading:
         return frequency_of(self.frame.index)
 
     @property
-    def summary(self) -> str:
+    def headline(self) -> str:
         rows, series = self.frame.shape
         if self.frequency is None:
             return f"{series:,} series, {counted(rows, 'row')} without dates."
@@ -52,7 +52,7 @@ class Reading:
         return f"{series:,} {self.frequency} series, {first} to {last} ({counted(rows, 'row')})."
 
     def __repr__(self) -> str:
-        title = f"{self.name}: {self.summary}" if self.name else self.summary
+        title = f"{self.name}: {self.headline}" if self.name else self.headline
         return "\n  ".join([title, *self.notes, *self.warnings])
 
 

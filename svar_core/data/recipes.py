@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from svar_core.data.choices import AUTO, FREQUENCIES, quoted
 from svar_core.errors import OptionError, unknown_name
-from svar_core.options import Choice, Flag, Number, Option
+from svar_core.options import Choice, Flag, Number, Option, one_or_several
 from svar_core.series import DIFFERENCE, LEVEL, Series
 
 RECIPE_VERSION = 1
@@ -245,9 +245,7 @@ def _texts(given: object, option: str) -> tuple[str, ...]:
         raise OptionError(f"{option} must be a name or a list of names.", option)
     if given is None or given == "":
         return ()
-    if isinstance(given, Iterable) and not isinstance(given, str):
-        return tuple(map(str, given))
-    return (str(given),)
+    return tuple(map(str, one_or_several(given)))
 
 
 def _stated(item: Formula | Recipe) -> dict[str, Any]:

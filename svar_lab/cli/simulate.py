@@ -25,6 +25,7 @@ from svar_lab.cli.reporting import (
     print_table,
     run_with_progress,
 )
+from svar_lab.exports.tables import to_csv
 
 FREE_OPTIONS = {"allow_extra_args": True, "ignore_unknown_options": True}
 _PRINTED = ["truth", "population", "median", "bias", "sd", "rmse"]
@@ -113,7 +114,7 @@ def simulate(
 
 def _write(table: pd.DataFrame, out: Path) -> None:
     try:
-        table.to_csv(out, index=False)
+        out.write_text(to_csv(table), encoding="utf-8")
     except OSError as error:
         _print(table)
         raise sv.OptionError(f"Cannot write {out}: {error.strerror}.") from None

@@ -130,7 +130,10 @@ def _file(file: File, number: int, correcting: bool) -> Part:
     )
     body: list[Component] = []
     if reading := file.attempt.reading:
-        body += [html.P(reading.summary), html.P(" ".join(reading.notes), className="field-remark")]
+        body += [
+            html.P(reading.headline),
+            html.P(" ".join(reading.notes), className="field-remark"),
+        ]
         body += [html.P(" ".join(reading.warnings), className="notice")] * bool(reading.warnings)
         body.append(_preview(reading.frame, file.name))
     elif doubt := file.attempt.doubt:

@@ -126,21 +126,14 @@ def encoded(text: str) -> bytes:
 @dataclass(frozen=True)
 class Export:
     label: str
-    media_type: str
     content: Callable[[Reportable], bytes]
 
 
 EXPORTS: Mapping[str, Export] = {
-    "xlsx": Export(
-        "Excel workbook",
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        to_workbook,
-    ),
-    "zip": Export("CSV files", "application/zip", to_csv_zip),
-    "tex": Export("LaTeX", "application/x-tex", lambda results: encoded(to_document(results))),
-    "py": Export(
-        "Python script", "text/x-python", lambda results: encoded(to_script(results.analysis))
-    ),
-    "json": Export("Study file", "application/json", lambda results: study_bytes(results.analysis)),
+    "xlsx": Export("Excel workbook", to_workbook),
+    "zip": Export("CSV files", to_csv_zip),
+    "tex": Export("LaTeX", lambda results: encoded(to_document(results))),
+    "py": Export("Python script", lambda results: encoded(to_script(results.analysis))),
+    "json": Export("Study file", lambda results: study_bytes(results.analysis)),
 }
 """By file extension."""

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svar_core.text import FORMULA
 from svar_lab.exports.latex import latex_text
 
 _LINE = 150
@@ -55,7 +56,7 @@ def numeric_columns(table: pd.DataFrame) -> list[bool]:
 
 
 def _inert(value: Any) -> Any:
-    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    is_formula = isinstance(value, str) and FORMULA.match(value)
     return f"'{value}" if is_formula else value
 
 

@@ -95,9 +95,15 @@ def read_study(source: str | PathLike[str] | bytes) -> Analysis:
     check_bytes(len(source))
     try:
         content = json.loads(source)
-    except (ValueError, RecursionError):
+    except UnicodeDecodeError:
         raise DataError(
-            "This is not a study file of SVAR Lab, or it was cut short: it is not valid JSON."
+            "This is not a study file of SVAR Lab, or it is not saved as UTF-8."
+        ) from None
+    except (ValueError, RecursionError) as error:
+        where = f" in line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise DataError(
+            "This is not a study file of SVAR Lab, or it was cut short: "
+            f"it is not valid JSON{where}."
         ) from None
     return study_from_dict(content)
 

@@ -185,10 +185,7 @@ def _variance(sheet: _Sheet) -> Part:
     )
 
 
-def _long_run(sheet: _Sheet) -> Part:
-    if sheet.table.empty:
-        raise NothingToShowError("These estimates have a unit root, so no sum of responses exists.")
-    shock = sheet.shock()
+def _long_run(sheet: _Sheet, shock: str) -> Part:
     _, card = sheet.rows(shock=shock)
     return Table(
         title=f"Long-run effects of the {shock} shock",
@@ -351,7 +348,6 @@ def _history(sheet: _Sheet) -> Part:
 _SHOWS: dict[str, tuple[str, str, Callable[[_Sheet], Part]]] = {
     "responses": ("Responses", "responses", _responses),
     "variance": ("Variance", "variance_decomposition", _variance),
-    "long-run": ("Long run", "long_run", _long_run),
     "shocks": ("Shocks", "shocks", _shocks),
     "correlations": ("Correlations", "conditional_correlations", _correlations),
     "history": ("History", "historical_decomposition", _history),
@@ -376,4 +372,10 @@ def results(visit: Visit, desk: Desk) -> list[Part]:
     ]
     if example := desk.example:
         notes = [f"{example.explanation} After {example.source}.", *example.stand_ins, *notes]
-    return [card(_Sheet(visit, desk, found, name, script)), *notes_card("Notes", notes)]
+    shown = card(_Sheet(visit, desk, found, name, script))
+    parts = [shown, *notes_card("Notes", notes)]
+    if name == "responses" and isinstance(shown, Chart):
+        shock = shown.table["shock"].iloc[0]
+        if (found.table("long_run")["shock"] == shock).any():
+            parts.append(_long_run(_Sheet(visit, desk, found, "long_run", script), shock))
+    return parts

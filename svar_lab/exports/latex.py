@@ -45,7 +45,7 @@ def latex_text(text: str) -> str:
 def _letter(letter: str) -> str:
     if letter in _ESCAPES:
         return _ESCAPES[letter]
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if not marks:
         if base.isspace() or unicodedata.category(base) == "Cc":
             return " "

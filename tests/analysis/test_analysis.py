@@ -169,3 +169,9 @@ def test_a_pages_limits(debate):
 @pytest.mark.parametrize("name", [name for name, one in sv.DATA_EXAMPLES.items() if one.bundled])
 def test_every_example_runs(name):
     assert sv.analyse(sv.Analysis.of_example(name, bands="none")).problems == {}
+
+
+@pytest.mark.parametrize(("content", "cause"), [(b'{"a": "\xe9"}', "UTF-8"), (b"{\n,}", "line 2")])
+def test_a_study_file_edited_by_hand_is_refused_with_the_cause(content, cause):
+    with pytest.raises(sv.DataError, match=cause):
+        sv.read_study(content)

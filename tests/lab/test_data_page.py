@@ -114,7 +114,7 @@ def test_the_controls_rebuild_each_example(client, name):
 @pytest.mark.parametrize(
     "state",
     [
-        *({"result": show} for show in [*SHOWS, "long-run"]),
+        *({"result": show} for show in SHOWS),
         {"view": "variables"},
         {"view": "checks"},
         {"view": "trust", "trust.run": "true", "trust.economy": "long-var", "trust.samples": 20},
@@ -138,6 +138,12 @@ def test_every_method_can_be_added_and_shown(client, method):
         assert isinstance(result.cards[0], Card) or (method, show) == ("two-step", "variance")
         assert "nan" not in getattr(result.cards[0], "sentence", "").split()
         reply(result, Question())
+
+
+def test_long_run_effects_stand_below_the_responses(client):
+    cards = client.ask({"source": "hours-1955", "bands": "none", "horizon": 200}).cards
+    path, limit = (one.table.query("estimator == 'Hours in differences'") for one in cards[::2])
+    assert limit["estimate"].iloc[1] == pytest.approx(path["estimate"].iloc[-1])
 
 
 def test_a_variable_is_built_by_choice(tab):

@@ -7,6 +7,7 @@ from typing import Self
 import pandas as pd
 
 from svar_core import Economy, Estimator
+from svar_core.text import listed
 
 _RESCALED_SHOCKS = ("long-run", "cev-nw", "cev-am")
 
@@ -91,11 +92,6 @@ def signed(value: float, digits: int = 2) -> str:
 def figures(value: float) -> str:
     """Three significant figures, without an exponent for the large."""
     return (f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:z.3g}").replace("-", "−")
-
-
-def listed(words: Iterable[str]) -> str:
-    *first, last = words
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def same_shock(correlations: pd.Series, estimators: Iterable[Estimator]) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 import svar_core as sv
 from svar_core.experiments.sweep import PointResult, sweepable
 from svar_core.options import Integer, Number, Option
+from svar_core.text import listed
 from svar_lab.compare.field import without
 from svar_lab.compare.measures import Criterion, notify_once, rows_of_variable
 from svar_lab.experiment import Experiment, Grid
@@ -19,7 +20,6 @@ from svar_lab.model.family import solve_ahead
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.summaries import Summary, summarise
 from svar_lab.sweeps import run_points
-from svar_lab.wording import listed
 
 MOST_VALUES = 20
 

@@ -10,12 +10,13 @@ import pandas as pd
 import svar_core as sv
 from svar_core.economies.economy import HORIZON
 from svar_core.options import Slider
+from svar_core.text import listed
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Visit
 from svar_lab.lab.choices import main_variable
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.summaries import Summary, summarise
-from svar_lab.wording import capitalised, figures, listed, spoken
+from svar_lab.wording import capitalised, figures, spoken
 
 CORRELATION = "shock_correlation"
 AT_HORIZON = replace(

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 import svar_core as sv
 from svar_core.experiments.scores import rank, select_scores, verdict_of
+from svar_core.text import listed
 from svar_lab.compare.measures import (
     AT_HORIZON,
     CORRELATION,
@@ -25,7 +26,7 @@ from svar_lab.exports.tables import rows_of
 from svar_lab.kit import INK, Chart, Figure, Panel, Part, Table, Text, Visit, traces
 from svar_lab.kit.parts import Values
 from svar_lab.lab.choices import rows_for
-from svar_lab.wording import listed, same_shock, spoken
+from svar_lab.wording import same_shock, spoken
 
 HEADINGS = {
     "estimator": "Estimator",

@@ -4,12 +4,13 @@ from typing import Any
 
 import pandas as pd
 
+from svar_core.text import listed
 from svar_lab.compare.axes import Axis, ask_axis, run_sweep
 from svar_lab.compare.by_horizon import SHADING, lines_with_errors
 from svar_lab.compare.measures import Criterion, ask_criterion
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, Panel, Visit
-from svar_lab.wording import figures, listed
+from svar_lab.wording import figures
 
 POINTS = 10
 WAITING = "The first results are on their way."

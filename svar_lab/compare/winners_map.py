@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from svar_core.text import listed
 from svar_lab.compare.axes import Axis, Swept, ask_axis, run_sweep
 from svar_lab.compare.measures import TIE_RULE, ask_criterion
 from svar_lab.compare.sweeps import WAITING
 from svar_lab.experiment import Experiment
 from svar_lab.kit import NEUTRAL, Chart, Figure, NothingToShowError, Panel, Visit, traces
 from svar_lab.kit.traces import Trace
-from svar_lab.wording import figures, listed
+from svar_lab.wording import figures
 
 COLUMNS, ROWS = 6, 5
 _TIE_COLOUR = NEUTRAL.tint(0.12)

@@ -9,6 +9,7 @@ import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
 from svar_core.analysis.diagnostics import Diagnostic
 from svar_core.options import Flag
+from svar_core.text import listed
 from svar_lab.data.desk import Desk
 from svar_lab.data.files import as_it_is
 from svar_lab.data.findings import Calendar, ask_among, findings_of, looks_by_label, script_of
@@ -26,7 +27,6 @@ from svar_lab.kit import (
     Visit,
     traces,
 )
-from svar_lab.wording import listed
 
 _TREND = Flag(
     name="trend",

@@ -8,6 +8,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
+from svar_core.text import listed
 from svar_lab.charts import by_estimator
 from svar_lab.data.desk import Desk
 from svar_lab.data.findings import (
@@ -37,7 +38,7 @@ from svar_lab.kit import (
     traces,
 )
 from svar_lab.kit.looks import LOOKS, NEUTRAL
-from svar_lab.wording import listed, signed, span
+from svar_lab.wording import signed, span
 
 _BASELINES = {"initial and deterministic": "Without shocks", "everything else": "Without the shock"}
 _HATCHES = ("", "/", ".", "x", "\\", "+", "-", "|")

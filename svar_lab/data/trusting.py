@@ -11,6 +11,7 @@ from svar_core.experiments.coverage import BOOTSTRAP_DRAWS
 from svar_core.experiments.trust import FITTED_RBC, LONG_LAGS, TRUST_DRAWS
 from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.options import Flag, Integer, Slider
+from svar_core.text import listed
 from svar_lab.charts import band_traces, by_estimator
 from svar_lab.data.desk import Desk
 from svar_lab.data.files import as_it_is
@@ -28,7 +29,7 @@ from svar_lab.kit import MUTED, Chart, Figure, Panel, Part, Table, Visit, traces
 from svar_lab.model import tab_economy
 from svar_lab.model.family import economy_code
 from svar_lab.model.texts import held
-from svar_lab.wording import listed, span
+from svar_lab.wording import span
 
 OWN_MODEL = "model"
 _UNMATCHED = "-"

@@ -6,9 +6,10 @@ from functools import partial
 import pandas as pd
 
 from svar_core.experiments.one_sample import DRAW, estimated_shocks
+from svar_core.text import listed
 from svar_lab.experiment import Experiment
 from svar_lab.kit import INK, Chart, Figure, Panel, Part, Task, Text, Visit, traces
-from svar_lab.wording import capitalised, listed, same_shock, span, spoken
+from svar_lab.wording import capitalised, same_shock, span, spoken
 
 
 def one_sample(visit: Visit, experiment: Experiment) -> list[Part]:

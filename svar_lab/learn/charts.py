@@ -9,12 +9,13 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.economies.rotation import rotated_responses
+from svar_core.text import listed
 from svar_lab.charts import HORIZON_TITLE, band_panels
 from svar_lab.experiment import Experiment
 from svar_lab.kit import MUTED, NEUTRAL, Chart, Figure, Panel, looks_of, traces
 from svar_lab.learn.lesson import Trial
 from svar_lab.summaries import Summary, summarise
-from svar_lab.wording import listed, signed
+from svar_lab.wording import signed
 
 DRAWS = 500
 LONG_RUN = 400

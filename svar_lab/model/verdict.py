@@ -11,6 +11,7 @@ import svar_core as sv
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE
 from svar_core.experiments.monte_carlo import DRAWS
 from svar_core.runtime.blocks import SEED
+from svar_core.text import listed
 from svar_lab.charts import band_traces
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, NothingToShowError, Panel, Part, Text, Visit, state_button
@@ -20,7 +21,7 @@ from svar_lab.model.family import solve_ahead
 from svar_lab.model.panel import economy_name
 from svar_lab.model.texts import OWN
 from svar_lab.summaries import summarise
-from svar_lab.wording import Units, listed, spoken
+from svar_lab.wording import Units, spoken
 
 ONWARD = {"Lab": "", "Compare": "compare", "Confidence bands": "bands"}
 _DESIGN = {option.name: option.default for option in (SAMPLE_SIZE, DRAWS, HORIZON, SEED)}

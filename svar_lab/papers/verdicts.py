@@ -10,11 +10,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from svar_core.replication.comparisons import AGREES, DIFFERS, NOT_COMPARABLE, RULE, Comparison
+from svar_core.text import listed
 from svar_lab.kit import Custom
 from svar_lab.kit.cards import Card
 from svar_lab.kit.parts import Values
 from svar_lab.replication import layout
-from svar_lab.wording import listed
 
 SIGNS = {AGREES: "✓", DIFFERS: "≠", NOT_COMPARABLE: "◇"}
 _PLURALS = {AGREES: "agree", DIFFERS: "differ", NOT_COMPARABLE: "not comparable"}

@@ -92,7 +92,7 @@ def average_bands(visit: Visit, trial: Trial) -> list[Part]:
         panels.append(Panel(name, drawn, scale="response"))
     chart = Chart(
         name="average-bands",
-        title=f"The average {trial.level} band for {spoken(variable)}, over the true uncertainty",
+        title=f"The average {trial.level} band for {spoken(variable)} and the estimates' spread",
         sentence=_read_widths(table, units),
         figure=Figure(panels, units.horizon, units.level, 4),
         table=table,
@@ -222,7 +222,7 @@ def _read_widths(table: pd.DataFrame, units: Units) -> str:
     ratios = span(rows["width"] / rows["true_width"], _NAMES, "{:.0%}".format)
     return (
         f"{when(at).capitalize()} the truth is {truth} and the grey interval runs from {low} to "
-        f"{high}. As a share of that width, the average band is {ratios}."
+        f"{high}. The average band's width, as a share of that, is {ratios}."
     )
 
 

@@ -149,6 +149,7 @@ class Field(Part):
         if isinstance(option, Choice | Several):
             data = [{"value": word, "label": label} for word, label in option.choices]
             shared = {"data": data, "maxDropdownHeight": 420, **named}
+            shared["scrollAreaProps"] = {"type": "auto"}  # A long list shows that it goes on.
             if isinstance(option, Several):
                 shared |= {"maxValues": option.most} if option.most else {}
                 shared |= (

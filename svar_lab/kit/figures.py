@@ -174,8 +174,8 @@ def _title_lines(title: str, letters: int) -> list[str]:
 
 def _tick_letters(panel: Panel, ranges: Mapping[str, tuple[float, float]]) -> int:
     """About how long the labels of the vertical axis are. Plotly leaves no room for them."""
-    values = panel.y_range or ranges.get(panel.scale)
-    values = values or [y for trace in panel.traces for y in trace.get("y", ()) if type(y) is float]
+    drawn = (y for trace in panel.traces for y in trace.get("y", ()) if isinstance(y, float))
+    values = panel.y_range or ranges.get(panel.scale) or list(drawn)
     low, high = min(values, default=0), max(values, default=0)
     if high <= low:
         return 0

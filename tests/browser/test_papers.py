@@ -7,7 +7,7 @@ from tests.browser.driver import PHONE
 
 def test_an_experiment_is_filtered_and_opened_in_the_lab(dashboard):
     dashboard.open("papers")
-    assert "distance from the truth" in dashboard.text(".sentence")
+    assert "furthest from the truth" in dashboard.text(".sentence")
     card = dashboard.page.locator(".card").first.bounding_box()
     assert card["y"] + card["height"] <= dashboard.page.viewport_size["height"]
 

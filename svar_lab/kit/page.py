@@ -105,8 +105,11 @@ class Visit:
         """
         self.admit(job, command)
         self._cost += job.cost
-        self._deadline = self._deadline or perf_counter() + self._runner.settings.slice_seconds
         entry = self._entry(job, digest, arguments)
+        if finished := entry.finished():
+            return finished.value
+        # The slice starts with the first real work, or slow planning could use up every slice.
+        self._deadline = self._deadline or perf_counter() + self._runner.settings.slice_seconds
         with _refusing(job, command):
             outcome = self._runner.advance(
                 job, lambda result: digest(result, *arguments), entry, self._deadline, partial

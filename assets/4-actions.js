@@ -76,6 +76,9 @@
     }
   });
 
+  // Unfolding the notes above the cards leaves the charts less room.
+  document.addEventListener("toggle", regions.measure, true);
+
   let resizing;
   addEventListener("resize", () => {
     clearTimeout(resizing);

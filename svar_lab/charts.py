@@ -16,7 +16,7 @@ ESTIMATE_COLUMNS = ["population", "median", *BAND_COLUMNS]
 """The columns of a summary that a band chart draws beside the truth."""
 
 HORIZON_TITLE = "Quarters after the shock"
-_OPACITY = {95: 0.14, 68: 0.2, 38: 0.26}
+_OPACITY = {95: 0.2, 68: 0.22, 38: 0.26}
 
 
 def by_estimator(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -192,7 +192,9 @@ def _check_bandwidth(settings: Settings, n: int, periods: pd.Index) -> None:
 def _factorization_cost(settings: Settings, n: int, sample_size: int) -> float:
     bandwidth = 10 if settings["bandwidth"] == "auto" else settings["bandwidth"]
     products = 1e-10 * n**2 * bandwidth * sample_size
-    return var_cost(settings, n, sample_size) + products + 6e-10 * n**3 * (bandwidth + 20) ** 2
+    # Columns go in pairs, and beyond two variables they outgrow the processor's first cache.
+    step = (7e-10 if n <= 2 else 3e-9) * n * (n + n % 2) ** 2
+    return var_cost(settings, n, sample_size) + products + step * (bandwidth + 20) ** 2
 
 
 LONG_RUN = Method(

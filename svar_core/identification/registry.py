@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from svar_core.errors import OptionError, UnusedOptionWarning, unknown_name
@@ -10,21 +9,13 @@ from svar_core.identification import cholesky, long_run, max_variance, moving_av
 from svar_core.identification.method import Estimator, Method
 from svar_core.options import Option, Settings, check_settings, one_or_several
 
-
-def _lsf_cost(settings: Settings, n: int, sample_size: int) -> float:
-    """Beyond two variables the factorization is far slower, and it pads an odd number of them."""
-    bandwidth = 10 if settings["bandwidth"] == "auto" else settings["bandwidth"]
-    wide = 2.6e-9 * n * (n + n % 2) ** 2 * (bandwidth + 20) ** 2 if n > 2 else 0.0
-    return long_run.LSF.cost(settings, n, sample_size) + wide
-
-
 ESTIMATORS: Mapping[str, Method] = {
     method.name: method
     for method in (
         long_run.LONG_RUN,
         long_run.CEV_NW,
         long_run.CEV_AM,
-        replace(long_run.LSF, cost=_lsf_cost),
+        long_run.LSF,
         cholesky.CHOLESKY,
         max_variance.MAX_SHARE,
         max_variance.NAMS,

@@ -2,6 +2,9 @@
 svarLab.regions = (() => {
   const shapes = {};
   const shown = new Map(); // By id, then by property: the JSON of what a component has now.
+  // Dash tells every mounted component of every change, so folded controls wait until they are opened.
+  const folded = new Map(); // By the section's id: its children.
+  const waiting = new Map(); // By the id of a component in such a section: its properties and section.
 
   const nameOf = (id) => typeof id === "string" ? id : JSON.stringify(id, Object.keys(id).sort());
 
@@ -21,15 +24,36 @@ svarLab.regions = (() => {
   function update(id, properties) {
     const changed = record(id, properties);
     if (changed.figure) svarLab.charts.show(id, changed.figure);
+    else if (waiting.has(nameOf(id))) Object.assign(waiting.get(nameOf(id)).props, changed);
     else if (Object.keys(changed).length) dash_clientside.set_props(id, changed);
   }
 
-  function fill(node, values) {
-    if (Array.isArray(node)) return node.forEach((child) => fill(child, values));
+  function eachIn(node, visit) {
+    if (Array.isArray(node)) return node.forEach((child) => eachIn(child, visit));
     if (!node?.props) return;
-    const { id, children } = node.props;
-    fill(children, values);
-    if (!id) return;
+    eachIn(node.props.children, visit);
+    if (node.props.id) visit(node);
+  }
+
+  function fold({ props: section }) {
+    const [summary, ...controls] = section.children;
+    eachIn(controls, ({ props }) => waiting.set(nameOf(props.id), { props, section: section.id }));
+    folded.set(section.id, section.children);
+    section.children = [summary];
+  }
+
+  function mount(id, open = document.getElementById(id)?.open) {
+    if (!folded.has(id)) return;
+    for (const [name, { section }] of waiting) if (section === id) waiting.delete(name);
+    dash_clientside.set_props(id, { children: folded.get(id), open });
+    folded.delete(id);
+  }
+
+  const mountAll = () => [...folded.keys()].forEach((id) => mount(id));
+  document.addEventListener("toggle", ({ target }) => target.open && mount(target.id), true);
+
+  function fill(node, values) {
+    const { id } = node.props;
     if (node.type === "Details") node.props.open = document.getElementById(id)?.open ?? false;
     const properties = values.get(nameOf(id));
     if (!properties) return;
@@ -41,8 +65,14 @@ svarLab.regions = (() => {
 
   function rebuild(name, { frame, values }) {
     if (name === "cards") svarLab.charts.clear();
-    if (name === "controls") document.documentElement.classList.toggle("bare", !frame.length);
-    fill(frame, new Map(values.map(([id, properties]) => [nameOf(id), properties])));
+    const byName = new Map(values.map(([id, properties]) => [nameOf(id), properties]));
+    eachIn(frame, (node) => fill(node, byName));
+    if (name === "controls") {
+      document.documentElement.classList.toggle("bare", !frame.length);
+      folded.clear();
+      waiting.clear();
+      frame.filter(({ type, props }) => type === "Details" && !props.open).forEach(fold);
+    }
     dash_clientside.set_props(name, { children: frame });
   }
 
@@ -66,11 +96,14 @@ svarLab.regions = (() => {
         document.getElementById(focused)?.focus({ preventScroll: true });
       }
       measure();
+      for (const { props, section } of waiting.values()) {
+        if (props.className === "field-error") mount(section, true);
+      }
       for (const error of document.querySelectorAll("details .field-error")) {
         error.closest("details").open = true;
       }
     });
   }
 
-  return { shapes, record, update, measure, show };
+  return { shapes, record, update, measure, mountAll, show };
 })();

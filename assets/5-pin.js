@@ -85,6 +85,10 @@
     pinned.clear();
     if (!wasPinned) for (const [id, figure] of charts.figures) pinned.set(id, figure);
     settings = pinned.size ? shownSettings() : null;
+    if (settings) {
+      regions.mountAll(); // The folded settings join the others once they are on the page.
+      setTimeout(() => (settings &&= new Map([...shownSettings(), ...settings])), 100);
+    }
     button.setAttribute("aria-pressed", pinned.size > 0);
     charts.redraw();
     announce();

@@ -77,6 +77,9 @@ class Experiment:
         if summary.tables:
             for note in _merged(summary.notes) if over else summary.notes:
                 visit.note(note)
+            for label, count in summary.dropped.items():
+                if count == self.design.get("draws") and not over:
+                    visit.notify(f"{self.names[label]} is not shown: all its draws were dropped.")
         return summary
 
     def footnote(self, summary: Summary) -> str:

@@ -68,3 +68,15 @@ def test_every_view_draws_on_a_phone_and_the_theme_switches_offline(open_dashboa
     phone.button("Switch theme").click()
     expect(phone.page.locator(".annotation-text").first).to_have_css("fill", "rgb(233, 236, 243)")
     assert phone.accessibility_violations() == []
+
+
+def test_folded_controls_have_their_latest_values_and_open_to_show_an_error(dashboard):
+    dashboard.open("?draws=50&estimators=long-run&sample_size=60&sigma_z=0.02")
+    dashboard.click("CKM").unfold("More about the economy")
+    expect(dashboard.box("Size of technology shocks")).to_have_value("0.0131")
+    assert dashboard.type("Size of technology shocks", "0.01").link["sigma_z"] == "0.01"
+
+    dashboard.open("?draws=50&estimators=long-run&sample_size=60&breaks=12").type(
+        "Lag length", "14"
+    )
+    expect(dashboard.page.locator('[data-field="breaks"] .field-error')).to_be_visible()

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import median
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,22 @@ class Figure:
         return too_low or (self.at_most is not None and self.value > self.at_most)
 
 
-def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+def seconds(work: Callable[[], object], repeats: int = 5, warm: bool = True) -> float:
     """The median wall time of `work`, after one untimed call that compiles and warms caches."""
-    work()
+    if warm:
+        work()
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-    return sorted(times)[len(times) // 2]
+    return median(times)
+
+
+def in_turns(
+    slow: Callable[[], object], fast: Callable[[], object], rounds: int, fast_repeats: int = 1
+) -> tuple[float, float]:
+    """The median times of two tasks run in turns, so that a drift in speed slows both alike."""
+    times = [(seconds(slow, 1, warm=False), seconds(fast, fast_repeats)) for _ in range(rounds)]
+    slow_times, fast_times = zip(*times, strict=True)
+    return median(slow_times), median(fast_times)

@@ -3,12 +3,15 @@
 import os
 from unittest import mock
 
+import numpy as np
 import tsecon
 from statsmodels.tsa.api import VAR
 
 import svar_core as sv
-from benchmarks.report import Figure, seconds
+from benchmarks.report import Figure, in_turns, seconds
+from svar_core.reduced_form.factorization import factorize
 from svar_core.runtime.blocks import BLOCK_SIZE, Block
+from svar_core.runtime.pool import parallel_map
 from tests import textbook
 
 DRAWS = 10_000
@@ -35,7 +38,7 @@ def _side_by_side(label, economy, draws=DRAWS):
         for sample in samples:
             tsecon.long_run_svar(sample, lags=4, horizon=40)
 
-    ours, other = seconds(study, 15), seconds(theirs, 3)
+    other, ours = in_turns(theirs, study, 9 if len(variables) == 2 else 3, fast_repeats=3)
     tenth = seconds(lambda: [_statsmodels(sample) for sample in samples[::10]], 1)
     target = 15 if len(variables) == 2 else None
     return [
@@ -46,15 +49,24 @@ def _side_by_side(label, economy, draws=DRAWS):
     ]
 
 
-def _thread_gain(label, estimators, **design):
-    def study():
-        return sv.monte_carlo("rbc-cev", estimators, **design).summary()
-
-    times = []
-    for threads in ("1", "2"):
+def _thread_gain(label, work, target=None):
+    def on(threads):
         with mock.patch.dict(os.environ, SVAR_LAB_THREADS=threads):
-            times.append(seconds(study, 15))
-    return Figure(f"{label}: two threads over one", times[0] / times[1], "x", at_least=1.7)
+            work()
+
+    one, two = in_turns(lambda: on("1"), lambda: on("2"), 21)
+    return Figure(f"{label}: two threads over one", one / two, "x", at_least=target)
+
+
+def _study(estimators, **design):
+    return lambda: sv.monte_carlo("rbc-cev", estimators, **design).summary()
+
+
+def _one_kernel():
+    """Equal calls of one kernel that never takes the GIL: what the machine's second core adds."""
+    gamma = textbook.bartlett_autocovariances(np.random.default_rng(0).normal(size=(176, 2)), 150)
+    batch = np.tile(gamma, (250, 1, 1, 1))
+    return lambda: list(parallel_map(factorize, [batch] * 4))
 
 
 def measure() -> list[Figure]:
@@ -63,6 +75,7 @@ def measure() -> list[Figure]:
     return [
         *_side_by_side("two variables", rbc),
         *_side_by_side("six variables", large),
-        _thread_gain("long-run, 10,000 draws", "long-run", draws=DRAWS),
-        _thread_gain("four estimators, 1,000 draws", four, bandwidth=150),
+        _thread_gain("long-run, 10,000 draws", _study("long-run", draws=DRAWS), 1.7),
+        _thread_gain("four estimators, 1,000 draws", _study(four, bandwidth=150), 1.7),
+        _thread_gain("one kernel alone", _one_kernel()),
     ]

@@ -25,12 +25,8 @@ _COLUMNS = {"estimator", "variable", "horizon", "truth", "population", "median",
 @dataclass(frozen=True)
 class _Solver:
     fingerprint: str
-    build: Callable[[Settings], Dynamics] = field(compare=False)
-
-    @property
-    def __wrapped__(self) -> Callable[[Settings], Dynamics]:
-        """A study file finds the model's text through this."""
-        return self.build
+    __wrapped__: Callable[[Settings], Dynamics] = field(compare=False)
+    """The family's own `build`. A batch file finds the model's text through this name."""
 
     def __call__(self, values: Settings) -> Dynamics:
         solution, _ = _solve(self, tuple(sorted(values.items())))
@@ -46,7 +42,7 @@ def _solve(
     """With the seconds it took. Kept, because each request of a long job plans it afresh."""
     start = thread_time()
     try:
-        dynamics = solver.build(dict(values))
+        dynamics = solver.__wrapped__(dict(values))
     except sv.ModelError as error:
         return error, thread_time() - start
     # Notes become notices above every chart. A study says itself what is not invertible, and

@@ -15,7 +15,10 @@ from svar_core.runtime.compiled import inlined, kernel
 
 # On the variance left in V, where each series has variance one: the spectrum is off by this much.
 _TOLERANCE = 1e-10
-_STEPS_BETWEEN_CHECKS = 16
+# Below this variance, single-precision rounding in V moves the spectrum by about as little.
+_SMALL = 1e-3
+_SHORTEST_IN_SINGLE = 64
+_STRETCH = 16
 # Bartlett weights keep the spectrum away from zero, and need about 5 steps a lag.
 _MAX_STEPS_PER_LAG = 2000
 
@@ -69,33 +72,96 @@ def _rotation(v: float, u_weight: float, v_weight: float) -> tuple[float, float,
 
 
 @inlined
-def _rotate(
-    store: Floats, u: int, v: int, new_v: int, gap: int, length: int,
-    weights: Floats, j: int, m: int, second_row: bool,
-) -> None:  # fmt: skip
-    """Zero rows j, j + 1 of V's columns m, m + 1 against U's columns j, j + 1, in one pass.
-
-    `u`, `v` and `new_v` are where in `store` those matrices begin.
-    """
-    u0, v0, w0 = np.uint64(u + j * gap), np.uint64(v + m * gap), np.uint64(new_v + m * gap)
-    u1, v1, w1 = u0 + np.uint64(gap), v0 + np.uint64(gap), w0 + np.uint64(gap)
+def _rotations(
+    store: np.ndarray, v0: np.uint64, v1: np.uint64, u_below: float,
+    weights: Floats, j: int, m: int, n: int,
+) -> tuple[float, ...]:  # fmt: skip
+    """The four steps that zero rows j, j + 1 of V's columns m, m + 1, which begin at v0 and v1."""
     top, below = np.uint64(j), np.uint64(j + 1)
     du0, du1, dv0, dv1 = weights[0, j], weights[0, j + 1], weights[1, m], weights[1, m + 1]
     a00, c00, du0, dv0 = _rotation(store[v0 + top], du0, dv0)
     a01, c01, du0, dv1 = _rotation(store[v1 + top], du0, dv1)
     a10 = c10 = a11 = c11 = 0.0
-    if second_row:
-        x, y0, y1 = store[u0 + below], store[v0 + below], store[v1 + below]
-        a10, c10, du1, dv0 = _rotation(y0 - a00 * x, du1, dv0)
-        a11, c11, du1, dv1 = _rotation(y1 - a01 * (x - c00 * y0), du1, dv1)
+    if j + 1 < n:
+        y0, y1 = store[v0 + below], store[v1 + below]
+        a10, c10, du1, dv0 = _rotation(y0 - a00 * u_below, du1, dv0)
+        a11, c11, du1, dv1 = _rotation(y1 - a01 * (u_below - c00 * y0), du1, dv1)
     weights[0, j], weights[0, j + 1], weights[1, m], weights[1, m + 1] = du0, du1, dv0, dv1
-    for k in range(np.uint64(length)):
-        x0, x1, y0, y1 = store[u0 + k], store[u1 + k], store[v0 + k], store[v1 + k]
-        x0, y0 = x0 - c00 * y0, y0 - a00 * x0
-        x0, y1 = x0 - c01 * y1, y1 - a01 * x0
-        x1, y0 = x1 - c10 * y0, y0 - a10 * x1
-        x1, y1 = x1 - c11 * y1, y1 - a11 * x1
-        store[u0 + k], store[u1 + k], store[w0 + k], store[w1 + k] = x0, x1, y0, y1
+    return a00, a01, a10, a11, c00, c01, c10, c11
+
+
+@inlined
+def _pair(start: int, column: int, gap: int) -> tuple[np.uint64, np.uint64]:
+    """Where two neighbouring columns begin."""
+    return np.uint64(start + column * gap), np.uint64(start + (column + 1) * gap)
+
+
+@kernel
+def _steps(store: Floats, gap: int, length: int, weights: Floats, n: int) -> None:
+    """Take a stretch of steps. `store` holds U, V and a spare V, each column `gap` long.
+
+    V moves to and fro between its two places, and is shifted by reading it one lag late, so that
+    every write stays aligned. An even number of steps leaves it where it began.
+    """
+    size = weights.shape[1] * gap
+    v, spare = size, 2 * size
+    for _ in range(_STRETCH):
+        for j in range(0, n, 2):
+            u0, u1 = _pair(0, j, gap)
+            for m in range(0, n, 2):
+                v0, v1 = _pair(v + n if j == 0 else v, m, gap)
+                w0, w1 = _pair(spare, m, gap)
+                below = store[u0 + np.uint64(j + 1)]
+                steps = _rotations(store, v0, v1, below, weights, j, m, n)
+                a00, a01, a10, a11, c00, c01, c10, c11 = steps
+                for k in range(np.uint64(length)):
+                    x0, x1, y0, y1 = store[u0 + k], store[u1 + k], store[v0 + k], store[v1 + k]
+                    x0, y0 = x0 - c00 * y0, y0 - a00 * x0
+                    x0, y1 = x0 - c01 * y1, y1 - a01 * x0
+                    x1, y0 = x1 - c10 * y0, y0 - a10 * x1
+                    x1, y1 = x1 - c11 * y1, y1 - a11 * x1
+                    store[u0 + k], store[u1 + k], store[w0 + k], store[w1 + k] = x0, x1, y0, y1
+            v, spare = spare, v
+
+
+@kernel
+def _small_steps(
+    store: Floats, single: np.ndarray, gap: int, length: int, weights: Floats, n: int
+) -> None:
+    """Two stretches of `_steps` once V is small, with twice as many numbers to a register.
+
+    Single precision then suffices for V and for the change in U, which is of the order of V².
+    U itself stays in double precision.
+    """
+    size = weights.shape[1] * gap
+    v, spare, change = size, 2 * size, 3 * size
+    for at in range(2 * size):
+        single[at] = store[at]
+    single[change:] = 0.0
+    f = np.float32
+    for _ in range(2 * _STRETCH):
+        for j in range(0, n, 2):
+            u0, u1 = _pair(0, j, gap)
+            e0, e1 = _pair(change, j, gap)
+            for m in range(0, n, 2):
+                v0, v1 = _pair(v + n if j == 0 else v, m, gap)
+                w0, w1 = _pair(spare, m, gap)
+                below = store[u0 + np.uint64(j + 1)] + single[e0 + np.uint64(j + 1)]
+                steps = _rotations(single, v0, v1, below, weights, j, m, n)
+                a00, a01, a10, a11 = f(steps[0]), f(steps[1]), f(steps[2]), f(steps[3])
+                c00, c01, c10, c11 = f(steps[4]), f(steps[5]), f(steps[6]), f(steps[7])
+                for k in range(np.uint64(length)):
+                    x0, x1, y0, y1 = single[u0 + k], single[u1 + k], single[v0 + k], single[v1 + k]
+                    d0, d1 = single[e0 + k], single[e1 + k]
+                    d0, y0 = d0 - c00 * y0, y0 - a00 * (x0 + d0)
+                    d0, y1 = d0 - c01 * y1, y1 - a01 * (x0 + d0)
+                    d1, y0 = d1 - c10 * y0, y0 - a10 * (x1 + d1)
+                    d1, y1 = d1 - c11 * y1, y1 - a11 * (x1 + d1)
+                    single[e0 + k], single[e1 + k], single[w0 + k], single[w1 + k] = d0, d1, y0, y1
+            v, spare = spare, v
+    for at in range(np.uint64(size)):
+        store[at] += single[np.uint64(change) + at]
+        store[np.uint64(size) + at] = single[np.uint64(size) + at]
 
 
 @kernel
@@ -104,31 +170,28 @@ def _schur(autocovariances: Floats, whitener: Floats, orders: Ints) -> tuple[Flo
     draws, blocks, n, _ = autocovariances.shape
     polynomial = _sandwich_lags(whitener, autocovariances, whitener.transpose(0, 2, 1).copy())
     final_weights = np.full((draws, n), np.nan)
-    # A column is a flat run over (lag, row), followed by zeros. V moves to and fro between two
-    # places, and is shifted by reading it one lag late, so that every write stays aligned.
+    # A column is a flat run over (lag, row), followed by zeros.
     columns = n + n % 2
     gap = _padded(blocks * n) + _padded(n)
-    store = np.empty(3 * columns * gap + 8)
-    u = int(64 - np.int64(store.ctypes.data % 64)) % 64 // 8
-    v, spare = u + columns * gap, u + 2 * columns * gap
+    v = columns * gap
+    store = _aligned(np.empty(3 * v + 8), 3 * v)
+    single = _aligned(np.empty(4 * v + 16, np.float32), 4 * v)
     weights = np.empty((2, columns))
     for draw in range(draws):
         order = orders[draw]
         length = _padded((order + 1) * n)
-        store[:], weights[:] = 0.0, 1.0
+        store[:], single[:], weights[:] = 0.0, 0.0, 1.0
         for lag in range(order + 1):
             for i in range(n):
                 for j in range(n):
                     at = j * gap + lag * n + i
-                    store[u + at] = store[v + at] = polynomial[draw, lag, i, j]
+                    store[at] = store[v + at] = polynomial[draw, lag, i, j]
         left = np.inf
-        for _ in range(1 + _MAX_STEPS_PER_LAG * (order + 1) // _STEPS_BETWEEN_CHECKS):
-            for _ in range(_STEPS_BETWEEN_CHECKS):
-                for j in range(0, n, 2):
-                    start = v + n if j == 0 else v
-                    for m in range(0, n, 2):
-                        _rotate(store, u, start, spare, gap, length, weights, j, m, j + 1 < n)
-                    v, spare = spare, v
+        for _ in range(1 + _MAX_STEPS_PER_LAG * (order + 1) // _STRETCH):
+            if left < _SMALL and length >= _SHORTEST_IN_SINGLE:
+                _small_steps(store, single, gap, length, weights, n)
+            else:
+                _steps(store, gap, length, weights, n)
             left = 0.0
             for m in range(n):
                 left += weights[1, m] * dot(store, v + m * gap, store, v + m * gap, length)
@@ -138,7 +201,7 @@ def _schur(autocovariances: Floats, whitener: Floats, orders: Ints) -> tuple[Flo
         for lag in range(blocks):
             for i in range(n):
                 for j in range(n):
-                    entry = store[u + j * gap + lag * n + i]
+                    entry = store[j * gap + lag * n + i]
                     polynomial[draw, lag, i, j] = entry if converged else np.nan
         for j in range(n):
             final_weights[draw, j] = weights[0, j]
@@ -149,3 +212,10 @@ def _schur(autocovariances: Floats, whitener: Floats, orders: Ints) -> tuple[Flo
 def _padded(count: int) -> int:
     """Rounded up to whole cache lines."""
     return (count + 7) // 8 * 8
+
+
+@inlined
+def _aligned(array: np.ndarray, size: int) -> np.ndarray:
+    """So many entries, from the first that starts a cache line."""
+    start = int(64 - np.int64(array.ctypes.data % 64)) % 64 // array.itemsize
+    return array[start : start + size]

@@ -70,3 +70,15 @@ def test_each_draw_has_its_own_order():
     ma, _ = factorize(gamma, np.array([2, 12]))
     np.testing.assert_allclose(ma[0, :2], factorized(gamma[0, :3])[0], atol=1e-12)
     assert not ma[0, 2:].any()
+
+
+@pytest.mark.parametrize(("n", "bandwidth"), [(1, 179), (2, 150), (3, 100)])
+def test_every_draw_reproduces_its_autocovariances_at_wide_bandwidths(n, bandwidth):
+    # Undifferenced random walks have spectra that span many orders of magnitude.
+    noise = np.random.default_rng(n).normal(size=(20, 180, n))
+    series = np.concatenate([noise, noise.cumsum(axis=1), np.diff(noise, axis=1, prepend=0)])
+    series -= series.mean(axis=1, keepdims=True)
+    series /= series.std(axis=1, keepdims=True)
+    gammas = np.array([textbook.bartlett_autocovariances(one, bandwidth) for one in series])
+    for gamma, ma, covariance in zip(gammas, *factorize(gammas), strict=True):
+        np.testing.assert_allclose(autocovariances_of(ma, covariance), gamma, atol=1e-8, rtol=0)

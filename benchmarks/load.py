@@ -25,7 +25,8 @@ SECONDS = 120
 PAUSE = 5
 SLIDER = "variance_ratio"
 SEEN = (0.5, 0.75, 1.25, 1.5, 2.0)
-LARGER_CLASSES = (60, 80, 120, 160, 240, 320, 480)
+LARGER_CLASSES = (48, 60, 80, 120, 160, 240, 320, 480)
+SMALLER_CLASSES = (36, 32, 28, 24, 16)
 SECONDS_EACH = 20
 PATIENCE = 15
 """Seconds after which a move has failed."""
@@ -62,15 +63,15 @@ def measure(seconds: int = SECONDS, larger: tuple[int, ...] = LARGER_CLASSES) ->
             lecturer.ask({SLIDER: position})
         lesson = _teach(server, USERS, seconds, untried)
         most, saturation = USERS * lesson.held, []
-        for users in larger if lesson.held else ():
+        for users in larger if lesson.held else SMALLER_CLASSES:
             trial = _teach(server, users, SECONDS_EACH, untried)
             saturation += [
                 Figure(f"{users} users: 95th percentile", trial.percentile(95), "s"),
                 Figure(f"{users} users: busy or failed", trial.errors, "moves"),
             ]
-            if not trial.held:
+            most = users if trial.held else most
+            if trial.held != lesson.held:
                 break
-            most = users
     _, middle, last = (float(np.mean(third)) for third in np.array_split(lesson.megabytes, 3))
     return [
         Figure(f"{USERS} users: moves", lesson.seconds.size, ""),

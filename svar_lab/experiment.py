@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import svar_core as sv
 from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.lazy import cached_property
 from svar_core.options import Settings, one_or_several
 from svar_lab.kit import Look, Visit, looks_of
 from svar_lab.model.family import FileFamily, economy_code, solve_ahead
@@ -36,7 +37,7 @@ class Experiment:
     def plan(self, *statistics: str) -> MonteCarloPlan:
         return sv.plan_monte_carlo(self.economy, self.estimators, keep=statistics, **self.design)
 
-    @property
+    @cached_property
     def variables(self) -> tuple[str, ...]:
         """Those that any of the estimators sees."""
         seen = (name for pairing in self.plan().pairings for name in pairing.variables)

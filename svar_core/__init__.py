@@ -7,7 +7,7 @@ from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.results import AnalysisResults
 from svar_core.analysis.running import analyse, plan_analysis
-from svar_core.analysis.study_file import read_study, write_study
+from svar_core.analysis.study_file import read_analysis, write_analysis
 from svar_core.batch.export import batch_text
 from svar_core.batch.keys import BatchFileError
 from svar_core.batch.output import BatchResults
@@ -132,10 +132,10 @@ __all__ = [
     "plan_sweep",
     "plan_trust",
     "prepare",
+    "read_analysis",
     "read_file",
     "read_model",
     "read_series",
-    "read_study",
     "replicate",
     "run_batch",
     "state_space_model",
@@ -146,5 +146,5 @@ __all__ = [
     "us_data",
     "us_estimates",
     "var_economy",
-    "write_study",
+    "write_analysis",
 ]

@@ -1,6 +1,6 @@
 """How arrays get their pandas labels, the same way for the truth and for estimates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -30,3 +30,8 @@ def matrix(
     return pd.DataFrame(
         values, index=pd.Index(variables, name="variable"), columns=pd.Index(columns, name=column)
     )
+
+
+def dropped(counts: Mapping[str, int], by: str) -> pd.Series:
+    """A result's `dropped`: how many of its draws each estimator or method lost."""
+    return pd.Series(counts, dtype="int64", name="dropped").rename_axis(by)

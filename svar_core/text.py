@@ -14,3 +14,8 @@ def listed(words: Iterable[str], most: int | None = None) -> str:
         shown[most - 1 :] = [f"{len(shown) - most + 1} more"]
     *first, last = shown
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def horizon_title(period: str = "quarter") -> str:
+    """The title of an axis of horizons."""
+    return f"{period.capitalize()}s after the shock"

@@ -15,7 +15,6 @@ BAND_COLUMNS = [f"{side}_{level}" for level in BAND_LEVELS for side in ("lower",
 ESTIMATE_COLUMNS = ["population", "median", *BAND_COLUMNS]
 """The columns of a summary that a band chart draws beside the truth."""
 
-HORIZON_TITLE = "Quarters after the shock"
 _OPACITY = {95: 0.2, 68: 0.22, 38: 0.26}
 
 

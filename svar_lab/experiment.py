@@ -12,6 +12,7 @@ from svar_core.lazy import cached_property
 from svar_core.options import Settings, one_or_several
 from svar_lab.kit import Look, Visit, looks_of
 from svar_lab.model.family import FileFamily, economy_code, solve_ahead
+from svar_lab.scripts import estimator_code, script
 from svar_lab.summaries import Summary, run_by_estimator, summarise
 from svar_lab.sweeps import run_points
 from svar_lab.wording import Units
@@ -105,9 +106,8 @@ class Experiment:
 
     def preamble(self, *imports: str) -> str:
         economy = self.economy_code or economy_code(self.economy)
-        listed = ", ".join(map(_estimator_code, self.estimators))
-        lines = ["import svar_core as sv", *imports, "", f"economy = {economy}"]
-        return "\n".join([*lines, f"estimators = [{listed}]"])
+        listed = ", ".join(map(estimator_code, self.estimators))
+        return script(f"economy = {economy}", f"estimators = [{listed}]", imports=imports).rstrip()
 
     def call(self, function: str, *arguments: str, **extra: Any) -> str:
         keywords = {**self.design, **extra}
@@ -148,13 +148,6 @@ def _merged(notes: Iterable[str]) -> list[str]:
         f"{first} The like holds at {len(others)} more of the points." if others else first
         for first, *others in alike.values()
     ]
-
-
-def _estimator_code(one: sv.Estimator) -> str:
-    if not one.given and one.label == one.name:
-        return repr(one.name)
-    options = "".join(f", {name}={value!r}" for name, value in one.given.items())
-    return f"sv.estimator({one.name!r}, label={one.label!r}{options})"
 
 
 def _text(value: Any) -> str:

@@ -39,8 +39,8 @@ def summarise(result: sv.Study | sv.Sweep, *statistics: str) -> Summary:
         except sv.EstimationError:
             continue  # The notes say why.
     dropped = result.dropped
-    if isinstance(dropped, pd.DataFrame):
-        dropped = dropped.groupby("estimator", sort=False)["dropped"].max()
+    if isinstance(result, sv.Sweep):
+        dropped = dropped.groupby("estimator", sort=False).max()
     return Summary(tables, result.notes, {str(name): int(count) for name, count in dropped.items()})
 
 

@@ -7,7 +7,7 @@ from typing import Self
 import pandas as pd
 
 from svar_core import Economy, Estimator
-from svar_core.text import listed
+from svar_core.text import horizon_title, listed
 
 _RESCALED_SHOCKS = ("long-run", "cev-nw", "cev-am")
 
@@ -27,7 +27,7 @@ class Units:
 
     @property
     def horizon(self) -> str:
-        return f"{capitalised(self.period)}s after the shock"
+        return horizon_title(self.period)
 
     @property
     def level(self) -> str:

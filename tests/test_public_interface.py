@@ -3,6 +3,7 @@
 import inspect
 from urllib.parse import parse_qsl
 
+import pandas as pd
 import pytest
 from typer.main import get_command
 
@@ -18,10 +19,49 @@ NAMES = """
     UnusedOptionWarning __version__ analyse batch_text combine coverage data_example
     decision_rules economy estimate estimator example_models fit_economy log_likelihood
     monte_carlo open_model papers parse_model plan_analysis plan_coverage plan_fit_economy
-    plan_monte_carlo plan_sweep plan_trust prepare read_file read_model read_series read_study
+    plan_monte_carlo plan_sweep plan_trust prepare read_analysis read_file read_model read_series
     replicate run_batch state_space_model sweep truncation_bias trust unit_root_tests us_data
-    us_estimates var_economy write_study
+    us_estimates var_economy write_analysis
 """
+MEMBERS = {
+    "Analysis": "check_size of_example prepared replace variables",
+    "AnalysisResults": """
+        analysis bands checks conditional_correlations data diagnostics dropped fits
+        historical_decomposition long_run notes problems responses shocks summary table
+        variance_decomposition
+    """,
+    "Bands": "at draws dropped edges estimates level lower notes statistics summary upper",
+    "BatchResults": "files notes pieces record resumed summary table",
+    "Coverage": """
+        bootstrap_draws draws dropped dropped_by_cause intervals level methods notes seed summary
+    """,
+    "Economy": """
+        autocovariances fevd impact infinite_var invertibility irf name notes observables parameters
+        replace shocks simulate simulate_shocks spectrum variables variance_shares
+    """,
+    "EconomyFit": "converged economy log_likelihood notes starts summary",
+    "Estimator": "label name settings",
+    "Fit": """
+        bands bandwidth coefficients conditional_correlations diagnostics estimator fevd
+        historical_decomposition impact implied_variance innovation_covariance irf lags long_run
+        moving_average plan_bands residuals roots shock_names shocks true_moving_average
+        true_moving_average_sum variables
+    """,
+    "ModelFile": "economy family labels name notes options shocks steady_state variables varobs",
+    "Prepared": "cumulate frame incomplete notes recipe warnings",
+    "Reading": "alternatives choices frame frequency name notes warnings",
+    "Recipe": "end formulas frequency from_dict incomplete start to_dict to_python with_columns",
+    "Replication": "comparisons findings quick seed summary",
+    "Study": """
+        draws dropped economy estimates estimators horizon notes ranking sample_size scores seed
+        statistics summary verdict
+    """,
+    "Sweep": "draws dropped economy notes parameters points scores statistics summary winners",
+    "Trust": """
+        caveat comparisons coverage draws dropped economy economy_fit fits notes problems readings
+        study summary
+    """,
+}
 ECONOMIES = """
     rbc-cev rbc-cev-3 rbc-ckm rbc-ckm-3 rbc-km-kp rbc-km-ckm rbc-feve-guay rbc-feve-guay-3
     rbc-drifting-hours toy-unit-root toy-low-frequency toy-business-cycle nk-small nk-medium
@@ -56,6 +96,38 @@ def test_the_librarys_names_stay():
     assert sorted(sv.__all__) == sorted(NAMES.split())
     assert set(ECONOMIES.split()) <= sv.ECONOMIES.keys()
     assert set(ESTIMATORS.split()) <= sv.ESTIMATORS.keys()
+
+
+@pytest.mark.parametrize("name", MEMBERS)
+def test_classes_keep_their_members(name):
+    kind = getattr(sv, name)
+    assert set(MEMBERS[name].split()) <= {*dir(kind), *kind.__dataclass_fields__}
+
+
+def test_dropped_is_always_a_series_that_counts_what_the_tables_leave_out():
+    # Hours are so persistent, and the samples so short, that some VARs are explosive.
+    economy = sv.economy("rbc-ckm", rho_l=0.999)
+    design = {"draws": 100, "sample_size": 40, "horizon": 0}
+    study = sv.monte_carlo(economy, "long-run", **design)
+    sweep = sv.sweep(economy, "long-run", {"lags": [2, 4]}, **design)
+    coverage = sv.coverage(economy, bootstrap_draws=50, **design)
+    for result, by in [
+        (study, ["estimator"]),
+        (sweep, ["lags", "estimator"]),
+        (coverage, ["method"]),
+    ]:
+        kept = result.summary().groupby(by)["draws"].first()
+        pd.testing.assert_series_equal(result.dropped, (result.draws - kept).rename("dropped"))
+        assert result.dropped.min() > 0
+
+    sample = economy.simulate(40)
+    results = sv.analyse(sv.Analysis(sample, sv.Recipe(list(sample)), ["long-run"], draws=200))
+    lost = {label: 200 - len(bands.estimates()) for label, bands in results.bands.items()}
+    assert results.dropped.to_dict() == lost
+    assert max(lost.values()) > 0
+    for label, bands in results.bands.items():
+        assert bands.dropped.to_dict() == {"percentile": lost[label]}
+        assert len(bands.notes) == (lost[label] > 0)
 
 
 def test_every_public_function_and_class_explains_itself():

@@ -17,7 +17,7 @@ from svar_core.identification.structural import Structural
 from svar_core.runtime.jobs import digest
 from svar_core.series import Series, to_levels, variables_of
 
-QUANTITIES: Mapping[str, str] = {
+BAND_STATISTICS: Mapping[str, str] = {
     "response": "responses of the levels, as in irf",
     "series_response": "responses of the series as estimated",
     "cumulated_response": "running sums of the responses of the series as estimated",
@@ -44,7 +44,7 @@ class Bands:
     standard_errors: Floats | None = None
 
     def __repr__(self) -> str:
-        count = f", {self.draws:,} draws, {self.dropped:,} dropped" if self.replicas else ""
+        count = f", {self.draws:,} draws, {self.dropped.sum():,} dropped" if self.replicas else ""
         return f"<Bands: {100 * self.level:g}% {self.method.name}{count}; see summary()>"
 
     @property
@@ -53,18 +53,29 @@ class Bands:
         return len(self.replicas["series_response"]) if self.replicas else 0
 
     @property
-    def dropped(self) -> int:
-        """Draws that were explosive, singular or not invertible."""
-        if not self.replicas:
-            return 0
-        return int((~_is_finite(self.replicas["series_response"])).sum())
+    def dropped(self) -> pd.Series:
+        """Draws that were explosive, singular or not invertible, under the method's name."""
+        kept = _is_finite(self.replicas["series_response"]).sum() if self.replicas else 0
+        return labels.dropped({self.method.name: self.draws - kept}, "method")
 
     @property
-    def quantities(self) -> tuple[str, ...]:
-        """Those of `QUANTITIES` that these bands cover."""
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of these bands should know, in sentences."""
+        return tuple(
+            f"{count:,} of {self.draws:,} draws were explosive, singular or not invertible, and "
+            "are left out of the bands."
+            for count in self.dropped
+            if count
+        )
+
+    @property
+    def statistics(self) -> tuple[str, ...]:
+        """Those of `BAND_STATISTICS` that these bands cover."""
         if self.replicas is None:
             return ("response",)
-        return tuple(one for one in QUANTITIES if one in self.point or one.endswith("response"))
+        return tuple(
+            one for one in BAND_STATISTICS if one in self.point or one.endswith("response")
+        )
 
     @property
     def lower(self) -> pd.DataFrame:
@@ -89,39 +100,39 @@ class Bands:
         return changed
 
     def edges(
-        self, quantity: str = "response", unit: str | None = None
+        self, statistic: str = "response", unit: str | None = None
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Lower and upper edges, laid out like `fit.irf`. The long run has the one horizon inf.
 
         `unit` scales every draw's shocks to move that variable by one on impact.
         """
-        _, lower, upper = self._band(quantity, unit)
-        return self._labelled(lower, quantity), self._labelled(upper, quantity)
+        _, lower, upper = self._band(statistic, unit)
+        return self._labelled(lower, statistic), self._labelled(upper, statistic)
 
-    def summary(self, quantity: str = "response", unit: str | None = None) -> pd.DataFrame:
+    def summary(self, statistic: str = "response", unit: str | None = None) -> pd.DataFrame:
         """A row for each variable, shock and horizon, with its estimate, lower and upper."""
         columns = {
-            name: self._labelled(values, quantity).unstack()
+            name: self._labelled(values, statistic).unstack()
             for name, values in zip(
-                ("estimate", "lower", "upper"), self._band(quantity, unit), strict=True
+                ("estimate", "lower", "upper"), self._band(statistic, unit), strict=True
             )
         }
         return pd.DataFrame(columns).reset_index()
 
-    def estimates(self, quantity: str = "response", unit: str | None = None) -> pd.DataFrame:
+    def estimates(self, statistic: str = "response", unit: str | None = None) -> pd.DataFrame:
         """A row for each draw that was kept; a column a (variable, shock, horizon)."""
         if self.replicas is None:
             raise EstimationError("Standard errors from a formula have no draws behind them.")
-        values = self._quantity(self.replicas, quantity, unit)
+        values = self._statistic(self.replicas, statistic, unit)
         kept = _is_finite(values)
         return pd.DataFrame(
             np.moveaxis(values[kept], 1, -1).reshape(int(kept.sum()), -1),
             index=pd.Index(np.flatnonzero(kept), name="draw"),
-            columns=self._labelled(values[0], quantity).unstack().index,
+            columns=self._labelled(values[0], statistic).unstack().index,
         )
 
-    def _band(self, quantity: str, unit: str | None) -> tuple[Floats, Floats, Floats]:
-        estimate = self._quantity(self.point, quantity, unit)[0]
+    def _band(self, statistic: str, unit: str | None) -> tuple[Floats, Floats, Floats]:
+        estimate = self._statistic(self.point, statistic, unit)[0]
         if self.replicas is None:
             assert self.standard_errors is not None
             if unit is not None:
@@ -133,38 +144,38 @@ class Bands:
             return estimate, *band_methods.normal_interval(
                 estimate, self.standard_errors, self.level
             )
-        values = self._quantity(self.replicas, quantity, unit)
+        values = self._statistic(self.replicas, statistic, unit)
         kept = values[_is_finite(values)]
         check_enough_left(len(kept), len(values), self.level)
         ordered = np.sort(np.moveaxis(kept, 0, -1).copy(), axis=-1)
         counts = np.array(len(kept))
         lower, upper = band_methods.interval(self.interval, estimate, ordered, counts, self.level)
-        if quantity == "variance_share":
+        if statistic == "variance_share":
             return estimate, lower.clip(0, 1), upper.clip(0, 1)
         return estimate, lower, upper
 
-    def _quantity(self, recorded: Recorded, quantity: str, unit: str | None) -> Floats:
-        if quantity not in QUANTITIES:
-            raise unknown_name("quantity", quantity, QUANTITIES, "quantity")
-        if quantity not in self.quantities:
+    def _statistic(self, recorded: Recorded, statistic: str, unit: str | None) -> Floats:
+        if statistic not in BAND_STATISTICS:
+            raise unknown_name("statistic", statistic, BAND_STATISTICS, "statistic")
+        if statistic not in self.statistics:
             raise EstimationError(
-                f"This estimate has no {self.method.name!r} band for {QUANTITIES[quantity]}. "
-                f"It has one for: {', '.join(self.quantities)}."
+                f"This estimate has no {self.method.name!r} band for {BAND_STATISTICS[statistic]}. "
+                f"It has one for: {', '.join(self.statistics)}."
             )
         responses = recorded["series_response"]
-        if quantity == "variance_share":
-            return recorded[quantity]
-        if quantity == "response":
+        if statistic == "variance_share":
+            return recorded[statistic]
+        if statistic == "response":
             values = to_levels(responses, self.series)
-        elif quantity == "cumulated_response":
+        elif statistic == "cumulated_response":
             values = np.cumsum(responses, axis=1)
         else:
-            values = recorded[quantity]
+            values = recorded[statistic]
         return per_unit_impact(values, responses[:, 0], variables_of(self.series), unit)
 
-    def _labelled(self, values: Floats, quantity: str) -> pd.DataFrame:
+    def _labelled(self, values: Floats, statistic: str) -> pd.DataFrame:
         frame = labels.by_step(values, variables_of(self.series), self.shock_names)
-        if quantity == "long_run":
+        if statistic == "long_run":
             frame.index = pd.Index([np.inf], name="horizon")
         return frame
 
@@ -218,7 +229,7 @@ class BandsPlan:
             standard_errors=joined["errors"][0, :, :, None] if formula else None,
         )
         if not formula and len(pieces) == self.pieces:
-            check_enough_left(bands.draws - bands.dropped, bands.draws, self.level)
+            check_enough_left(bands.draws - bands.dropped.sum(), bands.draws, self.level)
         return bands
 
     def _record(self, model: Structural, shocks: int | None = None) -> Recorded:

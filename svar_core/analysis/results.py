@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from svar_core import labels
 from svar_core.analysis.bands import Bands
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.diagnostics import Diagnostics
@@ -49,7 +50,12 @@ class AnalysisResults:
         head = f"<AnalysisResults of {estimators}; tables: {', '.join(TABLES)}>"
         return "\n".join([head, *self.problems.values()])
 
+    def summary(self) -> pd.DataFrame:
+        """The `responses`: a row for each estimator, variable, shock and horizon."""
+        return self.responses.copy()
+
     def table(self, name: str) -> pd.DataFrame:
+        """One of the tables that the repr lists."""
         if name not in TABLES:
             raise unknown_name("table", name, TABLES, "table")
         return getattr(self, name)
@@ -70,12 +76,15 @@ class AnalysisResults:
                     f"{label} is explosive: it has no finite long-run effects, and its conditional "
                     f"correlations stop at horizon {self.analysis.horizon}."
                 )
-            if (bands := self.bands.get(label)) and bands.dropped:
-                notes.append(
-                    f"{label}: {bands.dropped:,} of {bands.draws:,} draws were explosive, "
-                    "singular or not invertible, and are left out of the bands."
-                )
+            if label in self.bands:
+                notes += [f"{label}: {note}" for note in self.bands[label].notes]
         return tuple(notes)
+
+    @property
+    def dropped(self) -> pd.Series:
+        """Draws that are left out of the bands, for each estimator that has bands."""
+        counts = {label: one.dropped.sum() for label, one in self.bands.items()}
+        return labels.dropped(counts, "estimator")
 
     @cached_property
     def responses(self) -> pd.DataFrame:
@@ -182,12 +191,12 @@ class AnalysisResults:
             return pd.DataFrame(columns=["estimator", *columns])
         return pd.concat(tables, ignore_index=True)[["estimator", *columns]]
 
-    def _banded(self, label: str, estimates: pd.DataFrame, quantity: str) -> pd.DataFrame:
+    def _banded(self, label: str, estimates: pd.DataFrame, statistic: str) -> pd.DataFrame:
         table = _long(estimates, "horizon", "estimate").assign(lower=np.nan, upper=np.nan)
         if label in self.bands:
             # A formula covers responses only, and too few stable draws leave no long-run band.
             with suppress(SvarError):
-                edges = self.bands[label].edges(quantity, self._unit)
+                edges = self.bands[label].edges(statistic, self._unit)
                 for name, edge in zip(("lower", "upper"), edges, strict=True):
                     table[name] = edge.reindex(columns=estimates.columns).to_numpy().T.ravel()
         return table

@@ -124,7 +124,7 @@ class AnalysisPlan:
 def plan_analysis(analysis: Analysis) -> AnalysisPlan:
     """Prepare the data, so that their faults are refused at once, and return the work undone."""
     if not isinstance(analysis, Analysis):
-        raise OptionError("Give an Analysis. To open a study file, use read_study.", "analysis")
+        raise OptionError("Give an Analysis. To open a study file, use read_analysis.", "analysis")
     _ = analysis.prepared
     return AnalysisPlan(analysis)
 

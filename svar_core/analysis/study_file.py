@@ -75,8 +75,8 @@ def study_bytes(analysis: Analysis) -> bytes:
     return content
 
 
-def write_study(analysis: Analysis, path: str | PathLike[str]) -> None:
-    """Store an analysis, with its data, as a JSON file that `read_study` restores."""
+def write_analysis(analysis: Analysis, path: str | PathLike[str]) -> None:
+    """Store an analysis, with its data, as a JSON file that `read_analysis` restores."""
     content = study_bytes(analysis)
     try:
         Path(path).write_bytes(content)
@@ -84,7 +84,7 @@ def write_study(analysis: Analysis, path: str | PathLike[str]) -> None:
         raise OptionError(f"Cannot write {path}: {error.strerror}.", "path") from None
 
 
-def read_study(source: str | PathLike[str] | bytes) -> Analysis:
+def read_analysis(source: str | PathLike[str] | bytes) -> Analysis:
     """Restore an analysis from a path, or from the bytes of an upload."""
     if not isinstance(source, bytes):
         try:

@@ -38,9 +38,12 @@ class BatchResults:
     resumed: int
     """How many of the pieces an earlier run had finished."""
 
-    def table(self, name: str | None = None) -> pd.DataFrame:
-        """Read one table back; by default the main one."""
-        name = name or next(iter(self.files))
+    def summary(self) -> pd.DataFrame:
+        """Read the main table back: responses, or coverage."""
+        return self.table(next(iter(self.files)))
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Read one of `files` back."""
         if name not in self.files:
             raise unknown_name("table", name, self.files)
         if _is_parquet(path := self.files[name]):

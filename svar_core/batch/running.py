@@ -180,8 +180,9 @@ def _whole(plan: Plan) -> PointResult:
 def _tables(plan: Plan, result: Any) -> PointResult:
     if isinstance(plan, MonteCarloPlan):
         return PointResult.of(result)
-    dropped = result.dropped.rename(columns={"bootstrap_draws": "dropped_draws"})
-    tables = {"dropped": dropped.reset_index()}
+    # In a batch's tables, bootstrap_draws is the setting.
+    causes = result.dropped_by_cause.rename(columns={"bootstrap_draws": "dropped_draws"})
+    tables = {"dropped": result.dropped.to_frame().join(causes).reset_index()}
     with suppress(EstimationError):
         tables["coverage"] = result.summary()
     for table in tables.values():

@@ -1,8 +1,6 @@
-"""From a grid and its dates to a frame: data columns, long tables, duplicates and order."""
+"""From a grid and its dates to a frame: its rows, names, duplicates and order."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -26,52 +24,25 @@ from svar_core.data.choices import (
     listing,
     quoted,
 )
+from svar_core.data.columns import Table, combined_codes, is_counter, key_columns, value_columns
 from svar_core.data.grid import Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import MAX_SERIES, check_table
 from svar_core.data.names import column_names, header_rows, made_distinct
-from svar_core.data.numbers import Column, convert, is_number, is_text, scan
+from svar_core.data.numbers import convert, is_number, is_text, scan
 from svar_core.data.periods import period_index, read_period
 from svar_core.data.stamps import stamp_of
-from svar_core.errors import DataError, OptionError, unknown_name
+from svar_core.errors import DataError, OptionError
 
 _HOLDS_A_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _START_LINE = re.compile(r"<\s*(.{4,12}?)\s*>")
 
 
-@dataclass(frozen=True)
-class _Table:
-    """The data rows of a grid. Columns go by their position in it."""
-
-    grid: Grid
-    rows: list[int]
-    index: pd.Index
-    columns: dict[int, Column]
-    names: dict[int, str]
-
-    def place(self, position: int) -> str:
-        line = f"{self.grid.row_word} {self.rows[position] + 1}"
-        return line if isinstance(self.index, pd.RangeIndex) else f"{self.index[position]} ({line})"
-
-    def name(self, column: int) -> str:
-        return self.names[column] or f"series {column + 1}"
-
-    def codes(self, column: int) -> Ints:
-        return pd.factorize(np.array(self.columns[column].cells, dtype=object))[0]
-
-    def named(self, wanted: Sequence[str], option: str) -> list[int]:
-        known = {self.name(column): column for column in reversed(self.columns)}
-        for name in wanted:
-            if name not in known:
-                raise unknown_name("column", name, reversed(known), option)
-        return [known[name] for name in wanted]
-
-
 def frame_from(grid: Grid, axis: Axis | None, file_stem: str, choices: Choices) -> pd.DataFrame:
     table = _lay_out(axis.grid if axis else grid, axis, choices)
-    keys = _key_columns(table, choices)
-    groups = _combine([table.codes(column) for column in keys], len(table.rows))
-    values = _value_columns(table, keys, groups, choices)
+    keys = key_columns(table, choices)
+    groups = combined_codes([table.codes(column) for column in keys], len(table.rows))
+    values = value_columns(table, keys, groups, choices)
     check_table(len(table.rows), len(values) * (groups.max() + 1))
     named = [(table.name(column), table.columns[column]) for column in values]
     convert(named, table.grid.separator, table.place, choices)
@@ -99,7 +70,7 @@ def frame_from(grid: Grid, axis: Axis | None, file_stem: str, choices: Choices) 
     return frame.dropna(axis="columns", how="all")
 
 
-def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> _Table:
+def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> Table:
     if axis:
         rows, index = _dated_rows(axis, choices)
     else:
@@ -134,7 +105,7 @@ def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> _Table:
     if axis:
         check_one_timeline(axis, rows, data, choices)
         check_undated_rows(axis, data, header[0] if header else -1, choices)
-    table = _Table(grid, rows, index, columns, column_names(grid, header, data, shift))
+    table = Table(grid, rows, index, columns, column_names(grid, header, data, shift))
     if not axis and choices.asked("dates") != NONE and not choices.asked("start"):
         _refuse_unread_dates(table)
     return table
@@ -186,11 +157,11 @@ def _index_without_dates(grid: Grid, rows: list[int], choices: Choices) -> pd.In
     return pd.period_range(first, periods=len(rows))
 
 
-def _refuse_unread_dates(table: _Table) -> None:
+def _refuse_unread_dates(table: Table) -> None:
     for position, column in table.columns.items():
         years = sum(bool(_HOLDS_A_YEAR.search(str(column.cells[n]))) for n in column.texts)
         dated = says(headings.DATE, table.names[position]) or years > 0.8 * len(table.rows)
-        if dated and len(set(column.cells)) > 1 and not _is_counter(column):
+        if dated and len(set(column.cells)) > 1 and not is_counter(column):
             cells = [cell for cell in column.cells if cell != ""]
             odd = next((cell for cell in cells if not stamp_of(cell)), None)
             if odd is not None:
@@ -203,106 +174,7 @@ def _refuse_unread_dates(table: _Table) -> None:
                 )
 
 
-def _is_counter(column: Column) -> bool:
-    values = column.values
-    if column.pending:
-        values = np.array([float(c) if text_of(c).isdecimal() else np.nan for c in column.cells])
-    return len(values) > 1 and bool(np.all(np.diff(values) == 1))
-
-
-def _combine(codes: Sequence[Ints], size: int) -> Ints:
-    """One code for each distinct combination, numbered in order of appearance."""
-    combined = np.zeros(size, np.int64)
-    for code in codes:
-        combined = pd.factorize(combined * size + code)[0]
-    return combined
-
-
-def _key_columns(table: _Table, choices: Choices) -> list[int]:
-    """In a long table, the fewest columns that tell apart the rows of one period."""
-    size = len(table.rows)
-    if asked := choices.asked("keys"):
-        keys = table.named(asked, "keys")
-    elif table.index.is_unique:
-        return []
-    else:
-        codes = {
-            position: table.codes(position)
-            for position, column in table.columns.items()
-            if (not column.is_numeric or says(headings.GROUP, table.names[position]))
-            and not says(headings.ATTRIBUTE, table.names[position])
-            and column.cells.count("") < size / 2
-            and not stamp_of(column.cells[0] if not column.is_numeric else "")
-        }
-        time = pd.factorize(table.index)[0]
-
-        def told_apart(columns: Sequence[int]) -> int:
-            return int(_combine([time, *(codes[column] for column in columns)], size).max())
-
-        keys = [column for column, code in codes.items() if code.max() < size / 2]
-        most = told_apart(keys)
-        # Of a code and its label the code stays, since it comes first, unless it is a number.
-        for column in sorted(
-            keys, key=lambda key: (table.columns[key].is_numeric, key), reverse=True
-        ):
-            if told_apart([key for key in keys if key != column]) == most:
-                keys.remove(column)
-    if keys:
-        names = [table.name(key) for key in keys]
-        note = f"The table is long: {listing([*map(quoted, names)])} tells the series apart."
-        choices.settle("keys", names, note)
-    return keys
-
-
-def _value_columns(table: _Table, keys: list[int], groups: Ints, choices: Choices) -> list[int]:
-    numeric = [n for n, column in table.columns.items() if column.is_numeric and n not in keys]
-    if asked := choices.asked("values"):
-        values = table.named(asked, "values")
-        if empty := [quoted(table.name(n)) for n in values if not table.columns[n].numbers]:
-            raise OptionError(f"There are no numbers in {listing(empty)}.", "values")
-        return values
-    has_value_column = any(says(headings.VALUE, table.names[n]) for n in numeric)
-
-    def is_data(position: int) -> bool:
-        name, column = table.names[position], table.columns[position]
-        if says(headings.COUNTER, name) and _is_counter(column):
-            # A heading such as x or n is a counter only as the first column.
-            return position > 0 or len(numeric) == 1 or (name != "" and name.lower() in "xn")
-        if isinstance(table.index, pd.PeriodIndex) and _repeats_the_date(name, column, table.index):
-            return False
-        labels_a_group = bool(keys) and says(headings.GROUP, name)
-        if labels_a_group or (has_value_column and not says(headings.VALUE, name)):
-            constant = _combine([groups, table.codes(position)], len(groups)).max() == groups.max()
-            return not constant and not says(headings.ATTRIBUTE, name)
-        return True
-
-    values = [position for position in numeric if is_data(position)]
-    if not values:
-        raise DataError("The table holds dates and labels, but no series.")
-    used = {*values, *keys}
-    unused = [n for n in table.columns if n not in used]
-    if spoiled := [quoted(table.name(n)) for n in unused if _is_spoiled(table.columns[n])]:
-        choices.warnings.append(f"Left out, as more text than numbers: {listing(spoiled)}.")
-    if others := [quoted(table.names[n]) for n in unused if table.names[n]]:
-        choices.notes.append(f"Left out, as labels or empty: {listing(others)}.")
-    return values
-
-
-def _is_spoiled(column: Column) -> bool:
-    return column.numbers > 0 and not column.is_numeric
-
-
-def _repeats_the_date(name: str, column: Column, index: pd.PeriodIndex) -> bool:
-    parts = (headings.DATE, headings.YEAR, headings.QUARTER, headings.MONTH)
-    if not any(says(pattern, name) for pattern in parts):
-        return False
-    cells = [text_of(cell).removesuffix(".0") for cell in column.cells]
-    if all(map(stamp_of, cells[:50])) or _is_counter(column):
-        return True
-    return any(cells == [*map(str, part)] for part in (index.quarter, index.month, index.day))
-
-
-def _name_for_lone_series(table: _Table, file_stem: str, choices: Choices) -> str:
+def _name_for_lone_series(table: Table, file_stem: str, choices: Choices) -> str:
     """A heading such as 'value' names nothing: a code in the file or the file's name does."""
     for position, column in table.columns.items():
         named = re.fullmatch(r"(?i)key|series[ _]?(id|key|code)?|variable", table.names[position])
@@ -317,9 +189,9 @@ def _name_for_lone_series(table: _Table, file_stem: str, choices: Choices) -> st
 
 
 def _refuse_duplicates(
-    table: _Table, groups: Ints, names: list[str], labels: list[str], choices: Choices
+    table: Table, groups: Ints, names: list[str], labels: list[str], choices: Choices
 ) -> None:
-    pairs = _combine([groups, pd.factorize(table.index)[0]], len(groups))
+    pairs = combined_codes([groups, pd.factorize(table.index)[0]], len(groups))
     repeats = np.flatnonzero(pd.Index(pairs).duplicated())
     if not repeats.size:
         return

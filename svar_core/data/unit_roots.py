@@ -75,9 +75,9 @@ def unit_root_test(values: pd.Series, trend: bool = False) -> UnitRootTest:
     )
 
 
-def unit_root_tests(frame: pd.DataFrame, trend: bool = False) -> pd.DataFrame:
+def unit_root_tests(data: pd.DataFrame, trend: bool = False) -> pd.DataFrame:
     """A row for each column, with the fields of `UnitRootTest`."""
-    rows = [astuple(unit_root_test(values, trend)) for _, values in frame.items()]
+    rows = [astuple(unit_root_test(values, trend)) for _, values in data.items()]
     return pd.DataFrame(rows, columns=[f.name for f in fields(UnitRootTest)]).set_index("variable")
 
 

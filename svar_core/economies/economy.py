@@ -148,6 +148,11 @@ class Economy:
     def shocks(self) -> tuple[str, ...]:
         return self.dynamics.shocks
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a user of this economy should know, in sentences."""
+        return self.dynamics.notes
+
     def replace(self, /, **parameters: Any) -> "Economy":
         """The same economy with some parameters changed."""
         kept = dict(self.given)

@@ -70,10 +70,16 @@ class Coverage:
     def draws(self) -> int:
         return sum(len(piece.estimates) for piece in self.pieces)
 
+    @property
+    def dropped(self) -> pd.Series:
+        """Samples without a band, by method."""
+        causes = self.dropped_by_cause
+        return (causes["no_estimate"] + causes["no_band"]).rename("dropped")
+
     @cached_property
-    def dropped(self) -> pd.DataFrame:
+    def dropped_by_cause(self) -> pd.DataFrame:
         """By method: samples with no estimate, samples with an estimate but too few usable draws
-        for a band, and bootstrap or posterior draws dropped.
+        for a band, and the bootstrap or posterior draws dropped over all samples.
         """
         estimated = len(self._usable_estimates)
         rows = [
@@ -93,7 +99,7 @@ class Coverage:
         refused = [
             f"{count:,} of {self.draws:,} samples have no {method} band and are left out: too "
             "many of their draws were explosive, singular or not invertible."
-            for method, count in self.dropped["no_band"].items()
+            for method, count in self.dropped_by_cause["no_band"].items()
             if count
         ]
         return (*self.pairing.notes, *refused)

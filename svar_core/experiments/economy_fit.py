@@ -48,8 +48,7 @@ class EconomyFit:
 
     economy: Economy
     """At the estimates."""
-    table: pd.DataFrame
-    """A row a parameter: its estimate, standard error, calibration and whether it is at a bound."""
+    _table: pd.DataFrame
     log_likelihood: float
     converged: bool
     """The best search ended where the likelihood is flat, inside the bounds, at a true maximum."""
@@ -59,8 +58,12 @@ class EconomyFit:
     """The data used and how the search went, in sentences."""
 
     def __repr__(self) -> str:
-        table = self.table.to_string(index=False, float_format="{:.4g}".format)
+        table = self._table.to_string(index=False, float_format="{:.4g}".format)
         return "\n".join([f"<EconomyFit of {self.economy.name}>", table, *self.notes])
+
+    def summary(self) -> pd.DataFrame:
+        """A row a parameter: its estimate, standard error, calibration, and if it is at a bound."""
+        return self._table.copy()
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +130,7 @@ class EconomyFitPlan:
         ends = [(*surface.parameters(one.point), *one[1:]) for one in pieces]
         return EconomyFit(
             economy=surface.economy_at(best.point),
-            table=table,
+            _table=table,
             log_likelihood=best.log_likelihood,
             converged=bool(best.converged and np.isfinite(errors).all()),
             starts=pd.DataFrame(ends, columns=[*self._names, "log_likelihood", "converged"]),
@@ -215,5 +218,5 @@ def fit_economy(
 
 def us_estimates() -> pd.DataFrame:
     """`rbc-cev` fitted to the bundled US series of 1955 to 2002, beside CEV's own estimates."""
-    table = fit_economy(data_example("hours-1955").prepare()).table
+    table = fit_economy(data_example("hours-1955").prepare()).summary()
     return table.drop(columns="at_bound").rename(columns={"calibration": "cev"})

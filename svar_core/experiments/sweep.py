@@ -51,6 +51,8 @@ class Sweep:
     statistics: tuple[str, ...]
     points: tuple[Settings, ...]
     results: tuple[PointResult, ...]
+    draws: int
+    """At each point."""
 
     def __repr__(self) -> str:
         over = " and ".join(self.parameters)
@@ -84,9 +86,9 @@ class Sweep:
         return pd.DataFrame(rows, columns=columns)
 
     @property
-    def dropped(self) -> pd.DataFrame:
-        """Draws without a usable estimate: a row for each point and estimator."""
-        return self._stacked("dropped")
+    def dropped(self) -> pd.Series:
+        """Draws without a usable estimate, by the swept parameters and the estimator."""
+        return self._stacked("dropped").set_index([*self.parameters, "estimator"])["dropped"]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -116,6 +118,7 @@ class SweepPlan:
     points: tuple[Settings, ...]
     studies: tuple[MonteCarloPlan | str, ...]
     """Each point's study, or the reason why the economy has no solution there."""
+    draws: int
 
     @property
     def key(self) -> str:
@@ -142,7 +145,8 @@ class SweepPlan:
 
     def assemble(self, pieces: Sequence[PointResult]) -> Sweep:
         done = self.points[: len(pieces)]
-        return Sweep(self.economy, tuple(self.points[0]), self.statistics, done, tuple(pieces))
+        swept = tuple(self.points[0])
+        return Sweep(self.economy, swept, self.statistics, done, tuple(pieces), self.draws)
 
 
 def _point_cost(plan: MonteCarloPlan) -> float:
@@ -194,7 +198,7 @@ def plan_sweep(
     planned = [one for one in studies if not isinstance(one, str)]
     if not planned:
         raise ModelError(str(studies[0]))
-    return SweepPlan(economy, planned[0].statistics, points, tuple(studies))
+    return SweepPlan(economy, planned[0].statistics, points, tuple(studies), planned[0].draws)
 
 
 def sweep(

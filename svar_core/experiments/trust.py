@@ -2,14 +2,11 @@
 
 import threading
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from svar_core.analysis.band_methods import draws_needed
 from svar_core.analysis.description import NO_BANDS, Analysis
-from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.running import analyse
 from svar_core.economies import registry
@@ -17,20 +14,17 @@ from svar_core.economies.economy import Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, SvarError
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS, CoveragePlan, plan_coverage
 from svar_core.experiments.economy_fit import EconomyFit, EconomyFitPlan, plan_fit_economy
-from svar_core.experiments.matching import match, relabelled, unmatched
+from svar_core.experiments.matching import match, relabelled
 from svar_core.experiments.monte_carlo import DRAWS, MonteCarloPlan, pair
 from svar_core.experiments.study import Study
+from svar_core.experiments.trust_economies import as_estimated, long_var_for, obstacle_to, rbc_for
 from svar_core.experiments.trust_result import Trust
-from svar_core.experiments.var_economy import LONG_VAR, var_economy
-from svar_core.identification.method import Estimator
-from svar_core.identification.registry import estimator
+from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.lazy import cached_property
-from svar_core.options import Settings, Slider
-from svar_core.reduced_form.history import Offer
+from svar_core.options import Slider
 from svar_core.reduced_form.specification import LAGS
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Progress, digest, run
-from svar_core.series import DIFFERENCE, LEVEL, Series
 
 FITTED_RBC = "fitted-rbc"
 TRUST_DRAWS = replace(DRAWS, default=500)
@@ -135,7 +129,7 @@ class TrustPlan:
         analysis, seen = self.analysis, relabelled(economy, self.matched)
         studies, coverages = [], []
         for label, fit in self.fits.items():
-            copy, size, horizon = _as_estimated(fit), len(fit.source.periods), analysis.horizon
+            copy, size, horizon = as_estimated(fit), len(fit.source.periods), analysis.horizon
             design = ("response",), size, self.draws, horizon, self.seed
             studies.append(MonteCarloPlan(seen, (pair(seen, copy, size, horizon),), *design))
             if analysis.bands != NO_BANDS and label not in self.problems:
@@ -170,80 +164,6 @@ def _side_by_side(studies: Sequence[Study]) -> Study:
     )
 
 
-def _as_estimated(fit: Fit) -> Estimator:
-    """The estimator held to the series it had in the data, whatever it would pick in an economy."""
-    original, given = fit.estimator, dict(fit.estimator.given)
-    if breaks := given.get("breaks"):
-        periods = list(map(str, fit.source.periods))
-        given["breaks"] = tuple(str(periods.index(label)) for label in breaks)
-    if original.settings.get("ordering") == ():
-        given["ordering"] = fit.variables  # In an economy, hours would otherwise come first.
-    method = replace(original.method, series=partial(_these, fit.source.series))
-    return replace(original, method=method, given=given)
-
-
-def _these(series: tuple[Series, ...], _: Offer, __: Settings) -> tuple[Series, ...]:
-    return series
-
-
-def _obstacle(fit: Fit, economy: Economy, matched: Mapping[str, str]) -> str | None:
-    """Why this estimate cannot be repeated in the economy, if it cannot."""
-    if strangers := [name for name in fit.variables if name not in matched]:
-        if economy.name == LONG_VAR:
-            return f"The long VAR leaves out {', '.join(strangers)}: it is not stable with them."
-        return unmatched(strangers, economy)
-    if (size := fit.structural.impact.shape[1]) > len(economy.shocks):
-        return (
-            f"Its VAR has {size} series, but {economy.name} has only {len(economy.shocks)} shocks, "
-            "so the VAR would be singular. Use fewer variables or another economy."
-        )
-    forms = economy.series([matched[name] for name in fit.variables])
-    for ours, theirs in zip(fit.source.series, forms, strict=True):
-        if theirs.difference not in (LEVEL, DIFFERENCE, ours.difference):
-            return f"The economy gives {theirs}, which cannot be turned into {ours}."
-    first, needs_stationarity = fit.source.series[0], not fit.estimator.method.allows_unit_roots
-    if needs_stationarity and first.difference == LEVEL and forms[0].difference == DIFFERENCE:
-        return (
-            f"It takes {first.variable!r} as a stationary level, but that has a unit root in "
-            f"{economy.name}. Difference it or, if it is a growth rate, cumulate its responses."
-        )
-    return None
-
-
-def _rbc_for(fits: Mapping[str, Fit], analysis: Analysis, mapping: Any) -> Economy:
-    """Three shocks if some VAR that can be matched has three series, otherwise two."""
-    larger = registry.economy("rbc-cev-3")
-    matched = match(analysis.variables, larger, mapping)
-    needed = any(
-        fit.structural.impact.shape[1] == 3 and _obstacle(fit, larger, matched) is None
-        for fit in fits.values()
-    )
-    return larger if needed else registry.economy("rbc-cev")
-
-
-def _long_var(fits: Mapping[str, Fit], analysis: Analysis, lags: int) -> Economy:
-    """The first estimator that is a plain VAR, with more lags and, if that stays stable, with the
-    other estimators' variables too. Failing such an estimator, the long-run restriction.
-    """
-    data, first = analysis.prepared, next(iter(fits.values()))
-    plain = (fit for fit in fits.values() if fit.estimator.method.depends_on == "var")
-    model = next(plain, first)
-    base = model.estimator if model.estimator.method.depends_on == "var" else "long-run"
-    everything = [*model.variables, *(name for fit in fits.values() for name in fit.variables)]
-
-    def economy(variables: Sequence[str]) -> Economy:
-        long = estimator(base, lags=lags, variables=tuple(dict.fromkeys(variables)))
-        names = analysis.shock_names
-        return var_economy(estimate(data.frame, long, cumulate=data.cumulate, shock_names=names))
-
-    with suppress(SvarError):
-        return economy(everything)
-    try:
-        return economy(model.variables)
-    except SvarError as error:
-        raise ModelError(f"A VAR with {lags} lags cannot stand in for the truth. {error}") from None
-
-
 def plan_trust(
     analysis: Analysis,
     economy: str | Economy | EconomyFit = FITTED_RBC,
@@ -266,12 +186,12 @@ def plan_trust(
     if isinstance(economy, EconomyFit):
         fitting, solved = economy, economy.economy
     elif economy == LONG_VAR:
-        solved = _long_var(fits, analysis, LONG_LAGS.check(long_lags))
+        solved = long_var_for(fits, analysis, LONG_LAGS.check(long_lags))
     else:
-        solved = _rbc_for(fits, analysis, mapping) if to_fit else registry.economy(economy)
+        solved = rbc_for(fits, analysis, mapping) if to_fit else registry.economy(economy)
     matched = match(analysis.variables, solved, mapping)
     for label, fit in results.fits.items():
-        if obstacle := _obstacle(fit, solved, matched):
+        if obstacle := obstacle_to(fit, solved, matched):
             problems[label] = f"{label} cannot be tested. {obstacle}"
             del fits[label]
         elif analysis.bands != NO_BANDS:

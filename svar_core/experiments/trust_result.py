@@ -36,7 +36,16 @@ class Trust:
     """Where the simulations differ from what was done to the data."""
 
     def __repr__(self) -> str:
-        return "\n".join([f"<Trust: {self.study.draws:,} samples>", *self.readings(), self.caveat])
+        return "\n".join([f"<Trust: {self.draws:,} samples>", *self.readings(), self.caveat])
+
+    @property
+    def draws(self) -> int:
+        return self.study.draws
+
+    @property
+    def dropped(self) -> pd.Series:
+        """Samples without a usable estimate, by estimator."""
+        return self.study.dropped
 
     @property
     def caveat(self) -> str:
@@ -50,9 +59,9 @@ class Trust:
     def notes(self) -> tuple[str, ...]:
         notes = [self.caveat, *self.problems.values(), *self.study.notes, *self.departures]
         notes += [
-            f"{label}: {count:,} of {self.study.draws:,} samples were explosive, singular or not "
+            f"{label}: {count:,} of {self.draws:,} samples were explosive, singular or not "
             "invertible, and are left out."
-            for label, count in self.study.dropped.items()
+            for label, count in self.dropped.items()
             if count
         ]
         for label, one in self.coverage.items():
@@ -65,7 +74,7 @@ class Trust:
         """
         return self._summary.copy()
 
-    def comparison(self) -> pd.DataFrame:
+    def comparisons(self) -> pd.DataFrame:
         """The Sims-Cogley-Nason comparison: the user's `estimate` beside the distribution of the
         same estimator in the economy. `percentile` is the share of simulated estimates below it.
         """
@@ -104,7 +113,7 @@ class Trust:
         covered = [
             one.summary().assign(estimator=label)[[*_CELL, *_COVERAGE]]
             for label, one in self.coverage.items()
-            if one.dropped[["no_estimate", "no_band"]].to_numpy().sum() < one.draws
+            if one.dropped.sum() < one.draws
         ]
         if not covered:
             return table.assign(**dict.fromkeys(_COVERAGE, np.nan))

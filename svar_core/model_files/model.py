@@ -34,7 +34,7 @@ class ModelFile:
     logs: tuple[str, ...]
     cumulate: tuple[str, ...]
     """These two are the file's own defaults for the choices of those names."""
-    notices: tuple[str, ...]
+    notes: tuple[str, ...]
     """What was skipped or assumed in reading it."""
     labels: Mapping[str, str] = field(repr=False)
     """The long_name of every variable, shock and parameter, or else its name."""
@@ -80,7 +80,7 @@ class ModelFile:
             f"{len(self.shocks)}).",
             source="Your own model",
             options=self.options,
-            build=partial(build, self._source, choices, self.notices),
+            build=partial(build, self._source, choices, self.notes),
             fingerprint=digest(self.fingerprint, astuple(choices)),
         )
 
@@ -141,11 +141,11 @@ def open_model(path: str | PathLike[str]) -> ModelFile:
     model = parse_model(read_bytes(file), file.stem)
     if not (script := file.with_name(f"{file.stem}_steadystate.m")).is_file():
         return model
-    notice = (
+    note = (
         f"{script.name} is MATLAB and is not run. If it sets parameters, this model differs from "
         "Dynare's: move its formulas into a steady_state_model block."
     )
-    return replace(model, notices=(notice, *model.notices))
+    return replace(model, notes=(note, *model.notes))
 
 
 def parse_model(content: str | bytes, name: str = "model") -> ModelFile:
@@ -214,7 +214,7 @@ def _described(name: str, source: Source, fingerprint: str) -> ModelFile:
         varobs=outline.varobs,
         logs=outline.logs,
         cumulate=outline.cumulate,
-        notices=outline.notices,
+        notes=outline.notices,
         labels=outline.labels,
         options=outline.options,
         fingerprint=fingerprint,

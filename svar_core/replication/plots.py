@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-HORIZON_TITLE = "Quarters after the shock"
+from svar_core.text import horizon_title
 
 Role = Literal["truth", "population", "estimate", "centre", "band", "bars"]
 """An "estimate" is one line among others; a "centre" is the mean or median inside its bands."""
@@ -33,7 +33,7 @@ class Plot:
     title: str
     curves: Sequence[Curve]
     y_title: str = "Percent"
-    x_title: str = HORIZON_TITLE
+    x_title: str = horizon_title()
     columns: int | None = None
     scales: Mapping[str, str] | None = None
     """Panels given the same name here share a vertical range. By default all do."""

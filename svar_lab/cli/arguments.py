@@ -2,13 +2,24 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import Annotated
 
+import typer
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
 import svar_core as sv
 from svar_core.options import Option
+
+Estimators = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME",
+        help=f"{', '.join(sv.ESTIMATORS)}. Repeat it for several; lsf:lags=12 gives one its own "
+        "options. The default is long-run.",
+    ),
+]
 
 
 def free_options(words: Sequence[str]) -> dict[str, str]:

@@ -16,7 +16,7 @@ from svar_core.analysis.results import TABLES
 from svar_core.data import FORMULA_OPTIONS, READ_OPTIONS, columns_of
 from svar_core.errors import unknown_name
 from svar_core.identification.registry import ESTIMATOR_OPTIONS, estimators_sharing
-from svar_lab.cli.arguments import free_options, options_table, read_estimator
+from svar_lab.cli.arguments import Estimators, free_options, options_table, read_estimator
 from svar_lab.cli.compiling import compilation_notice
 from svar_lab.cli.reporting import (
     PRINTED_HORIZONS,
@@ -39,18 +39,19 @@ Texts = list[str] | None
 
 def estimate(
     words: Annotated[
-        Texts, typer.Argument(metavar="FILE...", help="Data files, or one study file (.json).")
+        Texts, typer.Argument(metavar="FILE", help="Data files, or one study file (.json).")
     ] = None,
     example: Annotated[str | None, typer.Option(help=", ".join(sv.DATA_EXAMPLES))] = None,
     read: Annotated[
         Texts,
-        typer.Option(help="Correct the reading of every file, decimal=comma, or of one, "
-        "a.xlsx:sheet=Data."),
+        typer.Option(metavar="NAME=VALUE", help="Correct the reading of every file, "
+        "decimal=comma, or of one, a.xlsx:sheet=Data."),
     ] = None,
     variable: Annotated[
         Texts,
-        typer.Option(help="Build a variable, as in hours=HOANBS:over=CNP16OV:log:difference. "
-        f"Repeat it, in the VAR's order. Fields: {', '.join(_FIELDS)}."),
+        typer.Option(metavar="NAME=COLUMN", help="Build a variable, as in "
+        "hours=HOANBS:over=CNP16OV:log:difference. Repeat it, in the VAR's order. "
+        f"Fields: {', '.join(_FIELDS)}."),
     ] = None,
     start: Annotated[str | None, typer.Option(help="The first period, such as 1959Q1.")] = None,
     end: Annotated[str | None, typer.Option(help="The last period.")] = None,
@@ -58,16 +59,12 @@ def estimate(
     incomplete: Annotated[
         str | None, typer.Option(help="average or drop a partly observed period.")
     ] = None,
-    estimator: Annotated[
-        Texts,
-        typer.Option(help=f"{', '.join(sv.ESTIMATORS)}. Repeat it for several; lsf:lags=12 gives "
-        "one its own options."),
-    ] = None,
+    estimator: Estimators = None,
     table: Annotated[str, typer.Option(help=f"What to print: {', '.join(TABLES)}.")] = "responses",
     out: Annotated[
         list[Path] | None,
-        typer.Option(help="Write everything as .xlsx, .zip (CSV), .tex, .py or .json (a study "
-        "file), or the chosen table as .csv. Repeat it for several."),
+        typer.Option(metavar="FILE", help="Write everything as .xlsx, .zip (CSV), .tex, .py or "
+        ".json (a study file), or the chosen table as .csv. Repeat it for several."),
     ] = None,
     threads: Threads = None,
     columns: Annotated[
@@ -98,7 +95,7 @@ def estimate(
         _check_target(path, files)
 
     readings = _read(files, read or [])
-    base = sv.read_study(studies[0]) if studies else None
+    base = sv.read_analysis(studies[0]) if studies else None
     if example:
         base = sv.Analysis.of_example(example, readings or None)
     tables: Any = base.tables if base and not readings else readings

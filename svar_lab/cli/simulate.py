@@ -15,7 +15,7 @@ from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Job
 from svar_lab.cli import models
-from svar_lab.cli.arguments import free_options, options_table, read_estimator
+from svar_lab.cli.arguments import Estimators, free_options, options_table, read_estimator
 from svar_lab.cli.compiling import compilation_notice
 from svar_lab.cli.reporting import (
     PRINTED_HORIZONS,
@@ -44,20 +44,15 @@ def simulate(
     percent: models.Percent = None,
     cumulate: models.Cumulate = None,
     parameter: models.Parameters = None,
-    estimator: Annotated[
-        list[str] | None,
-        typer.Option(
-            help=f"{', '.join(sv.ESTIMATORS)}. Repeat it for several; lsf:lags=12 gives one its "
-            "own options. The default is long-run."
-        ),
-    ] = None,
+    estimator: Estimators = None,
     sample_size: Annotated[int, typer.Option(help=SAMPLE_SIZE.explanation)] = SAMPLE_SIZE.default,
     draws: Annotated[int, typer.Option(help=DRAWS.explanation)] = DRAWS.default,
     horizon: Annotated[int, typer.Option(help=HORIZON.explanation)] = HORIZON.default,
     seed: Annotated[int, typer.Option(help=SEED.explanation)] = SEED.default,
     statistic: Annotated[str, typer.Option(help=", ".join(sv.STATISTICS))] = "response",
     sweep: Annotated[
-        list[str] | None, typer.Option(help="Repeat the study over a grid, as in lags=2,4,8.")
+        list[str] | None,
+        typer.Option(metavar="NAME=A,B", help="Repeat the study over a grid, as in lags=2,4,8."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(help="Write every row and column to this CSV file.")
@@ -131,8 +126,6 @@ def _print(table: pd.DataFrame) -> None:
 
 def _report(result: sv.Study | sv.Sweep) -> None:
     print_notes(result.notes)
-    dropped = result.dropped
-    if isinstance(dropped, pd.DataFrame):
-        dropped = dropped.groupby("estimator", sort=False)["dropped"].sum()
+    dropped = result.dropped.groupby("estimator", sort=False).sum()
     if counts := [f"{label} {count:,}" for label, count in dropped.items() if count]:
         typer.echo(f"Draws dropped: {', '.join(counts)}", err=True)

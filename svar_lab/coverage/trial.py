@@ -147,4 +147,5 @@ def _findings(result: sv.Coverage) -> Findings:
         summary = result.summary()
     except sv.EstimationError:
         summary = None
-    return Findings(summary, result.intervals(), result.dropped, result.notes, result.draws)
+    dropped = result.dropped_by_cause
+    return Findings(summary, result.intervals(), dropped, result.notes, result.draws)

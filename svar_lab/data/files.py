@@ -101,7 +101,7 @@ def _receive(changes: Mapping[str, str], upload: Upload) -> Receipt:
 
 
 def _receive_study(upload: Upload) -> Receipt:
-    analysis = sv.read_study(upload.content)
+    analysis = sv.read_analysis(upload.content)
     analysis.check_size()
     token = keep_or_refuse(analysis)
     changes = {f"{keys_of(STUDY)}*": None, PASTING: None, "source": STUDY, "view": None}

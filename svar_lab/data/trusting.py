@@ -77,7 +77,7 @@ class _Verdict:
 def _verdict(trust: sv.Trust) -> _Verdict:
     problems = tuple(trust.problems.values())
     notes = tuple(note for note in trust.notes if note not in (trust.caveat, *problems))
-    return _Verdict(trust.summary(), trust.comparison(), trust.caveat, notes, problems)
+    return _Verdict(trust.summary(), trust.comparisons(), trust.caveat, notes, problems)
 
 
 def trust(visit: Visit, desk: Desk) -> list[Part]:
@@ -259,7 +259,7 @@ class _Cards:
             sentence=f"{self.when.capitalize()} your estimate {words}.",
             figure=Figure(panels, units.horizon, level_title(units), size="small"),
             table=rows,
-            code=f"{self.script}table = verdict.comparison()\n{picking}",
+            code=f"{self.script}table = verdict.comparisons()\n{picking}",
             footnote=(
                 "The Sims-Cogley-Nason comparison: the same estimator on your data and on the "
                 "economy's, pointwise."
@@ -314,8 +314,8 @@ def _fit(fitted: sv.EconomyFit, script: str) -> Part:
         name="fitted-economy",
         title="The fitted economy" + ("" if fitted.converged else ": the search did not converge"),
         sentence=" ".join(fitted.notes),
-        table=fitted.table[list(_FIT)].rename(columns=_FIT),
-        code=f"{script}table = verdict.economy_fit.table\n{_renaming(_FIT)}",
+        table=fitted.summary()[list(_FIT)].rename(columns=_FIT),
+        code=f"{script}table = verdict.economy_fit.summary()\n{_renaming(_FIT)}",
         footnote=(
             "Kalman-filter maximum likelihood. CEV: Christiano, Eichenbaum and Vigfusson (2006), "
             "on their own US series."

@@ -9,6 +9,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS
+from svar_lab.scripts import estimator_code
 
 _INDENT = " " * 4
 _TEMPLATE = '''\
@@ -66,7 +67,7 @@ def definitions(analysis: sv.Analysis) -> str:
     return _TEMPLATE.format(
         version=sv.__version__,
         recipe=_indented([analysis.recipe.to_python()], 1).lstrip(),
-        estimators=_indented(map(_estimator, analysis.estimators), 2),
+        estimators=_indented((f"{estimator_code(one)}," for one in analysis.estimators), 2),
         settings=_indented(stated, 2),
         tables=_indented(tables, 2),
     )
@@ -74,11 +75,6 @@ def definitions(analysis: sv.Analysis) -> str:
 
 def _indented(parts: Iterable[str], depth: int) -> str:
     return textwrap.indent("\n".join(parts), _INDENT * depth)
-
-
-def _estimator(one: sv.Estimator) -> str:
-    options = "".join(f", {name}={value!r}" for name, value in one.given.items())
-    return f"sv.estimator({one.name!r}, {one.label!r}{options}),"
 
 
 def _table(name: str, frame: pd.DataFrame) -> str:

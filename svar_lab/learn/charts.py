@@ -9,8 +9,8 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.economies.rotation import rotated_responses
-from svar_core.text import listed
-from svar_lab.charts import HORIZON_TITLE, band_panels
+from svar_core.text import horizon_title, listed
+from svar_lab.charts import band_panels
 from svar_lab.experiment import Experiment
 from svar_lab.kit import MUTED, NEUTRAL, Chart, Figure, Panel, looks_of, traces
 from svar_lab.learn.lesson import Trial
@@ -41,7 +41,7 @@ def rotation(trial: Trial) -> Chart:
             f"At {angle:g}°, shock 2 moves productivity by {signed(first)}% on impact and by "
             f"{signed(last)}% a century later."
         ),
-        figure=Figure(panels, HORIZON_TITLE, "Percent"),
+        figure=Figure(panels, horizon_title(), "Percent"),
         table=table.reset_index(),
         code=(
             "import svar_core as sv\nfrom svar_core.economies.rotation import rotated_responses\n\n"
@@ -210,7 +210,7 @@ def _hours(
     chart = {
         "name": "responses",
         "title": "Response of hours to a technology shock",
-        "figure": Figure(panels, HORIZON_TITLE, "Percent"),
+        "figure": Figure(panels, horizon_title(), "Percent"),
         "table": table,
         "code": experiment.script("table = study.summary().query('variable == \"hours\"')"),
         "footnote": f"{experiment.economy.family.label}. {experiment.footnote(summary)}",

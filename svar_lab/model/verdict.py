@@ -90,7 +90,7 @@ def verdict(visit: Visit, chosen: Chosen) -> list[Part]:
     method = visit.toolbar.choose("estimator", "Estimator", methods, "long-run")
     if (economy := chosen.economy) is None:
         return [no_solution(chosen)]
-    findings, notices = economy.dynamics.findings, chosen.family.file.parse().notices
+    findings, notices = economy.dynamics.findings, chosen.family.file.parse().notes
     shock = f"the {economy.shocks[0]} shock"
     singular = "VAR is singular" in findings.get("invertibility", "")
     if singular:
@@ -118,7 +118,7 @@ def no_solution(chosen: Chosen) -> Verdict:
         findings.append(Finding("warning", "Changed from the file:", f"{moved}."))
         actions.append(state_button("Restore the file's values", {f"{file.keys}.*": None}))
     headline = "The model cannot be solved at these values"
-    return Verdict(headline, findings, file.parse().notices, actions)
+    return Verdict(headline, findings, file.parse().notes, actions)
 
 
 def _findings(economy: sv.Economy, singular: bool) -> list[Finding]:

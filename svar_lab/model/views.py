@@ -22,6 +22,7 @@ from svar_lab.model.choosing import MOST_VARIABLES, Chosen
 from svar_lab.model.family import economy_code, family_of, keywords
 from svar_lab.model.texts import DISCARD_DRAFT, DRAFT, FORGET, INBOX, MODEL, OWN, held
 from svar_lab.model.verdict import no_solution
+from svar_lab.scripts import script
 from svar_lab.wording import Units, a_shock, figures, spoken
 
 HORIZON = 40
@@ -68,7 +69,7 @@ def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
         ),
         figure=Figure(panels, units.horizon, units.level),
         table=table.reset_index(allow_duplicates=True),
-        code=_script(
+        code=script(
             f"economy = {economy_code(economy)}",
             f"table = economy.irf({HORIZON}).xs({shock!r}, axis='columns', level='shock')",
             "table = table.reset_index(allow_duplicates=True)",
@@ -101,7 +102,7 @@ def steady_state(visit: Visit, chosen: Chosen) -> list[Part]:
             f"sliders' values. There, {spoken(first)} is {figures(levels[first])}."
         ),
         table=table,
-        code=_script(opening, *steps),
+        code=script(opening, *steps),
         digits=4,
     )
     return [card, _parameters(chosen.economy, model)]
@@ -144,14 +145,10 @@ def _parameters(economy: sv.Economy, model: sv.ModelFile) -> Table:
             f"Changed from the file {model.name}: {changed or 'none'}."
         ),
         table=table,
-        code=_script(
+        code=script(
             f"economy = {economy_code(economy)}",
             "table = pd.DataFrame(economy.parameters.items(), columns=['parameter', 'value'])",
-            imports="import pandas as pd\n",
+            imports=["import pandas as pd"],
         ),
         digits=4,
     )
-
-
-def _script(*lines: str, imports: str = "") -> str:
-    return "\n".join([f"{imports}import svar_core as sv", "", *lines]) + "\n"

@@ -82,8 +82,8 @@ def test_pieces_run_anywhere_in_any_order(debate):
 
 
 def test_a_study_restores_identical_numbers(debate, tmp_path):
-    sv.write_study(debate, tmp_path / "study.json")
-    restored = sv.read_study(tmp_path / "study.json")
+    sv.write_analysis(debate, tmp_path / "study.json")
+    restored = sv.read_analysis(tmp_path / "study.json")
     assert restored.key == debate.key
     assert_same(sv.analyse(restored), sv.analyse(debate))
 
@@ -92,11 +92,11 @@ def test_a_study_restores_identical_numbers(debate, tmp_path):
 def test_every_float_and_frequency_survives(values, frequency):
     index = frequency and pd.period_range("1950-01-01", periods=len(values), freq=frequency)
     analysis = sv.Analysis(pd.DataFrame({"x": values}, index), sv.Recipe(["x"]))
-    assert sv.read_study(study_bytes(analysis)).key == analysis.key
+    assert sv.read_analysis(study_bytes(analysis)).key == analysis.key
 
 
 def test_version_1_still_opens():
-    results = sv.analyse(sv.read_study(VERSION_1))
+    results = sv.analyse(sv.read_analysis(VERSION_1))
     impact = results.responses.query(
         "variable == 'hours' and shock == 'technology' and horizon == 0"
     )
@@ -129,7 +129,7 @@ def test_a_faulty_study_is_refused_in_words(change, words):
     study = json.loads(VERSION_1.read_text())
     change(study)
     with pytest.raises(sv.SvarError, match=words):
-        sv.read_study(json.dumps(study).encode())
+        sv.read_analysis(json.dumps(study).encode())
 
 
 @pytest.mark.parametrize("kind", ["cut", "deep", "binary", "large"])
@@ -141,7 +141,7 @@ def test_other_bytes_are_refused(kind):
         "large": b" " * (26 * 2**20),
     }
     with pytest.raises(sv.SvarError, match="25 MB" if kind == "large" else "not a study"):
-        sv.read_study(content[kind])
+        sv.read_analysis(content[kind])
 
 
 @settings(max_examples=150)
@@ -174,4 +174,4 @@ def test_every_example_runs(name):
 @pytest.mark.parametrize(("content", "cause"), [(b'{"a": "\xe9"}', "UTF-8"), (b"{\n,}", "line 2")])
 def test_a_study_file_edited_by_hand_is_refused_with_the_cause(content, cause):
     with pytest.raises(sv.DataError, match=cause):
-        sv.read_study(content)
+        sv.read_analysis(content)

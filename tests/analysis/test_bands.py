@@ -105,8 +105,8 @@ def test_every_estimator_is_bootstrapped_from_its_own_model(name):
                 fit.bands(method.name)
             continue
         bands = fit.bands(method.name, draws=100, level=0.9, horizon=16)
-        for quantity in bands.quantities:
-            table = bands.summary(quantity)
+        for statistic in bands.statistics:
+            table = bands.summary(statistic)
             assert np.isfinite(table[["estimate", "lower", "upper"]]).all().all()
             assert (table["lower"] <= table["upper"]).all()
         assert (bands.upper - bands.lower).loc[4, "hours"].min() > 0
@@ -172,9 +172,9 @@ def test_wild_keeps_volatility_in_place_and_blocks_keep_runs():
 def test_dropped_draws_are_counted():
     fit = sv.estimate(sv.economy("rbc-cev").simulate(180))
     bands = fit.bands("posterior")
-    assert bands.dropped > 0
-    assert len(bands.estimates()) == 1000 - bands.dropped
-    assert f"{bands.dropped} dropped" in repr(bands)
+    assert bands.dropped[bands.method.name] > 0
+    assert len(bands.estimates()) == 1000 - bands.dropped.sum()
+    assert f"{bands.dropped.sum()} dropped" in repr(bands)
 
 
 def test_mostly_explosive_draws_are_refused():

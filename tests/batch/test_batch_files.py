@@ -56,10 +56,10 @@ def test_exported_studies_give_the_same_numbers(write, tmp_path, kind):
         plan = sv.plan_monte_carlo(economy, estimators, lags=3, keep=["variance_share"], **SMALL)
         results = sv.run_batch(write(sv.batch_text(plan)), tmp_path / f"out.{kind}")
         study = run(plan)
-        assert_same(results.table(), study.summary())
+        assert_same(results.summary(), study.summary())
         assert_same(results.table("variance_share"), study.summary("variance_share"))
         assert_same(results.table("scores"), study.scores)
-        assert set(results.table()["economy"]) == {economy.name}
+        assert set(results.summary()["economy"]) == {economy.name}
 
 
 @pytest.mark.parametrize(
@@ -72,19 +72,19 @@ def test_exported_studies_give_the_same_numbers(write, tmp_path, kind):
 def test_exported_sweeps_give_the_same_numbers(write, over):
     estimators = ["long-run", sv.estimator("long-run", lags=2)]
     plan = sv.plan_sweep(sv.economy("rbc-cev", sigma_l=0.01), estimators, over, **SMALL)
-    assert_same(sv.run_batch(write(sv.batch_text(plan))).table(), run(plan).summary(), over)
+    assert_same(sv.run_batch(write(sv.batch_text(plan))).summary(), run(plan).summary(), over)
 
 
 def test_a_sweep_over_lists_of_names_is_exported(write):
     plan = sv.plan_sweep("rbc-cev", "long-run", {"breaks": [[], ["50", "90"]]}, **SMALL)
-    table = sv.run_batch(write(sv.batch_text(plan))).table()
+    table = sv.run_batch(write(sv.batch_text(plan))).summary()
     assert_same(table, run(plan).summary().drop(columns="breaks"))
 
 
 def test_exported_coverage_gives_the_same_numbers(write):
     design = {"methods": ["sd", "block"], "level": 0.8, "bootstrap_draws": 20, "block_length": 7}
     plan = sv.plan_coverage("rbc-cev", lags=2, seed=4, **design, **SMALL)
-    assert_same(sv.run_batch(write(sv.batch_text(plan))).table(), run(plan).summary())
+    assert_same(sv.run_batch(write(sv.batch_text(plan))).summary(), run(plan).summary())
 
 
 @given(st.text())
@@ -112,7 +112,7 @@ def test_a_grid_of_unlike_economies_is_one_tidy_table(write, tmp_path):
     estimators = [{ name = "long-run" }, { name = "lsf", options = { bandwidth = [5, 9] } }]
     """
     results = sv.run_batch(write(text), tmp_path / "out.parquet")
-    table = results.table()
+    table = results.summary()
     assert len(table) == 3 * 2 * 3 * 2 * (2 + 4)
     assert table.loc[table["economy"] == "mine", "rho_l"].isna().all()
     chosen = table.query("rho_l == 0.9 and lags == 'aic' and last_horizon == 3")
@@ -133,7 +133,7 @@ def test_a_point_without_a_solution_is_noted(write):
     )
     economy = f'text = "{model}"\nparameters = {{ mean = [0.5, 3] }}'
     results = sv.run_batch(write(BASE.replace('name = "rbc-cev"', economy)))
-    assert set(results.table()["parameter_mean"]) == {0.5}
+    assert set(results.summary()["parameter_mean"]) == {0.5}
     assert any("mean=3" in note for note in results.notes)
 
 
@@ -195,7 +195,7 @@ def test_only_earlier_results_are_replaced(write, tmp_path):
         sv.run_batch(write(BASE), data)
     assert data.read_text() == "my,data"
     first = sv.run_batch(write(BASE.replace("horizon = 3", 'keep = ["orders"]')))
-    assert len(sv.run_batch(write(BASE)).table()) == 8
+    assert len(sv.run_batch(write(BASE)).summary()) == 8
     assert not first.files["orders"].exists()
 
 

@@ -76,7 +76,7 @@ def test_only_technology_moves_productivity_in_the_long_run(name):
 def test_economies_without_a_permanent_shock_say_so(name):
     eco = economy(name)
     assert abs(eco.responses(600)[-1]).max() < 1e-9
-    assert any("long-run restriction is false" in note for note in eco.dynamics.notes)
+    assert any("long-run restriction is false" in note for note in eco.notes)
 
 
 @every_economy

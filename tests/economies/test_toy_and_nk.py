@@ -72,4 +72,4 @@ def test_medium_model_has_the_textbook_signs():
     impact = np.sign(eco.irf(0, eco.observables).loc[0])
     assert impact["hours"].tolist() == [-1, -1, -1, 1, -1]
     assert impact["inflation"][["technology", "labour_tax", "monetary"]].tolist() == [-1, 1, -1]
-    assert "Not a replication" in eco.dynamics.notes[0]
+    assert "Not a replication" in eco.notes[0]

@@ -52,16 +52,16 @@ def test_more_series_than_shocks_have_no_likelihood():
 def test_a_long_sample_gives_back_the_parameters(truth, start):
     economy = sv.economy(truth)
     fit = sv.fit_economy(economy.simulate(5000, seed=1) + 3, start, starts=1)
-    true = np.array([economy.parameters[name] for name in fit.table["parameter"]])
+    true = np.array([economy.parameters[name] for name in fit.summary()["parameter"]])
     assert fit.converged
-    assert (abs(fit.table["estimate"] - true) < 3.5 * fit.table["standard_error"]).all()
-    assert_allclose(fit.table["estimate"], true, rtol=0.1)
+    assert (abs(fit.summary()["estimate"] - true) < 3.5 * fit.summary()["standard_error"]).all()
+    assert_allclose(fit.summary()["estimate"], true, rtol=0.1)
 
 
 def test_standard_errors_are_those_of_the_hessian_in_the_parameters():
     frame, seen = sv.economy("rbc-ckm").simulate(300, seed=2), []
     fit = sv.fit_economy(frame, progress=lambda done, total: seen.append((done, total)))
-    names, estimate = fit.table["parameter"], fit.table["estimate"].to_numpy()
+    names, estimate = fit.summary()["parameter"], fit.summary()["estimate"].to_numpy()
 
     def likelihood(values):
         return sv.log_likelihood(
@@ -69,7 +69,9 @@ def test_standard_errors_are_those_of_the_hessian_in_the_parameters():
         )
 
     hessian = approx_hess3(estimate, likelihood, 1e-4 * estimate)
-    assert_allclose(fit.table["standard_error"], np.sqrt(np.diag(np.linalg.inv(-hessian))), 0.01)
+    assert_allclose(
+        fit.summary()["standard_error"], np.sqrt(np.diag(np.linalg.inv(-hessian))), 0.01
+    )
     assert likelihood(estimate) == pytest.approx(fit.log_likelihood)
     assert seen == [(1, 3), (2, 3), (3, 3)]
     assert "All 3 starting points" in fit.notes[-1]
@@ -83,7 +85,7 @@ def test_the_form_and_names_of_the_users_series_do_not_matter():
     levels = sv.prepare(sv.us_data(), sv.Recipe(formulas, start="1954Q4", end="2002Q4"))
     fit = sv.fit_economy(levels, mapping={"a": "productivity", "n": "hours"}, starts=1)
     table = sv.us_estimates()
-    assert_allclose(fit.table["estimate"], table["estimate"], rtol=1e-4)
+    assert_allclose(fit.summary()["estimate"], table["estimate"], rtol=1e-4)
     assert table["cev"].tolist() == [0.986, 0.0056, 0.00953]
 
 

@@ -51,7 +51,7 @@ def test_a_draw_is_what_the_user_would_get_on_that_sample(estimator):
     frame = economy.simulate(120, seed=1, draw=7)
     frame.index = pd.period_range("1960Q1", periods=120, freq="Q")
     result = sv.trust(analysis_of(frame, estimator, bands="none"), economy, draws=20)
-    table, draws = result.comparison(), result.study.estimates(estimator)
+    table, draws = result.comparisons(), result.study.estimates(estimator)
     assert_allclose(draws.loc[7], table["estimate"], atol=1e-10)
     ranks = (draws.rank().loc[7] - 0.5) / len(draws)
     assert_allclose(table["percentile"], ranks, atol=0.51 / len(draws))

@@ -242,7 +242,7 @@ def test_a_study_file_restores_every_setting(tab):
     design = {"bands": "block", "block_length": 5, "draws": 100, "level": 0.68, "seed": 7}
     analysis = sv.Analysis(sv.us_data(), recipe, estimators, unit="investment", **design)
     tab.upload("mine.json", study_bytes(analysis))
-    assert sv.read_study(tab.download("Study file")).key == analysis.key
+    assert sv.read_analysis(tab.download("Study file")).key == analysis.key
 
 
 def test_the_ecb_recipe_lists_what_it_lacks_and_then_runs(tab):

@@ -29,7 +29,7 @@ def path_of(economy, variable="x", shock="e"):
 
 
 def notes(economy):
-    return " ".join(economy.dynamics.notes)
+    return " ".join(economy.notes)
 
 
 def test_parameters_and_sizes_follow_their_formulas_until_they_are_set():

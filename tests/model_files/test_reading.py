@@ -26,7 +26,7 @@ def text(before="rho = 0.5;", equation="x = rho*x(-1) + e;", after=""):
 def assert_is_half(content):
     economy = sv.parse_model(content).economy()
     assert economy.irf(2)["x", "e"].tolist() == pytest.approx([1, 0.5, 0.25])
-    return " ".join(economy.dynamics.notes)
+    return " ".join(economy.notes)
 
 
 @pytest.mark.parametrize(
@@ -100,9 +100,7 @@ def test_the_model_is_the_one_first_solved():
 def test_a_steady_state_script_is_pointed_out(tmp_path):
     (tmp_path / "mine.mod").write_text(text())
     (tmp_path / "mine_steadystate.m").write_text("")
-    assert "mine_steadystate.m is MATLAB" in " ".join(
-        sv.read_model(tmp_path / "mine.mod").dynamics.notes
-    )
+    assert "mine_steadystate.m is MATLAB" in " ".join(sv.read_model(tmp_path / "mine.mod").notes)
 
 
 @pytest.mark.parametrize(

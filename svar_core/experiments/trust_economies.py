@@ -1,0 +1,95 @@
+"""Which economy can stand in for a user's data, and how an estimate is repeated in it."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from svar_core.analysis.description import Analysis
+from svar_core.analysis.estimation import estimate
+from svar_core.analysis.fit import Fit
+from svar_core.economies import registry
+from svar_core.economies.economy import Economy
+from svar_core.errors import ModelError, SvarError
+from svar_core.experiments.matching import match, unmatched
+from svar_core.experiments.var_economy import LONG_VAR, var_economy
+from svar_core.identification.method import Estimator
+from svar_core.identification.registry import estimator
+from svar_core.options import Settings
+from svar_core.reduced_form.history import Offer
+from svar_core.series import DIFFERENCE, LEVEL, Series
+
+
+def as_estimated(fit: Fit) -> Estimator:
+    """The estimator held to the series it had in the data, whatever it would pick in an economy."""
+    original, given = fit.estimator, dict(fit.estimator.given)
+    if breaks := given.get("breaks"):
+        periods = list(map(str, fit.source.periods))
+        given["breaks"] = tuple(str(periods.index(label)) for label in breaks)
+    if original.settings.get("ordering") == ():
+        given["ordering"] = fit.variables  # In an economy, hours would otherwise come first.
+    method = replace(original.method, series=partial(_these, fit.source.series))
+    return replace(original, method=method, given=given)
+
+
+def _these(series: tuple[Series, ...], _: Offer, __: Settings) -> tuple[Series, ...]:
+    return series
+
+
+def obstacle_to(fit: Fit, economy: Economy, matched: Mapping[str, str]) -> str | None:
+    """Why this estimate cannot be repeated in the economy, if it cannot."""
+    if strangers := [name for name in fit.variables if name not in matched]:
+        if economy.name == LONG_VAR:
+            return f"The long VAR leaves out {', '.join(strangers)}: it is not stable with them."
+        return unmatched(strangers, economy)
+    if (size := fit.structural.impact.shape[1]) > len(economy.shocks):
+        return (
+            f"Its VAR has {size} series, but {economy.name} has only {len(economy.shocks)} shocks, "
+            "so the VAR would be singular. Use fewer variables or another economy."
+        )
+    forms = economy.series([matched[name] for name in fit.variables])
+    for ours, theirs in zip(fit.source.series, forms, strict=True):
+        if theirs.difference not in (LEVEL, DIFFERENCE, ours.difference):
+            return f"The economy gives {theirs}, which cannot be turned into {ours}."
+    first, needs_stationarity = fit.source.series[0], not fit.estimator.method.allows_unit_roots
+    if needs_stationarity and first.difference == LEVEL and forms[0].difference == DIFFERENCE:
+        return (
+            f"It takes {first.variable!r} as a stationary level, but that has a unit root in "
+            f"{economy.name}. Difference it or, if it is a growth rate, cumulate its responses."
+        )
+    return None
+
+
+def rbc_for(fits: Mapping[str, Fit], analysis: Analysis, mapping: Any) -> Economy:
+    """Three shocks if some VAR that can be matched has three series, otherwise two."""
+    larger = registry.economy("rbc-cev-3")
+    matched = match(analysis.variables, larger, mapping)
+    needed = any(
+        fit.structural.impact.shape[1] == 3 and obstacle_to(fit, larger, matched) is None
+        for fit in fits.values()
+    )
+    return larger if needed else registry.economy("rbc-cev")
+
+
+def long_var_for(fits: Mapping[str, Fit], analysis: Analysis, lags: int) -> Economy:
+    """The first estimator that is a plain VAR, with more lags and, if that stays stable, with the
+    other estimators' variables too. Failing such an estimator, the long-run restriction.
+    """
+    data, first = analysis.prepared, next(iter(fits.values()))
+    plain = (fit for fit in fits.values() if fit.estimator.method.depends_on == "var")
+    model = next(plain, first)
+    base = model.estimator if model.estimator.method.depends_on == "var" else "long-run"
+    everything = [*model.variables, *(name for fit in fits.values() for name in fit.variables)]
+
+    def economy(variables: Sequence[str]) -> Economy:
+        long = estimator(base, lags=lags, variables=tuple(dict.fromkeys(variables)))
+        names = analysis.shock_names
+        return var_economy(estimate(data.frame, long, cumulate=data.cumulate, shock_names=names))
+
+    with suppress(SvarError):
+        return economy(everything)
+    try:
+        return economy(model.variables)
+    except SvarError as error:
+        raise ModelError(f"A VAR with {lags} lags cannot stand in for the truth. {error}") from None

@@ -165,7 +165,7 @@ def header_shift(grid: Grid, header: int | None, rows: Sequence[int], data: Sequ
     if data[-1] < len(names):
         return 0
     if len(widths) == 1 and usual == len(names) + 1:
-        labels = [grid.rows[row][0] for row in rows[:_SAMPLE]]
+        labels = [text_of(grid.rows[row][0]).removesuffix(".") for row in rows[:_SAMPLE]]
         counts = labels == [str(n + 1) for n in range(len(labels))]
         if (0 not in data or counts) and (spaced or counts or not says(headings.DATE, names[0])):
             return 1

@@ -1,13 +1,16 @@
 """Tables that write a year once for all its months or quarters."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from svar_core.data import headings
-from svar_core.data.grid import Cell, Grid
+from svar_core.data.choices import AmbiguityError
+from svar_core.data.grid import Cell, Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import HEADER_DEPTH
+from svar_core.data.numbers import is_number, is_text
 from svar_core.data.stamps import Kind, Stamp, part_of_year, plain, stamp_of
 
 NO_YEAR = -1
@@ -58,50 +61,95 @@ def _is_year(stamp: Stamp | None) -> bool:
     return stamp is not None and stamp.kind is Kind.YEAR
 
 
-def unfold_calendar(grid: Grid) -> Grid:
-    """A table of years by months or quarters, whichever way round, as one series."""
-    rows = _in_sequence(grid)
-    note = "Each row is a year and each column a part of it; they were put in sequence."
-    if rows is None and len(grid.rows) <= _WIDEST:
-        rows = _in_sequence(grid.transpose())
-        note = "Each column is a year and each row a part of it; they were put in sequence."
-    return replace(grid, rows=rows, notes=(note,)) if rows else grid
+def unfold_calendar(grid: Grid, frequency: str | None) -> Grid:
+    """A table of years by months or quarters, whichever way round, as one series.
+
+    Bare headings 1 to 4 could as well be maturities or groups, so they need a `frequency`.
+    """
+    unfolded = _in_sequence(grid, frequency)
+    if unfolded is None and len(grid.rows) <= _WIDEST:
+        unfolded = _in_sequence(grid.transpose(), frequency)
+    return unfolded or grid
 
 
-def _in_sequence(grid: Grid) -> list[list[Cell]] | None:
+def _in_sequence(grid: Grid, frequency: str | None) -> Grid | None:
     for top, row in enumerate(grid.rows[:HEADER_DEPTH]):
-        if len(row) == len(grid.columns) - 1 and row and row[0] in ("Qtr1", "Jan"):
+        if len(row) == len(grid.columns) - 1 and row and row[0] in ("Qtr1", "Jan", "1"):
             row = ["", *row]  # R prints no heading above the years.
-        parts = {
-            column: part
-            for column, cell in enumerate(row[:_WIDEST])
-            if isinstance(cell, str) and (part := part_of_year(plain(cell[:20])))
-        }
-        months = [column for column, part in parts.items() if part[0] is Kind.MONTH]
-        quarters = [column for column, part in parts.items() if part[0] is Kind.QUARTER]
-        columns = months if len(months) == 12 else quarters
-        if len(columns) not in (4, 12) or len({parts[n] for n in columns}) < len(columns):
+        named = _named_parts(row[:_WIDEST])
+        if not (parts := named or _numbered_parts(row[:_WIDEST], grid)):
             continue
-        for year_column in range(columns[0]):
+        for year_column in range(first := min(parts)):
             years = {
                 n: stamp.year
                 for n, cell in enumerate(grid.columns[year_column])
                 if n > top and (stamp := stamp_of(cell)) and stamp.kind is Kind.YEAR
             }
-            if years and (len(years) > 1 or says(headings.YEAR, row[year_column])):
-                letter = "M" if columns is months else "Q"
-                labels = [n for n in range(columns[0]) if n != year_column]
-                rows: list[list[Cell]] = [["date", "value", *(row[n] for n in labels)]]
-                rows += [
-                    [
-                        f"{year}{letter}{parts[column][1]}",
-                        grid.columns[column][n],
-                        *(grid.columns[label][n] for label in labels),
-                    ]
-                    for n, year in years.items()
-                    for column in columns
+            if not years or (len(years) == 1 and not says(headings.YEAR, row[year_column])):
+                continue
+            letter = "M" if len(parts) == 12 else "Q"
+            labels = [n for n in range(first) if n != year_column]
+            rows: list[list[Cell]] = [["date", "value", *(row[n] for n in labels)]]
+            rows += [
+                [
+                    f"{year}{letter}{part}",
+                    grid.columns[column][n],
+                    *(grid.columns[label][n] for label in labels),
                 ]
-                while len(rows) > 2 and rows[-1][1] == "":
-                    rows.pop()
-                return rows
+                for n, year in years.items()
+                for column, part in parts.items()
+            ]
+            while len(rows) > 2 and rows[-1][1] == "":
+                rows.pop()
+            note = (
+                f"Each {grid.row_word} is a year and each {grid.column_word} a part of it; they "
+                "were put in sequence."
+            )
+            settled = named or frequency or _says_which_part(row[year_column], len(parts))
+            doubt = None if settled else _parts_or_series(grid, len(parts))
+            return replace(grid, rows=rows, transposed=False, notes=(note,), doubt=doubt)
     return None
+
+
+def _named_parts(row: Sequence[Cell]) -> dict[int, int]:
+    """By column: the number of each month, or else of each quarter, if the row names them all."""
+    found = {
+        column: part
+        for column, cell in enumerate(row)
+        if isinstance(cell, str) and (part := part_of_year(plain(cell[:20])))
+    }
+    for kind, count in ((Kind.MONTH, 12), (Kind.QUARTER, 4)):
+        parts = {column: number for column, (its, number) in found.items() if its is kind}
+        if len(parts) == len(set(parts.values())) == count:
+            return parts
+    return {}
+
+
+def _numbered_parts(row: Sequence[Cell], grid: Grid) -> dict[int, int]:
+    """The same, if the row's only numbers are 1 to 4 or 1 to 12 and no other row has names."""
+    numbers = {n: text_of(cell).removesuffix(".0") for n, cell in enumerate(row) if is_number(cell)}
+    counts = [text.lstrip("0") for text in numbers.values()] == [
+        str(n + 1) for n in range(len(numbers))
+    ]
+    if not counts or len(numbers) not in (4, 12) or any(map(stamp_of, row)):
+        return {}
+    heads = zip(*(grid.columns[n][:HEADER_DEPTH] for n in numbers), strict=True)
+    if any(all(map(is_text, cells)) for cells in heads):
+        return {}
+    return {column: int(text) for column, text in numbers.items()}
+
+
+def _says_which_part(corner: Cell, count: int) -> bool:
+    """As in "Quarter" or "Year/Month"."""
+    part = headings.MONTH if count == 12 else headings.QUARTER
+    return any(says(part, word) for word in re.split(r"[\\/ ]", text_of(corner)[:80]))
+
+
+def _parts_or_series(grid: Grid, count: int) -> AmbiguityError:
+    frequency, parts = ("monthly", "months") if count == 12 else ("quarterly", "quarters")
+    return AmbiguityError(
+        f"The {grid.column_word}s headed 1 to {count} may be the {parts} of each year, or "
+        "different series.",
+        "frequency",
+        {frequency: f"one {frequency} series", "annual": f"{count} annual series"},
+    )

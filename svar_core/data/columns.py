@@ -51,7 +51,8 @@ class Table:
 def is_counter(column: Column) -> bool:
     values = column.values
     if column.pending:
-        values = np.array([float(c) if text_of(c).isdecimal() else np.nan for c in column.cells])
+        texts = (text_of(cell).removesuffix(".") for cell in column.cells)  # Stata counts 1. 2. 3.
+        values = np.array([float(text) if text.isdecimal() else np.nan for text in texts])
     return len(values) > 1 and bool(np.all(np.diff(values) == 1))
 
 

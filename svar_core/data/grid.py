@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
 
+from svar_core.data.choices import AmbiguityError
+
 Cell = str | float
 """Text is stripped and an empty cell is "". A float is a number that the file stored as one."""
 
@@ -21,6 +23,8 @@ class Grid:
     """The encoding is an assumption, which must be checked against the names that are read."""
     transposed: bool = False
     notes: tuple[str, ...] = field(default=())
+    doubt: AmbiguityError | None = None
+    """About how the rows were arranged. Raised only if this grid is the one that is used."""
 
     @cached_property
     def columns(self) -> list[tuple[Cell, ...]]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from svar_core.arrays import Ints
 from svar_core.data.choices import FREQUENCIES, AmbiguityError, Choices, quoted
-from svar_core.data.stamps import Kind, Stamp, stamp_of
+from svar_core.data.stamps import Kind, Stamp, halves_a_month, stamp_of, starts_a_month
 from svar_core.errors import DataError, OptionError
 
 Stamps = Mapping[int, Stamp]
@@ -166,10 +166,21 @@ def _with_centuries(stamps: Stamps, choices: Choices, timeline: Timeline) -> Sta
 def _settle_decimals(
     groups: dict[Kind, dict[int, Stamp]], style: str | None, timeline: Timeline
 ) -> None:
-    """The decimals are a share of the year (1959.25) or count its periods (1959.1, 1959.01)."""
+    """The decimals are the share of the year at a period's start (1959.25) or middle (1959.125),
+    or they count its periods (1959.1, 1959.01).
+    """
     decimals = groups[Kind.DECIMAL]
     shares = {stamp.first for stamp in decimals.values()}
-    if all(abs(share * 12 / 10_000 - round(share * 12 / 10_000)) < 0.07 for share in shares):
+    if shares == {5000} and len({s.year for s in decimals.values()}) > 1 and not groups[Kind.YEAR]:
+        groups[Kind.YEAR] |= decimals
+        timeline.settled.append(("date_style", style or "auto", "Dates are the middles of years."))
+    elif all(halves_a_month(share / 10_000) for share in shares) and max(shares) > 1200:
+        months = {row: stamp.first * 12 // 10_000 + 1 for row, stamp in decimals.items()}
+        # The spacing of the months shows whether they stand for quarters.
+        groups[Kind.MONTH] |= {row: decimals[row]._replace(first=months[row]) for row in months}
+        note = "Dates are shares of a year, at the middle of each period."
+        timeline.settled.append(("date_style", style or "auto", note))
+    elif all(starts_a_month(share / 10_000) for share in shares):
         per_year = 4 if all(share % 2500 == 0 for share in shares) else 12
         kind = Kind.QUARTER if per_year == 4 else Kind.MONTH
         for row, stamp in (decimals | groups.pop(Kind.YEAR, {})).items():

@@ -76,6 +76,8 @@ def read_file(source: Source, *, name: str | None = None, **corrections: Any) ->
     content, own_name = load(source)
     name = name or own_name
     grid, axis = _choose_sheet(grids_from(content, choices), choices)
+    if grid.doubt:
+        raise grid.doubt
     if grid.encoding:
         assumed = " (assumed, as it is not UTF-8)" if grid.legacy_bytes else ""
         choices.settle("encoding", grid.encoding, f"The text is in {grid.encoding}{assumed}.")
@@ -135,7 +137,7 @@ def _has_numbers(grid: Grid) -> bool:
 
 def _with_axis(grid: Grid, choices: Choices) -> tuple[Grid, Axis | None]:
     if choices.asked("frequency") != "annual" and choices.asked("dates") != "none":
-        grid = unfold_calendar(grid)
+        grid = unfold_calendar(grid, choices.asked("frequency"))
     return grid, find_axis(grid, choices)
 
 

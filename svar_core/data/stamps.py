@@ -117,6 +117,16 @@ def stamp_of(cell: Cell) -> Stamp | None:
     return _from_digits(text) or _from_words(text)
 
 
+def starts_a_month(share: float) -> bool:
+    """Whether this share of a year is a whole number of months, to two decimals."""
+    return abs(share * 12 - round(share * 12)) < 0.07
+
+
+def halves_a_month(share: float) -> bool:
+    """Whether it is the middle of a month. That of a quarter, such as .125, is one too."""
+    return abs(share * 12 % 1 - 0.5) < 0.09
+
+
 def _from_number(text: str) -> Stamp | None:
     match = _DIGITS.fullmatch(text)
     if not match:
@@ -125,9 +135,8 @@ def _from_number(text: str) -> Stamp | None:
     year, decimals, number, month_digits, day = match.groups()
     if decimals and int(decimals):
         share = float(f"0.{decimals}")
-        on_twelfths = abs(share * 12 - round(share * 12)) < 0.07
         counts = len(decimals) <= 2 and (share <= 0.12 or len(decimals.rstrip("0")) == 1)
-        if on_twelfths or counts:
+        if starts_a_month(share) or halves_a_month(share) or counts:
             return Stamp(Kind.DECIMAL, int(year), round(share * 10_000), len(decimals), bare=True)
         return None
     if number:

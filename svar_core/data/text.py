@@ -43,6 +43,9 @@ _ASSUMED = "cp1252"
 _SAFE = re.compile(r"[äöüÄÖÜßéÉáíóúâîôçë€°§µ–’\u00a0]{1,2}(?![^\x00-\x7f])|(?<![a-zA-Z])[£à]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 _OTHER_FORMATS = re.compile(r"\s*(?:<[?!a-zA-Z][^>]*>\s*<|\{\s*\"|\[\s*[\[{]|%PDF)")
+_BOX_EDGE = re.compile(r"\s*\+-[-+]*\+\s*")
+_BOX_RULE = re.compile(r"\s*[+|][-=+]+[+|]\s*")
+_BOX_ROW = re.compile(r"\s*(?:\d+\. *)?\|(.*)\|\s*")
 _SAMPLE_LINES = 80
 _SAMPLE_WIDTH = 2_000
 
@@ -106,7 +109,7 @@ def grid_from_text(text: str, choices: Choices) -> Grid:
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
     check_area(text.count("\n") + 1, 1)
-    lines = _INVISIBLE.sub("", text).split("\n")
+    lines = _unboxed(_INVISIBLE.sub("", text).split("\n"))
     if re.fullmatch(r'"?sep=."?\W*', lines[0]):
         lines[0] = ""
     separator = choices.asked("separator") or _likeliest_separator(lines)
@@ -121,6 +124,23 @@ def grid_from_text(text: str, choices: Choices) -> Grid:
         raise DataError(f"A quotation mark in line {line} is not closed, or a cell is too long.")
     check_area(len(rows), max(map(len, rows)))
     return Grid(_with_whole_dates(rows) if separator == "space" else rows, separator=separator)
+
+
+def _unboxed(lines: list[str]) -> list[str]:
+    """The inside of a table that Stata's `list` or a database drew a box around.
+
+    All else, such as the command and the rules, becomes empty lines, so rows keep their numbers.
+    """
+    if not any(map(_BOX_EDGE.fullmatch, lines[:_SAMPLE_LINES])):
+        return lines
+    rows = (None if _BOX_RULE.fullmatch(line) else _BOX_ROW.fullmatch(line) for line in lines)
+    inside = [row[1].strip() if row else "" for row in rows]
+    # A box may hold no more than the title.
+    return inside if 2 * sum(map(_has_digit, inside)) > sum(map(_has_digit, lines)) else lines
+
+
+def _has_digit(line: str) -> bool:
+    return any(map(str.isdigit, line))
 
 
 def _with_whole_dates(rows: list[list[str]]) -> list[list[str]]:

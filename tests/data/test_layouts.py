@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from svar_core.data import read_file, read_series
+from svar_core.data import AmbiguityError, read_file, read_series
 
 QUARTERS = pd.period_range("1999Q3", periods=10, freq="Q")
 MONTHS = pd.period_range("1999-08", periods=18, freq="M")
@@ -58,6 +58,8 @@ QUARTER_SPELLINGS = [
         ]
     ),
     lambda p: f"{p.year + (p.quarter - 1) / 4:g}",
+    lambda p: f"{p.year + (p.quarter - 0.5) / 4:.3f}",
+    lambda p: f"{p.year + (p.quarter - 0.5) / 4:.2f}",
     lambda p: f"{p.year + (p.quarter - 1) / 4:.2f}",
     lambda p: f"{p.year}:{['I', 'II', 'III', 'IV'][p.quarter - 1]}",
     lambda p: f"{p.start_time:%b}-{p.end_time:%b} {p.year}",
@@ -123,6 +125,16 @@ LAYOUTS = {
     "Excel hint": "sep=;\ndate;gdp;rate\n" + lines("{p};{g};{r}"),
     "pasted": "\tgdp\trate\r\n" + lines("{p}\t{g:,}\t{r}%\r"),
     "Markdown": "| date | gdp | rate |\n|---|---|---|\n" + lines("| {p} | {g} | {r} |"),
+    "Stata list": ". list date gdp rate\n\n     +--------+\n     | date  gdp  rate |\n"
+    + lines("     |--------|\n{n:3}. | {y}q{q}   {g:7}   {r:5} |") + "     +--------+\n\n. ",
+    "Stata list, noobs": "  +--------+\n  |   date   gdp   rate |\n  |--------|\n"
+    + lines("  | {d:%d%b%Y}   {g:,}   {r} |") + "  +--------+\n",
+    "Stata list, divider": "     +--------+\n     | date | gdp | rate |\n     |--+--+--|\n"
+    + lines("{n:3}. | {y}q{q} | {g} | {r} |") + "     +--------+\n",
+    "Stata list, clean": "       date   gdp   rate\n" + lines("{n:3}.   {y}q{q}   {g}   {r}"),
+    "MySQL": "+--+--+--+\n| date | gdp | rate |\n+--+--+--+\n"
+    + lines("| {d:%Y-%m-%d} | {g} | {r} |") + "+--+--+--+\n10 rows in set (0.01 sec)\n",
+    "boxed title": "+------+\n| Table 1 |\n+------+\ndate,gdp,rate\n" + lines("{p},{g},{r}"),
     "thousands": "date,gdp,rate\n" + lines('{p},"${g:,}",{r}').replace(",-", ",−"),
     "German": "Datum;gdp;rate\n"
     + lines("{p};{g:,};{r}").translate(str.maketrans(",.", ".,")),
@@ -195,6 +207,50 @@ def test_years_down_and_quarters_across():
     text = "Year,Qtr1,Qtr2,Qtr3,Qtr4,Annual\n2000,1,2,3,4,2.5\n2001,5,6,,,\n"
     expected = pd.DataFrame({"x": np.arange(1.0, 7)}, pd.period_range("2000Q1", "2001Q2", freq="Q"))
     check(text, expected, name="x.csv")
+
+
+@pytest.mark.parametrize("turned", [False, True])
+@pytest.mark.parametrize(("count", "frequency"), [(4, "quarterly"), (12, "monthly")])
+def test_a_calendar_headed_by_bare_numbers_is_asked_about(count, frequency, turned):
+    periods = pd.period_range("2000-01", periods=3 * count, freq=frequency[0].upper())
+    series = pd.DataFrame({"x": np.arange(3 * count) + 0.5}, periods)
+    years = pd.period_range("2000", periods=3, freq="Y")
+    table = pd.DataFrame(series.to_numpy().reshape(3, -1), years, map(str, range(1, count + 1)))
+    written = table.T if turned else table
+    with pytest.raises(AmbiguityError, match=f"headed 1 to {count}") as doubt:
+        read_series(written.to_csv())
+    assert (doubt.value.option, *doubt.value.candidates) == ("frequency", frequency, "annual")
+    check(written.to_csv(), series, name="x.csv", frequency=frequency)
+    assert read_series(written.to_csv(), frequency="annual").to_numpy().tolist() == [
+        *map(list, table.to_numpy())
+    ]
+    corner = f"Year/{frequency.removesuffix('ly')}"
+    check(written.to_csv(index_label=corner), series, name="x.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Line,,2000,2001,2002\n1,a,1,5,9\n2,b,2,6,9\n3,c,3,7,9\n4,d,4,8,9\n",
+        ",1,2,3,4\nyear,a,b,c,d\n2000,1,2,3,4\n2001,5,6,7,8\n2002,9,9,9,9\n",
+        "year,a,b,c,d\n2000,1,2,3,4\n2001,5,6,7,8\n2002,9,9,9,9\n",
+    ],
+)
+def test_numbered_series_with_names_are_no_calendar(text):
+    years = pd.period_range("2000", periods=3, freq="Y")
+    check(text, pd.DataFrame([[1, 2, 3, 4], [5, 6, 7, 8], [9] * 4], years, [*"abcd"], dtype=float))
+
+
+@pytest.mark.parametrize("digits", [2, 3, 4])
+@pytest.mark.parametrize("heading", ["date", ""])
+def test_decimal_dates_in_the_middle_of_months_and_years(heading, digits):
+    years = pd.period_range("1999", periods=18, freq="Y")
+    for periods, middles in [
+        (MONTHS, MONTHS.year + (MONTHS.month - 0.5) / 12),
+        (years, years.year + 0.5),
+    ]:
+        rows = "".join(f"{middle:.{digits}f},{n}.5\n" for n, middle in enumerate(middles))
+        check(f"{heading},x\n{rows}", pd.DataFrame({"x": np.arange(18) + 0.5}, periods))
 
 
 def test_fred_text_is_named_by_its_series_id():

@@ -65,6 +65,12 @@ class AnalysisResults:
         """What a reader should know: about the data, the failures, and rows that are absent."""
         data = self.analysis.prepared
         notes = [*data.notes, *data.warnings, *self.problems.values()]
+        notes += [
+            f"The long-run restriction takes {name} as a growth rate, and its responses are those "
+            "of that rate. To see the level's, cumulate it; if it is a level, difference it."
+            for name in dict.fromkeys(map(_taken_as_growth, self.fits.values()))
+            if name
+        ]
         for label, fit in self.fits.items():
             if not fit.estimator.method.models_all_series:
                 notes.append(
@@ -208,6 +214,13 @@ class AnalysisResults:
             return {}
         levels = [one.variable for one in data.series if one.difference == LEVEL]
         return {name: data.frame[name].iloc[0] for name in levels if name in fit.variables}
+
+
+def _taken_as_growth(fit: Fit) -> str | None:
+    """The variable whose summed responses are restricted, unless it is marked as a difference."""
+    first = fit.source.series[0]
+    restricted = not fit.estimator.method.allows_unit_roots
+    return first.variable if restricted and first.difference == LEVEL else None
 
 
 def _settles(fit: Fit) -> bool:

@@ -69,7 +69,10 @@ class StateSpace:
         """P = A P A' + B B'."""
         if self.A.size == 0:
             return self.A
-        covariance: Floats = linalg.solve_discrete_lyapunov(self.A, self.B @ self.B.T)
+        # A user's states come in any units, which alone can make the equation look singular.
+        A, (units, _) = linalg.matrix_balance(self.A, permute=False, separate=True)
+        scale = np.outer(units, units)
+        covariance: Floats = scale * linalg.solve_discrete_lyapunov(A, self.B @ self.B.T / scale)
         return (covariance + covariance.T) / 2
 
     @cached_property

@@ -231,7 +231,10 @@ def _warnings(results: sv.AnalysisResults) -> list[str]:
 
 def _check_target(path: Path, files: Sequence[Path]) -> None:
     if path.suffix.lower()[1:] not in (*EXPORTS, "csv"):
-        raise sv.OptionError(f"--out must end in .{', .'.join(EXPORTS)} or .csv, not {path.name}.")
+        raise sv.OptionError(
+            f"--out must end in .{', .'.join(EXPORTS)} or .csv, not {path.name}. For figures, "
+            "write a .json and open it on the dashboard's page Your data."
+        )
     check_out_file(path)
     if path.exists() and any(one.exists() and path.samefile(one) for one in files):
         raise sv.OptionError(f"--out {path} would overwrite your data. Choose another name.")

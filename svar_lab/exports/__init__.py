@@ -2,5 +2,15 @@
 
 from svar_lab.exports.results import EXPORTS, Export, to_csv_zip, to_document, to_workbook
 from svar_lab.exports.script import to_script
+from svar_lab.exports.tables import to_csv, to_latex
 
-__all__ = ["EXPORTS", "Export", "to_csv_zip", "to_document", "to_script", "to_workbook"]
+__all__ = [
+    "EXPORTS",
+    "Export",
+    "to_csv",
+    "to_csv_zip",
+    "to_document",
+    "to_latex",
+    "to_script",
+    "to_workbook",
+]

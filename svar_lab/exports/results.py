@@ -56,12 +56,22 @@ def about(results: Reportable) -> pd.DataFrame:
         ("Made with", f"SVAR Lab {sv.__version__}"),
         *(("Data", US_CREDIT if name == US_TABLE else name) for name in analysis.tables),
         *(("Variable", f"{one.name} = {one.describe()}") for one in analysis.recipe.formulas),
-        *(("Estimator", f"{one.label}: {one!r}") for one in analysis.estimators),
+        *(("Estimator", _specification(one)) for one in analysis.estimators),
         ("Bands", bands),
         ("Shock size", size),
         *(("Note", note) for note in results.notes),
     ]
     return pd.DataFrame(rows, columns=["item", "value"])
+
+
+def _specification(one: sv.Estimator) -> str:
+    """With the defaults too: a reader needs the lag length, whether or not it was chosen."""
+    settings = [
+        f"{option.name} = {option.to_text(value)}"
+        for option in one.method.options
+        if option.matters(one.settings) and (value := one.settings[option.name]) not in ((), "")
+    ]
+    return f"{one.label}: {one.method.label}, with {', '.join(settings)}"
 
 
 def to_workbook(results: Reportable) -> bytes:

@@ -24,6 +24,16 @@ def debate():
     return sv.Analysis.of_example("hours-debate", draws=300, horizon=12)
 
 
+@pytest.mark.parametrize(
+    ("estimators", "cumulate", "notes"),
+    [(["long-run", "lsf"], "no", 1), (["long-run"], "yes", 0), (["cholesky"], "no", 0)],
+)
+def test_a_long_run_restriction_on_an_unmarked_series_is_pointed_out(estimators, cumulate, notes):
+    recipe = sv.Recipe([sv.Formula("productivity", cumulate=cumulate), "hours"])
+    analysis = sv.Analysis(sv.economy("rbc-cev").simulate(), recipe, estimators, bands="none")
+    assert " ".join(sv.analyse(analysis).notes).count("productivity as a growth rate") == notes
+
+
 def assert_same(first, second):
     for name in TABLES:
         assert_frame_equal(first.table(name), second.table(name), check_exact=True)

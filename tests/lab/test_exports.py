@@ -45,6 +45,12 @@ def test_csv_keeps_every_digit_and_disarms_formulas(results):
     assert list(read["variable"].unique()) == [f"'{NAMES[0]}", *NAMES[1:]]
 
 
+def test_an_export_states_the_settings_that_were_left_at_their_defaults():
+    analysis = sv.Analysis.of_example("hours-1955", bands="none").replace(estimators=["max-share"])
+    text = exports.to_document(sv.analyse(analysis))
+    assert "Max-share, with target\\_horizon = 40, summed = false, lags = 4," in text
+
+
 def test_latex_escapes_names(results):
     text = exports.to_document(results)
     assert r"\input" not in text

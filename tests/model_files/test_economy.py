@@ -32,6 +32,16 @@ def notes(economy):
     return " ".join(economy.notes)
 
 
+@pytest.mark.filterwarnings("error")
+def test_moments_are_exact_and_quiet_whatever_the_units():
+    economy = model("x = 0.5*x(-1) + e; y = 0.9*y(-1) + 1e6*x(-1) + u;").economy()
+    # y is an AR(2) in e, with coefficients 1.4 and -0.45, plus an AR(1) in u.
+    variance = 1e12 * 1.45 / (0.55 * (1.45**2 - 1.4**2)) + 1 / (1 - 0.9**2)
+    assert np.diag(economy.autocovariances().to_numpy().reshape(2, 2)) == pytest.approx(
+        [4 / 3, variance], rel=1e-12
+    )
+
+
 def test_parameters_and_sizes_follow_their_formulas_until_they_are_set():
     economy = sv.parse_model(AR).economy(half=0.1, size=2)
     assert path_of(economy) == pytest.approx([2, 0.4, 0.08, 0.016])

@@ -40,6 +40,13 @@ class UnusedOptionWarning(UserWarning):
     """An option that belongs to other estimators than the chosen ones, and so has no effect."""
 
 
+def check_type(option: str, value: object, kind: type, advice: str) -> None:
+    """Refuse an argument of the wrong class. The advice says how to get the right one."""
+    if not isinstance(value, kind):
+        given = type(value).__name__
+        raise OptionError(f"{option} must be an sv.{kind.__name__}, not {given}. {advice}", option)
+
+
 def unknown_name(
     kind: str, name: object, known: Iterable[str], option: str | None = None
 ) -> OptionError:

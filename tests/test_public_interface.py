@@ -130,6 +130,44 @@ def test_dropped_is_always_a_series_that_counts_what_the_tables_leave_out():
         assert len(bands.notes) == (lost[label] > 0)
 
 
+def test_data_may_be_a_reading_or_prepared():
+    prepared = sv.data_example("hours-1955").prepare()
+    frame = prepared.frame
+    reading = sv.read_file(frame.to_csv())
+    for data, cumulate in [(prepared, list(frame)), (reading, []), (sv.combine(frame), [])]:
+        expected = sv.estimate(frame, cumulate=cumulate).irf(4)
+        pd.testing.assert_frame_equal(sv.estimate(data).irf(4), expected)
+        pd.testing.assert_frame_equal(sv.unit_root_tests(data), sv.unit_root_tests(frame))
+    assert sv.estimate(prepared, cumulate=[]).irf(4).equals(sv.estimate(frame).irf(4))
+    assert list(sv.unit_root_tests(frame["hours"]).index) == ["hours"]
+    with pytest.raises(sv.DataError, match="'name' holds"):
+        sv.unit_root_tests(frame.assign(name="a"))
+
+
+@pytest.mark.parametrize(
+    ("call", "needed"),
+    [
+        (lambda wrong: sv.prepare(sv.us_data(), wrong), "Recipe"),
+        (lambda wrong: sv.write_analysis(wrong, "unwritten.json"), "Analysis"),
+        (sv.analyse, "Analysis"),
+        (sv.trust, "Analysis"),
+        (sv.var_economy, "Fit"),
+        (sv.decision_rules, "Economy"),
+    ],
+)
+def test_an_argument_of_the_wrong_class_is_refused_in_words(call, needed):
+    with pytest.raises(sv.OptionError, match=f"must be an sv.{needed}, not list"):
+        call(["hours"])
+
+
+@pytest.mark.parametrize("mode", ["r", "rb"])
+def test_a_study_file_may_be_open_already(tmp_path, mode):
+    analysis = sv.Analysis.of_example("hours-1955")
+    sv.write_analysis(analysis, tmp_path / "hours.json")
+    with (tmp_path / "hours.json").open(mode) as file:
+        assert sv.read_analysis(file).key == analysis.key
+
+
 def test_every_public_function_and_class_explains_itself():
     public = {name: getattr(sv, name) for name in sv.__all__ if callable(getattr(sv, name))}
     # A dataclass without a docstring is given its signature as one.

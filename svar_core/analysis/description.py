@@ -15,8 +15,8 @@ from svar_core.analysis.band_methods import (
     LEVEL,
     check_draws,
 )
-from svar_core.analysis.frames import as_frame
 from svar_core.data import Prepared, Reading, Recipe, columns_of, data_example, prepare, us_data
+from svar_core.data.frames import as_frame
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import DataError, LimitError, OptionError, unknown_name
 from svar_core.identification.method import Estimator

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from svar_core.analysis.fit import Fit
-from svar_core.analysis.frames import Cumulate, as_frame, check_independent, offer_of, sample_of
+from svar_core.analysis.frames import Cumulate, check_independent, offer_of, sample_of
+from svar_core.data import Prepared
+from svar_core.data.frames import as_frame
 from svar_core.economies.economy import SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, OptionError
 from svar_core.identification.method import Estimator
@@ -35,6 +37,7 @@ def estimate(
     amount of data removes; `sample_size` then serves only rules that choose lags or a bandwidth.
 
     `cumulate` names the columns that are differences, so that their responses are of the level.
+    The result of `prepare` knows its own.
     `options` are the estimator's, such as `lags` and `bandwidth`.
     """
     if not isinstance(estimator, str | Estimator):
@@ -50,6 +53,8 @@ def estimate(
                 "sample_size is for an economy. Slice the data instead.", "sample_size"
             )
         frame = as_frame(data)
+        if isinstance(data, Prepared) and isinstance(cumulate, tuple) and not cumulate:
+            cumulate = data.cumulate
         offer = offer_of(frame, cumulate)
         source = sample_of(frame, offer, chosen.series(offer))
         chosen.check(len(source.series), source.periods)

@@ -1,7 +1,6 @@
 """A user's table, checked once and turned into a batch of one."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,24 +19,6 @@ _WEIGHT = Number(
 )
 # Squares of values outside this range, and the products of those, leave double precision.
 _SMALLEST_SCALE, _LARGEST_SCALE = 1e-30, 1e30
-
-
-def as_frame(data: Any) -> pd.DataFrame:
-    """A frame with distinct text labels, from anything that pandas makes a frame of."""
-    try:
-        frame = pd.DataFrame(data)
-    except (ValueError, TypeError) as error:
-        raise DataError(
-            "The data must be a table with a row a period and a column a variable, not a "
-            f"{type(data).__name__}. To read a file, use read_series."
-        ) from error
-    if frame.empty:
-        raise DataError(f"The data are empty: {len(frame)} rows and {frame.shape[1]} columns.")
-    frame = frame.set_axis([str(name) for name in frame.columns], axis="columns")
-    if frame.columns.has_duplicates:
-        name = frame.columns[frame.columns.duplicated()][0]
-        raise DataError(f"Two columns are named {name!r}. Rename or drop one.")
-    return frame
 
 
 def offer_of(frame: pd.DataFrame, cumulate: Cumulate) -> Offer:

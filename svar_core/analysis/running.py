@@ -13,7 +13,7 @@ from svar_core.analysis.fit import Fit
 from svar_core.analysis.frames import offer_of
 from svar_core.analysis.replicas import replica_cost
 from svar_core.analysis.results import AnalysisResults
-from svar_core.errors import OptionError, SvarError
+from svar_core.errors import SvarError, check_type
 from svar_core.identification.method import Estimator
 from svar_core.lazy import cached_property
 from svar_core.runtime.blocks import block_count
@@ -123,8 +123,7 @@ class AnalysisPlan:
 
 def plan_analysis(analysis: Analysis) -> AnalysisPlan:
     """Prepare the data, so that their faults are refused at once, and return the work undone."""
-    if not isinstance(analysis, Analysis):
-        raise OptionError("Give an Analysis. To open a study file, use read_analysis.", "analysis")
+    check_type("analysis", analysis, Analysis, "To open a study file, use read_analysis.")
     _ = analysis.prepared
     return AnalysisPlan(analysis)
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ import pandas as pd
 from svar_core.analysis.description import ANALYSIS_OPTIONS, Analysis
 from svar_core.data import Recipe
 from svar_core.data.limits import MAX_BYTES, check_bytes, check_table
-from svar_core.errors import DataError, OptionError
+from svar_core.errors import DataError, OptionError, check_type
 from svar_core.identification.registry import estimator
 from svar_core.options import check_settings
 from svar_core.version import __version__
@@ -77,6 +77,7 @@ def study_bytes(analysis: Analysis) -> bytes:
 
 def write_analysis(analysis: Analysis, path: str | PathLike[str]) -> None:
     """Store an analysis, with its data, as a JSON file that `read_analysis` restores."""
+    check_type("analysis", analysis, Analysis, "Results hold theirs as results.analysis.")
     content = study_bytes(analysis)
     try:
         Path(path).write_bytes(content)
@@ -84,8 +85,11 @@ def write_analysis(analysis: Analysis, path: str | PathLike[str]) -> None:
         raise OptionError(f"Cannot write {path}: {error.strerror}.", "path") from None
 
 
-def read_analysis(source: str | PathLike[str] | bytes) -> Analysis:
-    """Restore an analysis from a path, or from the bytes of an upload."""
+def read_analysis(source: str | PathLike[str] | bytes | IO[Any]) -> Analysis:
+    """Restore an analysis from a study file: a path, bytes or an open file."""
+    if hasattr(source, "read"):
+        read = source.read(MAX_BYTES + 1)
+        source = read.encode() if isinstance(read, str) else bytes(read)
     if not isinstance(source, bytes):
         try:
             with Path(source).open("rb") as file:

@@ -69,7 +69,7 @@ def columns_of(tables: Tables) -> dict[str, pd.Series]:
 
 
 def combine(
-    tables: Tables, frequency: str | None = None, columns: Sequence[str] | None = None
+    tables: Tables, *, frequency: str | None = None, columns: Sequence[str] | None = None
 ) -> Combined:
     """The `columns` (default: all) on the union of their dates.
 

@@ -10,7 +10,7 @@ from svar_core.data.choices import counted, listing, quoted
 from svar_core.data.combining import Incomplete, Tables, columns_of, combine
 from svar_core.data.periods import frequency_of, read_period
 from svar_core.data.recipes import TREND_DEGREES, Formula, Recipe
-from svar_core.errors import DataError, OptionError
+from svar_core.errors import DataError, OptionError, check_type
 from svar_core.series import Series
 
 
@@ -45,7 +45,9 @@ def prepare(tables: Tables, recipe: Recipe) -> Prepared:
 
     A missing or impossible value inside the sample is refused, with its column and date.
     """
-    combined = combine(tables, recipe.frequency, recipe.columns(columns_of(tables)))
+    check_type("recipe", recipe, Recipe, "Write sv.Recipe([...]) around the names or formulas.")
+    used = recipe.columns(columns_of(tables))
+    combined = combine(tables, frequency=recipe.frequency, columns=used)
     source = combined.frame
     if recipe.incomplete == "drop":
         for column, period, _ in combined.incomplete:

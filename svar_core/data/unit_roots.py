@@ -2,11 +2,13 @@
 
 import warnings
 from dataclasses import astuple, dataclass, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from svar_core.data.choices import quoted
+from svar_core.data.frames import as_frame
 from svar_core.errors import DataError
 
 _LEVEL = 0.05
@@ -75,14 +77,16 @@ def unit_root_test(values: pd.Series, trend: bool = False) -> UnitRootTest:
     )
 
 
-def unit_root_tests(data: pd.DataFrame, trend: bool = False) -> pd.DataFrame:
+def unit_root_tests(data: Any, trend: bool = False) -> pd.DataFrame:
     """A row for each column, with the fields of `UnitRootTest`."""
-    rows = [astuple(unit_root_test(values, trend)) for _, values in data.items()]
+    rows = [astuple(unit_root_test(values, trend)) for _, values in as_frame(data).items()]
     return pd.DataFrame(rows, columns=[f.name for f in fields(UnitRootTest)]).set_index("variable")
 
 
 def _testable(values: pd.Series, trend: bool) -> np.ndarray:
     name = quoted(values.name)
+    if not pd.api.types.is_numeric_dtype(values):
+        raise DataError(f"{name} holds {values.dtype} values, not numbers. Leave it out.")
     numbers = values.to_numpy(float)
     present = np.flatnonzero(np.isfinite(numbers))
     if present.size < _FEWEST:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, logit
 
-from svar_core.analysis.frames import as_frame, check_independent, offer_of, sample_of
+from svar_core.analysis.frames import check_independent, offer_of, sample_of
 from svar_core.arrays import Floats
 from svar_core.data import Prepared, frequency_of
+from svar_core.data.frames import as_frame
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.economies.kalman import kalman_likelihood
@@ -37,7 +38,7 @@ class Observations:
 
         Prepared data are brought into the economy's forms. A plain table must be in them already.
         """
-        frame = data.frame if isinstance(data, Prepared) else as_frame(data)
+        frame = as_frame(data)
         matched = match(list(frame.columns), economy, mapping)
         names = sorted(matched, key=lambda name: matched[name] not in economy.variables)
         names = names[: len(economy.shocks)]

@@ -11,7 +11,7 @@ from svar_core.analysis.fit import Fit
 from svar_core.analysis.running import analyse
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
-from svar_core.errors import EstimationError, ModelError, OptionError, SvarError
+from svar_core.errors import EstimationError, ModelError, SvarError, check_type
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS, CoveragePlan, plan_coverage
 from svar_core.experiments.economy_fit import EconomyFit, EconomyFitPlan, plan_fit_economy
 from svar_core.experiments.matching import match, relabelled
@@ -175,8 +175,7 @@ def plan_trust(
     seed: int = SEED.default,
 ) -> TrustPlan:
     """Check the arguments of `trust` and return its work, the likelihood fit included, undone."""
-    if not isinstance(analysis, Analysis):
-        raise OptionError("trust takes an Analysis, which holds the specification.", "analysis")
+    check_type("analysis", analysis, Analysis, "Results hold theirs as results.analysis.")
     results = analyse(analysis.replace(bands=NO_BANDS, unit=""))
     fits, problems = dict(results.fits), dict(results.problems)
     if not fits:

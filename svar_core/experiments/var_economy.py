@@ -7,7 +7,7 @@ import numpy as np
 from svar_core.analysis.fit import Fit
 from svar_core.economies.economy import Dynamics, Economy, EconomyFamily
 from svar_core.economies.state_space import StateSpace
-from svar_core.errors import EstimationError
+from svar_core.errors import EstimationError, check_type
 from svar_core.options import Settings
 from svar_core.runtime.jobs import digest
 
@@ -16,6 +16,7 @@ LONG_VAR = "long-var"
 
 def var_economy(fit: Fit) -> Economy:
     """The companion form of the fit, with Gaussian shocks and without deterministic terms."""
+    check_type("fit", fit, Fit, "It comes from estimate, or from results.fits.")
     model, p = fit.structural, fit.lags
     if not fit.estimator.method.models_all_series or model.form.ma.size:
         raise EstimationError(

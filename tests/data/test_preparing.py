@@ -92,14 +92,14 @@ def test_weekends_do_not_make_a_quarter_incomplete(step):
     days = pd.date_range("2020-01-01", "2021-02-10", freq=step)
     days = days[(days < "2020-08-01") | (days > "2020-08-31")]
     frame = pd.DataFrame({"x": 1.0}, days.to_period("D" if step == "B" else step))
-    flagged = sv.combine(frame, "quarterly").incomplete
+    flagged = sv.combine(frame, frequency="quarterly").incomplete
     assert [str(flag.period) for flag in flagged] == ["2020Q3", "2021Q1"]
 
 
 def test_a_quarterly_series_in_a_monthly_table_is_complete():
     monthly = made_up("q", "2000-01", 24, "M")
     monthly[monthly.index.month % 3 != 1] = np.nan
-    combined = sv.combine(monthly, "quarterly")
+    combined = sv.combine(monthly, frequency="quarterly")
     assert (combined.frame.q.tolist(), combined.incomplete) == (monthly.q.dropna().tolist(), ())
 
 

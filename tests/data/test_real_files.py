@@ -51,7 +51,7 @@ def test_hours_per_head_from_a_quarterly_and_a_monthly_file(shared_data):
     first_quarter = population["1959-01-01":"1959-03-01"].mean()
     assert prepared.frame["h"].iloc[0] == pytest.approx(100 * np.log(46.533 / first_quarter))
     assert (str(prepared.frame.index[-1]), prepared.incomplete) == ("2025Q3", ())
-    flagged = sv.combine(files[1], "quarterly").incomplete
+    flagged = sv.combine(files[1], frequency="quarterly").incomplete
     assert [(str(one.period), one.observations) for one in flagged] == [
         ("2025Q4", 2),
         ("2026Q1", 2),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from svar_core.economies.economy import Economy
-from svar_core.errors import ModelError
+from svar_core.errors import ModelError, check_type
 from svar_core.series import LEVEL
 
 
@@ -16,6 +16,7 @@ def decision_rules(economy: Economy) -> pd.DataFrame:
     A row a (variable, shock). `impact` is in percent, to one standard deviation, so for shocks of
     size 0.01 it is the paper's coefficient. Where it is zero, `ma_root` is undefined (NaN).
     """
+    check_type("economy", economy, Economy, "Write, say, sv.economy('rbc-feve-guay').")
     timing = economy.parameters.get("timing", "standard")
     if not economy.name.startswith("rbc-") or economy.family.fingerprint or timing != "standard":
         raise ModelError(

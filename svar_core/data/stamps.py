@@ -63,6 +63,8 @@ _QUARTER = re.compile(
 _MONTH = re.compile(r"m\s?(0?[1-9]|1[0-2])")
 _QUARTER_OF_MONTHS = re.compile(r"([a-z]{3,9})\s?[-/]\s?([a-z]{3,9})")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+# NumPy's savetxt and MATLAB's save -ascii write 1959.25 as 1.9592500e+03.
+_THOUSANDS_IN_EXPONENT_FORM = re.compile(r"[12]\.\d+[eE]\+0*3")
 _DIGITS = re.compile(rf"{_YEAR}(?:[.,](\d+)|(\d\d?)|(\d\d)(\d\d))?")
 _ISO = re.compile(rf"{_YEAR}[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?")
 _SLASHED = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
@@ -113,6 +115,8 @@ def stamp_of(cell: Cell) -> Stamp | None:
         return None
     if _NUMBER.fullmatch(text):
         return _from_number(text)
+    if _THOUSANDS_IN_EXPONENT_FORM.fullmatch(text):
+        return _from_number(f"{float(text):.8g}")
     text = _REMARK.sub("", _CLOCK.sub("", plain(text))).lstrip("'")
     return _from_digits(text) or _from_words(text)
 

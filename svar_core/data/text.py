@@ -45,7 +45,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 _OTHER_FORMATS = re.compile(r"\s*(?:<[?!a-zA-Z][^>]*>\s*<|\{\s*\"|\[\s*[\[{]|%PDF)")
 _BOX_EDGE = re.compile(r"\s*\+-[-+]*\+\s*")
 _BOX_RULE = re.compile(r"\s*[+|][-=+]+[+|]\s*")
-_BOX_ROW = re.compile(r"\s*(?:\d+\. *)?\|(.*)\|\s*")
+_BOX_ROW = re.compile(r"\s*(?:\d+\.\s*)?\|(.*)\|\s*")
 _SAMPLE_LINES = 80
 _SAMPLE_WIDTH = 2_000
 
@@ -134,7 +134,8 @@ def _unboxed(lines: list[str]) -> list[str]:
     if not any(map(_BOX_EDGE.fullmatch, lines[:_SAMPLE_LINES])):
         return lines
     rows = (None if _BOX_RULE.fullmatch(line) else _BOX_ROW.fullmatch(line) for line in lines)
-    inside = [row[1].strip() if row else "" for row in rows]
+    # Copied from a web page, the padding may be of no-break spaces.
+    inside = [row[1].replace("\u00a0", " ").strip() if row else "" for row in rows]
     # A box may hold no more than the title.
     return inside if 2 * sum(map(_has_digit, inside)) > sum(map(_has_digit, lines)) else lines
 

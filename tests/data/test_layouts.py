@@ -60,6 +60,7 @@ QUARTER_SPELLINGS = [
     lambda p: f"{p.year + (p.quarter - 1) / 4:g}",
     lambda p: f"{p.year + (p.quarter - 0.5) / 4:.3f}",
     lambda p: f"{p.year + (p.quarter - 0.5) / 4:.2f}",
+    lambda p: f"{p.year + (p.quarter - 1) / 4:.18e}",
     lambda p: f"{p.year + (p.quarter - 1) / 4:.2f}",
     lambda p: f"{p.year}:{['I', 'II', 'III', 'IV'][p.quarter - 1]}",
     lambda p: f"{p.start_time:%b}-{p.end_time:%b} {p.year}",
@@ -177,6 +178,10 @@ LAYOUTS = {
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_layouts(name):
     check(LAYOUTS[name])
+
+
+def test_a_stata_listing_copied_from_a_web_page():
+    check(LAYOUTS["Stata list"].replace(" ", "\u00a0"))
 
 
 def test_world_bank_years_run_across_and_codes_name_the_series():
@@ -305,6 +310,15 @@ def test_names_that_look_like_years_do_not_turn_the_table():
 def test_short_tables(text, first, last):
     frame = read_series(text)
     assert (str(frame.index[0]), str(frame.index[-1]), frame.iloc[0, 0]) == (first, last, 1)
+
+
+def test_a_matrix_saved_by_matlab_keeps_its_column_of_dates():
+    text = "".join(
+        f"   {p.year + (p.month - 1) / 12:.7e}   {1990.5 + p.month**2:.7e}\n" for p in MONTHS
+    )
+    frame = read_series(text)
+    assert frame.index.equals(MONTHS)
+    assert frame.to_numpy().tolist() == [[1990.5 + p.month**2] for p in MONTHS]
 
 
 def test_one_column_with_decimal_commas():

@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 from typing import Any, Self
 
 import svar_core as sv
@@ -14,7 +15,7 @@ from svar_lab.kit import Look, Visit, looks_of
 from svar_lab.model.family import FileFamily, economy_code, solve_ahead
 from svar_lab.scripts import estimator_code, script
 from svar_lab.summaries import Summary, run_by_estimator, summarise
-from svar_lab.sweeps import run_points
+from svar_lab.sweeps import explain_gaps, is_gap, run_points
 from svar_lab.wording import Units
 
 Grid = Mapping[str, Sequence[Any]]
@@ -77,7 +78,8 @@ class Experiment:
         else:
             summary = run_by_estimator(visit, self.plan(*statistics), statistics, command)
         if summary.tables:
-            for note in _merged(summary.notes) if over else summary.notes:
+            explain_gaps(visit, summary.notes)
+            for note in _merged(filterfalse(is_gap, summary.notes)) if over else summary.notes:
                 visit.note(note)
             for label, count in summary.dropped.items():
                 if count == self.design.get("draws") and not over:
@@ -140,7 +142,7 @@ class Experiment:
 
 
 def _merged(notes: Iterable[str]) -> list[str]:
-    """A model file may have no solution at many points of a sweep, all for one reason."""
+    """Notes that differ from point to point only in their numbers come once."""
     alike: dict[str, list[str]] = {}
     for note in notes:
         alike.setdefault(re.sub(r"[-+\d.]", "", note), []).append(note)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import svar_core as sv
-from svar_core.experiments.sweep import PointResult, sweepable
+from svar_core.experiments.sweep import PointResult, SweepPlan, sweepable
 from svar_core.options import Integer, Number, Option
 from svar_core.text import listed
 from svar_lab.compare.field import without
@@ -19,7 +19,7 @@ from svar_lab.kit import NothingToShowError, Visit
 from svar_lab.model.family import solve_ahead
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.summaries import Summary, summarise
-from svar_lab.sweeps import run_points
+from svar_lab.sweeps import plan_once, run_points
 
 MOST_VALUES = 20
 
@@ -116,9 +116,8 @@ def run_sweep(
     over = _grid(axes)
     command = experiment.command(over=over)
     solve_ahead(visit, experiment.economy, over, command)
-    job = sv.plan_sweep(
-        experiment.economy, experiment.estimators, over, keep=criterion.keep, **experiment.design
-    )
+    design = {**experiment.design, "keep": criterion.keep}
+    job = plan_once(visit, experiment.economy, experiment.estimators, over, command, **design)
     result = run_points(visit, job, _scores_only, command=command, partial=True)
     notify_once(visit, [point.notes for point in result.results])
 
@@ -128,14 +127,25 @@ def run_sweep(
     if visit.progress is None or any("scores" in one.tables for one in result.results):
         rows = rows_of_variable(visit, experiment, result.scores, criterion.variable)
         scores = rows[rows["horizon"] == criterion.horizon][scores.columns].dropna(subset=measure)
-        winners = result.winners(measure, criterion.variable, criterion.horizon)
-        winners = winners.dropna(subset="value")
+        winners = _winners(visit, job, result, criterion).dropna(subset="value")
         if scores.empty and visit.progress is None:
             raise NothingToShowError(
                 "The true response is zero here, so no sign is wrong. Choose another horizon."
             )
     footnote = _footnote(experiment, summarise(result) if len(scores) else None, where)
     return Swept(experiment, tuple(axes), scores, winners, footnote, criterion.keep)
+
+
+def _winners(visit: Visit, job: SweepPlan, result: sv.Sweep, criterion: Criterion) -> pd.DataFrame:
+    """`Sweep.winners`, judging only the points that have come in since the last request."""
+    judged, tables = visit.recall(job, _winners, criterion) or (0, ())
+    if judged > len(result.points):  # The sweep has left the cache, and is being run again.
+        judged, tables = 0, ()
+    new = replace(result, points=result.points[judged:], results=result.results[judged:])
+    if any("scores" in one.tables for one in new.results):
+        tables += (new.winners(criterion.measure, criterion.variable, criterion.horizon),)
+        visit.remember((len(result.points), tables), job, _winners, criterion)
+    return pd.concat(tables, ignore_index=True).infer_objects()
 
 
 def _grid(axes: Sequence[Axis]) -> Grid:

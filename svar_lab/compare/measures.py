@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, filterfalse
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from svar_lab.kit import Visit
 from svar_lab.lab.choices import main_variable
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.summaries import Summary, summarise
+from svar_lab.sweeps import explain_gaps, is_gap
 from svar_lab.wording import capitalised, figures, spoken
 
 CORRELATION = "shock_correlation"
@@ -129,9 +131,10 @@ def scored(visit: Visit, experiment: Experiment) -> Summary:
 
 def notify_once(visit: Visit, notes_by_point: Sequence[Sequence[str]]) -> None:
     """Notes that differ only in numbers or symbols come once, or a grid would fill the page."""
+    explain_gaps(visit, chain(*notes_by_point))
     kinds: dict[str, dict[int, str]] = {}
     for point, notes in enumerate(notes_by_point):
-        for note in notes:
+        for note in filterfalse(is_gap, notes):
             kinds.setdefault(re.sub("[^A-Za-z]", "", note), {}).setdefault(point, note)
     for found in kinds.values():
         note = next(iter(found.values()))

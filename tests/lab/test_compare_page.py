@@ -211,3 +211,25 @@ def test_the_views_serve_a_model_in_its_own_units(tmp_path, view):
     assert_readable(result)
     figure = result.cards[0].figure
     assert "Percent" not in figure.x_title + figure.y_title
+
+
+def test_a_map_is_planned_once_however_many_requests_it_takes(compare, tmp_path, monkeypatch):
+    state = QUICK | SMALL_GRID | {"view": "map", "seed": 71}
+    whole = compare.ask(state).cards[0].table
+    plans, plan_sweep = [], sv.plan_sweep
+    monkeypatch.setattr(sweeps, "_plans", {})
+    monkeypatch.setattr(sv, "plan_sweep", lambda *a, **k: plans.append(a) or plan_sweep(*a, **k))
+    sliced = Client(tmp_path, "compare", slice_seconds=0.004)
+    assert sliced.ask_once(state).visit.progress is not None
+    pd.testing.assert_frame_equal(sliced.ask(state).cards[0].table, whole)
+    assert len(plans) == 1
+
+    monkeypatch.setattr(sweeps, "_POINTS_KEPT", 7)
+    assert not sliced.ask(state | {"lags": 2}).cards[0].table.equals(whole)
+    assert (len(plans), len(sweeps._plans)) == (2, 1)
+
+
+def test_planning_a_map_counts_against_the_budget(tmp_path, monkeypatch):
+    monkeypatch.delattr(sv, "plan_sweep")
+    refused = Client(tmp_path, "compare", work_budget=0.05).ask(QUICK | {"view": "map"})
+    assert "a page may use 0.05" in str(refused.error)

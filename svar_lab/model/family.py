@@ -15,7 +15,7 @@ from svar_core.economies.economy import Dynamics, EconomyFamily
 from svar_core.options import Settings
 from svar_core.runtime.jobs import digest
 from svar_lab.kit import Visit
-from svar_lab.model.texts import OWN, ModelText
+from svar_lab.model.texts import IN_PERCENT, OWN, ModelText
 
 SOLUTIONS_KEPT = 256
 _COLUMNS = {"estimator", "variable", "horizon", "truth", "population", "median", "mean", "bias"}
@@ -27,6 +27,8 @@ class _Solver:
     fingerprint: str
     __wrapped__: Callable[[Settings], Dynamics] = field(compare=False)
     """The family's own `build`. A batch file finds the model's text through this name."""
+    in_percent: frozenset[str] | None = None
+    """Of a quarterly example, whose units are known: the variables that come out in percent."""
 
     def __call__(self, values: Settings) -> Dynamics:
         solution, _ = _solve(self, tuple(sorted(values.items())))
@@ -48,6 +50,11 @@ def _solve(
     # Notes become notices above every chart. A study says itself what is not invertible, and
     # the rest is in the controls and the verdict.
     notes = tuple(note for topic, note in dynamics.findings.items() if topic != "invertibility")
+    if solver.in_percent is not None:
+        own = tuple(
+            one.variable for one in dynamics.observables if one.variable not in solver.in_percent
+        )
+        dynamics = replace(dynamics, own_units=own, period="quarter")
     return replace(dynamics, notes=notes), thread_time() - start
 
 
@@ -89,9 +96,16 @@ def family_of(file: ModelText, **choices: Any) -> FileFamily:
         replace(one, advanced=isinstance(one.default, str) or one.name in _COLUMNS)
         for one in plain.options
     )
-    build = _Solver(plain.fingerprint, plain.build)
+    build = _Solver(plain.fingerprint, plain.build, _in_percent(file, choices))
     changed: dict[str, Any] = {"label": file.label, "options": options, "build": build}
     return FileFamily(**vars(plain) | changed, file=file, choices=choices)
+
+
+def _in_percent(file: ModelText, choices: Settings) -> frozenset[str] | None:
+    if file.source not in IN_PERCENT:
+        return None
+    written, multiplied = frozenset(IN_PERCENT[file.source]), set(choices.get("percent", ()))
+    return (written - multiplied - set(choices.get("logs", ()))) | (multiplied - written)
 
 
 def keywords(values: Settings) -> str:

@@ -24,6 +24,11 @@ EXAMPLES = {
     "news": "News shocks",
     "supply_and_demand": "State-space matrices",
 }
+IN_PERCENT = {
+    "rbc": ("productivity", "hours", "output"),
+    "new_keynesian": ("output", "inflation", "rate", "gap", "potential", "dtech", "cost"),
+}
+"""The quarterly examples, with the variables that are written in percent. A file cannot say so."""
 EXAMPLE_KEYS = "model"
 OWN_KEYS = f"{TAB_WIDE}model"
 """The keys of a model's controls start so: then a dot for a parameter, a dash for a choice."""

@@ -131,7 +131,9 @@ def _findings(economy: sv.Economy, singular: bool) -> list[Finding]:
     else:
         fade = economy.invertibility().largest_eigenvalue
         words = "the observables reveal the shocks. " + (
-            f"Distant lags fade by {fade:.3f} a period" if fade >= 5e-4 else "A few lags are enough"
+            f"Distant lags fade by {fade:.3f} a {economy.dynamics.period}"
+            if fade >= 5e-4
+            else "A few lags are enough"
         )
         slowly = ", so a VAR needs many" if fade > 0.9 else ""
         findings.append(Finding("good", "Invertible:", f"{words}{slowly}."))
@@ -182,7 +184,7 @@ def _trial(visit: Visit, economy: sv.Economy, method: str) -> Part:
             f"On impact the median estimate is furthest off for {spoken(worst['variable'])}: "
             f"{written(worst['median'])}, against a true {written(worst['truth'])}."
         ),
-        figure=Figure(panels, units.horizon, units.level, min(len(panels), 4), size="small"),
+        figure=Figure(panels, units.horizon, units.level, min(len(panels), 4)),
         table=table,
         code=experiment.script("table = study.summary()"),
         footnote=experiment.footnote(summary),

@@ -37,7 +37,10 @@ def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
     model, observables = family.file.parse(), chosen.economy.variables
     usual = observables
     with suppress(sv.ModelError):  # Without chosen observables, it keeps all that can be shown.
-        usual = tuple(dict.fromkeys((*observables, *family_of(family.file)().observables)))
+        whole = family_of(family.file)()
+        # The panels share an axis title, so those in percent are not mixed with others at first.
+        alike = [one for one in whole.observables if Units.of(whole, [one]).percent]
+        usual = tuple(dict.fromkeys((*observables, *(alike or whole.observables))))
     option = Several(
         name="shown",
         label="Variables",
@@ -65,7 +68,7 @@ def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
         title=f"True responses to {a_shock(shock)} of one standard deviation",
         sentence=(
             f"The response of {spoken(shown[0])} is {written(first.iloc[0])} on impact and "
-            f"{written(first.iloc[-1])} after {HORIZON} periods."
+            f"{written(first.iloc[-1])} after {HORIZON} {units.period}s."
         ),
         figure=Figure(panels, units.horizon, units.level),
         table=table.reset_index(allow_duplicates=True),

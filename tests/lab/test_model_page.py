@@ -1,3 +1,4 @@
+import re
 import shlex
 from pathlib import Path
 
@@ -206,12 +207,37 @@ def test_a_refused_study_becomes_a_study_file_that_holds_the_model(tmp_path):
     assert "plugh = lags*quux" in sv.batch_text(result.error.job)
 
 
-def test_a_sweep_says_once_where_the_model_is_indeterminate(clients):
-    state = {**FEW, "economy": "example-new_keynesian", "view": "impact", "estimators": "long-run"}
-    result = clients[""].ask(state)
-    (notice,) = [one for one in result.state.notes if "indeterminate" in one]
-    assert "1 more" in notice
+@pytest.mark.parametrize(("path", "view"), [("", "impact"), ("compare", "sweep")])
+def test_a_sweep_says_once_and_in_sight_where_the_model_is_indeterminate(clients, path, view):
+    state = {**FEW, "economy": "example-new_keynesian", "view": view, "estimators": "long-run"}
+    result = clients[path].ask(state | {"values.phi_pi": "0.25,0.5,1.5"})
+    (notice,) = result.state.notices
+    assert re.match(r"No result at phi_pi=[\d.]+ and phi_pi=[\d.]+\. .*indeterminate", notice)
+    assert not any("indeterminate" in one for one in result.state.notes)
     assert result.cards[0].table["phi_pi"].min() > 0.9
+
+
+@pytest.mark.parametrize(
+    ("state", "title"),
+    [
+        ({}, "Percent"),
+        ({"source": "new_keynesian"}, "Percent"),
+        ({"shown": "hours,l"}, "Model's units"),
+        ({"model-percent": "hours"}, "Model's units"),
+        ({"source": "news"}, "Model's units"),
+    ],
+)
+def test_an_example_written_in_percent_is_drawn_so(page, state, title):
+    assert page.ask({"view": "truth", **state}).cards[0].figure.y_title == title
+
+
+def test_the_rbc_example_reads_as_the_built_in_economy_does(page):
+    chart = page.ask({"view": "truth"}).cards[0]
+    built_in = sv.economy("rbc-cev").irf(40)["productivity", "technology"]
+    assert (
+        f"{built_in[0]:+.2f}% on impact and {built_in[40]:+.2f}% after 40 quarters"
+        in chart.sentence
+    )
 
 
 def test_a_variable_that_cannot_be_shown_is_left_out_or_explained(page):

@@ -1,6 +1,6 @@
 """Panels that several pages draw from a study's summary."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -9,7 +9,7 @@ from svar_core.experiments.study import BAND_LEVELS
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Look, Panel, traces
 from svar_lab.kit.traces import Trace
-from svar_lab.wording import capitalised
+from svar_lab.wording import capitalised, figures
 
 BAND_COLUMNS = [f"{side}_{level}" for level in BAND_LEVELS for side in ("lower", "upper")]
 ESTIMATE_COLUMNS = ["population", "median", *BAND_COLUMNS]
@@ -68,5 +68,11 @@ def estimator_bars(values: Mapping[str, float], name: str, experiment: Experimen
     """A bar for each estimator, named on the axis and with its value written on it."""
     colours = [experiment.looks[label].colour for label in values]
     bars = traces.bars(list(values), list(values.values()), name, colours)
-    written = {"texttemplate": "%{y:.3~r}", "textposition": "outside", "cliponaxis": False}
-    return bars | written | {"showlegend": False}
+    return with_values(bars, figures) | {"showlegend": False}
+
+
+def with_values(bars: Trace, written: Callable[[float], str]) -> Trace:
+    """Each bar's height at its end. Plotly's own formats would write a hyphen for a minus."""
+    texts = ["" if height is None else written(height) for height in bars["y"]]
+    placed = {"textposition": "outside", "cliponaxis": False}
+    return bars | placed | {"text": texts, "hoverinfo": "x+y+name"}

@@ -89,6 +89,11 @@ def signed(value: float, digits: int = 2) -> str:
     return text if round(value, digits) else text[1:]
 
 
+def decimals(value: float) -> str:
+    """Two of them, and a sign only if it is a minus."""
+    return signed(value).lstrip("+")
+
+
 def figures(value: float) -> str:
     """Three significant figures, without an exponent for the large."""
     return (f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:z.3g}").replace("-", "−")

@@ -13,6 +13,7 @@ from svar_core.text import listed
 from svar_lab.data.desk import Desk
 from svar_lab.data.files import as_it_is
 from svar_lab.data.findings import Calendar, ask_among, findings_of, looks_by_label, script_of
+from svar_lab.data.naming import in_words
 from svar_lab.kit import (
     INK,
     MUTED,
@@ -44,6 +45,7 @@ _TEST_COLUMNS = {
     "kpss_p": "KPSS p",
     "reading": "Reading",
 }
+_PORTMANTEAU = {"df": "degrees of freedom", "p_value": "p-value"}
 _CRITERIA = {"aic": ("solid", "circle"), "bic": ("dash", "square"), "hq": ("dashdot", "diamond")}
 
 
@@ -54,13 +56,12 @@ def series(visit: Visit, desk: Desk) -> list[Part]:
         visit.notify(
             " ".join(prepared.warnings[:6]) + " There are more." * (len(prepared.warnings) > 6)
         )
+    dates = list(calendar.places.values())
     panels = [
         Panel(
             " = ".join(dict.fromkeys([one.name, one.describe()])),
             [
-                traces.line(
-                    list(calendar.places.values()), prepared.frame[one.name], one.name, INK, 1.5
-                )
+                traces.line(dates, prepared.frame[one.name], in_words(one.name), INK, 1.5)
                 | {"showlegend": False}
             ],
             x_axis=calendar.axis,
@@ -113,8 +114,8 @@ def checks(visit: Visit, desk: Desk) -> list[Part]:
             name="autocorrelation",
             title=f"{test.title}: {label}",
             sentence=test.reading,
-            table=test.table,
-            code=f"{code}autocorrelation.table\n",
+            table=test.table.rename(columns=_PORTMANTEAU),
+            code=f"{code}autocorrelation.table.rename(columns={_PORTMANTEAU!r})\n",
             footnote="The adjusted portmanteau test. A small p-value points to autocorrelation.",
         ),
     ]
@@ -159,6 +160,8 @@ def _lag_criteria(check: Diagnostic, label: str, look: Look, code: str) -> Part:
         )
         for name, style in _CRITERIA.items()
     ]
+    for line in lines:
+        del line["marker"]["maxdisplayed"]  # Each marker is a VAR.
     axis = {"dtick": max(1, len(table) // 8)}
     figure = Figure([Panel("", lines, x_axis=axis)], "Lags", "Above its minimum", size="small")
     return Chart(

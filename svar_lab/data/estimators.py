@@ -9,6 +9,7 @@ from svar_core.analysis.description import ANALYSIS_OPTIONS, NO_BANDS
 from svar_core.options import Choice, Integer, Names, Option, Settings, Variable
 from svar_core.reduced_form.specification import LAGS
 from svar_lab.data.lists import Among, Entries, Live, Name, Words, unused
+from svar_lab.data.naming import in_words
 from svar_lab.kit import Form
 
 SHARED = "shared"
@@ -27,23 +28,23 @@ class Asker:
     numbers: Mapping[str, str]
     """The numbers, by the names that the example or study file uses."""
 
-    def ask(self, option: Option, key: str, default: Any, empty: str = "The usual one") -> Any:
+    def ask(self, option: Option, key: str, default: Any) -> Any:
         label, why = option.label, option.explanation
+        shown = {number: in_words(name) for number, name in self.variables.items()}
         if option.name in _NAMING_VARIABLES:
             numbers = (self.numbers.get(name, "") for name in default)
             usual = tuple(number for number in numbers if number in self.variables)
-            choices = tuple(self.variables.items())
             among = Among(
                 name=option.name,
                 label=label,
                 explanation=why,
                 default=usual,
-                choices=choices,
+                choices=tuple(shown.items()),
                 empty="The usual ones",
             )
             return tuple(self.variables[number] for number in self.form.ask(among, key=key))
         if isinstance(option, Variable):
-            names = {"usual": empty, **self.variables}
+            names = {"usual": "The usual one", **shown}
             number = self.form.choose(
                 option.name, label, names, self.numbers.get(default), why, key=key
             )
@@ -171,15 +172,12 @@ def ask_settings(asker: Asker, keys: str, given: Settings, *, shown: bool) -> di
         asker.form.section(title, folded=not in_front, hidden=not shown)
         if option.name == "unit":
             why = "One standard deviation, or the size that moves a variable by one on impact."
-            sizes = {number: f"One unit of {name}" for number, name in asker.variables.items()}
-            sized = replace(asker, variables=sizes)
-            text = sized.ask(
-                replace(option, explanation=why),
-                f"{keys}unit",
-                values["unit"],
-                "One standard deviation",
-            )
-            values["unit"] = text.removeprefix("One unit of ")
+            sizes = {"usual": "One standard deviation"} | {
+                number: f"One unit of {in_words(name)}" for number, name in asker.variables.items()
+            }
+            usual = asker.numbers.get(values["unit"])
+            number = asker.form.choose("unit", option.label, sizes, usual, why, key=f"{keys}unit")
+            values["unit"] = asker.variables.get(number, "")
         else:
             values[option.name] = asker.ask(option, keys + option.name, values[option.name])
     return values

@@ -14,6 +14,7 @@ from svar_core.analysis.results import TABLES
 from svar_core.data.periods import frequency_of
 from svar_lab.data.desk import Desk
 from svar_lab.data.files import as_it_is
+from svar_lab.data.naming import in_words
 from svar_lab.exports.script import definitions
 from svar_lab.kit import Custom, Look, Part, Task, Visit, looks_of
 from svar_lab.wording import Units
@@ -116,19 +117,21 @@ def ask_variable(visit: Visit, desk: Desk, among: Sequence[str], *, or_all: bool
     numbers = list(names)
     usual = next((n for n in numbers if names[n] == "hours"), numbers[min(1, len(numbers) - 1)])
     key = f"{desk.keys}show.variable"
+    labels = {number: in_words(name) for number, name in names.items()}
     return names.get(
-        visit.toolbar.choose(key, "Variable", names | ({ALL: "All"} if or_all else {}), usual)
+        visit.toolbar.choose(key, "Variable", labels | ({ALL: "All"} if or_all else {}), usual)
     )
 
 
 def ask_among(visit: Visit, key: str, label: str, names: Sequence[str]) -> str:
     """One of these names, without a control if there is no other."""
     choices = {str(place): name for place, name in enumerate(dict.fromkeys(names), 1)}
-    return choices[visit.toolbar.choose(key, label, choices) if len(choices) > 1 else "1"]
+    labels = {place: " ".join(map(in_words, name.split(" "))) for place, name in choices.items()}
+    return choices[visit.toolbar.choose(key, label, labels) if len(choices) > 1 else "1"]
 
 
-def notes_card(title: str, notes: Sequence[str]) -> list[Part]:
-    items = html.Ul([html.Li(note) for note in dict.fromkeys(notes)])
-    return [Custom(html.Section([html.H2(title), items], className="card data-notes"))] * bool(
-        notes
-    )
+def notes_card(desk: Desk, notes: Sequence[str]) -> list[Part]:
+    names = desk.variables.kept.values()
+    items = html.Ul([html.Li(in_words(note, names)) for note in dict.fromkeys(notes)])
+    card = html.Section([html.H2("Notes"), items], className="card data-notes")
+    return [Custom(card)] if notes else []

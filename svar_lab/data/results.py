@@ -9,7 +9,7 @@ import pandas as pd
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
 from svar_core.text import listed
-from svar_lab.charts import by_estimator
+from svar_lab.charts import by_estimator, with_values
 from svar_lab.data.desk import Desk
 from svar_lab.data.findings import (
     Calendar,
@@ -38,7 +38,7 @@ from svar_lab.kit import (
     traces,
 )
 from svar_lab.kit.looks import LOOKS, NEUTRAL
-from svar_lab.wording import signed, span
+from svar_lab.wording import decimals, signed, span
 
 _BASELINES = {"initial and deterministic": "Without shocks", "everything else": "Without the shock"}
 _HATCHES = ("", "/", ".", "x", "\\", "+", "-", "|")
@@ -252,7 +252,6 @@ def _correlations(sheet: _Sheet) -> Part:
         explanation,
     )
     rows, card = sheet.rows(form=form, variable=pairs[pair][0], other=pairs[pair][1])
-    written = {"texttemplate": "%{y:.2f}", "textposition": "outside", "cliponaxis": False}
     bars = [
         traces.bars(
             own["shock"],
@@ -261,7 +260,6 @@ def _correlations(sheet: _Sheet) -> Part:
             sheet.looks[label].colour,
             _HATCHES[place % len(_HATCHES)],
         )
-        | written
         for place, (label, own) in enumerate(by_estimator(rows))
     ]
     overall, *conditional = rows["shock"].unique()
@@ -272,7 +270,8 @@ def _correlations(sheet: _Sheet) -> Part:
             span(values, {one: one for one in values.index}, signed) if len(values) else "undefined"
         )
 
-    panel = Panel("", bars, y_range=(-1.1, 1.1), x_axis={"type": "category"})
+    drawn = [with_values(one, decimals) for one in bars]
+    panel = Panel("", drawn, y_range=(-1.1, 1.1), x_axis={"type": "category"})
     return Chart(
         title=f"Correlation of {pair}, shock by shock",
         sentence=(
@@ -374,7 +373,7 @@ def results(visit: Visit, desk: Desk) -> list[Part]:
     if example := desk.example:
         notes = [f"{example.explanation} After {example.source}.", *example.stand_ins, *notes]
     shown = card(_Sheet(visit, desk, found, name, script))
-    parts = [shown, *notes_card("Notes", notes)]
+    parts = [shown, *notes_card(desk, notes)]
     if name == "responses" and isinstance(shown, Chart):
         shock = shown.table["shock"].iloc[0]
         if (found.table("long_run")["shock"] == shock).any():

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from svar_core.data.choices import listing
 from svar_lab.data.desk import STEPS, Desk
 from svar_lab.data.lists import Live
+from svar_lab.data.naming import card_in_words
 from svar_lab.kit import Custom, Part, Visit, state_button
 from svar_lab.kit.parts import Changes
 
@@ -53,7 +54,8 @@ def step_view(step: str, cards: Cards) -> Cards:
         if obstacle := _obstacle(desk, step):
             return [obstacle]
         try:
-            return cards(visit, desk)
+            names = [one.name for one in desk.variables.formulas.values()]
+            return [card_in_words(card, names) for card in cards(visit, desk)]
         finally:
             offer_next(visit, step)
 

@@ -24,6 +24,7 @@ from svar_lab.data.findings import (
     selected,
     units_of,
 )
+from svar_lab.data.naming import in_words
 from svar_lab.data.steps import guide, primary
 from svar_lab.kit import MUTED, Chart, Figure, Panel, Part, Table, Visit, traces
 from svar_lab.model import tab_economy
@@ -133,7 +134,7 @@ def trust(visit: Visit, desk: Desk) -> list[Part]:
         cards.overlay(),
         cards.by_horizon(),
         *fit,
-        *notes_card("Notes", verdict.notes),
+        *notes_card(desk, verdict.notes),
     ]
 
 
@@ -155,13 +156,17 @@ def _ask_mapping(visit: Visit, desk: Desk, economy: sv.Economy) -> dict[str, str
     variables, mapping = desk.variables.kept, {}
     guesses = [one if one not in variables.values() else None for one in economy.variables]
     for place, (number, name) in enumerate(variables.items()):
-        choices = {one: one for one in economy.observables}
+        choices = {one: in_words(one) for one in economy.observables}
         if name not in choices:
             choices = {_UNMATCHED: "Nothing", **choices}
         usual = name if name in choices else guesses[place] if place < len(guesses) else None
         explanation = "Its counterpart in the economy, which must be in the same units."
         chosen = visit.panel.choose(
-            f"{desk.keys}trust.as.{number}", f"{name} stands for", choices, usual, explanation
+            f"{desk.keys}trust.as.{number}",
+            f"{in_words(name)} stands for",
+            choices,
+            usual,
+            explanation,
         )
         if chosen != _UNMATCHED:
             mapping[name] = chosen

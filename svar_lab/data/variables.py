@@ -10,6 +10,7 @@ from svar_core.data.choices import FREQUENCIES
 from svar_core.data.recipes import FORMULA_OPTIONS
 from svar_core.options import Slider
 from svar_lab.data.lists import Entries, Live, Name, Words, unused
+from svar_lab.data.naming import in_words
 from svar_lab.kit import Form, Several
 
 _OPTIONS = {option.name: option for option in FORMULA_OPTIONS}
@@ -59,7 +60,7 @@ def ask_variables(
             formulas[number] = formula
             offered = offered | {_word(formula.name): formula.name}
             texts[number] = (
-                formula.name,
+                in_words(formula.name),
                 formula.describe() + " (not in the VAR)" * (not formula.keep),
             )
     listing.children = entries.rows(texts, "+ Add a variable")

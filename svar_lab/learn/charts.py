@@ -10,12 +10,12 @@ import pandas as pd
 import svar_core as sv
 from svar_core.economies.rotation import rotated_responses
 from svar_core.text import horizon_title, listed
-from svar_lab.charts import band_panels
+from svar_lab.charts import band_panels, with_values
 from svar_lab.experiment import Experiment
 from svar_lab.kit import MUTED, NEUTRAL, Chart, Figure, Panel, looks_of, traces
 from svar_lab.learn.lesson import Trial
 from svar_lab.summaries import Summary, summarise
-from svar_lab.wording import signed
+from svar_lab.wording import decimals, signed
 
 DRAWS = 500
 LONG_RUN = 400
@@ -125,20 +125,18 @@ def confounders(trial: Trial) -> Chart:
     table = summary.table("shock_correlation")
     medians = table.pivot(index="estimator", columns="shock", values="median").loc[estimators]
     names = ["Max-share", "Spectral", "NAMS"]
-    written = {"texttemplate": "%{y:.2f}", "textposition": "outside", "cliponaxis": False}
     colours = [look.colour for look in experiment.looks.values()]
     drawn = [
         traces.bars(names, medians["technology"], "With technology", colours),
         traces.bars(names, medians["non_technology"], "With the confounder", NEUTRAL.colour, "/"),
     ]
+    panel = Panel("", [with_values(one, decimals) for one in drawn], y_range=(-0.1, 1.08))
     each = listed(map("{:.2f} for {}".format, medians["technology"], names))
     return Chart(
         name="confounders",
         title="What the estimated shock is made of",
         sentence=f"Its median correlation with true technology is {each}.",
-        figure=Figure(
-            [Panel("", [one | written for one in drawn], y_range=(-0.1, 1.08))], "", "Correlation"
-        ),
+        figure=Figure([panel], "", "Correlation"),
         table=table,
         code=experiment.script(
             "table = study.summary('shock_correlation')", keep=["shock_correlation"]

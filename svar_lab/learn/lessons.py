@@ -15,7 +15,7 @@ RESTRICTION = Lesson(
         "shown here, shock 2 leaves productivity alone on impact but moves it for ever. The "
         "long-run restriction picks the angle at which that lasting effect is zero."
     ),
-    question="At that angle, what does shock 2 do to productivity on impact?",
+    question="With no lasting effect, what does shock 2 do to productivity on impact?",
     guesses=[
         Guess("Still nothing", "One angle can set only one effect to zero. On impact it rises."),
         Guess("It raises it", "Productivity rises on impact, and ends where it began.", right=True),
@@ -82,7 +82,7 @@ RESIDUALS = Lesson(
         "today's surprise, with weight 1, plus earlier surprises with the small weights drawn "
         "here. D(1) sums the weights. The VAR takes it to be the identity, I: here, 1."
     ),
-    question="With 4 lags, what is the sum really?",
+    question="With 4 lags, what do the weights really sum to?",
     guesses=[
         Guess("About 1.02", "That is one weight's worth. Dozens of them add up to about 1.5."),
         Guess("About 1.1", "The weights fade so slowly that they reach about 1.5."),
@@ -233,7 +233,7 @@ VARMA = Lesson(
         "median impact is about five times the truth. A VARMA and a subspace model both allow "
         "for the moving average."
     ),
-    question="In samples of 180 quarters, how much of the VAR's error do they remove?",
+    question="With 180 quarters, how much of the VAR's error do the two other models remove?",
     guesses=[
         Guess("Nearly all", "That takes far more data. At 180 quarters they remove almost none."),
         Guess("About half", "Not even 2,000 quarters bring that. At 180 it is almost none."),

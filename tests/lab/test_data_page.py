@@ -12,6 +12,7 @@ import svar_core as sv
 from svar_core.analysis.study_file import study_bytes
 from svar_lab.answers import Question, answer, reply
 from svar_lab.data import files
+from svar_lab.data.naming import in_words
 from svar_lab.kit.cards import Card
 from tests.lab.client import Client, run_code
 
@@ -294,3 +295,29 @@ def test_the_trust_check_runs_on_the_tabs_own_model(tab):
     result = tab.set({"trust.run": "true", "trust.as.2": "frob"}).ask("trust")
     np.testing.assert_allclose(numbers(result)["Truth"], 0.3)
     assert "frob" not in str(result.state.link)
+
+
+@pytest.mark.parametrize(
+    "state",
+    [{"view": "variables"}, {"view": "checks"}, {"view": "trust"}, {"result": "correlations"}, {}],
+    ids=str,
+)
+def test_a_name_reads_as_words_on_the_screen(client, state):
+    assert "consumption_share" not in (shown := _on_the_screen(client.ask(state)))
+    assert "consumption share" in shown
+
+
+def _on_the_screen(result):
+    labels = [
+        (one.option.label, [label for _, label in getattr(one.option, "choices", ())])
+        for key, one in result.state.fields.items()
+        if ".v." not in key  # The editor of the variables names them as they were typed.
+    ]
+    cards = [(card.frame(), card.values(900)) for card in result.cards]
+    return to_json_plotly([labels, cards])
+
+
+def test_downloads_keep_a_name_as_it_is(client):
+    assert "consumption_share" in set(client.csv({"view": "checks"}, "unit-roots")["Variable"])
+    text = "PCEC_GDP, r_star and real_wage, but not max_lags"
+    assert in_words(text, ["PCEC_GDP", "r_star", "real_wage"]) == text.replace("l_w", "l w")

@@ -1,5 +1,8 @@
 """Figures leave room for their words."""
 
+import svar_core as sv
+from svar_lab.charts import estimator_bars
+from svar_lab.experiment import Experiment
 from svar_lab.kit import INK, Figure, Panel, traces
 
 
@@ -27,3 +30,9 @@ def test_categories_get_their_full_names_where_those_fit():
     names = {"cev-am": "CEV Andrews-Monahan", "lsf": "Spectral factorization"}
     assert layout(1000, "", names=names)["xaxis"]["ticktext"] == list(names.values())
     assert "ticktext" not in layout(200, "", names=names)["xaxis"]
+
+
+def test_bars_carry_their_values_with_a_minus_sign():
+    experiment = Experiment(sv.economy("rbc-cev"), tuple(map(sv.estimator, ["lsf", "nams"])), {})
+    bars = estimator_bars({"lsf": -42.54, "nams": float("nan")}, "Error", experiment)
+    assert bars["text"] == ["−42.5", ""]

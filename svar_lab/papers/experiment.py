@@ -16,7 +16,7 @@ from svar_lab.papers.reading import sentence_of
 from svar_lab.papers.rerun import CHOICE, DESIGN, Rerun, ask_rerun
 from svar_lab.replication import layout
 from svar_lab.replication.figures import figure_of
-from svar_lab.replication.links import lab_state
+from svar_lab.replication.links import onward
 
 OPENING_EXPERIMENT = "feve-guay-benchmark"
 _COLUMNS = ["item", "published", "published_se", "computed", "computed_se", "verdict", "note"]
@@ -55,15 +55,11 @@ def _ask_experiment(visit: Visit, paper: Paper) -> Experiment:
 def _heading(visit: Visit, rerun: Rerun, findings: Findings) -> Part:
     """It names the experiment, since its cards stay while the next one is computed."""
     experiment = findings.experiment
-    if experiment.setup:
-        label, address = "Open in the Lab", visit.address("", lab_state(experiment.setup))
-    else:
-        label = "Open in Your data"
-        address = visit.address("data", {"source": experiment.data_example})
+    label, path, state = onward(experiment)
     row = [
         html.H2(f"{rerun.paper.short_label} · {experiment.title}"),
         verdicts.badges(findings.comparisons),
-        html.A(label, href=address, className="button"),
+        html.A(label, href=visit.address(path, state), className="button"),
     ]
     return Custom(html.Div(row, className="experiment-head"))
 

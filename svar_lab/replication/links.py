@@ -1,7 +1,14 @@
-"""From an experiment to the Lab page."""
+"""From an experiment to the page on which it can be varied."""
 
 import svar_core as sv
-from svar_core.replication.experiment import Setup
+from svar_core.replication.experiment import Experiment, Setup
+
+
+def onward(experiment: Experiment) -> tuple[str, str, dict[str, str]]:
+    """The words of its link, the page's path and the page's controls."""
+    if experiment.setup:
+        return "Open in the Lab", "", lab_state(experiment.setup)
+    return "Open in Your data", "data", {"source": experiment.data_example}
 
 
 def lab_state(setup: Setup) -> dict[str, str]:

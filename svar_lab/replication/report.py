@@ -16,7 +16,7 @@ from svar_core.replication.runs import QUICK_SAMPLES
 from svar_lab.kit.page import query_of
 from svar_lab.replication import layout
 from svar_lab.replication.figures import figure_of
-from svar_lab.replication.links import lab_state
+from svar_lab.replication.links import onward
 
 # The script draws a chart with the widest of these layouts that fits.
 _WIDTHS = (330, 640, 940)
@@ -24,11 +24,14 @@ _ROW_HEIGHT, _AROUND_ROWS, _LEAST_HEIGHT = 190, 90, 380
 
 
 def report_html(replication: sv.Replication, lab_url: str) -> str:
-    """`lab_url` is the address of the dashboard that the "open in the lab" links go to."""
+    """`lab_url` is the address of the dashboard that each experiment links to."""
 
-    def lab_link(experiment: Experiment) -> str:
-        setup = experiment.setup
-        return f"{lab_url.rstrip('/')}/{query_of(lab_state(setup))}" if setup else ""
+    def lab_link(experiment: Experiment) -> Markup:
+        label, path, state = onward(experiment)
+        address = f"{lab_url.rstrip('/')}/{path}{query_of(state)}"
+        return Markup('<a href="{}">{}</a>').format(
+            address, label.replace(" ", "\N{NO-BREAK SPACE}")
+        )
 
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True

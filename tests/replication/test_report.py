@@ -1,5 +1,7 @@
 """`svar-lab replicate`, its report, and the links to the lab."""
 
+import re
+
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -10,6 +12,7 @@ from svar_lab import cli
 from svar_lab.application import load_pages
 from svar_lab.replication import layout
 from svar_lab.replication.links import lab_state
+from svar_lab.replication.report import report_html
 from tests.lab.client import Client
 
 
@@ -77,3 +80,11 @@ def test_every_link_opens_its_experiment_in_the_lab(tmp_path):
             assert state.keys() <= shown.keys(), experiment.name
             for key in wanted.keys() & shown.keys():
                 assert shown[key] == pytest.approx(wanted[key]), (experiment.name, key)
+
+
+def test_every_experiment_of_the_report_has_a_link(quick):
+    report = report_html(quick, "https://example.org/")
+    experiments = [one.experiment for found in quick.findings.values() for one in found]
+    assert report.count('href="https://example.org/') == len(experiments)
+    examples = [one.data_example for one in experiments if not one.setup]
+    assert re.findall(r'example.org/data\?v=1&amp;source=([\w-]+)"', report) == examples != []

@@ -1,5 +1,8 @@
 """Which true shocks an identified shock is made of."""
 
+from dataclasses import dataclass, replace
+from typing import Any
+
 import pandas as pd
 
 from svar_lab.charts import by_estimator
@@ -10,6 +13,21 @@ from svar_lab.lab.choices import code_for
 from svar_lab.wording import capitalised, same_shock, signed, span, spoken
 
 _COLUMNS = ["estimator", "shock", "mean", "sd", "median", "lower_68", "upper_68", "draws"]
+_NARROW = 480
+
+
+@dataclass(frozen=True)
+class _Mix(Figure):
+    """One panel a row on a phone, where the shocks' names would slant into the next row."""
+
+    def css_height(self, width: int) -> str:
+        return Figure.css_height(self._for(width), width)
+
+    def to_plotly(self, width: int) -> dict[str, Any]:
+        return Figure.to_plotly(self._for(width), width)
+
+    def _for(self, width: int) -> Figure:
+        return replace(self, columns=1) if width < _NARROW else self
 
 
 def shock_mix(visit: Visit, experiment: Experiment) -> list[Chart]:
@@ -41,7 +59,7 @@ def shock_mix(visit: Visit, experiment: Experiment) -> list[Chart]:
         name="shock-mix",
         title=f"What the estimated {spoken(experiment.economy.shocks[0])} shock is made of",
         sentence=_read(table, own, experiment),
-        figure=Figure(panels, "", "Correlation with each true shock", columns),
+        figure=_Mix(panels, "", "Correlation with each true shock", columns),
         table=table,
         code=experiment.script(
             code_for(CORRELATION), f"table = table[{_COLUMNS}]", keep=[CORRELATION]

@@ -91,8 +91,10 @@ class _Bars(Figure):
     """As tall as its bars need, so that the table below stays in sight."""
 
     def css_height(self, width: int) -> str:
-        height = _AROUND_THE_BARS + _BAR_HEIGHT * len(self.panels[0].traces[0]["y"])
-        return f"calc({height}px * var(--scale))"
+        # Presenting thickens the bars only on a screen that is tall enough.
+        bar = f"clamp({_BAR_HEIGHT}px, 3.5vh, {_BAR_HEIGHT}px * var(--scale))"
+        count = len(self.panels[0].traces[0]["y"])
+        return f"calc({_AROUND_THE_BARS}px * var(--scale) + {count} * {bar})"
 
 
 def ranking(visit: Visit, experiment: Experiment) -> list[Part]:

@@ -1,7 +1,7 @@
 """What every page owes a visitor who has touched nothing."""
 
 from svar_lab.application import load_pages
-from tests.browser.driver import PHONE
+from tests.browser.driver import LAPTOP, PHONE
 
 
 def test_every_page_opens_accessibly_and_can_be_reached_on_a_phone(dashboard):
@@ -13,3 +13,9 @@ def test_every_page_opens_accessibly_and_can_be_reached_on_a_phone(dashboard):
     links = [link.bounding_box() for link in dashboard.page.locator("nav a").all()]
     assert len(links) == len(paths) == 7
     assert max(box["x"] + box["width"] for box in links) <= PHONE["width"]
+
+
+def test_two_cards_or_two_rows_of_panels_fit_a_small_projector(dashboard):
+    for path in ("compare?present=1", "model?present=1", "?view=residuals&draws=20&present=1"):
+        box = dashboard.open(path).page.locator(".card").last.bounding_box()
+        assert box["y"] + box["height"] <= LAPTOP["height"], path

@@ -1,26 +1,22 @@
 """Spectral factorization: the invertible moving average with given autocovariances.
 
 Given Γ_0, ..., Γ_q, find D(L) = I + D_1 L + ... + D_q L^q and Ω with Γ_k = Σ_j D_{j+k} Ω D_j'
-(Mertens 2008, theorem 1). The block Schur recursion keeps two polynomials U and V such that the
-spectrum is U U* - V V*. Each step shifts V by one lag and rotates its leading block into U, so V
-dies out and U tends to D(L) Ω^(1/2). A step costs O(q), against O(q²) for a step of the Riccati
-iteration in the paper's appendix A, and gives the same iterate.
+(Mertens 2008, theorem 1). Wilson's iteration is the quicker way for all but the shortest moving
+averages. The Schur recursion takes those, and every draw that Wilson's leaves unsettled.
 """
 
 import numpy as np
 
 from svar_core.arrays import Floats, Ints
-from svar_core.reduced_form.small_linalg import cholesky, dot, inverse, sandwich
-from svar_core.runtime.compiled import inlined, kernel
+from svar_core.reduced_form.schur import schur_factor
+from svar_core.reduced_form.small_linalg import cholesky, inverse
+from svar_core.reduced_form.wilson import wilson_factor
+from svar_core.runtime.compiled import kernel
+from svar_core.runtime.lanes import DOUBLE_LANES, gather, lane_zeros, scatter
 
-# On the variance left in V, where each series has variance one: the spectrum is off by this much.
-_TOLERANCE = 1e-10
-# Below this variance, single-precision rounding in V moves the spectrum by about as little.
-_SMALL = 1e-3
-_SHORTEST_IN_SINGLE = 64
-_STRETCH = 16
-# Bartlett weights keep the spectrum away from zero, and need about 5 steps a lag.
-_MAX_STEPS_PER_LAG = 2000
+TOLERANCE = 1e-10
+"""How far the spectrum may be off, where each series has variance one."""
+SHORTEST_FOR_WILSON = 16
 
 
 def factorize(autocovariances: Floats, orders: Ints | None = None) -> tuple[Floats, Floats]:
@@ -32,190 +28,46 @@ def factorize(autocovariances: Floats, orders: Ints | None = None) -> tuple[Floa
     if orders is None:
         orders = np.full(draws, blocks - 1)
     root = cholesky(autocovariances[:, 0])
-    polynomial, weights = _schur(np.ascontiguousarray(autocovariances), inverse(root), orders)
-    n = root.shape[1]
-    leading = root @ polynomial[:, 0]
-    ma = _sandwich_lags(root, polynomial[:, 1:].copy(), inverse(leading))
-    return ma, sandwich(leading, weights[:, :, None] * np.eye(n))
+    whitener = inverse(root)
+    gamma = _sandwich_lags(whitener, np.ascontiguousarray(autocovariances), whitener.mT.copy(), 0)
+    factor, short = np.zeros_like(gamma), orders < SHORTEST_FOR_WILSON
+    unsettled = [np.flatnonzero(short)]
+    for order in set(orders[~short].tolist()):
+        chosen = np.flatnonzero(orders == order)
+        unsettled.append(wilson_factor(gamma, factor, chosen, order, TOLERANCE))
+    if len(rest := np.concatenate(unsettled)):
+        schur_factor(gamma, factor, rest, orders, TOLERANCE)
+    leading = root @ factor[:, 0]
+    return _sandwich_lags(root, factor, inverse(leading), 1), leading @ leading.mT
 
 
 @kernel
-def _sandwich_lags(left: Floats, lags: Floats, right: Floats) -> Floats:
-    """left @ lags[k] @ right for every lag k of every draw."""
+def _sandwich_lags(left: Floats, lags: Floats, right: Floats, first: int) -> Floats:
+    """left @ lags[k] @ right for every draw, and every lag k from `first` on."""
     draws, count, n, _ = lags.shape
-    half, result = np.empty(count), np.zeros_like(lags)
-    for draw in range(draws):
+    result = np.empty((draws, count - first, n, n))
+    before = lane_zeros(n * n, np.float64).reshape((n, n))
+    after = lane_zeros(n * n, np.float64).reshape((n, n))
+    middle = lane_zeros(count * n * n, np.float64).reshape((count, n, n))
+    half = lane_zeros(count * n * n, np.float64).reshape((count, n, n))
+    for start in range(0, draws, DOUBLE_LANES):
+        group = np.arange(start, min(start + DOUBLE_LANES, draws))
+        gather(left.reshape(draws, -1), group, before)
+        gather(lags.reshape(draws, -1), group, middle)
+        gather(right.reshape(draws, -1), group, after)
         for i in range(n):
-            for b in range(n):
-                half[:] = 0.0
-                for a in range(n):
-                    weight = left[draw, i, a]
-                    for k in range(count):
-                        half[k] += weight * lags[draw, k, a, b]
-                for j in range(n):
-                    weight = right[draw, b, j]
-                    for k in range(count):
-                        result[draw, k, i, j] += half[k] * weight
+            for j in range(n):
+                for k in range(np.uint64(count)):
+                    total = before[i, 0] * middle[k, 0, j]
+                    for m in range(1, n):
+                        total += before[i, m] * middle[k, m, j]
+                    half[k, i, j] = total
+        for i in range(n):
+            for j in range(n):
+                for k in range(np.uint64(count)):
+                    total = half[k, i, 0] * after[0, j]
+                    for m in range(1, n):
+                        total += half[k, i, m] * after[m, j]
+                    middle[k, i, j] = total
+        scatter(middle[first:], result.reshape(draws, (count - first) * n * n), group)
     return result
-
-
-@inlined
-def _rotation(v: float, u_weight: float, v_weight: float) -> tuple[float, float, float, float]:
-    """The step u -= c v, v -= a u that zeroes v, with the weights that keep U U* - V V* as it was.
-
-    Carrying weights, in place of normalising, halves the multiplications. The pivot u stays equal
-    to one over its weight, which saves a division.
-    """
-    a, c = v * u_weight, v * v_weight
-    growth = 1.0 / (1.0 - a * c)
-    return a, c, u_weight * growth, v_weight * growth
-
-
-@inlined
-def _rotations(
-    store: np.ndarray, v0: np.uint64, v1: np.uint64, u_below: float,
-    weights: Floats, j: int, m: int, n: int,
-) -> tuple[float, ...]:  # fmt: skip
-    """The four steps that zero rows j, j + 1 of V's columns m, m + 1, which begin at v0 and v1."""
-    top, below = np.uint64(j), np.uint64(j + 1)
-    du0, du1, dv0, dv1 = weights[0, j], weights[0, j + 1], weights[1, m], weights[1, m + 1]
-    a00, c00, du0, dv0 = _rotation(store[v0 + top], du0, dv0)
-    a01, c01, du0, dv1 = _rotation(store[v1 + top], du0, dv1)
-    a10 = c10 = a11 = c11 = 0.0
-    if j + 1 < n:
-        y0, y1 = store[v0 + below], store[v1 + below]
-        a10, c10, du1, dv0 = _rotation(y0 - a00 * u_below, du1, dv0)
-        a11, c11, du1, dv1 = _rotation(y1 - a01 * (u_below - c00 * y0), du1, dv1)
-    weights[0, j], weights[0, j + 1], weights[1, m], weights[1, m + 1] = du0, du1, dv0, dv1
-    return a00, a01, a10, a11, c00, c01, c10, c11
-
-
-@inlined
-def _pair(start: int, column: int, gap: int) -> tuple[np.uint64, np.uint64]:
-    """Where two neighbouring columns begin."""
-    return np.uint64(start + column * gap), np.uint64(start + (column + 1) * gap)
-
-
-@kernel
-def _steps(store: Floats, gap: int, length: int, weights: Floats, n: int) -> None:
-    """Take a stretch of steps. `store` holds U, V and a spare V, each column `gap` long.
-
-    V moves to and fro between its two places, and is shifted by reading it one lag late, so that
-    every write stays aligned. An even number of steps leaves it where it began.
-    """
-    size = weights.shape[1] * gap
-    v, spare = size, 2 * size
-    for _ in range(_STRETCH):
-        for j in range(0, n, 2):
-            u0, u1 = _pair(0, j, gap)
-            for m in range(0, n, 2):
-                v0, v1 = _pair(v + n if j == 0 else v, m, gap)
-                w0, w1 = _pair(spare, m, gap)
-                below = store[u0 + np.uint64(j + 1)]
-                steps = _rotations(store, v0, v1, below, weights, j, m, n)
-                a00, a01, a10, a11, c00, c01, c10, c11 = steps
-                for k in range(np.uint64(length)):
-                    x0, x1, y0, y1 = store[u0 + k], store[u1 + k], store[v0 + k], store[v1 + k]
-                    x0, y0 = x0 - c00 * y0, y0 - a00 * x0
-                    x0, y1 = x0 - c01 * y1, y1 - a01 * x0
-                    x1, y0 = x1 - c10 * y0, y0 - a10 * x1
-                    x1, y1 = x1 - c11 * y1, y1 - a11 * x1
-                    store[u0 + k], store[u1 + k], store[w0 + k], store[w1 + k] = x0, x1, y0, y1
-            v, spare = spare, v
-
-
-@kernel
-def _small_steps(
-    store: Floats, single: np.ndarray, gap: int, length: int, weights: Floats, n: int
-) -> None:
-    """Two stretches of `_steps` once V is small, with twice as many numbers to a register.
-
-    Single precision then suffices for V and for the change in U, which is of the order of V².
-    U itself stays in double precision.
-    """
-    size = weights.shape[1] * gap
-    v, spare, change = size, 2 * size, 3 * size
-    for at in range(2 * size):
-        single[at] = store[at]
-    single[change:] = 0.0
-    f = np.float32
-    for _ in range(2 * _STRETCH):
-        for j in range(0, n, 2):
-            u0, u1 = _pair(0, j, gap)
-            e0, e1 = _pair(change, j, gap)
-            for m in range(0, n, 2):
-                v0, v1 = _pair(v + n if j == 0 else v, m, gap)
-                w0, w1 = _pair(spare, m, gap)
-                below = store[u0 + np.uint64(j + 1)] + single[e0 + np.uint64(j + 1)]
-                steps = _rotations(single, v0, v1, below, weights, j, m, n)
-                a00, a01, a10, a11 = f(steps[0]), f(steps[1]), f(steps[2]), f(steps[3])
-                c00, c01, c10, c11 = f(steps[4]), f(steps[5]), f(steps[6]), f(steps[7])
-                for k in range(np.uint64(length)):
-                    x0, x1, y0, y1 = single[u0 + k], single[u1 + k], single[v0 + k], single[v1 + k]
-                    d0, d1 = single[e0 + k], single[e1 + k]
-                    d0, y0 = d0 - c00 * y0, y0 - a00 * (x0 + d0)
-                    d0, y1 = d0 - c01 * y1, y1 - a01 * (x0 + d0)
-                    d1, y0 = d1 - c10 * y0, y0 - a10 * (x1 + d1)
-                    d1, y1 = d1 - c11 * y1, y1 - a11 * (x1 + d1)
-                    single[e0 + k], single[e1 + k], single[w0 + k], single[w1 + k] = d0, d1, y0, y1
-            v, spare = spare, v
-    for at in range(np.uint64(size)):
-        store[at] += single[np.uint64(change) + at]
-        store[np.uint64(size) + at] = single[np.uint64(size) + at]
-
-
-@kernel
-def _schur(autocovariances: Floats, whitener: Floats, orders: Ints) -> tuple[Floats, Floats]:
-    """U (draws, q + 1, n, n) and its column weights (draws, n), for the whitened series."""
-    draws, blocks, n, _ = autocovariances.shape
-    polynomial = _sandwich_lags(whitener, autocovariances, whitener.transpose(0, 2, 1).copy())
-    final_weights = np.full((draws, n), np.nan)
-    # A column is a flat run over (lag, row), followed by zeros.
-    columns = n + n % 2
-    gap = _padded(blocks * n) + _padded(n)
-    v = columns * gap
-    store = _aligned(np.empty(3 * v + 8), 3 * v)
-    single = _aligned(np.empty(4 * v + 16, np.float32), 4 * v)
-    weights = np.empty((2, columns))
-    for draw in range(draws):
-        order = orders[draw]
-        length = _padded((order + 1) * n)
-        store[:], single[:], weights[:] = 0.0, 0.0, 1.0
-        for lag in range(order + 1):
-            for i in range(n):
-                for j in range(n):
-                    at = j * gap + lag * n + i
-                    store[at] = store[v + at] = polynomial[draw, lag, i, j]
-        left = np.inf
-        for _ in range(1 + _MAX_STEPS_PER_LAG * (order + 1) // _STRETCH):
-            if left < _SMALL and length >= _SHORTEST_IN_SINGLE:
-                _small_steps(store, single, gap, length, weights, n)
-            else:
-                _steps(store, gap, length, weights, n)
-            left = 0.0
-            for m in range(n):
-                left += weights[1, m] * dot(store, v + m * gap, store, v + m * gap, length)
-            if not (left > _TOLERANCE and weights.min() > 0.0):
-                break
-        converged = left <= _TOLERANCE and weights.min() > 0.0
-        for lag in range(blocks):
-            for i in range(n):
-                for j in range(n):
-                    entry = store[j * gap + lag * n + i]
-                    polynomial[draw, lag, i, j] = entry if converged else np.nan
-        for j in range(n):
-            final_weights[draw, j] = weights[0, j]
-    return polynomial, final_weights
-
-
-@inlined
-def _padded(count: int) -> int:
-    """Rounded up to whole cache lines."""
-    return (count + 7) // 8 * 8
-
-
-@inlined
-def _aligned(array: np.ndarray, size: int) -> np.ndarray:
-    """So many entries, from the first that starts a cache line."""
-    start = int(64 - np.int64(array.ctypes.data % 64)) % 64 // array.itemsize
-    return array[start : start + size]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar, cast
 
 from numba import njit
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -24,6 +25,11 @@ def kernel(function: Function) -> Function:
 def brief(function: Function) -> Function:
     """A kernel that keeps the GIL, since getting it back would take longer than the work."""
     return cast(Function, njit(cache=True, fastmath=_VECTORISING, error_model="numpy")(function))
+
+
+def inner(function: Function) -> Function:
+    """A part of a kernel that Python never calls, so it may take lanes and compiles sooner."""
+    return cast(Function, register_jitable(fastmath=_VECTORISING, error_model="numpy")(function))
 
 
 def inlined(function: Function) -> Function:

@@ -4,7 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import svar_core as sv
-from svar_core.reduced_form.factorization import factorize
+from svar_core.reduced_form.factorization import TOLERANCE, factorize
+from svar_core.reduced_form.schur import schur_factor
+from svar_core.reduced_form.wilson import wilson_factor
 from tests import textbook
 
 
@@ -82,3 +84,38 @@ def test_every_draw_reproduces_its_autocovariances_at_wide_bandwidths(n, bandwid
     gammas = np.array([textbook.bartlett_autocovariances(one, bandwidth) for one in series])
     for gamma, ma, covariance in zip(gammas, *factorize(gammas), strict=True):
         np.testing.assert_allclose(autocovariances_of(ma, covariance), gamma, atol=1e-8, rtol=0)
+
+
+def whitened_autocovariances(n, bandwidth, draws=11):
+    series = np.random.default_rng(bandwidth).normal(size=(draws, 176, n))
+    gamma = np.array([textbook.bartlett_autocovariances(one, bandwidth) for one in series])
+    whitener = np.linalg.inv(np.linalg.cholesky(gamma[:, :1]))
+    return whitener @ gamma @ whitener.mT
+
+
+@pytest.mark.parametrize(("n", "bandwidth"), [(1, 43), (2, 16), (2, 150), (2, 175), (5, 30)])
+def test_wilsons_iteration_settles_ordinary_draws_where_the_schur_recursion_does(n, bandwidth):
+    gamma = whitened_autocovariances(n, bandwidth)
+    draws, ours, theirs = np.arange(len(gamma)), np.zeros_like(gamma), np.zeros_like(gamma)
+    assert not len(wilson_factor(gamma, ours, draws, bandwidth, TOLERANCE))
+    schur_factor(gamma, theirs, draws, np.full(len(gamma), bandwidth), 1e-14)
+    # The two differ by a rotation of the shocks.
+    np.testing.assert_allclose(ours @ ours[:, :1].mT, theirs @ theirs[:, :1].mT, atol=TOLERANCE)
+
+
+def test_a_draw_does_not_depend_on_its_neighbours():
+    gamma = whitened_autocovariances(2, 60)
+    gamma[3, 1:] *= 3
+    gamma[4] = np.nan
+    together, _ = factorize(gamma)
+    assert np.isnan(together).any(axis=(1, 2, 3)).nonzero()[0].tolist() == [3, 4]
+    for draw, one in enumerate(gamma):
+        np.testing.assert_array_equal(factorized(one)[0], together[draw])
+
+
+@pytest.mark.parametrize("theta", [0.5, 0.9, 0.97, 0.995, 1 / 0.97, 2.0])
+@pytest.mark.parametrize("lag", [1, 20])
+def test_roots_too_near_the_circle_for_the_grid_still_give_the_invertible_factor(theta, lag):
+    gamma, expected = np.zeros((21, 1, 1)), np.zeros(20)
+    gamma[0], gamma[lag], expected[lag - 1] = 1 + theta**2, theta, min(theta, 1 / theta)
+    np.testing.assert_allclose(factorized(gamma)[0].ravel(), expected, atol=1e-7)

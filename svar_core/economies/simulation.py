@@ -16,14 +16,15 @@ def draw_shocks(block: Block, periods: int, shocks: int) -> Floats:
     """Standard normal shocks: (draws, periods, shocks)."""
     normals = np.empty((-(-periods // _STRETCH), block.size, _STRETCH, shocks))
     for number, stretch in enumerate(normals):
-        block.generator(Stream.SHOCKS, number).standard_normal(out=stretch)
+        block.fill_with_normals(stretch, Stream.SHOCKS, number)
     *whole, last = normals
     return np.concatenate([*whole, last[:, : periods - len(whole) * _STRETCH]], axis=1)
 
 
 def draw_initial_states(system: StateSpace, block: Block) -> Floats:
     """States from the stationary distribution: (draws, m)."""
-    normals = block.generator(Stream.INITIAL_STATE).standard_normal((block.size, len(system.A)))
+    normals = np.empty((block.size, len(system.A)))
+    block.fill_with_normals(normals, Stream.INITIAL_STATE)
     # Not a BLAS product, whose rounding may depend on the number of rows.
     return np.einsum("dj,ij->di", normals, system.state_covariance_root)
 

@@ -1,7 +1,7 @@
 """Run estimators on many samples of an economy whose truth is known."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,9 @@ KEEP = Names(
     name="keep", label="Statistics", explanation="What to record of each draw besides responses."
 )
 
+_PIECE_SECONDS = 0.03
+_FEWEST_PIECES, _MOST_BLOCKS = 10, 4
+
 Estimators = str | Estimator | Iterable[str | Estimator]
 
 
@@ -49,6 +52,7 @@ class MonteCarloPlan:
     draws: int
     horizon: int
     seed: int
+    blocks_per_piece: int = 1
 
     @property
     def key(self) -> str:
@@ -58,7 +62,7 @@ class MonteCarloPlan:
 
     @property
     def pieces(self) -> int:
-        return block_count(self.draws)
+        return -(-block_count(self.draws) // self.blocks_per_piece)
 
     @property
     def cost(self) -> float:
@@ -71,8 +75,17 @@ class MonteCarloPlan:
             per_draw += pairing.estimator.cost(n, self.sample_size) + recording * n**2 / 4
         return self.draws * per_draw
 
+    def coarsened(self) -> "MonteCarloPlan":
+        """With cheap blocks taken together, so that threads seldom wait for the GIL."""
+        blocks = block_count(self.draws)
+        fitting = int(_PIECE_SECONDS * blocks / self.cost)
+        together = max(1, min(fitting, blocks // _FEWEST_PIECES, _MOST_BLOCKS))
+        return replace(self, blocks_per_piece=together)
+
     def compute(self, index: int) -> tuple[Outcome, ...]:
-        block = block_of(self.draws, self.seed, index)
+        block = block_of(
+            self.draws, self.seed, index * self.blocks_per_piece, self.blocks_per_piece
+        )
         needed = dict.fromkeys(name for pairing in self.pairings for name in pairing.variables)
         history, shocks = History.simulated(self.economy, block, self.sample_size, list(needed))
         with np.errstate(all="ignore"):
@@ -170,4 +183,4 @@ def monte_carlo(
         keep=keep,
         **options,
     )
-    return run(plan, threads, progress, scheduler)
+    return run(plan.coarsened(), threads, progress, scheduler)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from svar_core.arrays import Bools, Floats
-from svar_core.runtime.compiled import kernel
+from svar_core.runtime.compiled import inlined, kernel
+from svar_core.runtime.lanes import LaneArray, as_numbers, lane_zeros
 
 # F^(2^40) tells apart roots that differ from one by more than about 1e-11.
 _SQUARINGS = 40
@@ -59,25 +60,23 @@ def _squared_norm(matrix: Floats) -> float:
     return total
 
 
-@kernel
-def _square(matrix: Floats, result: Floats) -> None:
-    """The size must be a multiple of four."""
+@inlined
+def _square(matrix: Floats, rows: LaneArray, result: LaneArray) -> None:
+    """`rows` is `matrix` with four columns to an item. The size must be a multiple of four."""
     size = len(matrix)
-    if size > _LARGEST_WITHOUT_BLAS:
-        np.dot(matrix, matrix, result)
-        return
-    for i in range(size):
-        for quarter in range(size // 4):
-            j = 4 * quarter
-            first = second = third = fourth = 0.0
-            for k in range(size):
-                left = matrix[i, k]
-                first += left * matrix[k, j]
-                second += left * matrix[k, j + 1]
-                third += left * matrix[k, j + 2]
-                fourth += left * matrix[k, j + 3]
-            result[i, j], result[i, j + 1] = first, second
-            result[i, j + 2], result[i, j + 3] = third, fourth
+    quarter = size // 4
+    for i in range(0, size, 4):
+        for j in range(quarter):
+            right = rows[j]
+            a, b = right * matrix[i, 0], right * matrix[i + 1, 0]
+            c, d = right * matrix[i + 2, 0], right * matrix[i + 3, 0]
+            for k in range(1, size):
+                right = rows[k * quarter + j]
+                a, b = a + right * matrix[i, k], b + right * matrix[i + 1, k]
+                c, d = c + right * matrix[i + 2, k], d + right * matrix[i + 3, k]
+            at = i * quarter + j
+            result[at], result[at + quarter] = a, b
+            result[at + 2 * quarter], result[at + 3 * quarter] = c, d
 
 
 @kernel
@@ -85,12 +84,17 @@ def _is_stable(ar: Floats) -> Bools:
     draws, p, n, _ = ar.shape
     size = (n * p + 3) // 4 * 4
     stable = np.zeros(draws, dtype=np.bool_)
-    power, spare = np.empty((size, size)), np.empty((size, size))
+    rows, spare_rows = lane_zeros(size**2 // 4, np.float64), lane_zeros(size**2 // 4, np.float64)
+    power, spare = as_numbers(rows).reshape(size, size), as_numbers(spare_rows).reshape(size, size)
     for draw in range(draws):
         _fill_companion(ar[draw], power)
-        for _ in range(_SQUARINGS):
-            _square(power, spare)
-            power, spare = spare, power
+        for _ in range(_SQUARINGS // 2):
+            if size > _LARGEST_WITHOUT_BLAS:
+                np.dot(power, power, spare)
+                np.dot(spare, spare, power)
+            else:
+                _square(power, rows, spare_rows)
+                _square(spare, spare_rows, rows)
             trace = 0.0
             for i in range(size):
                 trace += power[i, i]

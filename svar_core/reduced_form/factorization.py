@@ -12,7 +12,7 @@ from svar_core.reduced_form.schur import schur_factor
 from svar_core.reduced_form.small_linalg import cholesky, inverse
 from svar_core.reduced_form.wilson import wilson_factor
 from svar_core.runtime.compiled import kernel
-from svar_core.runtime.lanes import DOUBLE_LANES, gather, lane_zeros, scatter
+from svar_core.runtime.lanes import DOUBLE_LANES, gather, lane_zeros, neighbours, scatter
 
 TOLERANCE = 1e-10
 """How far the spectrum may be off, where each series has variance one."""
@@ -51,7 +51,7 @@ def _sandwich_lags(left: Floats, lags: Floats, right: Floats, first: int) -> Flo
     middle = lane_zeros(count * n * n, np.float64).reshape((count, n, n))
     half = lane_zeros(count * n * n, np.float64).reshape((count, n, n))
     for start in range(0, draws, DOUBLE_LANES):
-        group = np.arange(start, min(start + DOUBLE_LANES, draws))
+        group = neighbours(start, draws)
         gather(left.reshape(draws, -1), group, before)
         gather(lags.reshape(draws, -1), group, middle)
         gather(right.reshape(draws, -1), group, after)

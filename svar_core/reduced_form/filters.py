@@ -8,8 +8,16 @@ coefficients, as in a bootstrap.
 import numpy as np
 
 from svar_core.arrays import Complexes, Floats, Ints
-from svar_core.reduced_form.small_linalg import dot
-from svar_core.runtime.compiled import brief, kernel
+from svar_core.runtime.compiled import brief, inlined, kernel
+from svar_core.runtime.lanes import (
+    DOUBLE_LANES,
+    LaneArray,
+    Lanes,
+    gather,
+    lane_zeros,
+    neighbours,
+    scatter,
+)
 
 
 def add_lags(coefficients: Floats, paths: Floats) -> Floats:
@@ -51,37 +59,60 @@ def _value_at_one(coefficients: Floats, sign: float) -> Floats:
 
 
 def _apply(coefficients: Floats, paths: Floats, feedback: bool, given: Ints | None) -> Floats:
-    if coefficients.shape[1] == 0:
+    draws, p, n, _ = coefficients.shape
+    if p == 0:
         return paths
-    if given is None:
-        given = np.zeros(len(coefficients), dtype=np.int64)
+    # With the oldest lag first, each equation is one inner product with the recent past.
+    weights = np.zeros((draws, n, -(-p * n // 4) * 4))
+    weights[:, :, -p * n :] = coefficients[:, ::-1].swapaxes(1, 2).reshape(draws, n, p * n)
+    live = np.empty((draws, 0))
+    if given is not None:
+        live = (np.arange(given.max()) >= given[:, None]).astype(float)
     columns = np.ascontiguousarray(paths if paths.ndim == 4 else paths[..., None])
-    filtered = _filter(np.ascontiguousarray(coefficients), columns, feedback, given)
-    return filtered.reshape(paths.shape)
+    return _filter(weights, columns, feedback, live).reshape(paths.shape)
 
 
 @kernel
-def _filter(coefficients: Floats, paths: Floats, feedback: bool, given: Ints) -> Floats:
-    draws, p, n, _ = coefficients.shape
+def _filter(weights: Floats, paths: Floats, feedback: bool, live: Floats) -> Floats:
+    """`live` (draws, first rows) is zero where a row is taken as it is, and otherwise one."""
+    draws, n, reach = weights.shape
     count, periods, _, columns = paths.shape
     result = np.empty_like(paths)
-    # With the oldest lag first, each equation is one inner product with the recent past.
-    weights = np.empty(n * p * n)
-    past = np.empty(periods * n)
-    for path in range(count):
-        draw = path * draws // count
-        for lag in range(p):
-            for i in range(n):
-                for j in range(n):
-                    weights[(i * p + p - 1 - lag) * n + j] = coefficients[draw, lag, i, j]
+    rows, switches = lane_zeros(n * reach, np.float64), lane_zeros(live.shape[1], np.float64)
+    values = lane_zeros(periods * n * columns, np.float64)
+    past = lane_zeros(reach + periods * n, np.float64)
+    for first in range(0, count, DOUBLE_LANES):
+        group = neighbours(first, count)
+        gather(weights.reshape(draws, -1), group * draws // count, rows)
+        gather(live, group * draws // count, switches)
+        gather(paths.reshape(count, -1), group, values)
         for column in range(columns):
             for t in range(periods):
-                reach = min(t, p) if t >= given[draw] else 0
+                before_the_start = max(reach - t * n - 1, 0) // 4 * 4
                 for i in range(n):
-                    value = paths[path, t, i, column]
-                    total = value + dot(
-                        weights, ((i + 1) * p - reach) * n, past, (t - reach) * n, reach * n
+                    lagged = _dot(rows, i * reach, past, t * n, before_the_start, reach)
+                    if t < len(switches):
+                        lagged *= switches[t]
+                    at = np.uint64((t * n + i) * columns + column)
+                    past[np.uint64(reach + t * n + i)] = (
+                        values[at] + lagged if feedback else values[at]
                     )
-                    past[t * n + i] = total if feedback else value
-                    result[path, t, i, column] = total
+                    values[at] += lagged
+        scatter(values, result.reshape(count, -1), group)
     return result
+
+
+@inlined
+def _dot(
+    left: LaneArray, left_start: int, right: LaneArray, right_start: int, begin: int, end: int
+) -> Lanes:
+    """Of terms `begin` to `end`, in four sums that need not wait for each other."""
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+    i, j = np.uint64(left_start + begin), np.uint64(right_start + begin)
+    a, b = left[i] * right[j], left[i + one] * right[j + one]
+    c, d = left[i + two] * right[j + two], left[i + three] * right[j + three]
+    for _ in range((end - begin) // 4 - 1):
+        i, j = i + np.uint64(4), j + np.uint64(4)
+        a, b = a + left[i] * right[j], b + left[i + one] * right[j + one]
+        c, d = c + left[i + two] * right[j + two], d + left[i + three] * right[j + three]
+    return (a + b) + (c + d)

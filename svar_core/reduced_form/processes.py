@@ -8,7 +8,16 @@ import numpy as np
 
 from svar_core.arrays import Floats, Ints
 from svar_core.reduced_form.small_linalg import dot
-from svar_core.runtime.compiled import kernel
+from svar_core.runtime.compiled import inner, kernel
+from svar_core.runtime.lanes import (
+    DOUBLE_LANES,
+    LaneArray,
+    Lanes,
+    gather,
+    lane_zeros,
+    neighbours,
+    scatter,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +28,18 @@ class Process(ABC):
     """Observations in each draw."""
 
     @abstractmethod
+    def weighted_autocovariances(self, weights: Floats) -> Floats:
+        """w_k Γ_k for weights (draws, lags + 1), with Γ_k = E v_t v_{t-k}'."""
+
     def autocovariances(self, lags: int) -> Floats:
-        """Γ_k = E v_t v_{t-k}' for k = 0, ..., lags: (draws, lags + 1, n, n)."""
+        """Γ_0, ..., Γ_lags: (draws, lags + 1, n, n)."""
+        return self.weighted_autocovariances(np.ones((len(self.lengths), lags + 1)))
 
     def bartlett_autocovariances(self, bandwidths: Ints) -> Floats:
         """(1 - k/(b + 1)) Γ_k, zero beyond each draw's bandwidth b."""
         widest = int(bandwidths.max())
         weights = (1 - np.arange(widest + 1) / (bandwidths[:, None] + 1)).clip(min=0)
-        return self.autocovariances(widest) * weights[:, :, None, None]
+        return self.weighted_autocovariances(weights)
 
     def long_run_covariance(self, bandwidths: Ints) -> Floats:
         """The Bartlett estimate of the spectrum at frequency zero: (draws, n, n)."""
@@ -60,8 +73,8 @@ class ExactProcess(Process):
 
     moments: Callable[[int], Floats]
 
-    def autocovariances(self, lags: int) -> Floats:
-        return self.moments(lags)[None]
+    def weighted_autocovariances(self, weights: Floats) -> Floats:
+        return self.moments(weights.shape[1] - 1) * weights[:, :, None, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,30 +84,58 @@ class ObservedProcess(Process):
     values: Floats
     divisors: Ints
 
-    def autocovariances(self, lags: int) -> Floats:
-        return _lagged_products(self.values, lags) / self.divisors[:, None, None, None]
+    def weighted_autocovariances(self, weights: Floats) -> Floats:
+        return _lagged_products(np.ascontiguousarray(self.values), weights / self.divisors[:, None])
 
     def long_run_covariance(self, bandwidths: Ints) -> Floats:
         return _bartlett_products(self.values, bandwidths) / self.divisors[:, None, None]
 
 
 @kernel
-def _lagged_products(values: Floats, lags: int) -> Floats:
+def _lagged_products(values: Floats, weights: Floats) -> Floats:
+    """weights[k] Σ_t v_t v_{t-k}' for each lag k that has a weight."""
     draws, periods, n = values.shape
-    result = np.zeros((draws, lags + 1, n, n))
-    # Zeros after each run let every inner product be a whole number of vectors long.
-    gap = periods + 16
-    rows = np.zeros(n * gap)
-    for draw in range(draws):
+    blocks = weights.shape[1]
+    result = np.empty((draws, blocks, n, n))
+    # Eight lags are summed at a time, for which the series and the lags need zeros at their ends.
+    series = lane_zeros(periods * n, np.float64)
+    scales = lane_zeros(blocks + 8, np.float64)
+    products = lane_zeros((blocks + 8) * n * n, np.float64).reshape((blocks + 8, n, n))
+    rows = lane_zeros(n * (periods + 8), np.float64).reshape((n, periods + 8))
+    for first in range(0, draws, DOUBLE_LANES):
+        group = neighbours(first, draws)
+        gather(values.reshape(draws, -1), group, series)
+        gather(weights, group, scales[:blocks])
         for i in range(n):
             for t in range(periods):
-                rows[i * gap + t] = values[draw, t, i]
-        for lag in range(min(lags + 1, periods)):
-            count = (periods - lag + 15) // 16 * 16
-            for i in range(n):
-                for j in range(n):
-                    result[draw, lag, i, j] = dot(rows, i * gap + lag, rows, j * gap, count)
+                rows[i, t] = series[t * n + i]
+        for i in range(n):
+            for j in range(n):
+                for lag in range(0, min(blocks, periods), 8):
+                    for k, total in enumerate(_eight_lags(rows[i, lag:], rows[j]), lag):
+                        products[k, i, j] = total * scales[k]
+        scatter(products[:blocks], result.reshape(draws, -1), group)
     return result
+
+
+@inner
+def _eight_lags(later: LaneArray, earlier: LaneArray) -> tuple[Lanes, ...]:
+    a = b = c = d = e = f = g = h = later[-1]
+    for t in range(len(later) - 8):
+        y = earlier[t]
+        a, b, c, d = (
+            a + later[t] * y,
+            b + later[t + 1] * y,
+            c + later[t + 2] * y,
+            d + later[t + 3] * y,
+        )
+        e, f, g, h = (
+            e + later[t + 4] * y,
+            f + later[t + 5] * y,
+            g + later[t + 6] * y,
+            h + later[t + 7] * y,
+        )
+    return a, b, c, d, e, f, g, h
 
 
 @kernel

@@ -42,7 +42,7 @@ def wilson_factor(gamma: Floats, factor: Floats, draws: Ints, order: int, tolera
     has a root mean square error within `tolerance`.
     """
     points = 1 << int(_POINTS_PER_LAG * (order + 2)).bit_length()
-    shape = order + 1, *gamma.shape[2:]
+    shape = order + 1, gamma.shape[2], gamma.shape[3]
     gamma, factor = gamma.reshape(len(gamma), -1), factor.reshape(len(gamma), -1)
     exact, fine = twiddles(points, np.complex128), twiddles(2 * points, np.complex64)
     errors, ratios = np.empty(gamma.shape, np.float32), np.full(len(gamma), np.nan)
@@ -88,7 +88,7 @@ def _approach(gamma: Floats, factor: Floats, draws: Ints, shape: Shape, roots: C
 @kernel
 def _measure(
     gamma: Floats, factor: Floats, draws: Ints, shape: Shape, roots: Complexes,
-    tolerance: float, errors: Floats,
+    tolerance: float, errors: np.ndarray,
 ) -> Bools:  # fmt: skip
     """Which draws miss the tolerance. The autocovariances that they lack go into `errors`."""
     blocks, n, _ = shape
@@ -119,7 +119,7 @@ def _measure(
 
 @kernel
 def _correct(
-    errors: Floats, factor: Floats, draws: Ints, shape: Shape, roots: Complexes, ratios: Floats
+    errors: np.ndarray, factor: Floats, draws: Ints, shape: Shape, roots: Complexes, ratios: Floats
 ) -> None:
     """Take the step that `errors` call for, spoiling them, and record Jensen's ratio."""
     psi = _polynomials(shape, np.float32)

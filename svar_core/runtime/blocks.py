@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from svar_core.arrays import Floats
 from svar_core.options import Integer
 
 BLOCK_SIZE = 250
@@ -29,7 +30,7 @@ class Stream(IntEnum):
 
 
 class Block(NamedTuple):
-    """The first `size` draws of block `number`."""
+    """So many draws from the start of block `number`. A simulation may run on into the next."""
 
     seed: int
     number: int
@@ -40,10 +41,19 @@ class Block(NamedTuple):
         key = np.random.SeedSequence(self.seed, spawn_key=(int(stream), self.number, *position))
         return np.random.Generator(np.random.SFC64(key))
 
+    def fill_with_normals(self, out: Floats, stream: Stream, *position: int) -> None:
+        """`out` has the draws on its first axis."""
+        starts = range(0, self.size, BLOCK_SIZE)
+        blocks = [self._replace(number=self.number + later) for later in range(len(starts))]
+        # All are seeded first, so that the drawing runs with little need for the GIL.
+        generators = [block.generator(stream, *position) for block in blocks]
+        for start, generator in zip(starts, generators, strict=True):
+            generator.standard_normal(out=out[start : start + BLOCK_SIZE])
+
 
 def block_count(draws: int) -> int:
     return -(-draws // BLOCK_SIZE)
 
 
-def block_of(draws: int, seed: int, number: int) -> Block:
-    return Block(seed, number, min(BLOCK_SIZE, draws - number * BLOCK_SIZE))
+def block_of(draws: int, seed: int, number: int, blocks: int = 1) -> Block:
+    return Block(seed, number, min(blocks * BLOCK_SIZE, draws - number * BLOCK_SIZE))

@@ -29,7 +29,7 @@ def brief(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A part of a kernel that Python never calls, so it may take lanes and compiles sooner."""
-    return cast(Function, register_jitable(fastmath=_VECTORISING, error_model="numpy")(function))
+    return register_jitable(fastmath=_VECTORISING, error_model="numpy")(function)
 
 
 def inlined(function: Function) -> Function:

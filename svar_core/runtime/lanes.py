@@ -34,6 +34,8 @@ SINGLE_LANES, DOUBLE_LANES = 8, 4
 _REGISTER_BYTES = 32
 _FUSED = ("contract",)
 _INDEX = ir.IntType(32)
+# Callers leave out the first parameter, which the type checker would demand.
+_intrinsic: Callable[[Any], Any] = intrinsic
 
 
 class _Lanes(types.Type):
@@ -172,19 +174,20 @@ def _view(array: Any, item: Any) -> Any:
     return types.Array(item, 1, "C")(array), generate
 
 
-@intrinsic
+@_intrinsic
 def _as_lanes(_: Any, numbers: Any) -> Any:
     kind = numbers.dtype
     is_complex = isinstance(kind, types.Complex)
     return _view(numbers, _Complex(kind.underlying_float) if is_complex else _Real(kind))
 
 
-@intrinsic
-def _as_numbers(_: Any, lanes: Any) -> Any:
+@_intrinsic
+def as_numbers(_: Any, lanes: Any) -> Any:
+    """The memory of an array of real lanes, as plain numbers."""
     return _view(lanes, lanes.dtype.part)
 
 
-@intrinsic
+@_intrinsic
 def _width(_: Any, lanes: Any) -> Any:
     return types.intp(lanes), lambda context, *_: context.get_constant(
         types.intp, lanes.dtype.width
@@ -198,12 +201,18 @@ def lane_zeros(count: int, dtype: Any) -> LaneArray:
 
 
 @inner
+def neighbours(first: int, draws: int) -> Ints:
+    """The draws that fill double-precision lanes from `first` on."""
+    return np.arange(first, min(first + DOUBLE_LANES, draws))
+
+
+@inner
 def gather(batch: np.ndarray, draws: Ints, lanes: LaneArray) -> None:
     """Fill real `lanes` from the start of these rows of `batch`. The last fills spare lanes."""
-    numbers = _as_numbers(lanes)
+    numbers = as_numbers(lanes)
     width = np.uint64(_width(lanes))
     for lane in range(width):
-        row = batch[draws[min(np.int64(lane), len(draws) - 1)]]
+        row = batch[draws[min(int(np.int64(lane)), len(draws) - 1)]]
         for at in range(np.uint64(lanes.size)):
             numbers[at * width + lane] = row[at]
 
@@ -211,7 +220,7 @@ def gather(batch: np.ndarray, draws: Ints, lanes: LaneArray) -> None:
 @inner
 def scatter(lanes: LaneArray, batch: np.ndarray, draws: Ints) -> None:
     """The reverse of `gather`."""
-    numbers = _as_numbers(lanes)
+    numbers = as_numbers(lanes)
     width = np.uint64(_width(lanes))
     for lane in range(np.uint64(len(draws))):
         row = batch[draws[lane]]

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import svar_core as sv
+from svar_core.runtime.jobs import run
 
 NAMES = ["long-run", "cev-nw", "cev-am", "lsf"]
 
@@ -117,7 +118,7 @@ def test_progress_is_reported_and_can_cancel():
 
     with pytest.raises(KeyboardInterrupt):
         sv.monte_carlo("rbc-cev", draws=10_000_000, progress=stop_early)
-    assert seen == [(1, 40_000), (2, 40_000)]
+    assert seen == [(1, 10_000), (2, 10_000)]
 
 
 @pytest.mark.parametrize("economy", sv.ECONOMIES)
@@ -171,3 +172,12 @@ def test_importing_the_library_loads_no_heavy_extra():
     )
     assert "svar_core" in loaded.stdout.split()
     assert not {"dash", "flask", "plotly", "statsmodels", "dask"} & set(loaded.stdout.split())
+
+
+def test_blocks_taken_together_give_the_same_draws():
+    plan = sv.plan_monte_carlo("rbc-cev", draws=7_610, sample_size=70, horizon=2)
+    coarse = plan.coarsened()
+    assert coarse.pieces < plan.pieces
+    pd.testing.assert_frame_equal(
+        run(coarse).estimates("long-run"), run(plan).estimates("long-run"), check_exact=True
+    )

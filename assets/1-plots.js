@@ -73,11 +73,5 @@ svarLab.plots = (() => {
 
   const allDrawn = () => [...plots.values()].every((plot) => plot.retired || !(plot.waiting || plot.busy));
 
-  function start() {
-    const changes = { childList: true, subtree: true, attributeFilter: ["id"] };
-    new MutationObserver(attach).observe(document.getElementById("cards"), changes);
-    document.getElementById("plotly").addEventListener("load", attach);
-  }
-
-  return { start, show, retireAll, allDrawn };
+  return { attach, show, retireAll, allDrawn };
 })();

@@ -5,6 +5,7 @@ svarLab.regions = (() => {
   // Dash tells every mounted component of every change, so folded controls wait until they are opened.
   const folded = new Map(); // By the section's id: its children.
   const waiting = new Map(); // By the id of a component in such a section: its properties and section.
+  const texts = new Map(); // By id: the cards' words, written without Dash for the same reason.
 
   const nameOf = (id) => typeof id === "string" ? id : JSON.stringify(id, Object.keys(id).sort());
 
@@ -21,9 +22,17 @@ svarLab.regions = (() => {
     return changed;
   }
 
+  function writeTexts() {
+    for (const [id, text] of texts) {
+      const element = document.getElementById(id);
+      if (element && element.textContent !== text) element.textContent = text;
+    }
+  }
+
   function update(id, properties) {
     const changed = record(id, properties);
     if (changed.figure) svarLab.charts.show(id, changed.figure);
+    else if ("text" in changed) texts.set(id, changed.text);
     else if (waiting.has(nameOf(id))) Object.assign(waiting.get(nameOf(id)).props, changed);
     else if (Object.keys(changed).length) dash_clientside.set_props(id, changed);
   }
@@ -60,11 +69,15 @@ svarLab.regions = (() => {
     shown.delete(nameOf(id));
     record(id, properties);
     if (properties.figure) svarLab.charts.show(id, properties.figure);
+    else if ("text" in properties) texts.set(id, properties.text);
     else Object.assign(node.props, properties);
   }
 
   function rebuild(name, { frame, values }) {
-    if (name === "cards") svarLab.charts.clear();
+    if (name === "cards") {
+      svarLab.charts.clear();
+      texts.clear();
+    }
     const byName = new Map(values.map(([id, properties]) => [nameOf(id), properties]));
     eachIn(frame, (node) => fill(node, byName));
     if (name === "controls") {
@@ -91,6 +104,7 @@ svarLab.regions = (() => {
       else for (const [id, properties] of region.values) update(id, properties);
       shapes[name] = region.shape;
     }
+    writeTexts();
     requestAnimationFrame(() => {
       if (focused && document.activeElement === document.body) {
         document.getElementById(focused)?.focus({ preventScroll: true });
@@ -105,5 +119,14 @@ svarLab.regions = (() => {
     });
   }
 
-  return { shapes, record, update, measure, mountAll, show };
+  function start() {
+    const changes = { childList: true, subtree: true, attributeFilter: ["id"] };
+    new MutationObserver(() => {
+      writeTexts();
+      svarLab.plots.attach();
+    }).observe(document.getElementById("cards"), changes);
+    document.getElementById("plotly").addEventListener("load", svarLab.plots.attach);
+  }
+
+  return { start, shapes, record, update, measure, mountAll, show };
 })();

@@ -1,6 +1,7 @@
 // The state of the page, and the gate through which it reaches the server: one request is in
 // flight at a time and the next always carries the newest state, so no late reply can win.
 svarLab.session = (() => {
+  const { deltas, regions } = svarLab;
   const root = document.documentElement;
   let prefix, page;
   let state = {};
@@ -13,7 +14,7 @@ svarLab.session = (() => {
   let opening = true;
   let inFlight = false;
   let cancelled = false;
-  let addressTimer;
+  let addressTimer, fadeTimer;
 
   const cardWidth = () => Math.round((document.getElementById("cards").clientWidth - 34) / svarLab.charts.scale());
 
@@ -27,6 +28,12 @@ svarLab.session = (() => {
 
   // busy, working (a long job), stopped, offline, failed (an error is showing) or ready.
   function setStatus(status, words = "") {
+    if (status !== root.dataset.status) {
+      // A delayed transition in the style sheet would have every chart painted twice a move.
+      clearTimeout(fadeTimer);
+      delete root.dataset.stale;
+      if (status === "busy") fadeTimer = setTimeout(() => (root.dataset.stale = ""), 1000);
+    }
     root.dataset.status = status;
     document.getElementById("status").textContent = words;
   }
@@ -41,7 +48,7 @@ svarLab.session = (() => {
     const slow = setTimeout(explainWait, 1500);
     let reply;
     try {
-      const response = await post("answer", { ...question, shapes: svarLab.regions.shapes });
+      const response = await post("answer", { ...question, shapes: regions.shapes, held: deltas.stamps() });
       clearTimeout(slow);
       if (response.status === 503) await standBack(response);
       else if (response.ok) reply = await response.json();
@@ -79,7 +86,8 @@ svarLab.session = (() => {
 
   function receive(reply, question, isNewest) {
     if (reply.regions.cards) onScreen = question;
-    svarLab.regions.show(reply.regions, isNewest);
+    deltas.complete(reply.regions);
+    regions.show(reply.regions, isNewest);
     introduce(reply);
     if (!isNewest) return cancelled || ask();
 
@@ -104,7 +112,7 @@ svarLab.session = (() => {
 
   function introduce(reply) {
     document.title = reply.title;
-    svarLab.regions.update("question", { children: reply.question });
+    regions.update("question", { children: reply.question });
     for (const link of document.querySelectorAll("nav a")) {
       if (link.dataset.page === reply.page) link.setAttribute("aria-current", "page");
     }
@@ -171,7 +179,7 @@ svarLab.session = (() => {
     root.dataset.page = page;
     uploads = svarLab.recall("sessionStorage", "uploads") ?? {};
     dash_clientside.set_props("private", { data: uploads });
-    svarLab.plots.start();
+    regions.start();
     svarLab.charts.setTheme(root.dataset.theme);
     ask();
   }

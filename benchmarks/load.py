@@ -123,11 +123,11 @@ def _follow(visitor: Visitor, positions: list[float], start: float) -> list[floa
 
 
 def _show(visitor: Visitor, state: dict[str, float]) -> bool:
-    """Whether a chart came. Like a browser, the visitor then knows the regions' shapes."""
+    """Whether a chart came. Like a browser, the visitor then holds what it was sent."""
     reply = visitor.ask(state, seconds=PATIENCE)
     visitor.shapes = {name: region["shape"] for name, region in reply["regions"].items()}
-    cards = reply["regions"].get("cards", {"values": []})
-    return not reply["failed"] and any("figure" in values for _, values in cards["values"])
+    visitor.held = [stamp for region in reply["regions"].values() for stamp in region["stamps"]]
+    return not reply["failed"] and reply["regions"].get("cards", {}).get("stamps", []) != []
 
 
 def _megabytes(server: Server) -> float:

@@ -10,6 +10,7 @@ from dash import html
 
 from svar_core import batch_text
 from svar_core.errors import LimitError, OptionError, SvarError
+from svar_lab.deltas import stamped
 from svar_lab.hosting.admission import BusyError
 from svar_lab.hosting.logs import log_fault
 from svar_lab.kit import Custom, NothingToShowError, Page, Part, Table, Text, View, Visit
@@ -33,6 +34,8 @@ class Question:
     """The names of the state that the tab restored, and that no link gave."""
     visitor: str = ""
     """The browser's cookie, without which its uploads cannot be read."""
+    held: frozenset[str] = frozenset()
+    """The stamps of the values that the browser has now."""
 
 
 @dataclass
@@ -215,6 +218,7 @@ def _region(parts: list[Part], name: str, view: View, question: Question) -> dic
     digest = sha256("\n".join(part.shape for part in parts).encode(errors="replace")).hexdigest()
     shape = f"{view.name if name == 'cards' else ''}/{digest[:16]}"
     values = [pair for part in parts for pair in part.values(question.width)]
-    if shape == question.shapes.get(name):
-        return {"shape": shape, "values": values}
-    return {"shape": shape, "values": values, "frame": [part.frame() for part in parts]}
+    region = {"shape": shape, **stamped(values, question.held)}
+    if shape != question.shapes.get(name):
+        region["frame"] = [part.frame() for part in parts]
+    return region

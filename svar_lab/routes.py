@@ -98,10 +98,13 @@ def _read_request() -> tuple[dict[str, Any], Question]:
     if not (_is_table(private) and isinstance(width, int)):
         abort(400)
     width = min(max(width, 280), 4000)
-    restored = body.get("remembered")
-    remembered = tuple(map(str, restored[:STATE_ENTRIES])) if isinstance(restored, list) else ()
-    opening = bool(body.get("opening"))
-    return body, Question(state, private, opening, width, shapes, remembered, current_visitor())
+    remembered, held = _words(body.get("remembered")), frozenset(_words(body.get("held")))
+    opening, visitor = bool(body.get("opening")), current_visitor()
+    return body, Question(state, private, opening, width, shapes, remembered, visitor, held)
+
+
+def _words(value: Any) -> tuple[str, ...]:
+    return tuple(map(str, value[:STATE_ENTRIES])) if isinstance(value, list) else ()
 
 
 def _is_table(value: Any) -> bool:

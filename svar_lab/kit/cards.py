@@ -51,7 +51,7 @@ class Card(Part):
 
     def values(self, width: int) -> Values:
         texts = {"title": self.title, "sentence": self.sentence, "footnote": self.footnote}
-        return [(f"{slot}:{self.name}", {"children": text}) for slot, text in texts.items()]
+        return [(f"{slot}:{self.name}", {"text": text}) for slot, text in texts.items()]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,7 @@
 """Links, errors and downloads, which every page shares."""
 
+import json
+
 import pytest
 
 from svar_core import ESTIMATORS
@@ -49,6 +51,20 @@ def test_frames_are_sent_only_when_their_shape_changes(toy):
 
     assert rebuilt({"count": 9}) == []
     assert rebuilt({"view": "list"}) == ["cards"]
+
+
+def test_only_the_values_that_changed_are_sent(toy):
+    regions = toy.post("answer", {}).json["regions"]
+    held = [stamp for region in regions.values() for stamp in region["stamps"]]
+
+    def sent(state):
+        regions = toy.post("answer", state, held=held).json["regions"]
+        return [json.loads(text) for one in regions.values() for text in one["fresh"].values()]
+
+    assert sent({}) == []
+    changed = sent({"count": 9})
+    assert {"text": "Sum 204."} in [properties for _, properties in changed]
+    assert not any(str(name).startswith("title:") for name, _ in changed)
 
 
 def test_a_fault_of_ours_reaches_the_log_and_not_the_visitor(toy, caplog):

@@ -101,7 +101,7 @@ class Visitor(requests.Session):
     def __init__(self, server, page=""):
         super().__init__()
         self.trust_env = False
-        self.server, self.page, self.shapes = server, page, {}
+        self.server, self.page, self.shapes, self.held = server, page, {}, []
 
     def request(self, method, url, **options):
         return super().request(method, self.server.address + url, **{"timeout": 60, **options})
@@ -114,7 +114,7 @@ class Visitor(requests.Session):
 
     def ask_once(self, state, **body):
         texts = {name: str(value) for name, value in state.items()}
-        body = {"page": self.page, "state": texts, "shapes": self.shapes, **body}
+        body = {"page": self.page, "state": texts, "shapes": self.shapes, "held": self.held, **body}
         return self.post("_svar/answer", json=body)
 
     def ask(self, state, seconds=60, **body):

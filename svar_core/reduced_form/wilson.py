@@ -6,8 +6,6 @@ any grid of over 2q points. So every step is taken in single precision, the firs
 grid, and the last from an error found in double precision.
 """
 
-from collections.abc import Sized
-
 import numpy as np
 
 from svar_core.arrays import Bools, Complexes, Floats, Ints
@@ -206,14 +204,9 @@ def _subtract_square(spectrum: LaneArray, values: LaneArray, error: LaneArray) -
 @inner
 def _relative_error(psi: LaneArray, values: LaneArray, error: LaneArray) -> Lanes:
     """Turn `error` E into ψ^-1 E ψ^-*, and return the product of |det ψ / det ψ_0|²."""
-    n = len(values)
-    # With a constant size, the compiler unrolls the usual case.
-    return _divide(psi, values, error, (0, 0)) if n == 2 else _divide(psi, values, error, values)
-
-
-@inner
-def _divide(psi: LaneArray, values: LaneArray, error: LaneArray, sized: Sized) -> Lanes:
-    n, points = len(sized), values.shape[2] - 1
+    n, points = len(values), values.shape[2] - 1
+    if n == 2:
+        return _relative_error_of_two(psi, values, error)
     work = lane_zeros(2 * n * n, np.complex64).reshape((2, n, n))
     inverse, half = work[0], work[1]
     one = values[0, 0, -1].real + 1.0
@@ -253,6 +246,25 @@ def _divide(psi: LaneArray, values: LaneArray, error: LaneArray, sized: Sized) -
                 for m in range(1, n):
                     total += half[i, m] * _conjugate(inverse[j, m])
                 error[i, j, k] = total
+    return product
+
+
+@inner
+def _relative_error_of_two(psi: LaneArray, values: LaneArray, error: LaneArray) -> Lanes:
+    """The usual case by Cramer's rule, which stays in the processor's registers."""
+    leading = psi[0, 0, 0] * psi[0, 1, 1] - psi[0, 0, 1] * psi[0, 1, 0]
+    scale, product = 1.0 / (leading * leading), values[0, 0, -1].real + 1.0
+    for k in range(np.uint64(values.shape[2] - 1)):
+        a, b, c, d = values[0, 0, k], values[0, 1, k], values[1, 0, k], values[1, 1, k]
+        size = _size(a * d - b * c)
+        product *= size * scale
+        weight = 1.0 / size
+        top, cross, bottom = error[0, 0, k].real, error[1, 0, k], error[1, 1, k].real
+        left, right = d * top - b * cross, d * _conjugate(cross) - b * bottom
+        error[0, 0, k] = (left * _conjugate(d) - right * _conjugate(b)) * weight
+        left, right = a * cross - c * top, a * bottom - c * _conjugate(cross)
+        error[1, 0, k] = (left * _conjugate(d) - right * _conjugate(b)) * weight
+        error[1, 1, k] = (right * _conjugate(a) - left * _conjugate(c)) * weight
     return product
 
 

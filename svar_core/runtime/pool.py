@@ -10,6 +10,7 @@ from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from svar_core.options import Integer
@@ -27,6 +28,10 @@ THREADS = Integer(
 )
 
 _this_thread = threading.local()
+
+# glibc returns freed memory to the system, and faults it in again for the next block of draws,
+# until it has seen a larger array come and go. That would add a quarter to a study's time.
+np.empty(16_000_000, np.uint8)
 
 
 def thread_count() -> int:

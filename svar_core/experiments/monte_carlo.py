@@ -140,9 +140,10 @@ def plan_monte_carlo(
     for name in wanted - STATISTICS.keys():
         raise unknown_name("statistic", name, STATISTICS, "keep")
     chosen = estimators_sharing(estimators, options)
+    pairings = [pair(economy, one, sample_size, horizon) for one in chosen]
     return MonteCarloPlan(
         economy=economy,
-        pairings=tuple(pair(economy, one, sample_size, horizon) for one in chosen),
+        pairings=tuple(replace(one, populations=pairings[0].populations) for one in pairings),
         statistics=tuple(name for name in STATISTICS if name in wanted),
         sample_size=sample_size,
         draws=DRAWS.check(draws),

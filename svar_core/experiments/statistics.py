@@ -1,7 +1,7 @@
 """What a study can record of every draw, and the true value of each."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,8 @@ class Pairing:
     series: tuple[Series, ...]
     sample_size: int
     horizon: int
+    populations: dict[Hashable, Population] = field(default_factory=dict, repr=False)
+    """Common to the pairings of a study, so that they share their exact moments and VARs."""
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -41,7 +43,8 @@ class Pairing:
 
     @cached_property
     def population(self) -> Population:
-        return self.estimator.population(self.economy, self.sample_size)
+        own = self.estimator.population(self.economy, self.sample_size)
+        return self.populations.setdefault((type(own), own.series), own)
 
     @cached_property
     def population_estimate(self) -> Structural | None:

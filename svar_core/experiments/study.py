@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from operator import call
 from typing import Any
 
 import numpy as np
@@ -197,10 +199,12 @@ def _summarise(
 ) -> dict[str, np.ndarray]:
     cells, count = len(values), int(kept.sum())
     step = max(1, _VALUES_PER_TASK // count)
-    parts = parallel_map(lambda at: _describe(values[at : at + step], kept), range(0, cells, step))
-    mean, variance, *quantiles = np.concatenate(list(parts), axis=1)
+    tasks = [partial(_describe, values[at : at + step], kept) for at in range(0, cells, step)]
+    # The exact values are mostly Python, which another thread's sorting does not hold up.
+    exact = partial(_exact_values, statistic, pairing, cells)
+    (truth, population), *parts = parallel_map(call, [exact, *tasks])
+    mean, variance, *quantiles = np.concatenate(parts, axis=1)
     sd = np.sqrt(variance * count / max(count - 1, 1))
-    truth, population = _exact_values(statistic, pairing, cells)
     return {
         **_cell_labels(statistic, pairing),
         "truth": truth,
@@ -226,11 +230,11 @@ def _describe(values: Floats, kept: Bools) -> Floats:
     return np.vstack([mean, np.einsum("cd,cd->c", ordered, ordered) / ordered.shape[1], quantiles])
 
 
-def _exact_values(statistic: Statistic, pairing: Pairing, cells: int) -> tuple[Floats, Floats]:
+def _exact_values(statistic: Statistic, pairing: Pairing, cells: int) -> Floats:
     """The truth and the population estimate of each cell."""
     truth, population = np.full(cells, np.nan), np.full(cells, np.nan)
     with suppress(ModelError):
         truth[:] = np.ravel(statistic.truth(pairing))
     if (estimate := pairing.population_estimate) is not None:
         population[:] = statistic.estimate(estimate, pairing, None).ravel()
-    return truth, population
+    return np.array([truth, population])

@@ -8,16 +8,18 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from statistics import median
 
 import psutil
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.report import Figure
+from svar_lab.hosting.kernels import compile_all
 from tests.browser.driver import Dashboard, launch_chromium
 
-POSITIONS = [0.25 + 0.045 * step for step in range(15)]
+POSITIONS = [0.25 + 0.025 * step for step in range(25)]
 """Along the variance ratio's slider."""
 
 # From the button going down, since that already moves the slider, until a frame has been painted.
@@ -32,15 +34,17 @@ _STOPWATCH = """() => {
 def measure() -> list[Figure]:
     with sync_playwright() as playwright:
         browser = launch_chromium(playwright)
-        with running_server():
-            pass  # This start compiles whatever is not compiled yet.
-        started = time.perf_counter()
+        compile_all()
+        first_chart = median(_first_chart(browser) for _ in range(5))
         with running_server() as (address, process):
             dashboard = Dashboard(browser, address).open()
-            first_chart = time.perf_counter() - started
             dashboard.page.evaluate(_STOPWATCH)
-            uncached = median(_move(dashboard, share) for share in POSITIONS)
-            cached = median(_move(dashboard, share) for share in POSITIONS)
+            # Each few moves are repeated at once, so that a drifting machine slows both alike.
+            rounds = [
+                [[_move(dashboard, share) for share in POSITIONS[start::5]] for _ in range(2)]
+                for start in range(5)
+            ]
+            uncached, cached = (median(chain(*moves)) for moves in zip(*rounds, strict=True))
             megabytes = process.memory_info().rss / 1e6
         browser.close()
     return [
@@ -59,6 +63,7 @@ def running_server() -> Iterator[tuple[str, psutil.Process]]:
     command = [sys.executable, str(app), "--no-browser", "--port", "0"]
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"SVAR_LAB_CACHE_DIR": cache}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         with subprocess.Popen(
             command, env=environment, stdout=subprocess.PIPE, text=True
         ) as server:
@@ -67,6 +72,16 @@ def running_server() -> Iterator[tuple[str, psutil.Process]]:
                 yield address, psutil.Process(server.pid)
             finally:
                 server.terminate()
+
+
+def _first_chart(browser: Browser) -> float:
+    """Seconds from the command, with nothing in the server's or the browser's cache."""
+    started = time.perf_counter()
+    with running_server() as (address, _):
+        dashboard = Dashboard(browser, address).open()
+        seconds = time.perf_counter() - started
+        dashboard.page.context.close()
+    return seconds
 
 
 def _move(dashboard: Dashboard, share: float) -> float:

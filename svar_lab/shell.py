@@ -12,11 +12,14 @@ from svar_lab.kit.parts import button
 
 INDEX = """<!DOCTYPE html>
 <html lang="en-GB">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<head>
+{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">
+<script id="plotly" src="PLOTLY" async fetchpriority="high"></script>
+{%css%}
+</head>
 <body>
 <noscript>SVAR Lab needs JavaScript.</noscript>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
-<script id="plotly" src="PLOTLY" async></script>
 </body>
 </html>"""
 

@@ -13,6 +13,7 @@ from svar_core.errors import OptionError
 from svar_core.version import __version__
 from svar_lab.cli.compiling import compilation_notice, compile_the_rest
 from svar_lab.hosting.kernels import all_compiled
+from svar_lab.settings import ServerSettings
 
 USUAL_PORT = 8050
 REQUEST_THREADS = 8
@@ -35,31 +36,37 @@ def serve(
     if context.invoked_subcommand:
         return
 
-    listener = _listen(host, port)
+    settings, listener = ServerSettings.from_environment(), _listen(host, port)
+    shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
+    address = f"http://{shown}:{listener.getsockname()[1]}{settings.url_prefix}"
+    if compiled := all_compiled():
+        _announce(address, browser)  # The browser starts meanwhile, and its request waits.
     # What start-up makes lives for ever: the collector need not search it, now or during a slider.
     gc.disable()
     from waitress import create_server
 
     from svar_lab.application import create_app, warm_up
 
-    app = create_app()
+    app = create_app(settings)
     gc.freeze()
     gc.enable()
-    if all_compiled():  # They load while the browser starts and reads its scripts.
+    if compiled:  # The kernels load while the browser reads its scripts.
         threading.Thread(target=warm_up, args=[app], daemon=True).start()
     else:
         with compilation_notice():
             warm_up(app)
+        _announce(address, browser)
     # A queue of waiting requests is normal while a page loads.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(app.server, sockets=[listener], threads=REQUEST_THREADS, ident=None)
-    shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
-    address = f"http://{shown}:{listener.getsockname()[1]}{app.get_relative_path('/')}"
+    compile_the_rest()
+    server.run()
+
+
+def _announce(address: str, browser: bool) -> None:
     typer.echo(f"SVAR Lab is at {address} (Ctrl+C stops it)")
     if browser:  # A browser in the terminal would not return until it is closed.
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-    compile_the_rest()
-    server.run()
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

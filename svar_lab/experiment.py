@@ -15,7 +15,7 @@ from svar_lab.kit import Look, Visit, looks_of
 from svar_lab.model.family import FileFamily, economy_code, solve_ahead
 from svar_lab.scripts import estimator_code, script
 from svar_lab.summaries import Summary, run_by_estimator, summarise
-from svar_lab.sweeps import explain_gaps, is_gap, run_points
+from svar_lab.sweeps import explain_gaps, is_gap, plan_once, run_points
 from svar_lab.wording import Units
 
 Grid = Mapping[str, Sequence[Any]]
@@ -71,7 +71,8 @@ class Experiment:
         command = self.command(statistics[0], over)
         solve_ahead(visit, self.economy, over or {}, command)
         if over:
-            job = sv.plan_sweep(self.economy, self.estimators, over, keep=statistics, **self.design)
+            design = {"keep": statistics, **self.design}
+            job = plan_once(visit, self.economy, self.estimators, over, command, **design)
             summary = run_points(
                 visit, job, summarise, *statistics, command=command, partial=partial
             )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 import svar_core as sv
@@ -52,10 +53,8 @@ def run_by_estimator(
     Those run together, since they share the samples and often the VAR.
     """
     visit.admit(plan, command)
-    horizon = -(-plan.horizon // _HORIZON_STEP) * _HORIZON_STEP
-    pairings = tuple(replace(one, horizon=horizon) for one in plan.pairings)
-    whole = replace(plan, pairings=pairings, horizon=horizon)
-    parts = [replace(whole, pairings=(one,)) for one in pairings]
+    whole = plan.up_to(-(-plan.horizon // _HORIZON_STEP) * _HORIZON_STEP)
+    parts = [replace(whole, pairings=(one,)) for one in whole.pairings]
     found = [visit.recall(part, _each_summarised, *statistics) for part in parts]
     known = {label: summary for one in found if one for label, summary in one.items()}
     if missing := [part for part, one in zip(parts, found, strict=True) if not one]:
@@ -66,16 +65,19 @@ def run_by_estimator(
         for part in missing:
             label = part.pairings[0].estimator.label
             visit.remember({label: known[label]}, part, _each_summarised, *statistics)
-    return _joined([known[one.estimator.label] for one in pairings], plan.horizon)
+    return _joined([known[one.estimator.label] for one in whole.pairings], plan.horizon)
 
 
 def _each_summarised(study: sv.Study, *statistics: str) -> dict[str, Summary]:
-    return {
-        pairing.estimator.label: summarise(
-            replace(study, pairings=(pairing,), outcomes=(outcome,)), *statistics
-        )
-        for pairing, outcome in zip(study.pairings, study.outcomes, strict=True)
-    }
+    whole, each = summarise(study, *statistics), {}
+    labels = {name: table["estimator"].to_numpy() for name, table in whole.tables.items()}
+    for pairing, outcome in zip(study.pairings, study.outcomes, strict=True):
+        label = pairing.estimator.label
+        rows = {name: np.flatnonzero(column == label) for name, column in labels.items()}
+        tables = {name: whole.tables[name].take(at) for name, at in rows.items() if len(at)}
+        notes = replace(study, pairings=(pairing,), outcomes=(outcome,)).notes
+        each[label] = Summary(tables, notes, {label: whole.dropped[label]})
+    return each
 
 
 def _joined(summaries: Sequence[Summary], horizon: int) -> Summary:

@@ -56,9 +56,7 @@ def plan_once(
 
 def _unused(study: MonteCarloPlan | str) -> MonteCarloPlan | str:
     """A copy to run, since a pairing holds on to the population moments that it has computed."""
-    if isinstance(study, str):
-        return study
-    return replace(study, pairings=tuple(replace(one) for one in study.pairings))
+    return study if isinstance(study, str) else study.up_to(study.horizon)
 
 
 def _point_count(plan: SweepPlan) -> int:

@@ -1,6 +1,6 @@
 """Run estimators on many samples of an economy whose truth is known."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -75,6 +75,12 @@ class MonteCarloPlan:
             per_draw += pairing.estimator.cost(n, self.sample_size) + recording * n**2 / 4
         return self.draws * per_draw
 
+    def up_to(self, horizon: int) -> "MonteCarloPlan":
+        """A copy for this horizon. Its pairings have computed nothing yet, and will share."""
+        common: dict[Hashable, Any] = {}
+        pairings = tuple(replace(one, horizon=horizon, common=common) for one in self.pairings)
+        return replace(self, pairings=pairings, horizon=horizon)
+
     def coarsened(self) -> "MonteCarloPlan":
         """With cheap blocks taken together, so that threads seldom wait for the GIL."""
         blocks = block_count(self.draws)
@@ -140,16 +146,15 @@ def plan_monte_carlo(
     for name in wanted - STATISTICS.keys():
         raise unknown_name("statistic", name, STATISTICS, "keep")
     chosen = estimators_sharing(estimators, options)
-    pairings = [pair(economy, one, sample_size, horizon) for one in chosen]
     return MonteCarloPlan(
         economy=economy,
-        pairings=tuple(replace(one, populations=pairings[0].populations) for one in pairings),
+        pairings=tuple(pair(economy, one, sample_size, horizon) for one in chosen),
         statistics=tuple(name for name in STATISTICS if name in wanted),
         sample_size=sample_size,
         draws=DRAWS.check(draws),
         horizon=horizon,
         seed=SEED.check(seed),
-    )
+    ).up_to(horizon)
 
 
 def monte_carlo(

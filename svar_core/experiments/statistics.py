@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,8 @@ MA_LAGS = np.concatenate([np.arange(20), np.arange(20, 201, 5)])
 # Dense near zero, where the spectrum of a persistent series has its peak.
 FREQUENCIES = np.concatenate([[0.0], np.geomspace(np.pi / 500, np.pi, 32)])
 
+Found = TypeVar("Found")
+
 
 @dataclass(frozen=True, eq=False)
 class Pairing:
@@ -30,8 +32,8 @@ class Pairing:
     series: tuple[Series, ...]
     sample_size: int
     horizon: int
-    populations: dict[Hashable, Population] = field(default_factory=dict, repr=False)
-    """Common to the pairings of a study, so that they share their exact moments and VARs."""
+    common: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    """What a study's pairings with the same series have found out about the economy."""
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -44,7 +46,7 @@ class Pairing:
     @cached_property
     def population(self) -> Population:
         own = self.estimator.population(self.economy, self.sample_size)
-        return self.populations.setdefault((type(own), own.series), own)
+        return self._once(type(own), lambda: own)
 
     @cached_property
     def population_estimate(self) -> Structural | None:
@@ -57,7 +59,7 @@ class Pairing:
 
     @cached_property
     def true_responses(self) -> Floats:
-        return self.economy.responses(self.horizon, self.variables)
+        return self._once("responses", lambda: self.economy.responses(self.horizon, self.variables))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -74,7 +76,8 @@ class Pairing:
         if not self.estimator.method.models_all_series:
             return tuple(notes)
         names = ", ".join(map(str, self.series))
-        check = economy.invertibility(self.series if self.stationary else self.variables)
+        seen = self.series if self.stationary else self.variables
+        check = self._once("invertibility", lambda: economy.invertibility(seen))
         # Two integrated series may share their trend: a fault of their differences only.
         fault_of_differences = not self.stationary and abs(check.largest_eigenvalue - 1) < 1e-6
         if len(self.series) > len(economy.shocks):
@@ -85,6 +88,11 @@ class Pairing:
         elif not (check.invertible or fault_of_differences):
             notes.append(f"{check.explanation} The series are {names}.")
         return tuple(notes)
+
+    def _once(self, name: Hashable, compute: Callable[[], Found]) -> Found:
+        if (self.series, name) not in self.common:
+            self.common[self.series, name] = compute()
+        return self.common[self.series, name]
 
 
 @dataclass(frozen=True, eq=False)

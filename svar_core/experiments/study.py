@@ -1,11 +1,12 @@
 """The result of a Monte Carlo study."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain, islice
 from operator import call
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -91,9 +92,9 @@ class Study:
             notes += pairing.notes
             notes += filter(None, (STATISTICS[name].obstacle(pairing) for name in self.statistics))
         notes += [
-            f"{label} has no result: every draw was explosive, singular or not invertible."
-            for label, count in self.dropped.items()
-            if count == self.draws
+            f"{one.label} has no result: every draw was explosive, singular or not invertible."
+            for one, outcome in zip(self.estimators, self.outcomes, strict=True)
+            if not outcome.usable.any()
         ]
         return tuple(dict.fromkeys(notes))
 
@@ -105,12 +106,12 @@ class Study:
         `upper_95` bound the central 38, 68 and 95% of the estimates, of which there are `draws`.
         """
         chosen = self._statistic(statistic)
-        tables = [
-            _summarise(chosen, pairing, outcome.values[statistic], kept)
+        found = [
+            _Draws(pairing, outcome.values[statistic], kept)
             for pairing, outcome in zip(self.pairings, self.outcomes, strict=True)
             if statistic in outcome.values and (kept := outcome.kept(statistic)).any()
         ]
-        return self._joined(tables, chosen.explanation)
+        return self._joined(_summarise(chosen, found), chosen.explanation)
 
     def estimates(self, estimator: str | Estimator, statistic: str = "response") -> pd.DataFrame:
         """A row for each draw that was kept, labelled by its number; a column a cell."""
@@ -194,16 +195,36 @@ def _score(pairing: Pairing, outcome: Outcome) -> dict[str, np.ndarray]:
     return _cell_labels(STATISTICS["response"], pairing) | columns
 
 
-def _summarise(
-    statistic: Statistic, pairing: Pairing, values: Floats, kept: Bools
+class _Draws(NamedTuple):
+    pairing: Pairing
+    values: Floats
+    kept: Bools
+
+    def tasks(self) -> list[Callable[[], Floats]]:
+        step = max(1, _VALUES_PER_TASK // len(self.kept))
+        starts = range(0, len(self.values), step)
+        return [partial(_describe, self.values[at : at + step], self.kept) for at in starts]
+
+
+def _summarise(statistic: Statistic, found: list[_Draws]) -> list[dict[str, np.ndarray]]:
+    def exact_values() -> Any:
+        return [_exact_values(statistic, one.pairing, len(one.values)) for one in found]
+
+    # The exact values are mostly Python, which the other threads' sorting does not hold up.
+    tasks = [one.tasks() for one in found]
+    exact, *described = parallel_map(call, [exact_values, *chain(*tasks)])
+    parts = iter(described)
+    return [
+        _table(statistic, one, np.concatenate(list(islice(parts, len(own))), axis=1), *values)
+        for one, own, values in zip(found, tasks, exact, strict=True)
+    ]
+
+
+def _table(
+    statistic: Statistic, draws: _Draws, described: Floats, truth: Floats, population: Floats
 ) -> dict[str, np.ndarray]:
-    cells, count = len(values), int(kept.sum())
-    step = max(1, _VALUES_PER_TASK // count)
-    tasks = [partial(_describe, values[at : at + step], kept) for at in range(0, cells, step)]
-    # The exact values are mostly Python, which another thread's sorting does not hold up.
-    exact = partial(_exact_values, statistic, pairing, cells)
-    (truth, population), *parts = parallel_map(call, [exact, *tasks])
-    mean, variance, *quantiles = np.concatenate(parts, axis=1)
+    pairing, cells, count = draws.pairing, len(truth), int(draws.kept.sum())
+    mean, variance, *quantiles = described
     sd = np.sqrt(variance * count / max(count - 1, 1))
     return {
         **_cell_labels(statistic, pairing),
@@ -230,11 +251,11 @@ def _describe(values: Floats, kept: Bools) -> Floats:
     return np.vstack([mean, np.einsum("cd,cd->c", ordered, ordered) / ordered.shape[1], quantiles])
 
 
-def _exact_values(statistic: Statistic, pairing: Pairing, cells: int) -> Floats:
+def _exact_values(statistic: Statistic, pairing: Pairing, cells: int) -> tuple[Floats, Floats]:
     """The truth and the population estimate of each cell."""
     truth, population = np.full(cells, np.nan), np.full(cells, np.nan)
     with suppress(ModelError):
         truth[:] = np.ravel(statistic.truth(pairing))
     if (estimate := pairing.population_estimate) is not None:
         population[:] = statistic.estimate(estimate, pairing, None).ravel()
-    return np.array([truth, population])
+    return truth, population

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
@@ -185,11 +186,13 @@ def plan_sweep(
     design = {"sample_size": sample_size, "draws": draws, "horizon": horizon, "seed": seed}
     options |= {**design, "keep": keep}
     studies: list[MonteCarloPlan | str] = []
+    # Along an axis that is no parameter, the economy stays the same.
+    solve = cache(partial(registry.economy, economy))
     for point in points:
         parameters = {name: point[name] for name in point if name in economy.parameters}
         rest = {name: point[name] for name in point if name not in parameters}
         try:
-            solved = registry.economy(economy, **parameters)
+            solved = solve(**parameters)
         except ModelError as error:
             at = ", ".join(f"{name}={value}" for name, value in parameters.items())
             studies.append(f"No result at {at}. {error}")

@@ -10,6 +10,7 @@ from svar_core.lazy import cached_property
 from svar_core.reduced_form import companion
 from svar_core.reduced_form.filters import add_lags, feed_back, polynomial_at, value_at_one
 from svar_core.reduced_form.small_linalg import inverse
+from svar_core.runtime.compiled import kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,23 @@ class FittedSample:
     """G: (draws, d, n)."""
 
     def deterministic_part(self) -> Floats:
-        return self.regressors @ self.coefficients
+        """(draws, T, n)."""
+        return _combine(self.regressors.T.copy(), np.ascontiguousarray(self.coefficients))
+
+
+@kernel
+def _combine(regressors: Floats, coefficients: Floats) -> Floats:
+    """NumPy would call BLAS for each draw, which costs more than so thin a product."""
+    draws, d, n = coefficients.shape
+    periods = regressors.shape[1]
+    result = np.zeros((draws, periods, n))
+    for draw in range(draws):
+        for term in range(d):
+            for i in range(n):
+                weight = coefficients[draw, term, i]
+                for t in range(periods):
+                    result[draw, t, i] += weight * regressors[term, t]
+    return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +118,8 @@ class Varma:
     @cached_property
     def residuals(self) -> Floats:
         """v_t: (draws, T, n), zero in the rows that serve only as lags."""
-        residuals = add_lags(-self.ar, self._sample.values) - self._sample.deterministic_part()
+        residuals = self._sample.deterministic_part()
+        np.subtract(add_lags(-self.ar, self._sample.values), residuals, out=residuals)
         first = int(self.lags.max())
         residuals[:, :first][~self.has_residual[:, :first]] = 0.0
         return residuals

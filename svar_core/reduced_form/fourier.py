@@ -13,7 +13,10 @@ import numpy as np
 
 from svar_core.arrays import Complexes
 from svar_core.runtime.compiled import inner
-from svar_core.runtime.lanes import LaneArray
+from svar_core.runtime.lanes import LaneArray, lane_zeros
+
+Shape = tuple[int, int, int]
+"""Of a matrix polynomial: (lags + 1, n, n)."""
 
 
 @lru_cache(maxsize=16)
@@ -78,3 +81,49 @@ def from_grid(values: LaneArray, roots: Complexes) -> None:
         for k in range(np.uint64(half)):
             low, high = values[k], values[np.uint64(half) + k]
             values[k], values[np.uint64(half) + k] = low + high, (low - high) * root
+
+
+@inner
+def polynomials(shape: Shape, roots: Complexes) -> LaneArray:
+    """A matrix polynomial of zeros, in the precision of `roots`."""
+    return lane_zeros(shape[0] * shape[1] * shape[2], roots.real.dtype).reshape(shape)
+
+
+@inner
+def grids(shape: Shape, roots: Complexes) -> LaneArray:
+    """(n, n, points + 1). The last stays zero, and keeps rows off each other's cache lines."""
+    n, padded = shape[1], 2 * len(roots) + 1
+    return lane_zeros(n * n * padded, roots.dtype).reshape((n, n, padded))
+
+
+@inner
+def to_grids(lags: LaneArray, values: LaneArray, roots: Complexes, hermitian: bool) -> None:
+    """Evaluate Σ_k M_k z^k. If `hermitian`, M_{-k} = M_k', and only the lower triangle is kept."""
+    blocks, n, _ = lags.shape
+    points, zero = 2 * len(roots), values[0, 0, -1]
+    for i in range(n):
+        for j in range(i + 1 if hermitian else n):
+            row = values[i, j]
+            for k in range(np.uint64(blocks)):
+                row[k] = complex(lags[k, i, j], 0.0)
+            for k in range(np.uint64(blocks), np.uint64(points)):
+                row[k] = zero
+            for k in range(1, blocks if hermitian else 0):
+                row[points - k] = complex(row[points - k].real, -lags[k, j, i])
+            to_grid(row, roots)
+
+
+@inner
+def hermitian_from_grids(values: LaneArray, lags: LaneArray, roots: Complexes) -> None:
+    """The reverse of `to_grids` for a Hermitian matrix, spoiling `values`."""
+    blocks, n, _ = lags.shape
+    points = 2 * len(roots)
+    for i in range(n):
+        for j in range(i + 1):
+            row = values[i, j]
+            from_grid(row, roots)
+            for k in range(np.uint64(blocks)):
+                lags[k, i, j] = row[k].real * (1 / points)
+            lags[0, j, i] = lags[0, i, j]
+            for k in range(1, blocks if i != j else 0):
+                lags[k, j, i] = row[points - k].imag * (-1 / points)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from svar_core.arrays import Floats
-from svar_core.runtime.compiled import kernel
+from svar_core.runtime.compiled import brief, kernel
 
 # A pivot this small beside its diagonal entry is rounding error. Being relative, the test does not
 # depend on any series' units.
@@ -78,6 +78,8 @@ def solve_in_place(matrix: Floats, right: Floats) -> None:
 
 def inverse(matrices: np.ndarray) -> np.ndarray:
     """Inverses: (draws, n, n)."""
+    if matrices.shape[1:] == (2, 2) and matrices.dtype == float:
+        return _inverse_of_two(np.ascontiguousarray(matrices))
     try:
         return np.linalg.inv(matrices)
     except np.linalg.LinAlgError:
@@ -87,6 +89,19 @@ def inverse(matrices: np.ndarray) -> np.ndarray:
             np.nan,
             np.linalg.inv(np.where(singular, np.eye(matrices.shape[-1]), matrices)),
         )
+
+
+@brief
+def _inverse_of_two(matrices: Floats) -> Floats:
+    """LAPACK takes far longer to call than this takes to run."""
+    result = np.empty_like(matrices)
+    for draw in range(len(matrices)):
+        a, b = matrices[draw, 0, 0], matrices[draw, 0, 1]
+        c, d = matrices[draw, 1, 0], matrices[draw, 1, 1]
+        scale = np.nan if a * d == b * c else 1.0 / (a * d - b * c)
+        result[draw, 0, 0], result[draw, 0, 1] = d * scale, -b * scale
+        result[draw, 1, 0], result[draw, 1, 1] = -c * scale, a * scale
+    return result
 
 
 def sandwich(outer: Floats, inner: Floats) -> Floats:

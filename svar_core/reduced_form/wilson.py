@@ -8,8 +8,16 @@ grid, and the last from an error found in double precision.
 
 import numpy as np
 
-from svar_core.arrays import Bools, Complexes, Floats, Ints
-from svar_core.reduced_form.fourier import from_grid, to_grid, twiddles
+from svar_core.arrays import Complexes, Floats, Ints
+from svar_core.reduced_form.fourier import (
+    Shape,
+    from_grid,
+    grids,
+    hermitian_from_grids,
+    polynomials,
+    to_grids,
+    twiddles,
+)
 from svar_core.runtime.compiled import inner, kernel
 from svar_core.runtime.lanes import (
     DOUBLE_LANES,
@@ -20,8 +28,6 @@ from svar_core.runtime.lanes import (
     lane_zeros,
     scatter,
 )
-
-Shape = tuple[int, int, int]
 
 # With a Bartlett window, so many points to a lag shrink the error about tenfold a step, or more.
 _POINTS_PER_LAG = 1.4
@@ -42,14 +48,15 @@ def wilson_factor(gamma: Floats, factor: Floats, draws: Ints, order: int, tolera
     points = 1 << int(_POINTS_PER_LAG * (order + 2)).bit_length()
     shape = order + 1, gamma.shape[2], gamma.shape[3]
     gamma, factor = gamma.reshape(len(gamma), -1), factor.reshape(len(gamma), -1)
-    exact, fine = twiddles(points, np.complex128), twiddles(2 * points, np.complex64)
+    coarse, fine = twiddles(points, np.complex64), twiddles(2 * points, np.complex64)
+    exact = twiddles(points, np.complex128)
     errors, ratios = np.empty(gamma.shape, np.float32), np.full(len(gamma), np.nan)
-    _approach(gamma, factor, draws, shape, twiddles(points, np.complex64))
+    _approach(gamma, factor, draws, shape, coarse)
     pending = draws
-    _measure(gamma, factor, pending, shape, exact, 0.0, errors)
+    _measure(gamma, factor, pending, shape, exact, errors)
     for _ in range(_MOST_FINE_STEPS):
-        _correct(errors, factor, pending, shape, fine, ratios)
-        pending = pending[_measure(gamma, factor, pending, shape, exact, tolerance, errors)]
+        _correct(errors, factor, pending, shape, coarse, fine, ratios)
+        pending = pending[~(_measure(gamma, factor, pending, shape, exact, errors) <= tolerance)]
         if not len(pending):
             break
     ratios[pending] = np.nan
@@ -59,20 +66,22 @@ def wilson_factor(gamma: Floats, factor: Floats, draws: Ints, order: int, tolera
 @kernel
 def _approach(gamma: Floats, factor: Floats, draws: Ints, shape: Shape, roots: Complexes) -> None:
     """Iterate from ψ = Γ_0 + Γ_1 z + ..., which is where the step from ψ = I leads."""
-    psi, pace = _polynomials(shape, np.float32), lane_zeros(1, np.float32)
-    spectrum, values, error = _grids(shape, roots), _grids(shape, roots), _grids(shape, roots)
+    psi, step = polynomials(shape, roots), polynomials(shape, roots)
+    spectrum, values, error = grids(shape, roots), grids(shape, roots), grids(shape, roots)
     moving, lanes = np.empty((SINGLE_LANES, 1)), np.arange(SINGLE_LANES)
+    pace = polynomials((1, 1, 1), roots)
     for first in range(0, len(draws), SINGLE_LANES):
         group = draws[first : first + SINGLE_LANES]
         gather(gamma, group, psi)
-        _to_grids(psi, spectrum, roots, True)
+        to_grids(psi, spectrum, roots, True)
         moving.fill(1.0)
         for _ in range(_MOST_ROUGH_STEPS):
-            _to_grids(psi, values, roots, False)
+            to_grids(psi, values, roots, False)
             squares = _subtract_square(spectrum, values, error)
-            gather(moving, lanes, pace)
             _relative_error(psi, values, error)
-            _add_step(psi, values, error, roots, pace[0])
+            hermitian_from_grids(error, step, roots)
+            gather(moving, lanes, pace)
+            _advance(psi, step, values, error, roots, pace[0, 0, 0])
             # Each draw stops on its own, so that its result does not depend on its neighbours.
             remaining = 0.0
             for lane in range(SINGLE_LANES):
@@ -85,93 +94,58 @@ def _approach(gamma: Floats, factor: Floats, draws: Ints, shape: Shape, roots: C
 
 @kernel
 def _measure(
-    gamma: Floats, factor: Floats, draws: Ints, shape: Shape, roots: Complexes,
-    tolerance: float, errors: np.ndarray,
-) -> Bools:  # fmt: skip
-    """Which draws miss the tolerance. The autocovariances that they lack go into `errors`."""
+    gamma: Floats, factor: Floats, draws: Ints, shape: Shape, roots: Complexes, errors: np.ndarray
+) -> Floats:
+    """Put the autocovariances that ψ lacks into `errors`; return the spectrum's RMS error."""
     blocks, n, _ = shape
-    psi, points = _polynomials(shape, np.float64), 2 * len(roots)
-    values, error = _grids(shape, roots), _grids(shape, roots)
-    missed = np.empty(len(draws), dtype=np.bool_)
+    psi, lacking = polynomials(shape, roots), polynomials(shape, roots)
+    nothing, values, square = grids(shape, roots), grids(shape, roots), grids(shape, roots)
+    sizes = np.empty(len(draws))
     for first in range(0, len(draws), DOUBLE_LANES):
         group = draws[first : first + DOUBLE_LANES]
-        gather(gamma, group, psi)
-        _to_grids(psi, error, roots, True)
         gather(factor, group, psi)
-        _to_grids(psi, values, roots, False)
-        squares, any_missed = _subtract_square(error, values, error), False
+        to_grids(psi, values, roots, False)
+        _subtract_square(nothing, values, square)
+        hermitian_from_grids(square, psi, roots)
+        gather(gamma, group, lacking)
+        total = nothing[0, 0, 0].real
+        for i in range(n):
+            for j in range(n):
+                for k in range(np.uint64(blocks)):
+                    lacking[k, i, j] += psi[k, i, j]
+                    total += lacking[k, i, j] * lacking[k, i, j] * (2 if k else 1)
+        scatter(lacking, errors, group)
         for lane in range(len(group)):
-            missed[first + lane] = not squares[lane] <= tolerance**2
-            any_missed |= missed[first + lane]
-        if any_missed:
-            for i in range(n):
-                for j in range(i + 1):
-                    from_grid(error[i, j], roots)
-                    for k in range(blocks):
-                        psi[k, i, j] = psi[k, j, i] = error[i, j, k].real * (1 / points)
-                    for k in range(1, blocks if i != j else 0):
-                        psi[k, j, i] = error[i, j, points - k].imag * (-1 / points)
-            scatter(psi, errors, group)
-    return missed
+            sizes[first + lane] = np.sqrt(total[lane])
+    return sizes
 
 
 @kernel
 def _correct(
-    errors: np.ndarray, factor: Floats, draws: Ints, shape: Shape, roots: Complexes, ratios: Floats
-) -> None:
+    errors: np.ndarray, factor: Floats, draws: Ints, shape: Shape,
+    coarse: Complexes, fine: Complexes, ratios: Floats,
+) -> None:  # fmt: skip
     """Take the step that `errors` call for, spoiling them, and record Jensen's ratio."""
-    psi = _polynomials(shape, np.float32)
-    values, error = _grids(shape, roots), _grids(shape, roots)
-    one = lane_zeros(1, np.float32)[0] + 1.0
+    psi, step = polynomials(shape, coarse), polynomials(shape, coarse)
+    fine_values, fine_error = grids(shape, fine), grids(shape, fine)
+    values, error = grids(shape, coarse), grids(shape, coarse)
+    zero = values[0, 0, 0].real
     for first in range(0, len(draws), SINGLE_LANES):
         group = draws[first : first + SINGLE_LANES]
-        gather(errors, group, psi)
-        _to_grids(psi, error, roots, True)
+        gather(errors, group, step)
         gather(factor, group, psi)
-        _to_grids(psi, values, roots, False)
-        ratio = _relative_error(psi, values, error)
-        psi[:] = one * 0.0
-        _add_step(psi, values, error, roots, one)
+        to_grids(step, fine_error, fine, True)
+        to_grids(psi, fine_values, fine, False)
+        ratio = _relative_error(psi, fine_values, fine_error)
+        hermitian_from_grids(fine_error, step, fine)
+        to_grids(psi, values, coarse, False)
+        psi[:] = zero  # The change is added to ψ in double precision.
+        _advance(psi, step, values, error, coarse, zero + 1.0)
         scatter(psi, errors, group)
         for lane, draw in enumerate(group):
             ratios[draw] = ratio[lane]
             for at in range(np.uint64(psi.size)):
                 factor[draw, at] += errors[draw, at]
-
-
-@inner
-def _polynomials(shape: Shape, dtype: type) -> LaneArray:
-    return lane_zeros(shape[0] * shape[1] * shape[2], dtype).reshape(shape)
-
-
-@inner
-def _grids(shape: Shape, roots: Complexes) -> LaneArray:
-    """(n, n, points + 1). The spare zero keeps rows off each other's lines of the cache."""
-    n, padded = shape[1], 2 * len(roots) + 1
-    return lane_zeros(n * n * padded, roots.dtype).reshape((n, n, padded))
-
-
-@inner
-def _to_grids(psi: LaneArray, values: LaneArray, roots: Complexes, hermitian: bool) -> None:
-    """Evaluate ψ(z), or the lower triangle of the spectrum whose autocovariances `psi` holds."""
-    blocks, n, _ = psi.shape
-    points = 2 * len(roots)
-    for i in range(n):
-        for j in range(i + 1 if hermitian else n):
-            row = values[i, j]
-            for k in range(np.uint64(blocks)):
-                row[k] = complex(psi[k, i, j], 0.0)
-            _clear(row, blocks)
-            for k in range(1, blocks if hermitian else 0):
-                row[points - k] = complex(row[points - k].real, -psi[k, j, i])
-            to_grid(row, roots)
-
-
-@inner
-def _clear(row: LaneArray, start: int) -> None:
-    zero = row[-1]
-    for k in range(np.uint64(start), np.uint64(len(row))):
-        row[k] = zero
 
 
 @inner
@@ -269,32 +243,24 @@ def _relative_error_of_two(psi: LaneArray, values: LaneArray, error: LaneArray) 
 
 
 @inner
-def _add_step(
-    psi: LaneArray, values: LaneArray, error: LaneArray, roots: Complexes, pace: Lanes
-) -> None:
-    """Add pace ψ [error]_+ to `psi`, spoiling `error`. Powers beyond its last lag are left out."""
+def _advance(
+    psi: LaneArray, step: LaneArray, values: LaneArray, work: LaneArray,
+    roots: Complexes, pace: Lanes,
+) -> None:  # fmt: skip
+    """Add pace ψ [step]_+ to `psi`, up to its last lag. `values` holds ψ on the grid."""
     blocks, n, _ = psi.shape
     points = 2 * len(roots)
     for i in range(n):
-        for j in range(i + 1):
-            row, mirror = error[i, j], error[j, i]
-            from_grid(row, roots)
-            for k in range(1, blocks if i != j else 0):
-                mirror[k] = complex(-row[points - k].imag, 0.0)
-            for k in range(np.uint64(blocks)):
-                row[k] = complex(row[k].real, 0.0)
-            row[0] = mirror[0] = row[0] * 0.5
-    for i in range(n):
         for j in range(n):
-            _clear(error[i, j], blocks)
-            to_grid(error[i, j], roots)
-    change, scale = lane_zeros(points, np.complex64), pace * (1 / points**2)
+            step[0, i, j] *= 0.5
+    to_grids(step, work, roots, False)
+    change, scale = lane_zeros(points, np.complex64), pace * (1 / points)
     for i in range(n):
         for j in range(n):
             for k in range(np.uint64(points)):
-                total = values[i, 0, k] * error[0, j, k]
+                total = values[i, 0, k] * work[0, j, k]
                 for m in range(1, n):
-                    total += values[i, m, k] * error[m, j, k]
+                    total += values[i, m, k] * work[m, j, k]
                 change[k] = total
             from_grid(change, roots)
             for k in range(np.uint64(blocks)):

@@ -1,4 +1,4 @@
-"""The Schur recursion against the Riccati iteration at b = 150, on one thread each.
+"""The spectral factorization against the Riccati iteration at b = 150, on one thread each.
 
 The iteration is timed twice: as Mertens (2008, equation 39) prints it, and with its products by
 the shift matrix A replaced by slices, as in the tests.
@@ -48,7 +48,7 @@ def measure() -> list[Figure]:
     return [
         Figure("Riccati iteration as printed, a draw", 1e3 * printed, "ms"),
         Figure("Riccati iteration with slices, a draw", 1e3 * sliced, "ms"),
-        Figure("Schur recursion, a draw", 1e6 * fast, "µs"),
+        Figure("factorization, a draw", 1e6 * fast, "µs"),
         Figure("faster than the iteration as printed by", printed / fast, "x", at_least=6000),
         Figure("faster than the iteration with slices by", sliced / fast, "x", at_least=6000),
         Figure("largest difference in D(1)", 1e9 * gap, "e-9", at_most=100),

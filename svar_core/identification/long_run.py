@@ -192,9 +192,11 @@ def _check_bandwidth(settings: Settings, n: int, periods: pd.Index) -> None:
 def _factorization_cost(settings: Settings, n: int, sample_size: int) -> float:
     bandwidth = 10 if settings["bandwidth"] == "auto" else settings["bandwidth"]
     products = 1e-10 * n**2 * bandwidth * sample_size
-    # Columns go in pairs, and beyond two variables they outgrow the processor's first cache.
-    step = (7e-10 if n <= 2 else 3e-9) * n * (n + n % 2) ** 2
-    return var_cost(settings, n, sample_size) + products + step * (bandwidth + 20) ** 2
+    wilson = 1.5e-8 * n**2 * (n + 2) * (bandwidth + 2)
+    # Nearly singular spectra need the Schur recursion. A tenth of its cost keeps a server's
+    # budget meaningful for them, without refusing ordinary work.
+    schur = (7e-10 if n <= 2 else 3e-9) * n * (n + n % 2) ** 2 * (bandwidth + 20) ** 2
+    return var_cost(settings, n, sample_size) + products + wilson + schur / 10
 
 
 LONG_RUN = Method(

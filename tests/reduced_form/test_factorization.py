@@ -119,3 +119,18 @@ def test_roots_too_near_the_circle_for_the_grid_still_give_the_invertible_factor
     gamma, expected = np.zeros((21, 1, 1)), np.zeros(20)
     gamma[0], gamma[lag], expected[lag - 1] = 1 + theta**2, theta, min(theta, 1 / theta)
     np.testing.assert_allclose(factorized(gamma)[0].ravel(), expected, atol=1e-7)
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_a_factor_that_fits_but_is_not_invertible_is_rejected(n, monkeypatch):
+    ma = np.zeros((20, n, n))
+    ma[0] = np.diag([0.3, 1.5, 0.2][:n])
+    scales = 1 / (1 + ma[0].diagonal() ** 2)
+    wrong = np.concatenate([np.eye(n)[None], ma]) * np.sqrt(scales)
+
+    def arrive_at_the_wrong_factor(gamma, factor, *_):
+        factor[:] = wrong.ravel()
+
+    monkeypatch.setattr("svar_core.reduced_form.wilson._approach", arrive_at_the_wrong_factor)
+    found, _ = factorized(autocovariances_of(ma, np.diag(scales)))
+    np.testing.assert_allclose(found[0], np.diag([0.3, 1 / 1.5, 0.2][:n]), atol=1e-7)

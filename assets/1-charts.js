@@ -45,11 +45,22 @@ svarLab.charts = (() => {
     return JSON.parse(text);
   }
 
+  // On a dark ground, nested bands add up to nearly the colour of the line that they surround.
+  function lightenLinesOnBands({ data }) {
+    const banded = new Set(data.filter((trace) => trace.meta?.swatch).map((trace) => trace.xaxis));
+    const lighter = (pair) => Math.round(0.55 * parseInt(pair, 16) + 0.45 * 255).toString(16);
+    for (const { line, xaxis } of data) {
+      if (banded.has(xaxis) && /^#\w{6}$/.test(line?.color)) line.color = line.color.replace(/\w\w/g, lighter);
+    }
+  }
+
   // The one place where a figure becomes what is on the screen.
   function show(id, figure) {
     figures.set(id, figure);
     const style = getComputedStyle(root);
-    const dressed = coloured(completed(id), (name) => style.getPropertyValue(`--${name}`).trim());
+    const complete = completed(id);
+    if (root.dataset.theme === "dark") lightenLinesOnBands(complete);
+    const dressed = coloured(complete, (name) => style.getPropertyValue(`--${name}`).trim());
     if (scale() !== 1) enlarge(dressed, scale());
     svarLab.plots.show(id, dressed);
   }

@@ -8,7 +8,7 @@ from svar_lab.lab import VIEWS
 PAPERS_ESTIMATORS = ("long-run", "cev-nw", "cev-am", "lsf")
 PAPERS_OPTIONS = {"bandwidth": 150}
 SMALL_VAR = 4
-"""With more variables, a factorization at the paper's bandwidth would keep the page waiting."""
+"""With more variables, a factorization at the paper's bandwidth would make the sliders lag."""
 
 
 def controls(visit: Visit) -> Experiment:

@@ -34,7 +34,7 @@ _QUANTILES = {
     **{f"lower_{level}": 0.5 - level / 200 for level in reversed(BAND_LEVELS)},
     **{f"upper_{level}": 0.5 + level / 200 for level in BAND_LEVELS},
 }
-_VALUES_PER_TASK = 100_000
+_VALUES_PER_TASK = 200_000
 
 
 @dataclass(frozen=True, eq=False)

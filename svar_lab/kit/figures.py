@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import cycle
 from math import ceil, floor, log10
 from textwrap import wrap
 from typing import Any, Literal
@@ -105,8 +106,12 @@ class Figure:
 
     def _small_titles(self, width: int) -> dict[str, list[str]]:
         """The lines of every title, if any of them is too long for the usual type."""
-        room = (width - _LEFT) // self._grid(width)[1]
-        if all(8.8 * len(panel.title) <= room - 10 for panel in self.panels):
+        columns = self._grid(width)[1]
+        room = (width - _LEFT) // columns
+        # A title may reach into the gap after its panel, but the last column has none.
+        last = (width - _LEFT - _RIGHT + _BETWEEN_COLUMNS) // columns - _BETWEEN_COLUMNS + _RIGHT
+        rooms = cycle([room - 10] * (columns - 1) + [last])
+        if all(8.8 * len(panel.title) <= next(rooms) for panel in self.panels):
             return {}
         letters = max(12, (room - 34) // _SMALL_LETTER)
         return {panel.title: _title_lines(panel.title, letters) for panel in self.panels}
@@ -122,7 +127,9 @@ class Figure:
         names = {trace.get("name") for trace in traces if trace.get("showlegend", True)}
         entries = [52 + 7 * len(name) for name in names if name]
         room = width - _LEFT - _RIGHT
-        rows = 1 if sum(entries) < room else ceil(len(entries) / max(1, room // max(entries)))
+        rows = min(len(entries), 1)
+        if sum(entries) >= room:
+            rows = ceil(len(entries) / max(1, room // max(entries)))
         titled = any(panel.title or panel.marks for panel in self.panels)
         return 14 + rows * _LEGEND_ROW + titled * (_TITLE_ROW + self._further_lines(width))
 

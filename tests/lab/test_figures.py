@@ -20,6 +20,13 @@ def test_a_long_title_is_wrapped_and_not_cut():
         assert written.replace("<br>", " ") == title
 
 
+def test_the_last_column_has_no_gap_for_its_title_to_reach_into():
+    def size(*titles):
+        return layout(340, *titles)["annotations"][2]["font"]["size"]
+
+    assert size("Hours", "CEV Newey-West") < size("CEV Newey-West", "Hours")
+
+
 def test_tiny_numbers_get_a_wider_margin_and_gap():
     usual, tiny = (layout(1000, "a", "b", top=top) for top in (1.0, 1e-4))
     assert tiny["margin"]["l"] > usual["margin"]["l"]

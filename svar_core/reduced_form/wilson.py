@@ -1,4 +1,4 @@
-"""Wilson's (1972) Newton iteration for ψ(z) ψ(z)* = S(z), on a grid of the unit circle.
+"""Wilson's Newton iteration for ψ(z) ψ(z)* = S(z), on a grid of the unit circle.
 
 A step is ψ += ψ [ψ^-1 (S - ψ ψ*) ψ^-*]_+, where [ ]_+ keeps the positive powers of z and half of
 the constant, and costs O(q log q). Only the error S - ψ ψ* decides the limit, and it is exact on

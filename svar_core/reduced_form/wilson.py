@@ -18,7 +18,7 @@ from svar_core.reduced_form.fourier import (
     to_grids,
     twiddles,
 )
-from svar_core.runtime.compiled import inner, kernel
+from svar_core.runtime.compiled import inlined, inner, kernel
 from svar_core.runtime.lanes import (
     DOUBLE_LANES,
     SINGLE_LANES,
@@ -184,28 +184,15 @@ def _relative_error(psi: LaneArray, values: LaneArray, error: LaneArray) -> Lane
     work = lane_zeros(2 * n * n, np.complex64).reshape((2, n, n))
     inverse, half = work[0], work[1]
     one = values[0, 0, -1].real + 1.0
-    product = scale = one
-    for k in range(-1, points):
+    for i in range(n):
+        for j in range(n):
+            inverse[i, j] = complex(psi[0, i, j], 0.0)
+    scale, product = 1.0 / _invert(inverse, one), one
+    for k in range(points):
         for i in range(n):
             for j in range(n):
-                inverse[i, j] = complex(psi[0, i, j], 0.0) if k < 0 else values[i, j, k]
-        determinant = one
-        # Gauss-Jordan without pivoting: a small pivot blurs a step, but not the limit.
-        for j in range(n):
-            size = _size(inverse[j, j])
-            determinant *= size
-            pivot = _conjugate(inverse[j, j]) * (1.0 / size)
-            for c in range(n):
-                inverse[j, c] = pivot if c == j else inverse[j, c] * pivot
-            for i in range(n):
-                weight = -inverse[i, j]
-                for c in range(n if i != j else 0):
-                    term = weight * inverse[j, c]
-                    inverse[i, c] = term if c == j else inverse[i, c] + term
-        if k < 0:
-            scale = 1.0 / determinant
-            continue
-        product *= determinant * scale
+                inverse[i, j] = values[i, j, k]
+        product *= _invert(inverse, one) * scale
         for i in range(n):
             for j in range(n):
                 total = inverse[i, j] * error[j, j, k].real
@@ -221,6 +208,24 @@ def _relative_error(psi: LaneArray, values: LaneArray, error: LaneArray) -> Lane
                     total += half[i, m] * _conjugate(inverse[j, m])
                 error[i, j, k] = total
     return product
+
+
+@inlined
+def _invert(matrix: LaneArray, one: Lanes) -> Lanes:
+    """Gauss-Jordan in place, returning |det|². A small pivot blurs a step, but not the limit."""
+    n, determinant = len(matrix), one
+    for j in range(n):
+        size = _size(matrix[j, j])
+        determinant *= size
+        pivot = _conjugate(matrix[j, j]) * (1.0 / size)
+        for c in range(n):
+            matrix[j, c] = pivot if c == j else matrix[j, c] * pivot
+        for i in range(n):
+            weight = -matrix[i, j]
+            for c in range(n if i != j else 0):
+                term = weight * matrix[j, c]
+                matrix[i, c] = term if c == j else matrix[i, c] + term
+    return determinant
 
 
 @inner

@@ -1,9 +1,10 @@
 """The one way this package compiles a kernel."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core.registry import CPUDispatcher
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -18,13 +19,12 @@ def kernel(function: Function) -> Function:
     Division by zero gives inf or NaN, as in NumPy. Numba's disk cache watches only the kernel's
     own file: after editing a kernel that other files call, run `make clean`.
     """
-    compiler = njit(nogil=True, cache=True, fastmath=_VECTORISING, error_model="numpy")
-    return cast(Function, compiler(function))
+    return _cached(function, nogil=True)
 
 
 def brief(function: Function) -> Function:
     """A kernel that keeps the GIL, since getting it back would take longer than the work."""
-    return cast(Function, njit(cache=True, fastmath=_VECTORISING, error_model="numpy")(function))
+    return _cached(function, nogil=False)
 
 
 def inner(function: Function) -> Function:
@@ -35,3 +35,27 @@ def inner(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A part of a kernel that is called too often to pay for a call. For other kernels only."""
     return cast(Function, njit(inline="always")(function))
+
+
+class _Interruptible(CPUDispatcher):
+    """A kernel that Ctrl-C leaves with `KeyboardInterrupt`, like any other function.
+
+    Python first sees the signal while Numba converts the results. With several arrays to convert,
+    Numba goes on to the next, and each wraps the exception in a `SystemError`.
+    """
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super().__call__(*args, **kwargs)
+        except SystemError as error:
+            original: BaseException = error
+            while isinstance(original, SystemError) and original.__cause__ is not None:
+                original = original.__cause__
+            raise original from None
+
+
+def _cached(function: Function, nogil: bool) -> Function:
+    compiled = njit(nogil=nogil, cache=True, fastmath=_VECTORISING, error_model="numpy")(function)
+    if isinstance(compiled, CPUDispatcher):  # NUMBA_DISABLE_JIT leaves a plain function.
+        compiled.__class__ = _Interruptible
+    return cast(Function, compiled)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import typer
 from numba.core import event
 
+from svar_lab.cli.interrupts import heeding_ctrl_c
 from svar_lab.hosting.kernels import compile_all, compile_in_background
 
 MESSAGE = "Compiling the numerical kernels. This can take a minute, and happens only once."
@@ -33,7 +34,7 @@ def compilation_notice() -> Iterator[None]:
 
 def compile_kernels() -> None:
     """Compile every numerical kernel now, so that nothing waits for one later."""
-    with compilation_notice():
+    with heeding_ctrl_c(), compilation_notice():
         compile_all()
     typer.echo("Every kernel is compiled.")
 

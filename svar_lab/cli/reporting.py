@@ -12,6 +12,7 @@ from rich.progress import Progress as Bar
 
 from svar_core.errors import OptionError
 from svar_core.runtime.jobs import Job, Progress, run
+from svar_lab.cli.interrupts import stop_if_interrupted
 
 PRINTED_HORIZONS = (0, 1, 4, 8, 20, 40)
 
@@ -29,7 +30,12 @@ def terminal_bar() -> Bar:
 def shown_progress(doing: str) -> Iterator[Progress]:
     with terminal_bar() as bar:
         task = bar.add_task(doing, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+        def report(done: int, total: int) -> None:
+            stop_if_interrupted()
+            bar.update(task, completed=done, total=total)
+
+        yield report
 
 
 def run_with_progress(job: Job[Result], doing: str, threads: int | None) -> Result:

@@ -9,6 +9,7 @@ import svar_core as sv
 from svar_core.batch.batch_file import read_batch
 from svar_core.batch.grid import plan_grid
 from svar_lab.cli.compiling import compilation_notice
+from svar_lab.cli.interrupts import heeding_ctrl_c, stop_if_interrupted
 from svar_lab.cli.reporting import (
     Threads,
     print_notes,
@@ -44,7 +45,7 @@ def run(
         _print_notes(grid.notes)
         return
     try:
-        with compilation_notice():
+        with heeding_ctrl_c(), compilation_notice():
             results = _run_with_progress(study, out, threads, scheduler)
     except KeyboardInterrupt:
         typer.echo("Interrupted. Finished work is kept: the same command resumes.", err=True)
@@ -64,6 +65,7 @@ def _run_with_progress(
 
         def report(done: int, total: int) -> None:
             nonlocal tenths
+            stop_if_interrupted()
             if tenths is None and done:
                 console.print(f"Resuming: {done:,} of {total:,} pieces are done already.")
             elif not console.is_terminal and tenths not in (None, 10 * done // total):

@@ -11,7 +11,7 @@ from svar_core.data.choices import NONE, Choices, quoted
 from svar_core.data.grid import Cell, Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import HEADER_DEPTH, MAX_SERIES
-from svar_core.data.numbers import is_number
+from svar_core.data.numbers import is_number, whole_number
 from svar_core.data.periods import Timeline, resolve
 from svar_core.data.stamps import Kind, Stamp, part_of_year, plain, stamp_of
 from svar_core.errors import OptionError
@@ -129,10 +129,8 @@ def _excel_days(cells: Sequence[Cell], sample: Sequence[Cell], forced: bool) -> 
     """Excel's day numbers, where a date column has lost its format."""
 
     def day(cell: Cell) -> date | None:
-        text = text_of(cell)
-        if text.isdecimal() and len(text) <= 5 and 2_300 < int(text) < 73_000:
-            return _EXCEL_EPOCH + timedelta(int(text))
-        return None
+        number = whole_number(cell) or 0
+        return _EXCEL_EPOCH + timedelta(number) if 2_300 < number < 73_000 else None
 
     days = [when for cell in sample if (when := day(cell))]
     if len(days) < max(0.8 * sum(map(is_number, sample)), 2):
@@ -172,22 +170,20 @@ def _with_neighbours(
         for n, line in enumerate(lines[:HEADER_DEPTH])
         if first and says(headings.DATE, line[first - 1]) and n != position
     ]
-    best: tuple[int, dict[int, Stamp]] | None = None
-    for other in dict.fromkeys([*near, *headed]):
-        stamps = _join(lines[position], years, lines[other])
-        if stamps and (best is None or len(set(stamps.values())) > len(set(best[1].values()))):
-            best = other, stamps
-    if best is None:
+    others = dict.fromkeys([*near, *headed])
+    # The first twelve days would pass for months.
+    days = [n for n in others if first and says(headings.DAY, lines[n][first - 1])]
+    joined = {n: _join(lines[position], years, lines[n]) for n in others if n not in days}
+    if not any(joined.values()):
         return None
-    other, stamps = best
-    for third in dict.fromkeys([*near, *headed]):
-        if first and says(headings.DAY, lines[third][first - 1]):
-            return (position, other, third), {
-                row: Stamp(Kind.DAY, stamp.year, stamp.first, int(day))
-                for row, stamp in stamps.items()
-                if (day := text_of(lines[third][row])[:4].removesuffix(".0")).isdecimal()
-            }
-    return (position, other), stamps
+    other, stamps = max(joined.items(), key=lambda item: len(set(item[1].values())))
+    if not days:
+        return (position, other), stamps
+    return (position, other, days[0]), {
+        row: Stamp(Kind.DAY, stamp.year, stamp.first, day)
+        for row, stamp in stamps.items()
+        if (day := whole_number(lines[days[0]][row])) is not None
+    }
 
 
 def _join(
@@ -207,14 +203,14 @@ def _join(
     for row in range(first, len(cells)):
         if cells[row] != "":
             year = years[row].year if row in years else None
-        text = plain(text_of(parts[row])[:20]).removesuffix(".0")
+        text = plain(text_of(parts[row])[:20])
         if year is None:
             continue
         if part := part_of_year(text):
             stamps[row] = Stamp(part[0], year, part[1])
-        elif text.isdecimal() and 1 <= int(text) <= 12:
-            stamps[row] = Stamp(kind, year, int(text))
-            counted.append(int(text))
+        elif 1 <= (number := whole_number(parts[row]) or 0) <= 12:
+            stamps[row] = Stamp(kind, year, number)
+            counted.append(number)
         elif row in years and text in ("", "m13", "q05", "a01", "annual", "year"):
             stamps[row] = Stamp(Kind.YEAR, year)
     within = sum(stamp.kind is not Kind.YEAR for stamp in stamps.values())
@@ -231,8 +227,7 @@ def _join(
 
 
 def _is_part(cell: Cell) -> bool:
-    text = plain(text_of(cell)[:20])
-    return bool(part_of_year(text)) or (text.isdecimal() and 1 <= int(text) <= 12)
+    return bool(part_of_year(plain(text_of(cell)[:20]))) or 1 <= (whole_number(cell) or 0) <= 12
 
 
 def _without_strays(

@@ -10,7 +10,7 @@ from svar_core.data.choices import AmbiguityError
 from svar_core.data.grid import Cell, Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import HEADER_DEPTH
-from svar_core.data.numbers import is_number, is_text
+from svar_core.data.numbers import is_number, is_text, whole_number
 from svar_core.data.stamps import Kind, Stamp, part_of_year, plain, stamp_of
 
 NO_YEAR = -1
@@ -127,16 +127,15 @@ def _named_parts(row: Sequence[Cell]) -> dict[int, int]:
 
 def _numbered_parts(row: Sequence[Cell], grid: Grid) -> dict[int, int]:
     """The same, if the row's only numbers are 1 to 4 or 1 to 12 and no other row has names."""
-    numbers = {n: text_of(cell).removesuffix(".0") for n, cell in enumerate(row) if is_number(cell)}
-    counts = [text.lstrip("0") for text in numbers.values()] == [
-        str(n + 1) for n in range(len(numbers))
-    ]
+    columns = [n for n, cell in enumerate(row) if is_number(cell)]
+    numbers = {column: part for part, column in enumerate(columns, 1)}
+    counts = all(whole_number(row[column]) == part for column, part in numbers.items())
     if not counts or len(numbers) not in (4, 12) or any(map(stamp_of, row)):
         return {}
     heads = zip(*(grid.columns[n][:HEADER_DEPTH] for n in numbers), strict=True)
     if any(all(map(is_text, cells)) for cells in heads):
         return {}
-    return {column: int(text) for column, text in numbers.items()}
+    return numbers
 
 
 def _says_which_part(corner: Cell, count: int) -> bool:

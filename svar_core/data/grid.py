@@ -10,6 +10,8 @@ from svar_core.data.choices import AmbiguityError
 Cell = str | float
 """Text is stripped and an empty cell is "". A float is a number that the file stored as one."""
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -45,6 +47,11 @@ class Grid:
 
 def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def narrow(text: str) -> str:
+    """With ASCII for the full-width digits and signs that East Asian keyboards type."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def is_blank(row: Sequence[Cell]) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from svar_core.arrays import Floats
 from svar_core.data.choices import AmbiguityError, Choices, counted, listing, quoted
-from svar_core.data.grid import Cell, text_of
+from svar_core.data.grid import Cell, narrow, text_of
 from svar_core.errors import DataError
 
 _MISSING = re.compile(
@@ -33,8 +33,8 @@ _TO_PYTHON: dict[str, dict[int, str | None]] = {
     "point": {ord(","): None},
     "comma": {ord("."): None, ord(","): "."},
 }
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_WHOLE = re.compile(r"\d+(?:[.,]0*|(?:[.,]\d*)?[eE][-+]?\d+)?")
 _NOT_PLAIN = re.compile(r"[^-+\d.,eE]")
 _SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 _LONGEST = 60
@@ -52,10 +52,18 @@ def is_text(cell: Cell) -> bool:
     return not is_number(cell) and not is_missing(cell)
 
 
+def whole_number(cell: Cell) -> int | None:
+    """The value of 3, 03, 3.00, 3,0 or 3e+00, whichever the decimal mark. None for all else."""
+    text = narrow(text_of(cell)).lstrip("'")
+    if len(text) > _LONGEST or not _WHOLE.fullmatch(text):
+        return None
+    value = float(text.replace(",", "."))
+    return int(value) if value.is_integer() else None
+
+
 def _split(text: str) -> tuple[str, str, str, re.Match[str]] | None:
     """Sign, digits with their points and commas, exponent, and the whole match."""
-    text = text if text.isascii() else text.translate(_FULL_WIDTH)
-    match = _NUMBER.fullmatch(text.lstrip("'")) if len(text) <= _LONGEST else None
+    match = _NUMBER.fullmatch(narrow(text).lstrip("'")) if len(text) <= _LONGEST else None
     if not match:
         return None
     digits = _SPACING.sub("", match["digits"])

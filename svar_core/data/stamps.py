@@ -5,7 +5,7 @@ import unicodedata
 from enum import Enum, auto
 from typing import NamedTuple
 
-from svar_core.data.grid import Cell, text_of
+from svar_core.data.grid import Cell, narrow, text_of
 
 
 class Kind(Enum):
@@ -110,7 +110,7 @@ def part_of_year(text: str) -> tuple[Kind, int] | None:
 
 def stamp_of(cell: Cell) -> Stamp | None:
     """None where the cell is no date. A year below 100 still lacks its century."""
-    text = text_of(cell)
+    text = narrow(text_of(cell))
     if not 3 < len(text) <= _LONGEST:
         return None
     if _NUMBER.fullmatch(text):

@@ -425,3 +425,46 @@ def test_numeric_codes_are_neither_series_nor_names():
     check("Country Code,ISO,TIME_PERIOD,OBS_VALUE,DECIMALS\n" + long, expected)
     wide = "".join(f"{country},{across(GDP)}\n" for country in countries)
     check(f"Country Code,ISO,{across(QUARTERS)}\n{wide}", expected)
+
+
+def full_width(number):
+    return "".join(chr(ord(char) + 0xFEE0) for char in str(number))
+
+
+SPELLINGS = ["{:.2f}".format, "{:.18e}".format, "{:.7E}".format, full_width]
+
+
+@pytest.mark.parametrize("spelled", SPELLINGS)
+@pytest.mark.parametrize("heading", ["year,quarter,gdp\n", ""])
+def test_years_and_quarters_in_any_spelling_of_a_whole_number(spelled, heading):
+    rows = [f"{spelled(1999 + n // 4)},{spelled(n % 4 + 1)},{n + 0.5}" for n in range(12)]
+    frame = read_series((heading + "\n".join(rows)).encode())
+    assert list(frame.index) == list(pd.period_range("1999Q1", periods=12, freq="Q"))
+    assert frame.to_numpy().tolist() == [[n + 0.5] for n in range(12)]
+
+
+@pytest.mark.parametrize("spelled", [str, *SPELLINGS])
+@pytest.mark.parametrize(("start", "count"), [("2020-01-25", 14), ("2020-03-01", 10)])
+def test_a_few_days_are_not_taken_for_months(spelled, start, count):
+    days = pd.period_range(start, periods=count, freq="D")
+    rows = [f"{spelled(day.year)},{spelled(day.month)},{spelled(day.day)},1.5" for day in days]
+    frame = read_series("\n".join(["year,month,day,rate", *rows]).encode())
+    assert list(frame.index) == list(days)
+    assert list(frame) == ["rate"]
+
+
+@pytest.mark.parametrize("spelled", [*SPELLINGS, "{:.0E}".format])
+def test_a_calendar_is_asked_about_in_any_spelling_of_its_headings(spelled):
+    heading = ",".join(["year", *map(spelled, range(1, 5))])
+    content = f"{heading}\n2001,1.5,2.5,3.5,4.5\n2002,5.5,6.5,7.5,8.5".encode()
+    with pytest.raises(AmbiguityError, match="headed 1 to 4"):
+        read_series(content)
+    frame = read_series(content, frequency="quarterly")
+    assert frame.iloc[:, 0].tolist() == [n + 1.5 for n in range(8)]
+
+
+def test_a_decimal_date_in_full_width_digits_keeps_its_row():
+    rows = [f"{(full_width if n == 7 else str)(2001 + n / 4)},{n + 0.5}" for n in range(8)]
+    frame = read_series("\n".join(["date,gdp", *rows]).encode())
+    assert list(frame.index) == list(pd.period_range("2001Q1", periods=8, freq="Q"))
+    assert frame["gdp"].tolist() == [n + 0.5 for n in range(8)]

@@ -11,9 +11,10 @@ import numpy as np
 from svar_core.arrays import Complexes, Floats, Ints
 from svar_core.reduced_form.fourier import (
     Shape,
-    from_grid,
+    add_from_grid,
     grids,
     hermitian_from_grids,
+    hermitian_to_grids,
     polynomials,
     to_grids,
     twiddles,
@@ -30,6 +31,7 @@ from svar_core.runtime.lanes import (
 )
 
 # With a Bartlett window, so many points to a lag shrink the error about tenfold a step, or more.
+# The transforms work with anything from 4/3 to 1.8.
 _POINTS_PER_LAG = 1.4
 # The step from an error this small leaves about as much as single precision can resolve.
 _LAST_ROUGH_ERROR = 2e-3
@@ -73,10 +75,10 @@ def _approach(gamma: Floats, factor: Floats, draws: Ints, shape: Shape, roots: C
     for first in range(0, len(draws), SINGLE_LANES):
         group = draws[first : first + SINGLE_LANES]
         gather(gamma, group, psi)
-        to_grids(psi, spectrum, roots, True)
+        hermitian_to_grids(psi, spectrum, roots)
         moving.fill(1.0)
         for _ in range(_MOST_ROUGH_STEPS):
-            to_grids(psi, values, roots, False)
+            to_grids(psi, values, roots)
             squares = _subtract_square(spectrum, values, error)
             _relative_error(psi, values, error)
             hermitian_from_grids(error, step, roots)
@@ -104,7 +106,7 @@ def _measure(
     for first in range(0, len(draws), DOUBLE_LANES):
         group = draws[first : first + DOUBLE_LANES]
         gather(factor, group, psi)
-        to_grids(psi, values, roots, False)
+        to_grids(psi, values, roots)
         _subtract_square(nothing, values, square)
         hermitian_from_grids(square, psi, roots)
         gather(gamma, group, lacking)
@@ -134,11 +136,11 @@ def _correct(
         group = draws[first : first + SINGLE_LANES]
         gather(errors, group, step)
         gather(factor, group, psi)
-        to_grids(step, fine_error, fine, True)
-        to_grids(psi, fine_values, fine, False)
+        hermitian_to_grids(step, fine_error, fine)
+        to_grids(psi, fine_values, fine)
         ratio = _relative_error(psi, fine_values, fine_error)
         hermitian_from_grids(fine_error, step, fine)
-        to_grids(psi, values, coarse, False)
+        to_grids(psi, values, coarse)
         psi[:] = zero  # The change is added to ψ in double precision.
         _advance(psi, step, values, error, coarse, zero + 1.0)
         scatter(psi, errors, group)
@@ -253,12 +255,11 @@ def _advance(
     roots: Complexes, pace: Lanes,
 ) -> None:  # fmt: skip
     """Add pace ψ [step]_+ to `psi`, up to its last lag. `values` holds ψ on the grid."""
-    blocks, n, _ = psi.shape
-    points = 2 * len(roots)
+    n, points = len(values), 2 * len(roots)
     for i in range(n):
         for j in range(n):
             step[0, i, j] *= 0.5
-    to_grids(step, work, roots, False)
+    to_grids(step, work, roots)
     change, scale = lane_zeros(points, np.complex64), pace * (1 / points)
     for i in range(n):
         for j in range(n):
@@ -267,6 +268,4 @@ def _advance(
                 for m in range(1, n):
                     total += values[i, m, k] * work[m, j, k]
                 change[k] = total
-            from_grid(change, roots)
-            for k in range(np.uint64(blocks)):
-                psi[k, i, j] += change[k].real * scale
+            add_from_grid(change, psi[:, i, j], roots, scale)

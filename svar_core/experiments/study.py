@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from svar_core import labels
 from svar_core.analysis.quantiles import sorted_quantiles
 from svar_core.arrays import Bools, Floats
 from svar_core.economies.economy import Economy
@@ -80,9 +81,9 @@ class Study:
     @cached_property
     def dropped(self) -> pd.Series:
         """Draws without a usable estimate, by estimator."""
-        counts = [int((~outcome.usable).sum()) for outcome in self.outcomes]
-        index = pd.Index([one.label for one in self.estimators], name="estimator")
-        return pd.Series(counts, index, name="dropped")
+        pairs = zip(self.estimators, self.outcomes, strict=True)
+        counts = {one.label: int((~outcome.usable).sum()) for one, outcome in pairs}
+        return labels.dropped(counts, "estimator")
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

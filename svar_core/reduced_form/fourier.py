@@ -133,16 +133,11 @@ def to_grids(lags: LaneArray, values: LaneArray, roots: Complexes) -> None:
                 b, c, d = a + quarter, a + quarter + quarter, a + quarter + quarter + quarter
                 row[a], row[b], row[c], row[d] = _split(
                     complex(lags[a, i, j], 0.0) if a < blocks else zero,
-                    _times(lags[b, i, j], r1) if b < blocks else zero,
-                    _times(lags[c, i, j], r2) if c < blocks else zero,
+                    lags[b, i, j] * r1 if b < blocks else zero,
+                    lags[c, i, j] * r2 if c < blocks else zero,
                     zero,
                 )
             to_grid(row, roots, 4)
-
-
-@inner
-def _times(real: Lanes, root: complex) -> Lanes:
-    return complex(real * root.real, real * root.imag)
 
 
 @inner

@@ -119,7 +119,8 @@ def _quotient(builder: Any, left: Vectors, right: Vectors) -> Vectors:
 
 def _wider(left: Any, right: Any) -> _Lanes | None:
     lanes = [kind for kind in (left, right) if isinstance(kind, _Lanes)]
-    return max(lanes, key=lambda kind: isinstance(kind, _Complex), default=None)
+    is_complex = any(isinstance(kind, _Complex | types.Complex) for kind in (left, right))
+    return (_Complex if is_complex else _Real)(lanes[0].part) if lanes else None
 
 
 for _operators, _emit in (

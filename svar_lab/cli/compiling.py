@@ -26,15 +26,15 @@ class _Announcer(event.Listener):
 
 
 @contextmanager
-def compilation_notice() -> Iterator[None]:
-    """Say so when Numba starts to compile; loading a kernel from its cache is silent."""
-    with event.install_listener("numba:run_pass", _Announcer()):
+def running_kernels() -> Iterator[None]:
+    """Heed Ctrl-C, and say so if Numba starts to compile. Loading from its cache is silent."""
+    with heeding_ctrl_c(), event.install_listener("numba:run_pass", _Announcer()):
         yield
 
 
 def compile_kernels() -> None:
     """Compile every numerical kernel now, so that nothing waits for one later."""
-    with heeding_ctrl_c(), compilation_notice():
+    with running_kernels():
         compile_all()
     typer.echo("Every kernel is compiled.")
 

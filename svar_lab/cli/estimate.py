@@ -17,8 +17,7 @@ from svar_core.data import FORMULA_OPTIONS, READ_OPTIONS, columns_of
 from svar_core.errors import unknown_name
 from svar_core.identification.registry import ESTIMATOR_OPTIONS, estimators_sharing
 from svar_lab.cli.arguments import Estimators, free_options, options_table, read_estimator
-from svar_lab.cli.compiling import compilation_notice
-from svar_lab.cli.interrupts import heeding_ctrl_c
+from svar_lab.cli.compiling import running_kernels
 from svar_lab.cli.reporting import (
     PRINTED_HORIZONS,
     Threads,
@@ -109,7 +108,7 @@ def estimate(
     settings |= {one.name: given.pop(one.name) for one in ANALYSIS_OPTIONS if one.name in given}
     chosen = _estimators(estimators, base, given)
     analysis = sv.Analysis(tables, recipe, chosen, **settings)
-    with heeding_ctrl_c(), compilation_notice():
+    with running_kernels():
         results = run_with_progress(sv.plan_analysis(analysis), "Estimating", threads)
         if not results.fits:
             raise sv.EstimationError("\n".join(results.problems.values()))

@@ -10,8 +10,7 @@ import typer
 import svar_core as sv
 from svar_core.replication.replicate import PAPER_NAMES, chosen_papers
 from svar_core.runtime.blocks import SEED
-from svar_lab.cli.compiling import compilation_notice
-from svar_lab.cli.interrupts import heeding_ctrl_c
+from svar_lab.cli.compiling import running_kernels
 from svar_lab.cli.reporting import (
     Threads,
     shown_progress,
@@ -41,7 +40,7 @@ def replicate(
     names, seed = [paper.name for paper in chosen_papers(papers or None)], SEED.check(seed)
     _check_address(lab_url)
     _prepare(out)
-    with heeding_ctrl_c(), compilation_notice(), shown_progress("Replicating") as progress:
+    with running_kernels(), shown_progress("Replicating") as progress:
         result = sv.replicate(names, quick=quick, seed=seed, threads=threads, progress=progress)
     typer.echo(result.summary().rename_axis(columns=None).reset_index().to_string(index=False))
 

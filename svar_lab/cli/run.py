@@ -8,8 +8,8 @@ import typer
 import svar_core as sv
 from svar_core.batch.batch_file import read_batch
 from svar_core.batch.grid import plan_grid
-from svar_lab.cli.compiling import compilation_notice
-from svar_lab.cli.interrupts import heeding_ctrl_c, stop_if_interrupted
+from svar_lab.cli.compiling import running_kernels
+from svar_lab.cli.interrupts import stop_if_interrupted
 from svar_lab.cli.reporting import (
     Threads,
     print_notes,
@@ -45,7 +45,7 @@ def run(
         _print_notes(grid.notes)
         return
     try:
-        with heeding_ctrl_c(), compilation_notice():
+        with running_kernels():
             results = _run_with_progress(study, out, threads, scheduler)
     except KeyboardInterrupt:
         typer.echo("Interrupted. Finished work is kept: the same command resumes.", err=True)

@@ -11,8 +11,7 @@ import typer
 
 from svar_core.errors import OptionError
 from svar_core.version import __version__
-from svar_lab.cli.compiling import compilation_notice, compile_the_rest
-from svar_lab.cli.interrupts import heeding_ctrl_c
+from svar_lab.cli.compiling import compile_the_rest, running_kernels
 from svar_lab.hosting.kernels import all_compiled
 from svar_lab.settings import ServerSettings
 
@@ -54,7 +53,7 @@ def serve(
     if compiled:  # The kernels load while the browser reads its scripts.
         threading.Thread(target=warm_up, args=[app], daemon=True).start()
     else:
-        with heeding_ctrl_c(), compilation_notice():
+        with running_kernels():
             warm_up(app)
         _announce(address, browser)
     # A queue of waiting requests is normal while a page loads.

@@ -16,8 +16,7 @@ from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Job
 from svar_lab.cli import models
 from svar_lab.cli.arguments import Estimators, free_options, options_table, read_estimator
-from svar_lab.cli.compiling import compilation_notice
-from svar_lab.cli.interrupts import heeding_ctrl_c
+from svar_lab.cli.compiling import running_kernels
 from svar_lab.cli.reporting import (
     PRINTED_HORIZONS,
     Threads,
@@ -98,7 +97,7 @@ def simulate(
         if grid
         else sv.plan_monte_carlo(solved, estimators, **design)
     )
-    with heeding_ctrl_c(), compilation_notice():
+    with running_kernels():
         result = run_with_progress(job, "Simulating", threads)
         table = result.summary(statistic)
     if out:

@@ -27,7 +27,7 @@ TERMS = {
         "Bootstrap",
         "Building new samples from the fitted model and its own reshuffled errors, and estimating "
         "again on each. The spread of those estimates gives a confidence band.",
-        "bootstrap_draws band_draws block_length interval",
+        "bootstrap_draws band_draws block_length band_divisor interval",
     ),
     "calibration": Term(
         "Calibration",

@@ -47,6 +47,17 @@ BLOCK_LENGTH = Integer(
     slider=Slider(2, 40, 1),
     advanced=True,
 )
+BAND_DIVISOR = Choice(
+    name="band_divisor",
+    label="Divisor behind the bands",
+    explanation=(
+        "Residuals are smaller than the errors behind them. Bands that do not correct for this "
+        "are too small twice over, but the papers made theirs so."
+    ),
+    default="corrected",
+    choices=(("corrected", "T - k"), ("estimate", "The estimate's own")),
+    advanced=True,
+)
 INTERVAL = Choice(
     name="interval",
     label="Interval",

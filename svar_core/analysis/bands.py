@@ -25,6 +25,8 @@ BAND_STATISTICS: Mapping[str, str] = {
     "long_run": "long-run effects",
 }
 
+_NOTABLE_SHORTFALL = 0.05
+
 Recorded = Mapping[str, Floats]
 """By name: (draws, horizons, variables, shocks), NaN in a dropped draw."""
 
@@ -39,6 +41,8 @@ class Bands:
     series: tuple[Series, ...]
     shock_names: tuple[str, ...]
     point: Recorded
+    centre: Recorded
+    """The estimate that the draws were made from, which may have another divisor than `point`."""
     replicas: Recorded | None
     """None where standard errors come from a formula."""
     standard_errors: Floats | None = None
@@ -61,12 +65,18 @@ class Bands:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these bands should know, in sentences."""
-        return tuple(
+        notes = [
             f"{count:,} of {self.draws:,} draws were explosive, singular or not invertible, and "
             "are left out of the bands."
             for count in self.dropped
             if count
-        )
+        ]
+        if shortfall(self.point["series_response"][0, 0], self.centre["series_response"][0, 0]):
+            notes.append(
+                "The bands correct for degrees of freedom and the estimate does not, so it lies "
+                "nearer to zero than their middle."
+            )
+        return tuple(notes)
 
     @property
     def statistics(self) -> tuple[str, ...]:
@@ -133,6 +143,7 @@ class Bands:
 
     def _band(self, statistic: str, unit: str | None) -> tuple[Floats, Floats, Floats]:
         estimate = self._statistic(self.point, statistic, unit)[0]
+        centre = self._statistic(self.centre, statistic, unit)[0]
         if self.replicas is None:
             assert self.standard_errors is not None
             if unit is not None:
@@ -141,15 +152,13 @@ class Bands:
                     "bootstrap band.",
                     "unit",
                 )
-            return estimate, *band_methods.normal_interval(
-                estimate, self.standard_errors, self.level
-            )
+            return estimate, *band_methods.normal_interval(centre, self.standard_errors, self.level)
         values = self._statistic(self.replicas, statistic, unit)
         kept = values[_is_finite(values)]
         check_enough_left(len(kept), len(values), self.level)
         ordered = np.sort(np.moveaxis(kept, 0, -1).copy(), axis=-1)
         counts = np.array(len(kept))
-        lower, upper = band_methods.interval(self.interval, estimate, ordered, counts, self.level)
+        lower, upper = band_methods.interval(self.interval, centre, ordered, counts, self.level)
         if statistic == "variance_share":
             return estimate, lower.clip(0, 1), upper.clip(0, 1)
         return estimate, lower, upper
@@ -184,6 +193,7 @@ class Bands:
 class BandsPlan:
     """A `Job` whose pieces are blocks of draws."""
 
+    estimate: Structural
     replicas: Replicas
     method: BandMethod
     level: float
@@ -195,8 +205,9 @@ class BandsPlan:
         replicas, sample = self.replicas, self.replicas.sample
         data = sample.series, list(map(str, sample.periods)), sample.values.tobytes()
         design = replicas.draws, replicas.seed, replicas.block_length, self.horizon
+        divisor = ("corrected",) if sample.dof_adjust else ()
         # The pieces are draws, which the level and the kind of interval do not change.
-        return digest("bands", replicas.estimator.key, data, replicas.sampler, design)
+        return digest("bands", replicas.estimator.key, data, replicas.sampler, design, *divisor)
 
     @property
     def pieces(self) -> int:
@@ -224,7 +235,8 @@ class BandsPlan:
             interval=self.method.interval,
             series=self.replicas.sample.series,
             shock_names=self.shock_names[:1] if formula else self.shock_names,
-            point=self._record(self.replicas.model, 1 if formula else None),
+            point=self._record(self.estimate, 1 if formula else None),
+            centre=self._record(self.replicas.model, 1 if formula else None),
             replicas=None if formula else joined,
             standard_errors=joined["errors"][0, :, :, None] if formula else None,
         )
@@ -242,6 +254,12 @@ class BandsPlan:
             recorded["long_run"] = np.where(stable, model.long_run(shocks), np.nan)[:, None]
         usable = model.usable[:, None, None, None]
         return {name: np.where(usable, values, np.nan) for name, values in recorded.items()}
+
+
+def shortfall(impact: Floats, corrected: Floats) -> float:
+    """The share by which the divisor T shrinks the responses, or zero if it hardly matters."""
+    share = 1 - float(np.linalg.norm(impact) / np.linalg.norm(corrected))
+    return share if share >= _NOTABLE_SHORTFALL else 0.0
 
 
 def check_enough_left(kept: int, draws: int, level: float) -> None:

@@ -9,15 +9,21 @@ import pandas as pd
 from svar_core import labels
 from svar_core.analysis import decompositions
 from svar_core.analysis.band_methods import (
+    BAND_DIVISOR,
     BAND_DRAWS,
     BLOCK_LENGTH,
     LEVEL,
     band_method,
     check_draws,
 )
-from svar_core.analysis.bands import Bands, BandsPlan
+from svar_core.analysis.bands import Bands, BandsPlan, shortfall
 from svar_core.analysis.diagnostics import Diagnostics, diagnose
-from svar_core.analysis.replicas import Replicas, check_block_length
+from svar_core.analysis.replicas import (
+    Replicas,
+    check_block_length,
+    corrected_fit,
+    needs_correction,
+)
 from svar_core.analysis.scaling import per_unit_impact
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON
@@ -52,7 +58,7 @@ class Fit:
         return (
             f"<Fit {self.estimator.name} on {series}; rows: {rows}, {self.lags} lags{bandwidth}>\n"
             f"{self.impact.to_string(float_format='{:.4g}'.format)}"
-        )
+        ) + "".join(f"\n{note}" for note in self.notes)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -67,6 +73,21 @@ class Fit:
     def bandwidth(self) -> int | None:
         bandwidths = self.structural.bandwidths
         return None if bandwidths is None else int(bandwidths[0])
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of this estimate should know, in sentences."""
+        if not isinstance(self.source, Sample):
+            return ()
+        _, corrected = corrected_fit(self.estimator, self.source)
+        if not (share := shortfall(self.structural.impact, corrected.impact)):
+            return ()
+        has_option = "dof_adjust" in self.estimator.settings
+        return (
+            f"With so many coefficients for {len(self.source.periods):,} rows, the divisor "
+            f"matters: responses are {share:.0%} smaller than if corrected for degrees of freedom"
+            + (", as R and statsmodels do (the option dof_adjust)." if has_option else "."),
+        )
 
     @cached_property
     def impact(self) -> pd.DataFrame:
@@ -139,15 +160,24 @@ class Fit:
         seed: int = SEED.default,
         horizon: int = HORIZON.default,
         block_length: int | str = BLOCK_LENGTH.default,
+        band_divisor: str = BAND_DIVISOR.default,
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> Bands:
         """Confidence bands of one of the `BAND_METHODS`, at `level`, from `draws` draws.
 
-        They reach up to `horizon`. `block_length` matters only to the method "block".
+        They reach up to `horizon`. `block_length` matters only to the method "block". They
+        correct for degrees of freedom even if the estimate does not, unless `band_divisor` is
+        "estimate", which is for reruns of papers that did not.
         """
         plan = self.plan_bands(
-            method, level=level, draws=draws, seed=seed, horizon=horizon, block_length=block_length
+            method,
+            level=level,
+            draws=draws,
+            seed=seed,
+            horizon=horizon,
+            block_length=block_length,
+            band_divisor=band_divisor,
         )
         return run(plan, threads, progress)
 
@@ -160,14 +190,17 @@ class Fit:
         seed: int = SEED.default,
         horizon: int = HORIZON.default,
         block_length: int | str = BLOCK_LENGTH.default,
+        band_divisor: str = BAND_DIVISOR.default,
     ) -> BandsPlan:
         """Check the arguments of `bands` and return its work, undone."""
-        sample = self._sample("bands")
+        sample, model = self._sample("bands"), self.structural
+        if needs_correction(self.estimator, BAND_DIVISOR.check(band_divisor)):
+            sample, model = corrected_fit(self.estimator, sample)
         chosen, level = band_method(method, self.estimator), LEVEL.check(level)
         replicas = Replicas(
             estimator=self.estimator,
             sample=sample,
-            model=self.structural,
+            model=model,
             sampler=chosen.sampler,
             draws=BAND_DRAWS.check(draws),
             seed=SEED.check(seed),
@@ -176,7 +209,8 @@ class Fit:
         if chosen.sampler != "formula":
             check_draws(replicas.draws, level, "draws")
         check_block_length(replicas.block_length, len(self.source.periods))
-        return BandsPlan(replicas, chosen, level, HORIZON.check(horizon), self.shock_names)
+        horizon = HORIZON.check(horizon)
+        return BandsPlan(self.structural, replicas, chosen, level, horizon, self.shock_names)
 
     @cached_property
     def shocks(self) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Bootstrap and posterior draws of an estimate, for a batch of samples at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import partial
 
@@ -98,6 +98,7 @@ class Replicas:
             periods=self.sample.periods,
             economy=self.sample.economy,
             values=values,
+            dof_adjust=self.sample.dof_adjust,
             lags=self.model.form.lags,
             bias=bias,
         )
@@ -119,6 +120,20 @@ class Replicas:
     @cached_property
     def _corrected_model(self) -> Structural:
         return self.estimator.identify(self._corrected(self.sample.values, self._bias))
+
+
+def needs_correction(estimator: Estimator, band_divisor: str) -> bool:
+    """Whether bands must divide by T - k although the estimate does not.
+
+    The divisor T shrinks the fitted covariance by (T - k)/T, and then that of every draw again.
+    """
+    return band_divisor == "corrected" and not estimator.settings.get("dof_adjust")
+
+
+def corrected_fit(estimator: Estimator, sample: Sample) -> tuple[Sample, Structural]:
+    """The sample and its estimate under the divisor T - k, which its draws then inherit."""
+    corrected = replace(sample, dof_adjust=True)
+    return corrected, estimator.identify(corrected)
 
 
 def check_block_length(block_length: int | str, sample_size: int) -> None:

@@ -82,8 +82,8 @@ class AnalysisResults:
                     f"{label} is explosive: it has no finite long-run effects, and its conditional "
                     f"correlations stop at horizon {self.analysis.horizon}."
                 )
-            if label in self.bands:
-                notes += [f"{label}: {note}" for note in self.bands[label].notes]
+            own = fit.notes + (self.bands[label].notes if label in self.bands else ())
+            notes += [f"{label}: {note}" for note in own]
         return tuple(notes)
 
     @property

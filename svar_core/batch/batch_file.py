@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
 
-from svar_core.analysis.band_methods import BLOCK_LENGTH, LEVEL
+from svar_core.analysis.band_methods import BAND_DIVISOR, BLOCK_LENGTH, LEVEL
 from svar_core.batch.keys import (
     Axes,
     BatchFileError,
@@ -39,7 +39,7 @@ MAX_ESTIMATORS = 1000
 _DESIGN = (SAMPLE_SIZE, DRAWS, HORIZON, SEED)
 EXPERIMENTS: dict[str, tuple[Option, ...]] = {
     "monte-carlo": (*_DESIGN, KEEP),
-    "coverage": (*_DESIGN, METHODS, LEVEL, BOOTSTRAP_DRAWS, BLOCK_LENGTH),
+    "coverage": (*_DESIGN, METHODS, LEVEL, BOOTSTRAP_DRAWS, BLOCK_LENGTH, BAND_DIVISOR),
 }
 _MODEL_SOURCES = ("file", "text", "matrices")
 _CHOICES = tuple(one.name for one in fields(Choices))

@@ -93,7 +93,7 @@ def _sweep(plan: SweepPlan) -> Table:
 
 def _coverage(plan: CoveragePlan) -> Table:
     pairing = plan.pairing
-    own = ("draws", "seed", "level", "bootstrap_draws", "block_length")
+    own = ("draws", "seed", "level", "bootstrap_draws", "block_length", "band_divisor")
     return {
         "experiment": "coverage",
         "settings": {

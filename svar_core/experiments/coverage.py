@@ -7,8 +7,20 @@ from typing import Any
 import numpy as np
 
 from svar_core.analysis import band_methods
-from svar_core.analysis.band_methods import BAND_DRAWS, BLOCK_LENGTH, LEVEL, BandMethod
-from svar_core.analysis.replicas import Replicas, check_block_length, replica_cost
+from svar_core.analysis.band_methods import (
+    BAND_DIVISOR,
+    BAND_DRAWS,
+    BLOCK_LENGTH,
+    LEVEL,
+    BandMethod,
+)
+from svar_core.analysis.replicas import (
+    Replicas,
+    check_block_length,
+    corrected_fit,
+    needs_correction,
+    replica_cost,
+)
 from svar_core.arrays import Bools, Floats
 from svar_core.economies import registry
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
@@ -57,6 +69,7 @@ class CoveragePlan:
     draws: int
     bootstrap_draws: int
     block_length: int | str
+    band_divisor: str
     seed: int
 
     @property
@@ -64,7 +77,13 @@ class CoveragePlan:
         one = self.pairing
         sizes = one.sample_size, one.horizon, self.draws, self.bootstrap_draws, self.block_length
         bands = [method.name for method in self.methods], self.level
-        return digest("coverage", one.economy.key, one.estimator.key, sizes, bands, self.seed)
+        divisor = ("corrected",) if self._corrects else ()
+        design = sizes, bands, self.seed, *divisor
+        return digest("coverage", one.economy.key, one.estimator.key, *design)
+
+    @property
+    def _corrects(self) -> bool:
+        return needs_correction(self.pairing.estimator, self.band_divisor)
 
     @property
     def pieces(self) -> int:
@@ -119,13 +138,16 @@ class CoveragePlan:
 
     def _batch(self, sample: Sample, first: int) -> tuple[Floats, Mapping[str, Edges]]:
         model = self.pairing.estimator.identify(sample)
-        estimate = self._responses(model)
+        centre = estimate = self._responses(model)
+        if self._corrects:
+            sample, model = corrected_fit(self.pairing.estimator, sample)
+            centre = self._responses(model)
         edges: dict[str, Edges] = {}
         for sampler in dict.fromkeys(method.sampler for method in self.methods):
             sharing = [method for method in self.methods if method.sampler == sampler]
             if sampler == "formula":
                 errors = model.response_standard_errors(self.pairing.horizon)
-                lower, upper = band_methods.normal_interval(estimate, errors, self.level)
+                lower, upper = band_methods.normal_interval(centre, errors, self.level)
                 edges[sharing[0].name] = lower, upper, ~np.isnan(lower.sum(axis=(1, 2))), 0
                 continue
             replicas = Replicas(
@@ -138,7 +160,7 @@ class CoveragePlan:
                 block_length=self.block_length,
                 first_sample=first,
             )
-            edges |= self._edges(replicas, estimate, sharing)
+            edges |= self._edges(replicas, centre, sharing)
         return estimate, edges
 
     def _edges(
@@ -183,6 +205,7 @@ def plan_coverage(
     horizon: int = HORIZON.default,
     seed: int = SEED.default,
     block_length: int | str = BLOCK_LENGTH.default,
+    band_divisor: str = BAND_DIVISOR.default,
     **options: Any,
 ) -> CoveragePlan:
     """Check the arguments of `coverage` and return its work, undone."""
@@ -199,6 +222,7 @@ def plan_coverage(
         draws=DRAWS.check(draws),
         bootstrap_draws=BOOTSTRAP_DRAWS.check(bootstrap_draws),
         block_length=BLOCK_LENGTH.check(block_length),
+        band_divisor=BAND_DIVISOR.check(band_divisor),
         seed=SEED.check(seed),
     )
     if not plan.methods:
@@ -221,6 +245,7 @@ def coverage(
     horizon: int = HORIZON.default,
     seed: int = SEED.default,
     block_length: int | str = BLOCK_LENGTH.default,
+    band_divisor: str = BAND_DIVISOR.default,
     threads: int | None = None,
     scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
@@ -229,7 +254,8 @@ def coverage(
     """Simulate `draws` samples, give each a band of every kind in `methods`, and count the hits.
 
     A band at `level` rests on `bootstrap_draws` draws. `sample_size`, `horizon`, `seed` and the
-    estimator's options are as in `monte_carlo` (CEV 2006, section 3).
+    estimator's options are as in `monte_carlo` (CEV 2006, section 3), and `block_length` and
+    `band_divisor` as in `Fit.bands`.
     """
     plan = plan_coverage(
         economy,
@@ -242,6 +268,7 @@ def coverage(
         horizon=horizon,
         seed=seed,
         block_length=block_length,
+        band_divisor=band_divisor,
         **options,
     )
     return run(plan, threads, progress, scheduler)

@@ -18,7 +18,7 @@ from svar_core.reduced_form.lagged_moments import (
     solve_positive,
 )
 from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
-from svar_core.reduced_form.sources import Population, Source
+from svar_core.reduced_form.sources import Population, Sample, Source
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.reduced_form.varma import FittedSample, Varma
 
@@ -63,6 +63,7 @@ def hannan_rissanen(source: Source, long_var: VarSpec, p: int, q: int) -> Varma:
     mix = np.concatenate([np.ones((len(m), 1)), -m], axis=1)
     ar = np.einsum("dj,djaib->diab", mix, slopes.reshape(-1, q + 1, n, p, n))
     covariance = np.einsum("dj,djakb,dk->dab", mix, left, mix)
+    covariance *= _dof_factor(source, long_var, long_var.longest + reach, n * p + q)
     return _model(source, long_var, ar, m[:, :, None, None] * np.eye(n), covariance)
 
 
@@ -84,6 +85,8 @@ def canonical_state_space(
     select[:, states + n :, :-n] = loadings
     moments = sandwich(select, lagged_moments(net, spec, past))
     observation, covariance = regress(moments, today, state)
+    # The state's loadings are fitted too, but to the whole future: each costs about half a row.
+    covariance *= _dof_factor(source, spec, past, (states + n * past) // 2)
     slopes, _ = regress(moments, following, np.arange(states + n))
     gain = slopes[:, :, states:]
     transition = slopes[:, :, :states] + gain @ observation
@@ -106,6 +109,14 @@ def lag_polynomials(transition: Floats, gain: Floats, observation: Floats) -> tu
         ma[:, lag] = observation @ adjugate @ gain - ar[:, lag]
         adjugate = product - coefficient * np.eye(m)
     return ar, ma
+
+
+def _dof_factor(source: Source, spec: VarSpec, lost_rows: int, slopes: int) -> float:
+    """N / (N - k) for the regression that gives Ω, if the sample asks for it."""
+    if not (isinstance(source, Sample) and source.dof_adjust):
+        return 1.0
+    rows = len(source.periods) - lost_rows
+    return rows / (rows - slopes - spec.regressors(source.periods).shape[1])
 
 
 def _net_of_breaks(source: Source, spec: VarSpec) -> Source:

@@ -55,6 +55,8 @@ class Source(ABC):
 class Sample(Source):
     values: Floats
     """(draws, T, n)."""
+    dof_adjust: bool = False
+    """Whether every model of it corrects for degrees of freedom, whatever its own options say."""
 
     def with_values(self, values: Floats) -> "Sample":
         return replace(self, values=values)
@@ -72,20 +74,21 @@ class Sample(Source):
         regressors = spec.regressors(self.periods)
         ar, deterministic, squares = fit_var(self.values, regressors, lags)
         sample = FittedSample(self.values, regressors, deterministic)
-        covariance = squares / _divisors(spec, sample, lags)[:, None, None]
+        covariance = squares / self._divisors(spec, sample, lags)[:, None, None]
         return Varma(ar, np.empty((draws, 0, n, n)), covariance, lags, sample)
 
     def residuals(self, spec: VarSpec) -> Process:
         var = self.var(spec)
         assert var.sample is not None
         lengths = len(self.periods) - var.lags
-        return ObservedProcess(lengths, var.residuals, _divisors(spec, var.sample, var.lags))
+        return ObservedProcess(lengths, var.residuals, self._divisors(spec, var.sample, var.lags))
 
-
-def _divisors(spec: VarSpec, sample: FittedSample, lags: Ints) -> Ints:
-    _, size, n = sample.values.shape
-    regressors = sample.regressors.shape[1] + n * lags
-    return size - lags - (regressors if spec.dof_adjust else 0)
+    def _divisors(self, spec: VarSpec, sample: FittedSample, lags: Ints) -> Ints:
+        _, size, n = sample.values.shape
+        regressors = sample.regressors.shape[1] + n * lags
+        # Without lags it is no model but the demeaned series, whose divisor is always T.
+        adjusted = spec.dof_adjust or (self.dof_adjust and spec.lags != 0)
+        return size - lags - (regressors if adjusted else 0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -183,6 +183,7 @@ class BandTrial:
             bootstrap_draws=self.bootstrap_draws,
             horizon=self.horizon,
             seed=seed,
+            band_divisor="estimate",
         )
 
     def finish(self, result: Any) -> pd.DataFrame:

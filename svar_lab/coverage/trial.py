@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import svar_core as sv
-from svar_core.analysis.band_methods import BLOCK_LENGTH, LEVEL
+from svar_core.analysis.band_methods import BAND_DIVISOR, BLOCK_LENGTH, LEVEL
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS
 from svar_core.options import Settings
 from svar_lab.controls import ask_options, ask_samples, changed_values
@@ -102,6 +102,7 @@ def ask_trial(
             settings["bootstrap_draws"] = form.ask(BOOTSTRAP_DRAWS)
         if "block" in methods:
             settings["block_length"] = form.ask(BLOCK_LENGTH)
+        settings["band_divisor"] = form.ask(BAND_DIVISOR)
     return Trial(Experiment(economy, (chosen,), design, **experiment), settings)
 
 

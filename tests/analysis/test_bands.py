@@ -21,7 +21,7 @@ def sample():
 
 @pytest.fixture(scope="module")
 def fit(sample):
-    return sv.estimate(sample, cumulate=["productivity"])
+    return sv.estimate(sample, cumulate=["productivity"], dof_adjust=True)
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,8 @@ def bands(fit):
     return fit.bands(draws=2000, horizon=12)
 
 
-def test_residual_bootstrap_agrees_with_a_textbook_loop(sample, bands):
+def test_the_papers_bootstrap_agrees_with_a_textbook_loop(sample):
+    bands = sv.estimate(sample).bands(draws=2000, horizon=0, band_divisor="estimate")
     values, generator = sample.to_numpy(), np.random.default_rng(0)
     constant, ar, residuals = textbook.least_squares(values, 4)
     paths = np.repeat(values[None], 2000, axis=0)

@@ -35,7 +35,8 @@ def _hours_response(label: str, breaks: tuple[str, ...], seed: int) -> pd.DataFr
     formulas = (replace(productivity, breaks=breaks), *others)
     data = prepare(us_data(), replace(recipe, formulas=formulas))
     fit = estimate(data.frame, method, cumulate=data.cumulate, **options)
-    bands = fit.bands("newey" if method == "two-step" else "percentile", horizon=12, seed=seed)
+    kind = "newey" if method == "two-step" else "percentile"
+    bands = fit.bands(kind, horizon=12, seed=seed, band_divisor="estimate")
     return select(bands.summary(), variable="hours", shock="technology")
 
 

@@ -14,23 +14,17 @@ import pandas as pd
 from svar_core.arrays import Floats, Ints
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError
+from svar_core.identification.long_run_kernel import own_long_run_impact
 from svar_core.identification.method import Method, check_var, var_cost
 from svar_core.identification.series_choice import SERIES_OPTIONS, series_for_long_run
 from svar_core.identification.structural import Structural
 from svar_core.options import Flag, Integer, Settings, Slider
 from svar_core.reduced_form.factorization import factorize
 from svar_core.reduced_form.history import Offer
-from svar_core.reduced_form.small_linalg import (
-    cholesky,
-    cholesky_in_place,
-    inverse,
-    sandwich,
-    solve_in_place,
-)
+from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import VAR_OPTIONS, VarSpec
 from svar_core.reduced_form.varma import Varma
-from svar_core.runtime.compiled import kernel
 from svar_core.series import Series
 
 BANDWIDTH = Integer(
@@ -67,33 +61,7 @@ def long_run_impact(form: Varma, spectrum: Floats | None = None) -> Floats:
     if spectrum is not None:
         return inverse(form.ma_at_one) @ form.ar_at_one @ cholesky(spectrum)
     parts = form.ar_at_one, form.ma_at_one, form.covariance
-    return _own_long_run_impact(*map(np.ascontiguousarray, parts))
-
-
-@kernel
-def _own_long_run_impact(ar_at_one: Floats, ma_at_one: Floats, covariance: Floats) -> Floats:
-    """One kernel, since in NumPy's many small steps threads mostly wait for each other."""
-    draws, n, _ = covariance.shape
-    impact = np.zeros((draws, n, n))
-    spoilt, total = np.empty((n, n)), np.empty((n, n))
-    for draw in range(draws):
-        root = impact[draw]
-        for i in range(n):
-            for j in range(n):
-                spoilt[i, j], total[i, j] = ar_at_one[draw, i, j], ma_at_one[draw, i, j]
-        solve_in_place(spoilt, total)
-        for i in range(n):
-            for b in range(n):
-                weighted = 0.0
-                for a in range(n):
-                    weighted += total[i, a] * covariance[draw, a, b]
-                for j in range(i + 1):
-                    root[i, j] += weighted * total[j, b]
-        if cholesky_in_place(root, n):
-            solve_in_place(total, root)
-        else:
-            root[:] = np.nan
-    return impact
+    return own_long_run_impact(*map(np.ascontiguousarray, parts))
 
 
 def shocks_identified(n: int, settings: Settings) -> int:

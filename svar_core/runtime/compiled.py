@@ -7,6 +7,8 @@ from numba import njit
 from numba.core.registry import CPUDispatcher
 from numba.extending import register_jitable
 
+from svar_core.runtime.kernel_cache import cache_for
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Fused and reordered arithmetic lets loops vectorise; full fastmath would also drop NaN checks.
@@ -16,8 +18,8 @@ _VECTORISING = {"contract", "reassoc", "nsz"}
 def kernel(function: Function) -> Function:
     """Compile on first call, keep the result on disk, and release the GIL while running.
 
-    Division by zero gives inf or NaN, as in NumPy. Numba's disk cache watches only the kernel's
-    own file: after editing a kernel that other files call, run `make clean`.
+    Division by zero gives inf or NaN, as in NumPy. A kernel may take code and constants only from
+    files that import this module or Numba: a change to any of those compiles every kernel again.
     """
     return _cached(function, nogil=True)
 
@@ -55,7 +57,8 @@ class _Interruptible(CPUDispatcher):
 
 
 def _cached(function: Function, nogil: bool) -> Function:
-    compiled = njit(nogil=nogil, cache=True, fastmath=_VECTORISING, error_model="numpy")(function)
+    compiled = njit(nogil=nogil, fastmath=_VECTORISING, error_model="numpy")(function)
     if isinstance(compiled, CPUDispatcher):  # NUMBA_DISABLE_JIT leaves a plain function.
         compiled.__class__ = _Interruptible
+        compiled._cache = cache_for(function)  # type: ignore[attr-defined]
     return cast(Function, compiled)

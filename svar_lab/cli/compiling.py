@@ -8,7 +8,7 @@ import typer
 from numba.core import event
 
 from svar_lab.cli.interrupts import heeding_ctrl_c
-from svar_lab.hosting.kernels import compile_all, compile_in_background
+from svar_lab.hosting.kernels import all_compiled, compile_all, compile_in_background
 
 MESSAGE = "Compiling the numerical kernels. This can take a minute, and happens only once."
 
@@ -36,7 +36,8 @@ def compile_kernels() -> None:
     """Compile every numerical kernel now, so that nothing waits for one later."""
     with running_kernels():
         compile_all()
-    typer.echo("Every kernel is compiled.")
+    kept = "" if all_compiled() else ", but not all could be kept"
+    typer.echo(f"Every kernel is compiled{kept}.")
 
 
 def compile_the_rest() -> None:
@@ -49,7 +50,7 @@ def compile_the_rest() -> None:
         # Closing its input would end the process, so the wait comes first.
         succeeded = process.wait() == 0
         process.communicate()
-        if succeeded:
+        if succeeded and all_compiled():
             typer.echo("Every method is ready.", err=True)
 
     threading.Thread(target=announce_the_end, daemon=True).start()

@@ -9,17 +9,17 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
-from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
+from llvmlite.binding import get_host_cpu_name
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 
 import svar_core as sv
 from svar_core.economies.kalman import kalman_likelihood
+from svar_core.runtime.kernel_cache import store_of
 from svar_core.runtime.pool import in_place
 
 ORPHANED = 3
@@ -28,6 +28,8 @@ ORPHANED = 3
 _DESIGN: dict[str, Any] = {"sample_size": 120, "draws": 3}
 _BANDS: dict[str, Any] = {"level": 0.68, "horizon": 4}
 _BAND_DRAWS = 40
+_store = store_of(Path(sv.__file__).absolute().parent)
+_MARKER = f"compiled-{get_host_cpu_name()}"
 
 
 class _Activity(event.Listener):
@@ -53,18 +55,18 @@ def compile_all() -> None:
     """Run every estimator, band and statistic on a few tiny samples. It starts no thread."""
     with in_place():
         _exercise(sv.economy("rbc-ckm-3"))
-    with suppress(OSError):
-        _marker().touch()
+    if any(kernels()) and not _store.failed:  # NUMBA_DISABLE_JIT leaves no kernels.
+        _store.write(_MARKER)
 
 
 def all_compiled() -> bool:
-    """Whether every kernel is in Numba's disk cache."""
-    return _marker().exists()
+    """Whether every kernel is on disk, for these sources and this processor."""
+    return _store.read(_MARKER) is not None
 
 
 def compile_in_background() -> "subprocess.Popen[bytes] | None":
-    """Fill Numba's disk cache, unless it is full. A thread would make the sliders stutter."""
-    if all_compiled():
+    """Put on disk what is missing, if it can be kept. A thread would make the sliders stutter."""
+    if all_compiled() or _store.failed:
         return None
     # -P keeps the current folder off the path, and PYTHONPATH finds a checkout from anywhere.
     folders = [str(Path(sv.__file__).parent.parent), os.environ.get("PYTHONPATH")]
@@ -77,7 +79,7 @@ def compile_in_background() -> "subprocess.Popen[bytes] | None":
 
 
 def kernels() -> Iterator[Dispatcher]:
-    """Those of the library's imported modules that Numba keeps on disk."""
+    """Those of the library's imported modules that are kept on disk."""
     for name, module in sorted(sys.modules.copy().items()):
         if name.startswith("svar_core."):
             for value in vars(module).values():
@@ -100,14 +102,6 @@ def _exercise(economy: sv.Economy) -> None:
         for method in {one.sampler: one.name for one in usable}.values():
             with suppress(sv.EstimationError):  # So small a sample may have no band.
                 sv.estimate(data, estimator).bands(method, draws=_BAND_DRAWS, **_BANDS)
-
-
-def _marker() -> Path:
-    """A file beside the compiled kernels, named after whatever would make them stale."""
-    sources = sorted(Path(sv.__file__).parent.rglob("*.py"))
-    stamps = numba.__version__, sys.version, [path.stat().st_mtime for path in sources]
-    name = f"compiled-{sha256(repr(stamps).encode()).hexdigest()[:12]}"
-    return Path(str(next(kernels()).stats.cache_path)) / name
 
 
 def _end_with_the_parent() -> None:

@@ -62,4 +62,4 @@ def test_the_installed_command_compiles_and_serves_the_lab_from_any_folder(insta
             assert b"chart:responses" in fetch(question).read()
         finally:
             server.terminate()
-    assert list(installed.glob("svar_core/**/*.nbi")), "The compiled kernels were not kept."
+    assert list(installed.glob("svar_core/**/*.nbc")), "The compiled kernels were not kept."

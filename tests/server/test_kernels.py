@@ -56,11 +56,20 @@ def test_no_kernel_is_left_for_the_first_visitor():
 def test_the_background_compiler_ends_with_its_parent_and_is_not_started_in_vain(
     monkeypatch, tmp_path
 ):
-    marker = tmp_path / "compiled"
-    monkeypatch.setattr(kernels, "_marker", lambda: marker)
+    monkeypatch.setattr(kernels._store, "folders", [tmp_path / "kernels-1"])
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     process = kernels.compile_in_background()
     process.communicate(timeout=120)  # It closes the pipe, as the parent's death would.
     assert process.returncode == kernels.ORPHANED
-    marker.touch()
+    monkeypatch.setattr(kernels, "_exercise", lambda economy: None)
+    kernels.compile_all()
+    assert kernels.compile_in_background() is None
+
+
+def test_kernels_that_could_not_be_kept_do_not_count_as_compiled(monkeypatch, tmp_path):
+    monkeypatch.setattr(kernels._store, "folders", [tmp_path / "kernels-1"])
+    monkeypatch.setattr(kernels._store, "failed", True)
+    monkeypatch.setattr(kernels, "_exercise", lambda economy: None)
+    kernels.compile_all()
+    assert not kernels.all_compiled()
     assert kernels.compile_in_background() is None

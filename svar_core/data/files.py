@@ -71,7 +71,7 @@ def _unpack(content: bytes, choices: Choices) -> list[Grid] | None:
         with ZipFile(io.BytesIO(content)) as archive:
             return _from_archive(archive, content, choices)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return grids_from_xls(content, choices.asked("sheet"))
+        return grids_from_xls(content, choices)
     if content.startswith(b"\x1f\x8b"):
         with gzip.open(io.BytesIO(content)) as file:
             text = file.read(MAX_BYTES + 1)
@@ -86,7 +86,7 @@ def _unpack(content: bytes, choices: Choices) -> list[Grid] | None:
 def _from_archive(archive: ZipFile, content: bytes, choices: Choices) -> list[Grid]:
     check_unpacked(sum(member.file_size for member in archive.infolist()))
     if any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
-        return grids_from_xlsx(archive, content, choices.asked("sheet"))
+        return grids_from_xlsx(archive, content, choices)
     tables = [
         member
         for member in archive.infolist()

@@ -10,8 +10,15 @@ HEADER_DEPTH = 200
 MAX_SERIES = 2_000
 MAX_CELLS = 15_000_000
 """More than a full text file can hold, so it only stops a sparse table that spans a huge area."""
+MAX_SPARSE_CELLS = 500_000
+SPARSENESS = 50
+"""An empty cell costs as much to load as a filled one, but nothing to store in a workbook."""
 MAX_LINES = MAX_ROWS + 1_000
 """Leaves room for titles and footnotes, which are not yet told from data when lines are counted."""
+
+STRAY_ADVICE = (
+    "Move any stray cells next to the data, or copy the part that you need to a new file."
+)
 
 
 def check_bytes(size: int) -> None:
@@ -28,16 +35,26 @@ def check_unpacked(size: int) -> None:
 
 def check_area(rows: int, columns: int) -> None:
     """Refuse a raw table before it is laid out in memory."""
+    if limit := area_limit(rows, columns, rows * columns):
+        raise LimitError(
+            f"The table reaches row {rows:,} and column {columns:,}; the limit is {limit}. "
+            + STRAY_ADVICE
+        )
+
+
+def area_limit(rows: int, columns: int, filled: int) -> str:
+    """The limit that such a table passes, in words. Empty if it passes none."""
     if max(rows, columns) > MAX_LINES:
-        reason = f"the limit is {MAX_ROWS:,} rows and {MAX_SERIES:,} series"
-    elif rows * columns > MAX_CELLS:
-        reason = f"the limit is {MAX_CELLS:,} cells, empty ones included"
-    else:
-        return
-    raise LimitError(
-        f"The table reaches row {rows:,} and column {columns:,}; {reason}. "
-        "Delete stray cells far from the data, or keep only what you need."
-    )
+        return f"{MAX_ROWS:,} rows and {MAX_SERIES:,} series"
+    return cell_limit(rows * columns, filled)
+
+
+def cell_limit(area: int, filled: int) -> str:
+    if area > MAX_CELLS:
+        return f"{MAX_CELLS:,} cells, empty ones included"
+    if area > max(MAX_SPARSE_CELLS, SPARSENESS * filled):
+        return f"{MAX_SPARSE_CELLS:,} cells where fewer than one in {SPARSENESS} is filled"
+    return ""
 
 
 def check_table(rows: int, series: int) -> None:

@@ -3,130 +3,143 @@
 import io
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
-from typing import IO
+from posixpath import basename
+from xml.etree import ElementTree
 from zipfile import ZipFile
 
 import olefile
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from svar_core.data.choices import AmbiguityError, Choices, quoted
+from svar_core.data.extents import XLS_END, Extent, xls_extent, xls_records, xml_extent
 from svar_core.data.grid import Cell, Grid
-from svar_core.data.limits import MAX_CELLS, check_area, check_unpacked
+from svar_core.data.limits import STRAY_ADVICE, cell_limit
 from svar_core.errors import DataError, LimitError
 
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
-_ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d+)["']""")
-_ROW = re.compile(rb"<(?:\w+:)?row[\s>]")
-_CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^<>]*)?(?<!/)>")
-_SHARED_TEXT = re.compile(rb"""t=["']s["'][^<>]*><(?:\w+:)?v>(\d+)""")
-_CHUNK = 2**20
-
-_XLS_SHEET_END = 0x000A
-_XLS_CELL_RECORDS = frozenset((0x0006, 0x00BD, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E))
-_XLS_RUN_OF_NUMBERS = 0x00BD
+_XLS_SHEET, _XLS_DECLARED_SIZE, _XLS_UNUSED = 0x0085, 0x0200, 0xFFFF
 
 
-def grids_from_xlsx(archive: ZipFile, content: bytes, sheet: str | None) -> list[Grid]:
+class SheetLimitError(AmbiguityError, LimitError):
+    """A workbook past a limit, of which the sheets in `candidates` can still be read."""
+
+
+def grids_from_xlsx(archive: ZipFile, content: bytes, choices: Choices) -> list[Grid]:
     text_lengths = [
         len(text)
         for name in archive.namelist()
         if name.lower().endswith("sharedstrings.xml")
         for text in re.split(rb"</(?:\w+:)?si>", archive.read(name))
     ]
-    areas = []
+    sheets, asked = _sheets_by_part(archive), choices.asked("sheet")
+    extents: dict[str, Extent] = {}
     for member in archive.infolist():
+        sheet = sheets.get(basename(member.filename).lower())
+        if sheet and asked not in (None, sheet):
+            continue
         with archive.open(member) as stream:
-            areas.append(_xml_area(stream, text_lengths))
-    _check_total(areas)
-    return _load(content, sheet)
+            extent = xml_extent(stream, text_lengths)
+        if sheet and sheet not in extents:
+            extents[sheet] = extent
+        elif extent.excess:  # No sheet can be left out in its place.
+            raise LimitError(f"{quoted(member.filename)} {extent.excess}. {STRAY_ADVICE}")
+    return _load(content, asked, _left_out(extents, choices))
 
 
-def grids_from_xls(content: bytes, sheet: str | None) -> list[Grid]:
+def _sheets_by_part(archive: ZipFile) -> dict[str, str]:
+    """The name of each sheet, under that of the file which holds it."""
+    entries = []
+    for name in archive.namelist():
+        if name.lower().endswith(("workbook.xml", "workbook.xml.rels")):
+            with suppress(ElementTree.ParseError):
+                entries += [one.attrib for one in ElementTree.fromstring(archive.read(name)).iter()]
+    parts = {one.get("Id"): basename(one["Target"]).lower() for one in entries if "Target" in one}
+    return {
+        parts[link]: one["name"]
+        for one in entries
+        for key, link in one.items()
+        if key.endswith("}id") and link in parts and "name" in one
+    }
+
+
+def grids_from_xls(content: bytes, choices: Choices) -> list[Grid]:
+    """Opening an xls file loads all its sheets, so those not wanted are emptied in a copy."""
     with olefile.OleFileIO(io.BytesIO(content)) as container:
         name = next(filter(container.exists, ("Workbook", "Book")), None)
         if name is None:
             raise DataError(
                 "This Office file is no workbook, or has a password. Save the data as plain xlsx."
             )
-        _check_total(list(_xls_areas(container.openstream(name).read())))
-    return _load(content, sheet)
+        stream = bytearray(container.openstream(name).read())
+    starts = [
+        struct.unpack_from("<I", stream, position + 4)[0]
+        for kind, position, _ in xls_records(stream, 0)
+        if kind == _XLS_SHEET
+    ]
+
+    def copy_with(kept: Collection[int]) -> bytes:
+        records = stream.copy()
+        for start in starts:
+            if start not in kept:
+                struct.pack_into("<H", records, start, XLS_END)
+            for kind, position, _ in xls_records(records, start):
+                if kind == _XLS_DECLARED_SIZE:  # Room would be reserved for it, true or not.
+                    struct.pack_into("<H", records, position, _XLS_UNUSED)
+        with olefile.OleFileIO(copy := io.BytesIO(content)) as container:
+            container.write_stream(name, bytes(records))
+            return copy.getvalue()
+
+    asked = choices.asked("sheet")
+    with CalamineWorkbook.from_filelike(io.BytesIO(copy_with(()))) as outline:
+        sheets = zip(outline.sheet_names, starts, strict=True)
+    wanted = {sheet: start for sheet, start in sheets if asked in (None, sheet)}
+    left_out = _left_out({one: xls_extent(stream, start) for one, start in wanted.items()}, choices)
+    kept = {start for sheet, start in wanted.items() if sheet not in left_out}
+    return _load(copy_with(kept), asked, left_out)
 
 
-def _check_total(areas: list[int]) -> None:
-    if sum(areas) > MAX_CELLS:
-        raise LimitError(
-            f"The sheets together span {sum(areas):,} cells; the limit is {MAX_CELLS:,}. "
-            "Delete stray cells far from the data, or the sheets that you do not need."
-        )
+def _left_out(extents: Mapping[str, Extent], choices: Choices) -> list[str]:
+    """The sheets past a limit. It is a refusal if they are likely to hold the data."""
+    faults = {
+        name: f"Sheet {quoted(name)} {extent.excess}. {STRAY_ADVICE}"
+        for name, extent in extents.items()
+        if extent.excess
+    }
+    sound = {name: one for name, one in extents.items() if one.filled and name not in faults}
+    others = {name: f"sheet {name}" for name in sound}
+    for name, fault in faults.items():
+        if not sound:
+            raise LimitError(fault)
+        if extents[name].filled > max(one.filled for one in sound.values()):
+            raise SheetLimitError(f"{fault} Or is another sheet meant?", "sheet", others)
+        choices.warnings.append(f"A sheet was left out. {fault}")
+    area = sum(one.area for one in sound.values())
+    if limit := cell_limit(area, sum(one.filled for one in sound.values())):
+        reason = f"The sheets together span {area:,} cells; the limit is {limit}."
+        raise SheetLimitError(f"{reason} Which one holds the data?", "sheet", others)
+    return list(faults)
 
 
-def _xml_area(stream: IO[bytes], text_lengths: list[int]) -> int:
-    rows = columns = text = 0
-    unaddressed_rows = 0
-    for chunk in _whole_rows(stream):
-        addresses = _FILLED_CELL.findall(chunk)
-        if addresses:
-            letters, numbers = zip(*addresses, strict=True)
-            rows = max(rows, *map(int, set(numbers)))
-            columns = max(columns, *map(_column_number, set(letters)))
-        if len(_CELL.findall(chunk)) > len(addresses):
-            # Addresses are optional: such cells follow one another.
-            pieces = _ROW.split(chunk)
-            unaddressed_rows += len(pieces) - 1
-            rows = max(rows, unaddressed_rows, *map(int, _ROW_NUMBER.findall(chunk)))
-            columns = max(columns, *(len(_CELL.findall(piece)) for piece in pieces))
-        check_area(rows, columns)
-        # A shared text is stored once but loaded once for every cell that shows it.
-        uses = map(int, _SHARED_TEXT.findall(chunk))
-        text += sum(text_lengths[use] for use in uses if use < len(text_lengths))
-        check_unpacked(text)
-    return rows * columns
-
-
-def _whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
-    rest = b""
-    while block := stream.read(_CHUNK):
-        rest += block
-        end = rest.rfind(b"row>") + 1 or (len(rest) if len(rest) > 8 * _CHUNK else 0)
-        yield rest[:end]
-        rest = rest[end:]
-    yield rest
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((code - 64) * 26**place for place, code in enumerate(letters.upper()[:8][::-1]))
-
-
-def _xls_areas(records: bytes) -> Iterator[int]:
-    position = rows = columns = 0
-    while position + 4 <= len(records):
-        kind, size = struct.unpack_from("<HH", records, position)
-        if kind in _XLS_CELL_RECORDS:
-            row, column = struct.unpack_from("<HH", records, position + 4)
-            run = size // 6 - 1 if kind == _XLS_RUN_OF_NUMBERS else 1
-            rows, columns = max(rows, row + 1), max(columns, column + run)
-        elif kind == _XLS_SHEET_END:
-            check_area(rows, columns)
-            yield rows * columns
-            rows = columns = 0
-        position += 4 + size
-
-
-def _load(content: bytes, wanted: str | None) -> list[Grid]:
-    """Every worksheet; once one is named, the others are listed but left empty."""
+def _load(content: bytes, asked: str | None, left_out: Collection[str]) -> list[Grid]:
+    """Every worksheet. Those left out, or other than the one asked for, are listed but empty."""
     grids = []
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
         for sheet in workbook.sheets_metadata:
             if sheet.typ != SheetTypeEnum.WorkSheet:
                 continue
             rows = []
-            if wanted in (None, sheet.name):
+            if asked in (None, sheet.name) and sheet.name not in left_out:
                 stored = workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-                rows = [[cell_from(value) for value in row] for row in stored]
+                rows = [_cells(row) for row in stored]
             hidden = sheet.visible != SheetVisibleEnum.Visible
             grids.append(Grid(rows, sheet=sheet.name, hidden=hidden))
     return grids
+
+
+def _cells(row: Sequence[object]) -> list[Cell]:
+    return [] if row.count("") == len(row) else [cell_from(value) for value in row]
 
 
 def cell_from(value: object) -> Cell:

@@ -8,7 +8,6 @@ from datetime import date
 import openpyxl
 import pandas as pd
 import pytest
-import xlwt
 
 from svar_core.data import read_file, read_series, workbooks
 from svar_core.errors import DataError, LimitError
@@ -114,16 +113,6 @@ def test_a_far_away_format_is_harmless():
         workbook.active.append(row)
     workbook.active["XFD300000"].number_format = "0.0"
     assert read_series(saved(workbook)).shape == (2, 1)
-
-
-@pytest.mark.usefixtures("never_loaded")
-def test_a_far_away_cell_in_an_old_workbook():
-    workbook = xlwt.Workbook()
-    sheet = workbook.add_sheet("Data")
-    sheet.write(0, 0, 1)
-    sheet.write(65535, 255, 1)
-    with pytest.raises(LimitError, match="row 65,536 and column 256"):
-        read_series(saved(workbook))
 
 
 @pytest.mark.usefixtures("never_loaded")

@@ -24,7 +24,8 @@
     dash_clientside.set_props("private", { data: { ...kept, changes } });
   }
 
-  async function post({ inbox, limit, refusal }, file, typed) {
+  async function post(holder, file, typed, tries = 20) {
+    const { inbox, limit, refusal } = holder.dataset;
     if (file.size > Number(limit)) return { error: refusal };
     const prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
     const query = new URLSearchParams({ name: file.name, ...(typed && { typed: "" }) });
@@ -34,6 +35,12 @@
         headers: { "Content-Type": "application/octet-stream" },
         body: file,
       });
+      if (response.status === 503 && tries > 1) {
+        say(holder, `The server is busy. ${typed ? "This text" : file.name} is waiting for its turn…`);
+        const seconds = Number(response.headers.get("Retry-After")) || 2;
+        await new Promise((resume) => setTimeout(resume, 1000 * seconds * (0.5 + Math.random())));
+        return await post(holder, file, typed, tries - 1);
+      }
       return await response.json().catch(() => ({ error: `The server answered with error ${response.status}.` }));
     } catch {
       return { error: "It could not be read, or the server cannot be reached. Try again." };
@@ -45,7 +52,7 @@
     const refusals = [];
     for (const file of files) {
       if (!typed) say(holder, `Reading ${file.name}…`);
-      const reply = await post(holder.dataset, file, typed);
+      const reply = await post(holder, file, typed);
       if (reply.error) refusals.push(`${typed ? "This text" : file.name} was not taken. ${reply.error}`);
       else receipts.push(reply);
     }

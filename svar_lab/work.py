@@ -5,9 +5,9 @@ and a job that is cancelled or abandoned simply stops.
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
@@ -31,6 +31,8 @@ WAIT_SECONDS = 1.0
 """How long a request waits for somebody else's slice before it reports their progress."""
 QUEUE_SECONDS = 2.0
 """How long a quick job waits for its turn before the server calls itself busy."""
+READING_SECONDS = 10.0
+"""How long a file waits for its turn to be read."""
 TIDY_SECONDS = 300
 
 
@@ -48,6 +50,10 @@ class Task:
 
     def assemble(self, pieces: Sequence[Any]) -> Any:
         return pieces[0]
+
+
+class ReadingTask(Task):
+    """Parses a file. A file's size says little of what that takes, so it queues with uploads."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +130,15 @@ class Runner:
         self._quick_turns = Lane(max(thread_count(), 2), QUEUE_SECONDS)
         self._long_turns = Lane(2, WAIT_SECONDS)
         self._long_requests = Lane(settings.requests // 2)
+        # Parsing holds the interpreter's lock: a second place would add memory and no speed.
+        self._reading_turns = Lane(1, READING_SECONDS)
         self._next_tidy = 0.0
+
+    @contextmanager
+    def turn_to_read(self) -> Iterator[None]:
+        """For parsing a file, or else `BusyError`. Those who wait leave room for sliders."""
+        with self._long_requests.place(), self._reading_turns.place():
+            yield
 
     def advance(
         self,
@@ -141,7 +155,9 @@ class Runner:
         if finished := entry.finished():
             return finished
         seconds = deadline - perf_counter()
-        long = job.cost > QUICK_SLICES * self.settings.slice_seconds
+        reads = isinstance(job, ReadingTask)
+        long_turns = self._reading_turns if reads else self._long_turns
+        long = reads or job.cost > QUICK_SLICES * self.settings.slice_seconds
         long = long or len(entry.ledger().bounds) > QUICK_SLICES
         # Visitors who open one link together take turns at one computation.
         with (
@@ -151,7 +167,7 @@ class Runner:
             if finished := entry.finished():
                 return finished
             if leased and seconds > 0:
-                with self._long_turns.attempt() if long else self._quick_turns.place() as turn:
+                with long_turns.attempt() if long else self._quick_turns.place() as turn:
                     if turn:
                         return self._take_turn(job, digest, entry, seconds, partial, long)
         ledger = entry.ledger()

@@ -14,9 +14,10 @@ from svar_core.data.choices import AUTO, READ_OPTIONS
 from svar_core.data.limits import MAX_BYTES
 from svar_core.options import Option
 from svar_lab.data.lists import unused
-from svar_lab.kit import Task, Visit
+from svar_lab.kit import Visit
 from svar_lab.kit.fields import Exact
 from svar_lab.kit.uploads import Inbox, Receipt, Upload, keep_or_refuse
+from svar_lab.work import ReadingTask
 
 OWN, STUDY = "own", "study"
 STUDY_ENTRY = "data-study"
@@ -159,7 +160,8 @@ def ask_files(visit: Visit, *, shown: bool) -> list[File]:
         if corrections:
             again = partial(_read_again, entry.partition("/")[2], kept.content, corrections)
             cost = _SECONDS_PER_BYTE * len(kept.content)
-            attempt = visit.run(Task(f"read {token} {corrections!r}", cost, again), as_it_is)
+            task = ReadingTask(f"read {token} {corrections!r}", cost, again)
+            attempt = visit.run(task, as_it_is)
         files.append(File(entry, name, attempt, corrections=corrections))
     return files
 

@@ -6,6 +6,7 @@ assets/uploads.js is the browser's half.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from json import dumps
 from typing import Any
@@ -50,6 +51,8 @@ class Inbox:
     limit: int
     """Bytes in one file. The browser refuses more without sending it, and so does the server."""
     receive: Callable[[Upload], Receipt]
+    queued: bool = True
+    """`receive` waits for the worker's turn to read a file. If not, it needs a queue of its own."""
 
     def register(self, app: Dash) -> None:
         address = f"{app.config.routes_pathname_prefix}_svar/upload/{self.name}"
@@ -87,7 +90,10 @@ class Inbox:
     def _answer(self) -> Response:
         # A refusal is an answer like any other: the browser would log another status as a fault.
         try:
-            receipt = self.receive(self._upload())
+            upload = self._upload()  # Before its turn, which a slow connection must not hold.
+            runner = current_app.extensions["svar_lab"]
+            with runner.turn_to_read() if self.queued else nullcontext():
+                receipt = self.receive(upload)
         except SvarError as error:
             return jsonify(error=str(error))
         return jsonify(private=dict(receipt.private), changes=dict(receipt.changes))

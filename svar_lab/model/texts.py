@@ -6,15 +6,17 @@ expire, and any worker can answer.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import PurePosixPath
 from typing import Any
 
 import svar_core as sv
 from svar_core.model_files.limits import MAX_BYTES
 from svar_core.model_files.text import decode
+from svar_lab.hosting.admission import Lane
 from svar_lab.kit.form import TAB_WIDE
 from svar_lab.kit.uploads import Inbox, Receipt, Upload, file_name
+from svar_lab.work import QUEUE_SECONDS
 
 OWN = "own"
 """How a link names the tab's own model."""
@@ -37,6 +39,9 @@ MODEL = "model"
 DRAFT = "model draft"
 """Entries of the tab's private store: the model in use, and newer text that cannot be read."""
 
+PARSING = Lane(2, QUEUE_SECONDS)
+"""Apart from data files, since a model's text may have to be read again for a slider's move."""
+
 
 @dataclass(frozen=True)
 class ModelText:
@@ -56,7 +61,15 @@ class ModelText:
         return OWN_KEYS if self.source == OWN else EXAMPLE_KEYS
 
     def parse(self) -> sv.ModelFile:
-        return sv.parse_model(self.text, PurePosixPath(self.file_name).stem)
+        name = PurePosixPath(self.file_name).stem
+        return (_parse_in_turn if self.source == OWN else sv.parse_model)(self.text, name)
+
+
+@lru_cache(maxsize=8)
+def _parse_in_turn(text: str, name: str) -> sv.ModelFile:
+    """Kept, so that the slider of a model that has been read does not queue."""
+    with PARSING.place():
+        return sv.parse_model(text, name)
 
 
 @cache
@@ -94,6 +107,6 @@ def receive(upload: Upload) -> Receipt:
     return Receipt({MODEL: entry, DRAFT: None}, changes)
 
 
-INBOX = Inbox("model", MAX_BYTES, receive)
+INBOX = Inbox("model", MAX_BYTES, receive, queued=False)
 DISCARD_DRAFT = Receipt({DRAFT: None})
 FORGET = Receipt({MODEL: None, DRAFT: None}, {f"{OWN_KEYS}*": None, "source": None})

@@ -4,6 +4,9 @@ import tomllib
 
 from playwright.sync_api import expect
 
+from tests.browser.test_model import choose_files
+from tests.lab.test_data_page import csv_of
+
 
 def test_the_password_leads_to_the_link_and_a_refused_study_downloads(start_server, open_dashboard):
     dashboard = open_dashboard(start_server(password="open", url_prefix="/in/"))
@@ -42,3 +45,13 @@ def test_the_old_chart_fades_while_its_reply_is_late(dashboard):
     page.wait_for_function("() => getComputedStyle(document.querySelector('.canvas')).opacity < 1")
     dashboard.do(held[0].continue_)
     expect(page.locator(".canvas")).to_have_css("opacity", "1")
+
+
+def test_an_upload_is_sent_again_when_the_server_is_busy(dashboard):
+    page = dashboard.open("data").page
+    busy = {"status": 503, "headers": {"Retry-After": "1"}, "json": {"error": "Busy."}}
+    page.route("**/_svar/upload/**", lambda route: route.fulfill(**busy), times=1)
+    choose_files(dashboard, {"mine.csv": csv_of(["x"])})
+    expect(page.locator(".upload-message").first).to_contain_text("waiting for its turn")
+    expect(page.locator(".data-file")).to_contain_text("mine.csv", timeout=30_000)
+    dashboard.problems[:] = [one for one in dashboard.problems if "503" not in one]

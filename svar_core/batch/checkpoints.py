@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 import shutil
 import uuid
 from collections.abc import Iterator, Mapping
@@ -20,6 +21,11 @@ from svar_core.experiments.study import Outcome
 from svar_core.experiments.sweep import PointResult
 
 HEADER = b"svar-lab checkpoint 1\n"
+_OWN_FILE = re.compile(
+    r"saved/[0-9a-f]{32}(-started|-\d+-\d+)?|scratch/([0-9a-f]{32}|record\.json|\w+\.(csv|parquet))"
+    r"|.*/(\.DS_Store|\.nfs\w+|Thumbs\.db|desktop\.ini)",
+    re.IGNORECASE,
+)
 _CLASSES = {kind.__name__: kind for kind in (Outcome, CoveragePiece, Tally, PointResult)}
 
 
@@ -66,6 +72,12 @@ def checkpoints_in(folder: Path) -> Iterator[Checkpoints]:
     """Holds the folder for one run, and removes it once that run has ended well."""
     from filelock import FileLock, Timeout
 
+    if stranger := _stranger_in(folder):
+        raise OptionError(
+            f"{stranger} is where this run would keep its checkpoints. Move it, or write to "
+            "another file.",
+            "out",
+        )
     folder.mkdir(exist_ok=True)
     lock = FileLock(folder / "lock")
     try:
@@ -79,13 +91,29 @@ def checkpoints_in(folder: Path) -> Iterator[Checkpoints]:
         for part in ("saved", "scratch"):
             (folder / part).mkdir(exist_ok=True)
         yield Checkpoints(folder)
-        for part in ("saved", "scratch"):
+        for part in ("scratch", "saved"):
             shutil.rmtree(folder / part, ignore_errors=True)
     finally:
         lock.release()
     with suppress(OSError):
         (folder / "lock").unlink(missing_ok=True)
         folder.rmdir()
+
+
+def _stranger_in(folder: Path) -> Path | None:
+    """A file that no run wrote, and that this one would delete."""
+    saved, scratch, lock = folder / "saved", folder / "scratch", folder / "lock"
+    strangers = [one for one in (folder, saved, scratch) if one.is_file()]
+    with suppress(OSError):  # A lock holds nothing, or the number of a process.
+        if not re.match(rb"\d*\s*$|\d+\n", lock.read_bytes()):
+            strangers.append(lock)
+    for part in (saved, scratch):
+        names = {one: f"{part.name}/{one.name}" for one in part.glob("*")}
+        # A run makes both folders, so drafts never come without `saved`.
+        strangers += [
+            one for one in names if not (saved.is_dir() and _OWN_FILE.fullmatch(names[one]))
+        ]
+    return next(iter(strangers), None)
 
 
 def _checksum(name: str, content: bytes | memoryview) -> bytes:

@@ -1,9 +1,10 @@
 """Result files. They grow out of sight, a cell at a time, and take their names only when whole."""
 
+import hashlib
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,7 +15,7 @@ import pandas as pd
 from svar_core.errors import OptionError, unknown_name
 from svar_core.text import FORMULA
 
-RECORD_VERSION = 1
+RECORD_VERSION = 2
 _ROWS_PER_WRITE = 20_000
 _TABLES_PER_WRITE = 50
 # A formula gets a leading quote. So does a quote, so that reading can undo it.
@@ -63,16 +64,24 @@ def check_output(out: Path) -> None:
         raise OptionError(f"The results' name must end in .csv or .parquet, unlike {out}.", "out")
     if out.is_dir() or not out.parent.is_dir():
         raise OptionError(f"The results need a file in a folder that exists, not {out}.", "out")
-    if out.exists() and not _record_of(out).exists():
-        raise OptionError(
-            f"{out} exists and is not the result of a study. Move it, or write to another file.",
-            "out",
-        )
     if _is_parquet(out) and find_spec("pyarrow") is None:
         raise OptionError(
             "Parquet needs pyarrow. Write a .csv file, or run: pip install 'svar-lab[parquet]'",
             "out",
         )
+
+
+def replaceable(out: Path, tables: Iterable[str]) -> list[Path]:
+    """The earlier run's files. Any other file where `out` or these tables would go is refused."""
+    earlier = _earlier_files(out)
+    for path in (out, *(_beside(out, one) for one in tables), _record_of(out)):
+        if os.path.lexists(path) and path not in earlier:
+            raise OptionError(
+                f"{path} exists and is not the result of a study, or has been changed since. Move "
+                "it, or write to another file.",
+                "out",
+            )
+    return earlier
 
 
 class Output:
@@ -108,17 +117,19 @@ class Output:
         files = {self._main: out} | {one: _beside(out, one) for one in others}
         record, record_draft = _record_of(out), self._scratch / "record.json"
         names = {name: path.name for name, path in files.items()}
-        content = json.dumps({**self._record, "files": names, "notes": notes}, indent=2)
-        record_draft.write_text(content + "\n", encoding="utf-8")
         for draft in self._drafts.values():
             draft.flush()
         self.close()
+        checksums = {name: _checksum(self._drafts[name].path) for name in files}
+        content = {**self._record, "files": names, "checksums": checksums, "notes": notes}
+        record_draft.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
         moves = [(self._drafts[name].path, path) for name, path in files.items()]
         moves.append((record_draft, record))
         for source, _ in moves:
             with source.open("rb+") as file:
                 os.fsync(file.fileno())
-        for old in (out, *_earlier_tables(out)):
+        # A table that this run lacks must not stay to be taken for one of its own.
+        for old in replaceable(out, others):
             old.unlink(missing_ok=True)
         for source, target in reversed(moves):
             source.replace(target)
@@ -149,9 +160,11 @@ class _Draft:
             return
         for name in _texts(table):
             table[name] = table[name].str.replace(_NEEDS_QUOTE, "'", regex=True)
-        # With this line end, text that holds either character is put in quotes.
         is_new = not self.path.exists()
-        table.to_csv(self.path, mode="a", header=is_new, index=False, lineterminator="\r\n")
+        # Without a byte-order mark, Excel reads the local code page. Appending adds no second one.
+        with self.path.open("a", encoding="utf-8-sig", newline="") as file:
+            # With this line end, text that holds either character is put in quotes.
+            table.to_csv(file, header=is_new, index=False, lineterminator="\r\n")
 
     def close(self) -> None:
         if self._parquet is not None:
@@ -177,13 +190,27 @@ def _beside(out: Path, table: str) -> Path:
     return out.with_stem(f"{out.stem}.{table}")
 
 
-def _earlier_tables(out: Path) -> list[Path]:
-    """What the run before wrote, which must not stay to be taken for this one's."""
+def _earlier_files(out: Path) -> list[Path]:
+    """What the run before wrote and nobody has changed since, its record last."""
     try:
-        files = json.loads(_record_of(out).read_bytes())["files"]
-        return [_beside(out, one) for one in files if files[one] == _beside(out, one).name]
-    except (OSError, ValueError, KeyError, TypeError):
+        record = json.loads(_record_of(out).read_bytes())
+        if not {"version", "versions", "study"} <= record.keys():
+            return []
+        checksums = record.get("checksums", {})  # Version 1 has none, so its names must do.
+        return [
+            path
+            for table, name in record["files"].items()
+            for path in (out, _beside(out, table))
+            if path.name == name and path.is_file()
+            if table not in checksums or checksums[table] == _checksum(path)
+        ] + [_record_of(out)]
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return []
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _is_parquet(path: Path) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 from svar_core.batch.batch_file import read_batch
 from svar_core.batch.checkpoints import Checkpoints, checkpoints_in
 from svar_core.batch.grid import Grid, Plan, plan_grid
-from svar_core.batch.output import BatchResults, Output, check_output
+from svar_core.batch.output import BatchResults, Output, check_output, replaceable
 from svar_core.errors import EstimationError, OptionError
 from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.experiments.sweep import PointResult
@@ -40,6 +40,7 @@ def run_batch(
     check_output(target)
     threads = None if threads is None else THREADS.check(threads)
     grid = plan_grid(study)
+    replaceable(target, _companions(grid))  # Before the work, and again when it is written.
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connected(scheduler, threads))
         stack.enter_context(single_threaded_blas())
@@ -167,6 +168,13 @@ class _Run:
         for name in (*parts, f"{key}-started"):
             store.discard(name)
         return result
+
+
+def _companions(grid: Grid) -> list[str]:
+    if grid.study.experiment == "coverage":
+        return ["dropped"]
+    kept = {name for cell in grid.cells for name in cell.settings.get("keep") or ()}
+    return ["scores", "dropped", *sorted(kept - {"response"})]
 
 
 def _span_name(key: str, span: range) -> str:

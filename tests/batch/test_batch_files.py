@@ -199,6 +199,54 @@ def test_only_earlier_results_are_replaced(write, tmp_path):
     assert not first.files["orders"].exists()
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "study.scores.csv",
+        "study.dropped.csv",
+        "study.orders.csv",
+        "study.csv.json",
+        "study.checkpoints",
+        "study.checkpoints/lock",
+        "study.checkpoints/saved/thesis.tex",
+        "study.checkpoints/scratch/mine.csv",
+    ],
+)
+def test_a_file_that_no_run_wrote_is_refused_before_any_work(write, tmp_path, name):
+    (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+    mine, study = (
+        write('{"files": {}}', name),
+        write(BASE.replace("horizon = 3", 'keep = ["orders"]')),
+    )
+    with pytest.raises(sv.OptionError, match=f"{mine.name} .* Move it"):
+        sv.run_batch(study, progress=lambda *_: pytest.fail("The work began."))
+    assert mine.read_text() == '{"files": {}}'
+
+
+@pytest.mark.parametrize("table", ["response", "scores"])
+def test_a_result_that_somebody_has_changed_is_not_replaced(write, table):
+    mine = sv.run_batch(write(BASE)).files[table]
+    mine.write_text("my,notes")
+    with pytest.raises(sv.OptionError, match="changed since"):
+        sv.run_batch(write(BASE))
+    assert mine.read_text() == "my,notes"
+
+
+def test_a_file_that_appears_during_the_run_is_spared_and_the_work_is_kept(write, tmp_path):
+    with pytest.raises(sv.OptionError, match="not the result"):
+        sv.run_batch(write(BASE), progress=lambda *_: write("mine", "study.scores.csv"))
+    assert (tmp_path / "study.scores.csv").rename(tmp_path / "moved").read_text() == "mine"
+    assert sv.run_batch(write(BASE)).resumed
+
+
+def test_a_csv_written_in_parts_has_one_byte_order_mark(write, monkeypatch):
+    monkeypatch.setattr("svar_core.batch.output._TABLES_PER_WRITE", 1)
+    results = sv.run_batch(write(BASE.replace("draws = 30", "draws = [30, 40]")))
+    for path in results.files.values():
+        assert path.read_text(encoding="utf-8").rfind("\ufeff") == 0
+    assert results.summary().columns[0] == "economy"
+
+
 def test_the_command_checks_and_runs(write, tmp_path):
     study = str(write(BASE))
     assert "Studies: 1." in CliRunner().invoke(app, ["run", study, "--check"]).output

@@ -20,6 +20,8 @@ LEASE_SECONDS = 3.0
 """How long a lease in Redis outlives a holder that was killed."""
 REST_SECONDS = 2.0
 """How long Redis is left alone after a failure, so that each request does not wait for it."""
+QUIET_SECONDS = 600.0
+"""The least time between two complaints about a folder. A nearly full disk fails on and off."""
 
 Entry = tuple[int, bytes]
 """A checksum and the bytes."""
@@ -27,8 +29,9 @@ Release = Callable[[], None]
 Result = TypeVar("Result")
 
 logger = logging.getLogger(__name__)
-# It prints a traceback for each failed read or write. The stores say once what is wrong.
-logging.getLogger("cachelib").setLevel(logging.ERROR)
+# These log each failed read or write, cachelib to the root logger. The stores say what is wrong.
+logging.getLogger().addFilter(lambda record: Path(record.pathname).parent.name != "cachelib")
+logging.getLogger("flask_caching.backends.filesystemcache").setLevel(logging.CRITICAL)
 
 
 class TakenError(Exception):
@@ -100,6 +103,8 @@ class DiskStore:
         self._lifetime = lifetime
         self._written = capacity  # So that the first write trims what earlier runs left.
         self._files: FileSystemCache | None = None
+        self._complained = False
+        self._quiet_until = 0.0
         self._open()
 
     def get(self, key: str) -> Entry | None:
@@ -115,6 +120,10 @@ class DiskStore:
             return False
         stored = files.set(key, entry, timeout=seconds)
         self._report("" if stored else "the disk may be full")
+        if not stored:  # cachelib leaves the part that it wrote.
+            with suppress(OSError):
+                for draft in self._folder.glob("*.__wz_cache"):
+                    draft.unlink()
         self._written += len(entry[1])
         if self._written > self._capacity / 10:
             self.trim()
@@ -168,9 +177,11 @@ class DiskStore:
         return self._files
 
     def _report(self, fault: str) -> None:
-        if fault and self.working:
+        if fault and time.monotonic() >= self._quiet_until:
+            self._complained, self._quiet_until = True, time.monotonic() + QUIET_SECONDS
             logger.warning("The folder %s cannot be written: %s", self._folder, fault)
-        elif not (fault or self.working):
+        elif self._complained and not fault:
+            self._complained = False
             logger.warning("The folder %s is in use again", self._folder)
         self.working = not fault
 

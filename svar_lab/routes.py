@@ -12,8 +12,8 @@ from plotly.io.json import to_json_plotly
 
 from svar_core.errors import SvarError
 from svar_lab.answers import Answer, Question, answer, reply
-from svar_lab.exports.tables import rows_of, to_csv, to_latex
-from svar_lab.hosting.guards import SMALL_BYTES
+from svar_lab.exports.tables import csv_file, rows_of, to_csv, to_latex
+from svar_lab.hosting.guards import SMALL_BYTES, media_type
 from svar_lab.hosting.kernels import is_compiling
 from svar_lab.hosting.logs import note_in_log
 from svar_lab.hosting.visitors import current_visitor
@@ -122,7 +122,7 @@ def _is_texts(value: Any) -> bool:
 def _export_card(card: Card, kind: str) -> Response:
     table = card.sorted_table if isinstance(card, Table) else card.table
     if kind == "csv":
-        return _file(f"{card.name}.csv", to_csv(table).encode())
+        return _file(f"{card.name}.csv", csv_file(to_csv(table)))
     if kind == "latex":
         return _file(f"{card.name}.tex", to_latex(table, card.digits).encode())
     if kind == "code":
@@ -156,7 +156,7 @@ def _dialog(title: str, children: list[Any]) -> Response:
 
 
 def _file(name: str, content: bytes) -> Response:
-    response = send_file(BytesIO(content), as_attachment=True, download_name=name)
+    response = send_file(BytesIO(content), media_type(name), as_attachment=True, download_name=name)
     response.headers["X-File-Name"] = quote(name)
     return response
 

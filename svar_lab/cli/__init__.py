@@ -6,6 +6,7 @@ import typer
 
 from svar_core.errors import SvarError
 from svar_lab.cli import compiling, estimate, replicate, run, serve, simulate
+from svar_lab.cli.reporting import print_in_any_encoding
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(serve.serve)
@@ -17,6 +18,7 @@ app.command("compile")(compiling.compile_kernels)
 
 
 def main() -> None:
+    print_in_any_encoding()
     try:
         app()
     except SvarError as error:

@@ -27,8 +27,7 @@ from svar_lab.cli.reporting import (
     run_with_progress,
 )
 from svar_lab.exports import EXPORTS
-from svar_lab.exports.results import encoded
-from svar_lab.exports.tables import to_csv
+from svar_lab.exports.tables import csv_file, to_csv
 
 _MOST_COLUMNS_UNASKED = 12
 _FIELDS = [one.name for one in fields(sv.Formula) if one.name != "name"]
@@ -243,7 +242,7 @@ def _check_target(path: Path, files: Sequence[Path]) -> None:
 def _write(results: sv.AnalysisResults, table: str, path: Path) -> None:
     kind = path.suffix.lower()[1:]
     only_one = kind == "csv"
-    content = encoded(to_csv(results.table(table))) if only_one else EXPORTS[kind].content(results)
+    content = csv_file(to_csv(results.table(table))) if only_one else EXPORTS[kind].content(results)
     try:
         path.write_bytes(content)
     except OSError as error:

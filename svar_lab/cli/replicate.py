@@ -16,6 +16,7 @@ from svar_lab.cli.reporting import (
     shown_progress,
 )
 from svar_lab.cli.serve import USUAL_PORT
+from svar_lab.exports.tables import csv_file
 
 
 def replicate(
@@ -46,8 +47,9 @@ def replicate(
 
     from svar_lab.replication.report import report_html  # It loads Dash, through the kit.
 
-    _write(out / "comparison.csv", result.comparisons().to_csv(index=False, lineterminator="\n"))
-    _write(out / "report.html", report_html(result, lab_url))
+    comparisons = result.comparisons().to_csv(index=False, lineterminator="\n")
+    _write(out / "comparison.csv", csv_file(comparisons))
+    _write(out / "report.html", report_html(result, lab_url).encode())
 
 
 def _check_address(address: str) -> None:
@@ -74,9 +76,9 @@ def _prepare(out: Path) -> None:
         raise sv.OptionError(f"Cannot write in {out}. Choose another --out.")
 
 
-def _write(path: Path, text: str) -> None:
+def _write(path: Path, content: bytes) -> None:
     try:
-        path.write_text(text, encoding="utf-8")
+        path.write_bytes(content)
     except OSError as error:
         raise sv.OptionError(f"Cannot write {path}: {error.strerror}.") from None
     typer.echo(f"Wrote {path}")

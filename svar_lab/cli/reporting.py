@@ -1,5 +1,9 @@
 """What the commands share while they work and when they report."""
 
+import codecs
+import io
+import sys
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +22,26 @@ PRINTED_HORIZONS = (0, 1, 4, 8, 20, 40)
 
 Threads = Annotated[int | None, typer.Option(help="Cores to use here; by default all.")]
 Result = TypeVar("Result")
+
+_SIGNS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "∞": "inf", "×": "x"}
+
+
+def print_in_any_encoding() -> None:
+    """Windows redirects output in a code page. What that lacks is spelled out, as in rho."""
+    codecs.register_error("spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell")
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    script, _, letter = unicodedata.name(character, "").rpartition(" ")
+    letter = letter.replace("LAMDA", "LAMBDA")
+    greek = {"GREEK SMALL LETTER": letter.lower(), "GREEK CAPITAL LETTER": letter.title()}
+    escaped = character.encode("ascii", "backslashreplace").decode()
+    return _SIGNS.get(character) or greek.get(script, escaped), error.start + 1
 
 
 def terminal_bar() -> Bar:

@@ -25,7 +25,7 @@ from svar_lab.cli.reporting import (
     print_table,
     run_with_progress,
 )
-from svar_lab.exports.tables import to_csv
+from svar_lab.exports.tables import csv_file, to_csv
 
 FREE_OPTIONS = {"allow_extra_args": True, "ignore_unknown_options": True}
 _PRINTED = ["truth", "population", "median", "bias", "sd", "rmse"]
@@ -109,7 +109,7 @@ def simulate(
 
 def _write(table: pd.DataFrame, out: Path) -> None:
     try:
-        out.write_text(to_csv(table), encoding="utf-8")
+        out.write_bytes(csv_file(to_csv(table)))
     except OSError as error:
         _print(table)
         raise sv.OptionError(f"Cannot write {out}: {error.strerror}.") from None

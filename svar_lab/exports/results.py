@@ -17,7 +17,7 @@ from svar_core.analysis.study_file import study_bytes
 from svar_core.data import US_CREDIT
 from svar_lab.exports.latex import latex_text
 from svar_lab.exports.script import to_script
-from svar_lab.exports.tables import to_csv, to_latex
+from svar_lab.exports.tables import csv_file, to_csv, to_latex
 
 _EXCEL_ROWS = 1_048_576
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -112,7 +112,7 @@ def to_csv_zip(results: Reportable) -> bytes:
     file = io.BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for name, table in tables.items():
-            archive.writestr(f"{name}.csv", encoded(to_csv(table)))
+            archive.writestr(f"{name}.csv", csv_file(to_csv(table)))
     return file.getvalue()
 
 

@@ -24,6 +24,11 @@ def to_csv(table: pd.DataFrame) -> str:
     return table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
 
 
+def csv_file(text: str) -> bytes:
+    """UTF-8 behind a byte-order mark, without which Excel reads the local code page."""
+    return text.encode("utf-8-sig", errors="backslashreplace")
+
+
 def to_latex(table: pd.DataFrame, digits: int = 3, long: bool = False) -> str:
     """A tabular for the booktabs package or, if `long`, a longtable that repeats its head."""
     rows = [list(map(str, table.columns)), *rows_of(table, digits)]

@@ -1,8 +1,10 @@
 """What every request passes on its way in, and every reply on its way out."""
 
 import gzip
+import mimetypes
 from contextlib import ExitStack
 from functools import lru_cache
+from pathlib import PurePosixPath
 
 from dash import Dash
 from dash.exceptions import DependencyException
@@ -39,6 +41,16 @@ _POLICY = (
     "img-src 'self' data: blob:; font-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'self'"
 )
+# Python's own table. The module's functions let Windows' registry call a script plain text.
+_MEDIA_TYPES = mimetypes.MimeTypes().types_map[True] | {
+    ".js": "text/javascript",
+    ".map": "application/json",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def media_type(name: str) -> str:
+    return _MEDIA_TYPES.get(PurePosixPath(name).suffix.lower(), "application/octet-stream")
 
 
 def install_guards(server: Flask, settings: ServerSettings) -> None:
@@ -63,6 +75,10 @@ def install_headers(app: Dash) -> None:
     @app.server.after_request
     def add_headers(response: Response) -> Response:
         response.headers.update({**_HEADERS, "Content-Security-Policy": policy})
+        route = request.view_args or {}  # Dash's scripts, and the files in assets/.
+        file = route.get("fingerprinted_path") or route.get("filename")
+        if file and response.status_code in (200, 206):
+            response.mimetype = media_type(file)
         if request.method == "POST" or response.mimetype == "text/html":
             response.headers["Cache-Control"] = "no-store"
         return response

@@ -10,6 +10,7 @@ from flask import request
 import svar_core as sv
 from svar_core.replication.comparisons import VERDICTS, Comparison
 from svar_core.replication.experiment import Experiment, Findings, Paper
+from svar_lab.exports.tables import csv_file
 from svar_lab.kit import Downloads, Part, Visit, state_button
 from svar_lab.papers import verdicts
 from svar_lab.papers.rerun import Rerun, ask_rerun
@@ -102,7 +103,7 @@ def _files(visit: Visit, rerun: Rerun, found: Sequence[Findings]) -> Part:
         return report_html(result, request.host_url.rstrip("/") + visit.address("")).encode()
 
     def comparisons() -> bytes:
-        return result.comparisons().to_csv(index=False, lineterminator="\n").encode()
+        return csv_file(result.comparisons().to_csv(index=False, lineterminator="\n"))
 
     files = {
         "Download the report (HTML)": ("report.html", report),

@@ -34,7 +34,9 @@ def test_a_whole_paper_is_cancelled_or_downloaded_on_a_phone(open_dashboard, ser
     assert "Not run yet" in phone.text(".overview")
 
     phone.choose("Paper", "Fève and Guay (2006)")
-    assert phone.download("Download comparison.csv").startswith(b"paper,item,published,computed")
+    assert phone.download("Download comparison.csv").startswith(
+        "\ufeffpaper,item,published,computed".encode()
+    )
     assert phone.accessibility_violations() == []
     assert not phone.overflows()
 

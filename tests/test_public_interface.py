@@ -1,15 +1,11 @@
-"""What users rely on from one release to the next. Add to these lists; never take away."""
+"""The conventions that the whole library keeps. tests/release/ pins what has been released."""
 
 import inspect
-from urllib.parse import parse_qsl
 
 import pandas as pd
 import pytest
-from typer.main import get_command
 
 import svar_core as sv
-from svar_lab import cli
-from tests.lab.client import Client
 
 NAMES = """
     BAND_METHODS DATA_EXAMPLES ECONOMIES ESTIMATORS MEASURES STATISTICS AmbiguityError Analysis
@@ -23,85 +19,10 @@ NAMES = """
     replicate run_batch state_space_model sweep truncation_bias trust unit_root_tests us_data
     us_estimates var_economy write_analysis
 """
-MEMBERS = {
-    "Analysis": "check_size of_example prepared replace variables",
-    "AnalysisResults": """
-        analysis bands checks conditional_correlations data diagnostics dropped fits
-        historical_decomposition long_run notes problems responses shocks summary table
-        variance_decomposition
-    """,
-    "Bands": "at draws dropped edges estimates level lower notes statistics summary upper",
-    "BatchResults": "files notes pieces record resumed summary table",
-    "Coverage": """
-        bootstrap_draws draws dropped dropped_by_cause intervals level methods notes seed summary
-    """,
-    "Economy": """
-        autocovariances fevd impact infinite_var invertibility irf name notes observables parameters
-        replace shocks simulate simulate_shocks spectrum variables variance_shares
-    """,
-    "EconomyFit": "converged economy log_likelihood notes starts summary",
-    "Estimator": "label name settings",
-    "Fit": """
-        bands bandwidth coefficients conditional_correlations diagnostics estimator fevd
-        historical_decomposition impact implied_variance innovation_covariance irf lags long_run
-        moving_average plan_bands residuals roots shock_names shocks true_moving_average
-        true_moving_average_sum variables
-    """,
-    "ModelFile": "economy family labels name notes options shocks steady_state variables varobs",
-    "Prepared": "cumulate frame incomplete notes recipe warnings",
-    "Reading": "alternatives choices frame frequency name notes warnings",
-    "Recipe": "end formulas frequency from_dict incomplete start to_dict to_python with_columns",
-    "Replication": "comparisons findings quick seed summary",
-    "Study": """
-        draws dropped economy estimates estimators horizon notes ranking sample_size scores seed
-        statistics summary verdict
-    """,
-    "Sweep": "draws dropped economy notes parameters points scores statistics summary winners",
-    "Trust": """
-        caveat comparisons coverage draws dropped economy economy_fit fits notes problems readings
-        study summary
-    """,
-}
-ECONOMIES = """
-    rbc-cev rbc-cev-3 rbc-ckm rbc-ckm-3 rbc-km-kp rbc-km-ckm rbc-feve-guay rbc-feve-guay-3
-    rbc-drifting-hours toy-unit-root toy-low-frequency toy-business-cycle nk-small nk-medium
-"""
-ESTIMATORS = """
-    long-run cev-nw cev-am lsf cholesky max-share nams spectral limited-spectral two-step varma
-    subspace
-"""
-FLAGS = {
-    "": "host port browser no-browser version",
-    "simulate": """
-        economy model observables differenced shock logs percent cumulate parameter estimator
-        sample-size draws horizon seed statistic sweep out threads options
-    """,
-    "estimate": """
-        example read variable start end frequency incomplete estimator table out threads columns
-        options
-    """,
-    "replicate": "out quick seed threads lab-url",
-    "run": "out threads scheduler check",
-    "compile": "",
-}
-LINKS = {
-    "?v=1&economy=rbc-ckm&rho_l=0.9&lags=8&draws=250&view=shares": {"rho_l": 0.9, "lags": 8},
-    "compare?v=1&estimators=long-run,long-run.2&long-run.2.lags=12": {"long-run.2.lags": 12},
-    "bands?v=1&timing=recursive&estimator=cholesky": {"estimator": "cholesky"},
-    "papers?v=1&paper=cev&experiment=cev-long-run&samples=quick": {"paper": "cev"},
-}
 
 
-def test_the_librarys_names_stay():
+def test_the_library_exports_just_these_names():
     assert sorted(sv.__all__) == sorted(NAMES.split())
-    assert set(ECONOMIES.split()) <= sv.ECONOMIES.keys()
-    assert set(ESTIMATORS.split()) <= sv.ESTIMATORS.keys()
-
-
-@pytest.mark.parametrize("name", MEMBERS)
-def test_classes_keep_their_members(name):
-    kind = getattr(sv, name)
-    assert set(MEMBERS[name].split()) <= {*dir(kind), *kind.__dataclass_fields__}
 
 
 def test_dropped_is_always_a_series_that_counts_what_the_tables_leave_out():
@@ -127,7 +48,7 @@ def test_dropped_is_always_a_series_that_counts_what_the_tables_leave_out():
     assert max(lost.values()) > 0
     for label, bands in results.bands.items():
         assert bands.dropped.to_dict() == {"percentile": lost[label]}
-        assert len(bands.notes) == (lost[label] > 0)
+        assert sum("left out" in note for note in bands.notes) == (lost[label] > 0)
 
 
 def test_data_may_be_a_reading_or_prepared():
@@ -194,22 +115,3 @@ def test_a_call_shows_the_keywords_and_defaults_of_its_plan(call, plan):
     for name in ("threads", "scheduler", "progress"):
         shown.pop(name, None)
     assert shown == dict(inspect.signature(plan).parameters)
-
-
-@pytest.mark.parametrize("name", FLAGS)
-def test_commands_keep_their_flags(name):
-    program = get_command(cli.app)
-    command = program.commands[name] if name else program
-    flags = {flag for one in command.params for flag in (*one.opts, *one.secondary_opts)}
-    assert {f"--{flag}" for flag in FLAGS[name].split()} <= flags
-
-
-@pytest.mark.parametrize("link", LINKS)
-def test_links_of_version_1_open_as_they_were_meant(link, tmp_path):
-    path, _, query = link.partition("?")
-    given = dict(parse_qsl(query))
-    result = Client(tmp_path, path, slice_seconds=0.001).ask_once(given, opening=True)
-    assert result.error is None
-    assert result.view.name == given.get("view", result.view.name)
-    assert {key: result.state.fields[key].value for key in LINKS[link]} == LINKS[link]
-    assert given.keys() - {"v"} <= result.state.link.keys()

@@ -16,7 +16,7 @@ import svar_core as sv
 from svar_core.analysis.results import TABLES
 from svar_core.analysis.study_file import study_bytes, study_from_dict
 
-VERSION_1 = Path(__file__).with_name("study_version_1.json")
+VERSION_1 = Path(__file__).parents[1] / "release" / "files" / "hours.json"
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 """What an administrator can set, each through an environment variable SVAR_LAB_<NAME>."""
 
+import logging
 import os
 import re
 from collections.abc import Mapping
@@ -63,7 +64,7 @@ class ServerSettings:
             name: _number(name, given[name]) for name in (*_AMOUNTS, *_COUNTS) if name in given
         }
         return cls(
-            cache_dir=Path(given.get("cache_dir") or user_cache_path("svar-lab")),
+            cache_dir=Path(given.get("cache_dir") or _usual_cache_dir()),
             redis_url=_redis_url(given.get("redis_url", "")),
             password=given.get("password", ""),
             url_prefix=_prefix(given.get("url_prefix", "/")),
@@ -71,6 +72,16 @@ class ServerSettings:
             log_level=_log_level(given.get("log_level", cls.log_level).lower()),
             **numbers,
         )
+
+
+def _usual_cache_dir() -> Path:
+    try:
+        return user_cache_path("svar-lab")
+    except RuntimeError:
+        logging.getLogger(__name__).warning(
+            "This user has no home folder, so results are kept in memory. Set SVAR_LAB_CACHE_DIR."
+        )
+        return Path(os.devnull)  # No folder can be made there.
 
 
 def _number(name: str, text: str) -> float:

@@ -1,10 +1,11 @@
-"""A full disk gets one line in the log, however many writes fail."""
+"""A cache folder that fails gets one line in the log, however many writes are lost."""
 
 import errno
 import os
 
 import pytest
 
+from svar_lab import settings
 from svar_lab.cache import Cache
 from svar_lab.hosting import stores
 
@@ -39,3 +40,14 @@ def test_a_disk_that_fails_on_and_off_is_reported_again_only_later(cache, caplog
     monkeypatch.setattr(stores.time, "monotonic", lambda: later)
     cache.set("later", bytes(2000))
     assert len(caplog.messages) == 3
+
+
+def test_a_user_without_a_home_keeps_results_in_memory(monkeypatch, caplog):
+    def homeless(name):
+        raise RuntimeError("Could not determine the home directory.")
+
+    monkeypatch.setattr(settings, "user_cache_path", homeless)
+    cache = Cache(settings.ServerSettings.from_environment({}).cache_dir / "results", 10, 60)
+    cache.set("key", "value")
+    assert (cache.get("key"), cache.in_use) == ("value", "memory")
+    assert "SVAR_LAB_CACHE_DIR" in caplog.text

@@ -1,12 +1,12 @@
 """The Lab: the experiment of Mertens (2008), live, for any economy and estimators."""
 
-from svar_lab.controls import ask_economy, ask_estimators, ask_samples
+from svar_lab.controls import PAPERS_BANDWIDTH, ask_economy, ask_estimators, ask_samples
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Page, Visit
 from svar_lab.lab import VIEWS
 
 PAPERS_ESTIMATORS = ("long-run", "cev-nw", "cev-am", "lsf")
-PAPERS_OPTIONS = {"bandwidth": 150}
+PAPERS_OPTIONS = {"bandwidth": PAPERS_BANDWIDTH}
 SMALL_VAR = 4
 """With more variables, a factorization at the paper's bandwidth would make the sliders lag."""
 

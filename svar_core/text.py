@@ -16,6 +16,16 @@ def listed(words: Iterable[str], most: int | None = None) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def shock_in_words(name: str, article: str = "the") -> str:
+    """As in "the technology shock" or "an oil shock". "shock 1" needs neither article nor noun."""
+    if re.match(r"shock\b", name, re.IGNORECASE):
+        return name
+    if article == "a" and name.lower().startswith(tuple("aeio")):
+        article = "an"
+    has_noun = re.search(r"\bshock\b", name, re.IGNORECASE)
+    return f"{article} {name}" if has_noun else f"{article} {name} shock"
+
+
 def horizon_title(period: str = "quarter") -> str:
     """The title of an axis of horizons."""
     return f"{period.capitalize()}s after the shock"

@@ -16,6 +16,8 @@ from svar_lab.model.panel import ask_file_economy, offered
 from svar_lab.model.texts import EXAMPLE_KEYS
 
 PRESETS = {"CEV": "rbc-cev", "CKM": "rbc-ckm"}
+PAPERS_BANDWIDTH = 150
+"""That of Mertens (2008), at which the Lab opens. Elsewhere the bandwidth is automatic."""
 _PARAMETERS = sorted({one.name for family in sv.ECONOMIES.values() for one in family.options})
 
 
@@ -141,6 +143,8 @@ def ask_estimators(
                 with form.aside("" if option.name in in_front else "More about the estimators"):
                     answers[option] = _ask_shared(form, option, economy, preferred or {})
                 if option.name == "bandwidth":
+                    if option.name in (preferred or {}):
+                        form.remark(option.name, "Compare opens at auto.")
                     answers[option] = _within_sample(form, option, answers[option], sample_size)
             settings[name][option.name] = answers[option]
     return _configured(settings)

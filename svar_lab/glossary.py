@@ -20,8 +20,8 @@ TERMS = {
     ),
     "bias": Term(
         "Bias",
-        "The mean estimate over many samples, less the truth. Where a chart says so, the median "
-        "takes the place of the mean.",
+        "The mean estimate over many samples, less the truth. The median estimate less the truth "
+        "is called the median error.",
     ),
     "bootstrap": Term(
         "Bootstrap",
@@ -152,8 +152,8 @@ TERMS = {
         "sigma_",
     ),
     "small-sample": Term(
-        "Small-sample bias",
-        "The part of the bias that a longer sample removes: the median estimate less the "
+        "Small-sample error",
+        "The part of the median error that a longer sample removes: the median less the "
         "population estimate.",
         "sample_size",
     ),

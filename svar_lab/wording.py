@@ -7,9 +7,10 @@ from typing import Self
 import pandas as pd
 
 from svar_core import Economy, Estimator
-from svar_core.text import horizon_title, listed
+from svar_core.text import horizon_title, listed, shock_in_words
 
 _RESCALED_SHOCKS = ("long-run", "cev-nw", "cev-am")
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,40 @@ def capitalised(name: str) -> str:
 
 
 def a_shock(name: str) -> str:
-    return f"{'an' if name.lower().startswith(tuple('aeio')) else 'a'} {spoken(name)} shock"
+    return shock_in_words(spoken(name), "a")
+
+
+def the_shock(name: str) -> str:
+    return shock_in_words(spoken(name))
+
+
+def upper_first(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def is_imposed(*columns: pd.Series) -> pd.Series:
+    """Where all these estimates are zero, which in a sample only a restriction brings about."""
+    return pd.concat(columns, axis="columns").abs().lt(_ROUNDING).all(axis="columns")
+
+
+def span_or_imposed(
+    values: pd.Series, imposed: pd.Series, names: Mapping[str, str], written: Callable[[float], str]
+) -> str:
+    """As `span`, with the zeros that are no findings set apart."""
+    if not imposed.any():
+        return span(values, names, written)
+    if imposed.all():
+        return "zero by assumption"
+    fixed = listed(names[str(label)] for label in values.index[imposed])
+    return f"zero by assumption for {fixed}, and otherwise {span(values[~imposed], names, written)}"
+
+
+def cumulation(economy: Economy, variables: Iterable[str]) -> str:
+    """Whether these variables' responses are sums of those of the series behind them."""
+    summed = [spoken(one.variable) for one in economy.series(list(variables)) if one.difference]
+    if not summed:
+        return "Not cumulated."
+    return f"Cumulated from changes to the level: {listed(summed)}."
 
 
 def signed(value: float, digits: int = 2) -> str:

@@ -44,6 +44,12 @@ class Pairing:
         return Offer.of(self.economy).is_stationary(self.series)
 
     @cached_property
+    def differences_stationary(self) -> bool:
+        """Whether it restricts the long run of a variable that no shock moves for good."""
+        restricts_long_run = not self.estimator.method.allows_unit_roots
+        return restricts_long_run and not self.economy.has_unit_root(self.series[0].variable)
+
+    @cached_property
     def population(self) -> Population:
         own = self.estimator.population(self.economy, self.sample_size)
         return self._once(type(own), lambda: own)
@@ -65,8 +71,17 @@ class Pairing:
     def notes(self) -> tuple[str, ...]:
         """Reasons, in sentences, why no amount of data may bring this estimator to the truth."""
         economy, first = self.economy, self.series[0]
-        notes = list(economy.dynamics.notes)
-        if first.difference > economy.series([first.variable])[0].difference:
+        restricts_long_run = not self.estimator.method.allows_unit_roots
+        beside_the_point = None if restricts_long_run else economy.dynamics.findings.get("long_run")
+        notes = [note for note in economy.dynamics.notes if note != beside_the_point]
+        if self.differences_stationary:
+            notes.append(
+                f"{first} is used, although {first.variable} is stationary here: no shock moves it "
+                "for ever. A long-run restriction differences its first variable and looks for the "
+                "one shock that does, so what it finds is no shock of this economy, with any "
+                "number of lags. Put a variable with a unit root first, or use another scheme."
+            )
+        elif first.difference > economy.series([first.variable])[0].difference:
             notes.append(
                 f"{first} is used, although {first.variable} is stationary here: no shock moves it "
                 "for ever."

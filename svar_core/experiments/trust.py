@@ -11,7 +11,7 @@ from svar_core.analysis.fit import Fit
 from svar_core.analysis.running import analyse
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
-from svar_core.errors import EstimationError, ModelError, SvarError, check_type
+from svar_core.errors import EstimationError, ModelError, SvarError, check_type, unknown_name
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS, CoveragePlan, plan_coverage
 from svar_core.experiments.economy_fit import EconomyFit, EconomyFitPlan, plan_fit_economy
 from svar_core.experiments.matching import match, relabelled
@@ -19,12 +19,14 @@ from svar_core.experiments.monte_carlo import DRAWS, MonteCarloPlan, pair
 from svar_core.experiments.study import Study
 from svar_core.experiments.trust_economies import as_estimated, long_var_for, obstacle_to, rbc_for
 from svar_core.experiments.trust_result import Trust
+from svar_core.experiments.trust_shocks import aimed_at, counterpart, own_variable, with_shock_first
 from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.lazy import cached_property
 from svar_core.options import Slider
 from svar_core.reduced_form.specification import LAGS
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Progress, digest, run
+from svar_core.text import listed, shock_in_words
 
 FITTED_RBC = "fitted-rbc"
 TRUST_DRAWS = replace(DRAWS, default=500)
@@ -60,13 +62,18 @@ class TrustPlan:
     draws: int
     bootstrap_draws: int
     seed: int
+    shock: str | None = None
+    """None stands for each estimator's first."""
+    true_shock: str | None = None
+    """None stands for the economy's shock of interest."""
 
     @property
     def key(self) -> str:
         fitting = self.fitting
         origin = fitting.key if isinstance(fitting, EconomyFitPlan) else fitting and fitting.notes
         design = list(self.matched.items()), self.draws, self.bootstrap_draws, self.seed
-        return digest("trust", self.analysis.key, self.economy.key, origin, design)
+        shocks = self.shock, self.true_shock
+        return digest("trust", self.analysis.key, self.economy.key, origin, design, shocks)
 
     @property
     def pieces(self) -> int:
@@ -110,7 +117,8 @@ class TrustPlan:
             study=_side_by_side(studies),
             coverage=coverage,
             problems=self.problems,
-            departures=self._departures(studies),
+            departures=self._departures(studies, fitted.economy if fitted else self.economy),
+            shocks={label: self.shock or fit.shock_names[0] for label, fit in self.fits.items()},
         )
 
     @cached_property
@@ -127,9 +135,11 @@ class TrustPlan:
     def _jobs(self, economy: Economy) -> _Jobs:
         """One Monte Carlo for each estimator, since those that difference have a period less."""
         analysis, seen = self.analysis, relabelled(economy, self.matched)
+        seen = with_shock_first(seen, self.true_shock or seen.shocks[0], self._sign(economy))
         studies, coverages = [], []
         for label, fit in self.fits.items():
             copy, size, horizon = as_estimated(fit), len(fit.source.periods), analysis.horizon
+            copy = aimed_at(copy, fit, self.shock or fit.shock_names[0])
             design = ("response",), size, self.draws, horizon, self.seed
             studies.append(MonteCarloPlan(seen, (pair(seen, copy, size, horizon),), *design))
             if analysis.bands != NO_BANDS and label not in self.problems:
@@ -141,8 +151,26 @@ class TrustPlan:
                 coverages.append(plan)
         return (*studies, *coverages)
 
-    def _departures(self, studies: Sequence[Study]) -> tuple[str, ...]:
+    def _sign(self, economy: Economy) -> int:
+        """A sign is a convention: a rise in a tax may be what a scheme calls a fall in hours."""
+        fit = next(iter(self.fits.values()))
+        if not (self.shock and self.true_shock) or economy.name == LONG_VAR:
+            return 1
+        if self.true_shock == counterpart(
+            self.shock, fit.shock_names[:1], fit.variables, economy.shocks[:1]
+        ):
+            return 1
+        variable = own_variable(fit, self.shock)
+        true = economy.irf(0, [self.matched[variable]]).xs(self.true_shock, axis=1, level="shock")
+        return -1 if true.to_numpy().item() * fit.irf(0)[variable, self.shock][0] < -1e-12 else 1
+
+    def _departures(self, studies: Sequence[Study], economy: Economy) -> tuple[str, ...]:
         analysis, notes = self.analysis, []
+        if self._sign(economy) < 0:
+            notes.append(
+                f"The sign of {shock_in_words(str(self.true_shock))} is reversed here, so that it "
+                "moves your shock's own variable in the same direction on impact."
+            )
         for one in analysis.recipe.formulas:
             if one.name in self.matched and (one.breaks or one.detrend in ("linear", "quadratic")):
                 notes.append(
@@ -168,6 +196,8 @@ def plan_trust(
     analysis: Analysis,
     economy: str | Economy | EconomyFit = FITTED_RBC,
     *,
+    shock: str | None = None,
+    true_shock: str | None = None,
     mapping: Mapping[str, str] | None = None,
     draws: int = TRUST_DRAWS.default,
     bootstrap_draws: int | None = None,
@@ -180,16 +210,34 @@ def plan_trust(
     fits, problems = dict(results.fits), dict(results.problems)
     if not fits:
         raise EstimationError(" ".join(problems.values()))
+    if shock is not None:
+        known = list(dict.fromkeys(name for fit in fits.values() for name in fit.shock_names))
+        if shock not in known:
+            raise unknown_name("shock", shock, known, "shock")
+        for label in [label for label, fit in fits.items() if shock not in fit.shock_names]:
+            problems[label] = f"{label} does not identify {shock_in_words(shock)}."
+            del fits[label]
     to_fit = economy == FITTED_RBC
     fitting: EconomyFitPlan | EconomyFit | None = None
     if isinstance(economy, EconomyFit):
         fitting, solved = economy, economy.economy
     elif economy == LONG_VAR:
-        solved = long_var_for(fits, analysis, LONG_LAGS.check(long_lags))
+        solved = long_var_for(fits, analysis, LONG_LAGS.check(long_lags), shock)
     else:
         solved = rbc_for(fits, analysis, mapping) if to_fit else registry.economy(economy)
     matched = match(analysis.variables, solved, mapping)
-    for label, fit in results.fits.items():
+    if true_shock is not None and true_shock not in solved.shocks:
+        raise unknown_name(f"shock of {solved.name}", true_shock, solved.shocks, "true_shock")
+    if shock and not true_shock:
+        firsts = (fit.shock_names[0] for fit in fits.values())
+        true_shock = counterpart(shock, firsts, analysis.variables, solved.shocks)
+    if shock and not true_shock:
+        raise ModelError(
+            f"Nothing in {solved.name} is known to stand for {shock_in_words(shock)}, so it is not "
+            f"tested. The shocks there are {listed(solved.shocks)}: say which is the true shock, "
+            "or choose another economy."
+        )
+    for label, fit in list(fits.items()):
         if obstacle := obstacle_to(fit, solved, matched):
             problems[label] = f"{label} cannot be tested. {obstacle}"
             del fits[label]
@@ -213,6 +261,8 @@ def plan_trust(
         draws=TRUST_DRAWS.check(draws),
         bootstrap_draws=BOOTSTRAP_DRAWS.check(bootstrap_draws),
         seed=SEED.check(seed),
+        shock=shock,
+        true_shock=true_shock,
     )
     _ = plan.pieces  # Builds the experiments, which check the rest.
     return plan
@@ -222,6 +272,8 @@ def trust(
     analysis: Analysis,
     economy: str | Economy | EconomyFit = FITTED_RBC,
     *,
+    shock: str | None = None,
+    true_shock: str | None = None,
     mapping: Mapping[str, str] | None = None,
     draws: int = TRUST_DRAWS.default,
     bootstrap_draws: int | None = None,
@@ -235,11 +287,15 @@ def trust(
 
     That is "fitted-rbc", the RBC economy fitted to the data; "long-var", a VAR with `long_lags`
     lags; or any other, such as a model file's. `mapping` names the observable behind a variable.
+    `shock` names the estimated shock to test, by default each estimator's first, and `true_shock`
+    the economy's counterpart of it, by default the one of that name or the shock of interest.
     Each band rests on `bootstrap_draws` draws, by default enough for the analysis's level.
     """
     plan = plan_trust(
         analysis,
         economy,
+        shock=shock,
+        true_shock=true_shock,
         mapping=mapping,
         draws=draws,
         bootstrap_draws=bootstrap_draws,

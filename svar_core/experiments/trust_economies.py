@@ -72,7 +72,9 @@ def rbc_for(fits: Mapping[str, Fit], analysis: Analysis, mapping: Any) -> Econom
     return larger if needed else registry.economy("rbc-cev")
 
 
-def long_var_for(fits: Mapping[str, Fit], analysis: Analysis, lags: int) -> Economy:
+def long_var_for(
+    fits: Mapping[str, Fit], analysis: Analysis, lags: int, shock: str | None = None
+) -> Economy:
     """The first estimator that is a plain VAR, with more lags and, if that stays stable, with the
     other estimators' variables too. Failing such an estimator, the long-run restriction.
     """
@@ -88,7 +90,12 @@ def long_var_for(fits: Mapping[str, Fit], analysis: Analysis, lags: int) -> Econ
         return var_economy(estimate(data.frame, long, cumulate=data.cumulate, shock_names=names))
 
     with suppress(SvarError):
-        return economy(everything)
+        # More variables can leave a later shock unidentified.
+        if (whole := economy(everything)).shocks.count(shock) or shock in (
+            None,
+            model.shock_names[0],
+        ):
+            return whole
     try:
         return economy(model.variables)
     except SvarError as error:

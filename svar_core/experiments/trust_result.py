@@ -13,6 +13,7 @@ from svar_core.experiments.coverage_result import Coverage
 from svar_core.experiments.economy_fit import EconomyFit
 from svar_core.experiments.study import BAND_LEVELS, Study
 from svar_core.lazy import cached_property
+from svar_core.text import shock_in_words
 
 _CELL = ["estimator", "variable", "horizon"]
 _SCORES = ["truth", "bias", "bias_se", "rmse", "rmse_se", "wrong_sign", "wrong_sign_se"]
@@ -21,7 +22,7 @@ _COVERAGE = ["coverage", "coverage_se"]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Trust:
-    """Responses are to a one-standard-deviation shock of interest, under the user's names."""
+    """Responses are to the tested shock, of one standard deviation, under the user's names."""
 
     economy: Economy
     economy_fit: EconomyFit | None
@@ -34,6 +35,8 @@ class Trust:
     """Why an estimator, or its band, could not be tested."""
     departures: tuple[str, ...]
     """Where the simulations differ from what was done to the data."""
+    shocks: Mapping[str, str]
+    """The shock that was tested, by estimator."""
 
     def __repr__(self) -> str:
         return "\n".join([f"<Trust: {self.draws:,} samples>", *self.readings(), self.caveat])
@@ -41,6 +44,11 @@ class Trust:
     @property
     def draws(self) -> int:
         return self.study.draws
+
+    @property
+    def true_shock(self) -> str:
+        """The economy's shock that the estimates are held against."""
+        return self.study.economy.shocks[0]
 
     @property
     def dropped(self) -> pd.Series:
@@ -93,6 +101,13 @@ class Trust:
         when = f"at horizon {horizon}" if horizon else "on impact"
         readings = []
         for row in rows.itertuples():
+            shock = shock_in_words(self.shocks[row.estimator])
+            if row.estimate == 0:
+                readings.append(
+                    f"For {variable} {when}, {row.estimator} sets the response to {shock} to zero "
+                    f"by assumption. The truth is {round(row.truth, 12):z.2g}."
+                )
+                continue
             facts = [f"has a bias of {row.bias:+.2g} where the truth is {row.truth:.2g}"]
             if not np.isnan(row.wrong_sign):
                 facts.append(f"gets the sign wrong in {row.wrong_sign:.0%} of samples")
@@ -101,7 +116,8 @@ class Trust:
                 facts.append(f"its {level:g}% band holds the truth in {row.coverage:.0%}")
             usual = "usual" if 0.025 <= row.percentile <= 0.975 else "unusual"
             readings.append(
-                f"For {variable} {when}, {row.estimator} {'; '.join(facts)}. Your estimate, "
+                f"For {variable} {when} after {shock}, {row.estimator} {'; '.join(facts)}. "
+                "Your estimate, "
                 f"{row.estimate:.2g}, exceeds {row.percentile:.0%} of the simulated ones, so it is "
                 f"{usual} for this economy."
             )
@@ -124,7 +140,8 @@ class Trust:
         table = self.study.summary()
         estimates, shares = [], []
         for label in dict.fromkeys(table["estimator"]):
-            own = self.fits[label].structural.responses(self.study.horizon, 1)[0, :, :, 0].T.ravel()
+            responses = self.fits[label].irf(self.study.horizon)
+            own = responses.xs(self.shocks[label], axis=1, level="shock").to_numpy().T.ravel()
             simulated = self.study.estimates(label).to_numpy()
             estimates.append(own)
             # Ties count half, so a response that is zero by construction lies in the middle.

@@ -6,6 +6,7 @@ section 2.3.2.
 
 import numpy as np
 
+from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.identification.method import Method
 from svar_core.identification.series_choice import SERIES_OPTIONS, chosen_series, position_of
@@ -16,7 +17,7 @@ from svar_core.reduced_form.small_linalg import cholesky
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import VAR_OPTIONS, VarSpec
 from svar_core.series import Series, variables_of
-from svar_core.text import listed
+from svar_core.text import listed, shock_in_words
 
 ORDERING = Names(
     name="ordering",
@@ -77,19 +78,38 @@ def _identify(source: Source, settings: Settings) -> Structural:
 
 def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
     order, shocked = _arrange(series, economy, settings)
-    sizes = np.abs(economy.responses(0, variables_of(series))[0])
+    impact = economy.responses(0, variables_of(series))[0]
+    sizes, earlier = np.abs(impact), order[: order.index(shocked)]
     moved = [
         series[position].variable
-        for position in order[: order.index(shocked)]
+        for position in earlier
         if sizes[position, 0] > _NO_IMPACT * sizes[position].max()
     ]
     if not moved:
-        return []
+        known = impact[earlier].T
+        surprise = impact[shocked] - known @ np.linalg.lstsq(known, impact[shocked])[0]
+        return _mixture(surprise, series[shocked].variable, economy.shocks[0])
     standard = economy.parameters.get("timing") == "standard" and moved == ["hours"]
     return [
         f"The Cholesky ordering is false here: {economy.shocks[0]} moves {listed(moved)} "
         f"on impact.{' Under recursive timing it does not.' if standard else ''}"
     ]
+
+
+def _mixture(surprise: Floats, variable: str, shock: str) -> list[str]:
+    """`surprise` weighs the true shocks in what the variables ordered earlier leave unexplained."""
+    if np.abs(surprise[1:]).max(initial=0) > _NO_IMPACT * np.abs(surprise).max():
+        share = surprise[0] ** 2 / (surprise @ surprise)
+        return [
+            f"The Cholesky ordering is false here: it takes the innovation in {variable} for "
+            f"{shock_in_words(shock)}, which makes up {share:.1%} of its variance."
+        ]
+    if surprise[0] < 0:
+        return [
+            f"The estimates have the opposite sign: {shock_in_words(shock)} lowers {variable} on "
+            "impact, and a Cholesky shock raises its own variable."
+        ]
+    return []
 
 
 CHOLESKY = Method(

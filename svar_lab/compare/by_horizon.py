@@ -7,6 +7,7 @@ from svar_lab.compare.measures import (
     CORRELATION,
     Criterion,
     ask_common_variable,
+    imposed_remark,
     rows_of_variable,
     scored,
 )
@@ -14,7 +15,7 @@ from svar_lab.experiment import Experiment
 from svar_lab.kit import Chart, Figure, Panel, Visit, traces
 from svar_lab.kit.traces import Trace
 from svar_lab.lab.choices import rows_for
-from svar_lab.wording import a_shock, capitalised, span, spoken
+from svar_lab.wording import a_shock, capitalised, cumulation, span, spoken
 
 SHADING = "Shading: two Monte Carlo standard errors."
 
@@ -36,6 +37,7 @@ def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
     sentence = f"On impact the {noun} is {span(first[measure], experiment.names, written)}."
     if last:
         sentence += f" At horizon {last} it is {span(final[measure], experiment.names, written)}."
+    sentence += imposed_remark(seen[seen["horizon"] == 0], experiment)
     panel = Panel("", drawn, x_axis={"range": [-0.2, last + 0.2]}, y_axis={"rangemode": "tozero"})
     chart = Chart(
         name="errors-by-horizon",
@@ -51,7 +53,8 @@ def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
             f"table = table[{columns}]",
             keep=[CORRELATION],
         ),
-        footnote=f"{experiment.footnote(summary)} {SHADING}",
+        footnote=f"{experiment.footnote(summary)} {SHADING} "
+        + cumulation(experiment.economy, [variable]),
     )
     return [chart]
 

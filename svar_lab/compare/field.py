@@ -10,7 +10,8 @@ import svar_core as sv
 from svar_core.identification.method import Method
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_core.options import Integer, Option, Settings
-from svar_lab.controls import ask_samples
+from svar_core.text import listed
+from svar_lab.controls import PAPERS_BANDWIDTH, ask_samples
 from svar_lab.experiment import Experiment
 from svar_lab.kit import Form, Several, Visit
 from svar_lab.wording import spoken
@@ -44,6 +45,7 @@ def ask_comparison(
         design["lags"] = form.ask(_LAGS)
     chosen = labelled(_ask_estimator(form, entry, economy, design) for entry in entries)
     everyone = Experiment(economy, chosen, design, **experiment)
+    _show_bandwidths(form, everyone)
 
     fit, errors, seen = [], [], []
     for entry, one in zip(entries, chosen, strict=True):
@@ -62,6 +64,19 @@ def ask_comparison(
         reason = re.sub(rf"^{re.escape(name)}(?= )", "It", str(error))
         visit.notify(f"{name} is left out. {reason}")
     return replace(everyone, estimators=tuple(fit))
+
+
+def _show_bandwidths(form: Form, experiment: Experiment) -> None:
+    """Their controls are folded away, and the Lab starts from another value."""
+    each = [
+        f"{one.settings['bandwidth']} for {experiment.names[one.label]}"
+        for one in experiment.estimators
+        if "bandwidth" in one.settings
+    ]
+    if each:
+        form.remark(
+            "estimators", f"Bandwidth: {listed(each)}. The Lab opens at {PAPERS_BANDWIDTH}."
+        )
 
 
 def obstacle(experiment: Experiment) -> sv.SvarError | None:

@@ -18,7 +18,7 @@ from svar_lab.lab.choices import main_variable
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.summaries import Summary, summarise
 from svar_lab.sweeps import explain_gaps, is_gap
-from svar_lab.wording import capitalised, figures, spoken
+from svar_lab.wording import capitalised, figures, is_imposed, spoken
 
 CORRELATION = "shock_correlation"
 AT_HORIZON = replace(
@@ -152,6 +152,12 @@ def rows_of_variable(
         names = listed(experiment.names[label] for label in blind)
         visit.notify(f"Left out, since {spoken(variable)} is not among the series used: {names}.")
     return rows
+
+
+def imposed_remark(scores: pd.DataFrame, experiment: Experiment) -> str:
+    """Of one response's scores: whose estimate has no spread because it is not estimated."""
+    fixed = [experiment.names[label] for label in scores["estimator"][is_imposed(scores["sd"])]]
+    return f" The impact is zero by assumption for {listed(fixed)}." if fixed else ""
 
 
 def _variables_seen(experiment: Experiment) -> Counter[str]:

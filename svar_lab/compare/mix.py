@@ -10,7 +10,7 @@ from svar_lab.compare.measures import CORRELATION, scored
 from svar_lab.experiment import Experiment
 from svar_lab.kit import INK, Chart, Figure, Panel, Visit, traces
 from svar_lab.lab.choices import code_for
-from svar_lab.wording import capitalised, same_shock, signed, span, spoken
+from svar_lab.wording import capitalised, same_shock, signed, span, spoken, the_shock
 
 _COLUMNS = ["estimator", "shock", "mean", "sd", "median", "lower_68", "upper_68", "draws"]
 _NARROW = 480
@@ -57,7 +57,7 @@ def shock_mix(visit: Visit, experiment: Experiment) -> list[Chart]:
         visit.note(remark)
     chart = Chart(
         name="shock-mix",
-        title=f"What the estimated {spoken(experiment.economy.shocks[0])} shock is made of",
+        title=f"What the estimate of {the_shock(experiment.economy.shocks[0])} is made of",
         sentence=_read(table, own, experiment),
         figure=_Mix(panels, "", "Correlation with each true shock", columns),
         table=table,
@@ -72,7 +72,7 @@ def shock_mix(visit: Visit, experiment: Experiment) -> list[Chart]:
 def _read(table: pd.DataFrame, own: pd.Series, experiment: Experiment) -> str:
     shock = experiment.economy.shocks[0]
     words = (
-        f"The median correlation with the true {spoken(shock)} shock is "
+        f"The median correlation with the truth, {the_shock(shock)}, is "
         f"{span(own, experiment.names, '{:.2f}'.format)}."
     )
     others = table[table["shock"] != shock]

@@ -17,6 +17,7 @@ from svar_lab.compare.measures import (
     Criterion,
     ask_common_variable,
     ask_measure,
+    imposed_remark,
     rows_of_variable,
     scored,
     when,
@@ -161,7 +162,8 @@ def _lead(ranked: pd.DataFrame, criterion: Criterion, experiment: Experiment) ->
     return Chart(
         name="ranking",
         title=criterion.title,
-        sentence=_read_lead(ranked, criterion, names),
+        sentence=_read_lead(ranked, criterion, names)
+        + ("" if criterion.is_about_the_shock else imposed_remark(ranked, experiment)),
         figure=_Bars([panel], criterion.axis_title(experiment), "", layout=layout),
         table=ranked[columns],
         code=experiment.script(

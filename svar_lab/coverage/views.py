@@ -23,7 +23,7 @@ from svar_lab.kit import (
 )
 from svar_lab.kit.traces import Trace
 from svar_lab.lab.choices import ask_variable, rows_for
-from svar_lab.wording import Units, span, spoken
+from svar_lab.wording import Units, cumulation, is_imposed, span, spoken, the_shock
 
 MISS_COLOUR = "#e0451f"
 _NAMES = {name: method.label for name, method in sv.BAND_METHODS.items()}
@@ -59,7 +59,10 @@ def coverage(visit: Visit, trial: Trial) -> list[Part]:
         panels.append(Panel(name, drawn, y_range=(max(10 * np.floor(10 * lowest), 0) - 1, 101)))
     chart = Chart(
         name="coverage",
-        title=f"How often a {trial.level} band holds the true response of {spoken(variable)}",
+        title=(
+            f"How often a {trial.level} band holds the true response of {spoken(variable)} to "
+            f"{the_shock(trial.experiment.economy.shocks[0])}"
+        ),
         sentence=_read_coverage(table, trial),
         figure=Figure(panels, trial.experiment.units(variable).horizon, "Percent of samples", 4),
         table=table,
@@ -97,7 +100,7 @@ def average_bands(visit: Visit, trial: Trial) -> list[Part]:
         figure=Figure(panels, units.horizon, units.level, 4),
         table=table,
         code=code,
-        footnote=trial.footnote(findings),
+        footnote=f"{trial.footnote(findings)} {cumulation(trial.experiment.economy, [variable])}",
     )
     return [chart, _explained(trial)]
 
@@ -227,6 +230,9 @@ def _read_widths(table: pd.DataFrame, units: Units) -> str:
 
 
 def _read_misses(table: pd.DataFrame, trial: Trial) -> str:
+    if is_imposed(table["lower"], table["upper"]).all():
+        holds = "is zero too" if table["covered"].all() else "is not, so every sample misses it"
+        return f"This response is zero by assumption. The truth {holds}. Try a later horizon."
     by_method = (~table["covered"]).groupby(table["method"], sort=False)
     shown = int(by_method.size().max())
     expected = (1 - trial.bands["level"]) * shown

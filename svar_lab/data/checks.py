@@ -8,11 +8,19 @@ import pandas as pd
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
 from svar_core.analysis.diagnostics import Diagnostic
+from svar_core.analysis.response_units import describe_response
 from svar_core.options import Flag
 from svar_core.text import listed
 from svar_lab.data.desk import Desk
 from svar_lab.data.files import as_it_is
-from svar_lab.data.findings import Calendar, ask_among, findings_of, looks_by_label, script_of
+from svar_lab.data.findings import (
+    Calendar,
+    ask_among,
+    findings_of,
+    formula_of,
+    looks_by_label,
+    script_of,
+)
 from svar_lab.data.naming import in_words
 from svar_lab.kit import (
     INK,
@@ -70,8 +78,7 @@ def series(visit: Visit, desk: Desk) -> list[Part]:
         if one.keep
     ]
     words = list(reversed(prepared.notes))
-    if prepared.cumulate:
-        words.append(f"Responses of {listed(prepared.cumulate)} are cumulated to levels.")
+    words += [describe_response(formula_of(analysis, name)) for name in prepared.cumulate]
     if len(panels) == 1:
         words.append("A VAR needs a second variable: build it in the list.")
     chart = Chart(

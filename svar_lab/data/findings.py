@@ -1,6 +1,6 @@
 """What the page keeps of an analysis, and what its charts share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,8 +10,10 @@ from dash import html
 
 import svar_core as sv
 from svar_core.analysis.diagnostics import Diagnostics
+from svar_core.analysis.response_units import describe_response, units_of_response
 from svar_core.analysis.results import TABLES
 from svar_core.data.periods import frequency_of
+from svar_core.text import listed
 from svar_lab.data.desk import Desk
 from svar_lab.data.files import as_it_is
 from svar_lab.data.naming import in_words
@@ -21,6 +23,7 @@ from svar_lab.wording import Units
 
 ALL = "all"
 COMMAND = "svar-lab estimate study.json"
+_FEW_VARIABLES = 3
 _PERIODS = {
     "daily": "day",
     "weekly": "week",
@@ -80,10 +83,47 @@ def looks_by_label(analysis: sv.Analysis) -> dict[str, Look]:
 
 
 def units_of(analysis: sv.Analysis, variable: str | None) -> Units:
-    """Percent only where the recipe takes logs and the response is that of the level."""
+    """Percent only where the recipe takes logs."""
     chosen = [one for one in analysis.recipe.formulas if one.keep and variable in (None, one.name)]
     period = _PERIODS.get(frequency_of(analysis.prepared.frame.index) or "", "period")
     return Units(all(one.log for one in chosen), period)
+
+
+def formula_of(analysis: sv.Analysis, variable: str) -> sv.Formula:
+    return next(one for one in analysis.recipe.formulas if one.name == variable)
+
+
+def is_cumulated(analysis: sv.Analysis, variable: str) -> bool:
+    return bool(formula_of(analysis, variable).series.difference)
+
+
+def response_of(analysis: sv.Analysis, variable: str) -> str:
+    return f"{'cumulated ' * is_cumulated(analysis, variable)}response of {variable}"
+
+
+def measured(analysis: sv.Analysis, variables: Iterable[str]) -> str:
+    """Whether these variables' responses are cumulated, and their units."""
+    formulas = [formula_of(analysis, name) for name in variables]
+    if len(formulas) > _FEW_VARIABLES:
+        units = listed(f"{one.name} in {units_of_response(one)}" for one in formulas)
+        return f"Cumulated only where a panel says so. Units: {units}."
+    return in_words(" ".join(map(describe_response, formulas)), analysis.variables)
+
+
+def offer_cumulation(visit: Visit, desk: Desk, variable: str | None) -> None:
+    """For a variable built as a change: its own response, or that of the level behind it."""
+    for number, one in desk.variables.formulas.items():
+        if one.name == variable and (one.difference or one.cumulate == "yes"):
+            key = f"{desk.keys}v.{number}.cumulate"
+            changes = {"Cumulated": {key: "yes"}, "Not cumulated": {key: "no"}}
+            pressed = "Cumulated" if one.series.difference else "Not cumulated"
+            visit.toolbar.buttons("Cumulation", changes, [pressed])
+
+
+def ask_shock(visit: Visit, desk: Desk, found: Findings) -> str:
+    """One choice for every view, so that the shock on show is the one that is tested."""
+    names = list(found.table("responses")["shock"].unique())
+    return ask_among(visit, f"{desk.keys}show.shock", "Shock", names)
 
 
 def level_title(units: Units) -> str:

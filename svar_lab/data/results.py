@@ -8,18 +8,24 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
-from svar_core.text import listed
+from svar_core.analysis.response_units import with_units
+from svar_core.text import listed, shock_in_words
 from svar_lab.charts import by_estimator, with_values
 from svar_lab.data.desk import Desk
 from svar_lab.data.findings import (
     Calendar,
     Findings,
     ask_among,
+    ask_shock,
     ask_variable,
     findings_of,
+    is_cumulated,
     level_title,
     looks_by_label,
+    measured,
     notes_card,
+    offer_cumulation,
+    response_of,
     script_of,
     selected,
     units_of,
@@ -38,7 +44,7 @@ from svar_lab.kit import (
     traces,
 )
 from svar_lab.kit.looks import LOOKS, NEUTRAL
-from svar_lab.wording import decimals, signed, span
+from svar_lab.wording import decimals, is_imposed, signed, span, span_or_imposed, upper_first
 
 _BASELINES = {"initial and deterministic": "Without shocks", "everything else": "Without the shock"}
 _HATCHES = ("", "/", ".", "x", "\\", "+", "-", "|")
@@ -72,9 +78,7 @@ class _Sheet:
         )
 
     def shock(self) -> str:
-        return ask_among(
-            self.visit, f"{self.desk.keys}show.shock", "Shock", list(self.table["shock"].unique())
-        )
+        return ask_shock(self.visit, self.desk, self.found)
 
     def rows(self, **wanted: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
         """The rows, and the fields of a card that shows them."""
@@ -91,6 +95,7 @@ class _Sheet:
         panels = []
         for variable, of_variable in rows.groupby("variable", sort=False):
             bands, lines = [], []
+            name = f"{variable}{', cumulated' * is_cumulated(self.analysis, str(variable))}"
             for label, own in by_estimator(of_variable):
                 look, at, values = self.looks[label], own["horizon"], factor * own["estimate"]
                 edges = factor * own["lower"], factor * own["upper"]
@@ -102,10 +107,10 @@ class _Sheet:
                     lines.append(traces.estimate(at, values, label, look))
                     continue
                 drawn.append(traces.line(at, values, "Estimate", look.colour, 2.5))
-                title = f"{variable}: {label}" if several else label
+                title = f"{name}: {label}" if several else label
                 panels.append(Panel(title, drawn, scale=str(variable), **panel))
             if together:
-                panels.append(Panel(str(variable), bands + lines, **panel))
+                panels.append(Panel(name, bands + lines, **panel))
         return panels
 
     @property
@@ -122,37 +127,58 @@ class _Sheet:
 
 def _responses(sheet: _Sheet) -> Part:
     variable, shock, analysis = sheet.variable(), sheet.shock(), sheet.analysis
+    offer_cumulation(sheet.visit, sheet.desk, variable)
     rows, card = sheet.rows(variable=variable, shock=shock)
-    read = variable or rows["variable"].unique()[:2][-1]
-    impact = rows[(rows["horizon"] == 0) & (rows["variable"] == read)].set_index("estimator")
-    amounts = span(
-        impact["estimate"], {one: one for one in impact.index}, units_of(analysis, read).amount
+    card["table"] = with_units(rows, analysis.recipe)
+    card["code"] += (
+        "\nfrom svar_core.analysis.response_units import with_units\n\n"
+        "table = with_units(table, analysis().recipe)\n"
     )
-    sentence = f"On impact, the response of {read} is {amounts}."
-    if (banded := impact.dropna(subset="lower")).size:
-        clear = list(banded.index[(banded["lower"] > 1e-12) | (banded["upper"] < -1e-12)])
-        whose = (
-            "every estimator" if len(clear) == len(banded) > 1 else listed(clear) if clear else ""
-        )
-        band = f"The {100 * analysis.level:g}% band"
-        sentence += (
-            f" {band} excludes zero for {whose}."
-            if clear
-            else f" {band} includes zero{' for every estimator' * (len(banded) > 1)}."
-        )
+    read = variable or rows["variable"].unique()[:2][-1]
     size = f"that moves {analysis.unit} by one" if analysis.unit else "of one standard deviation"
     units = units_of(analysis, variable)
+    subject = upper_first(response_of(analysis, variable)) if variable else "Responses"
     return Chart(
-        title=(
-            f"{f'Response of {variable}' if variable else 'Responses'} to the {shock} shock {size}"
-        ),
-        sentence=sentence,
+        title=f"{subject} to {shock_in_words(shock)} {size}",
+        sentence=_read_response(rows[rows["variable"] == read], analysis),
         figure=Figure(
             sheet.banded(rows), units.horizon, level_title(units), columns=_columns(rows)
         ),
-        footnote=sheet.footnote,
+        footnote=f"{measured(analysis, rows['variable'].unique())} {sheet.footnote}",
         **card,
     )
+
+
+def _read_response(rows: pd.DataFrame, analysis: sv.Analysis) -> str:
+    """The impact or, where every estimator imposes that, the largest response."""
+    variable = rows["variable"].iloc[0]
+    subject, written = response_of(analysis, variable), units_of(analysis, variable).amount
+    at = rows[rows["horizon"] == 0].set_index("estimator")
+    names, imposed = {one: one for one in at.index}, is_imposed(at["estimate"])
+    scaled = variable == analysis.unit
+    amounts = (
+        "one by the choice of the shock's size"
+        if scaled
+        else span_or_imposed(at["estimate"], imposed, names, written)
+    )
+    sentence = f"On impact, the {subject} is {amounts}."
+    if imposed.all() or scaled:
+        if (later := rows[rows["horizon"] > 0]).empty:
+            return sentence
+        peak = later["horizon"].iloc[later["estimate"].abs().argmax()]
+        at = later[later["horizon"] == peak].set_index("estimator")
+        sentence += (
+            f" After that it is largest at horizon {peak}: {span(at['estimate'], names, written)}."
+        )
+    banded = at[~is_imposed(at["estimate"])].dropna(subset="lower")
+    if banded.empty:
+        return sentence
+    band = f"The {100 * analysis.level:g}% band"
+    clear = list(banded.index[(banded["lower"] > 0) | (banded["upper"] < 0)])
+    named = clear or list(banded.index)
+    whose = "every estimator" if len(named) == len(at) else listed(named)
+    verb = "excludes" if clear else "includes"
+    return f"{sentence} {band} {verb} zero{f' for {whose}' * (len(at) > 1)}."
 
 
 def _columns(rows: pd.DataFrame) -> int | None:
@@ -171,10 +197,18 @@ def _variance(sheet: _Sheet) -> Part:
     last = rows[(rows["horizon"] == horizon) & (rows["variable"] == read)].set_index("estimator")
     shares = span(last["estimate"], {one: one for one in last.index}, "{:.0%}".format)
     units = units_of(sheet.analysis, variable)
+    first = rows[(rows["horizon"] == 0) & (rows["variable"] == read)].set_index("estimator")
+    subject = f"{'cumulated ' * is_cumulated(sheet.analysis, read)}{read}"
+    sentence = f"At horizon {horizon}, its share in {subject} is {shares}." * (horizon > 0)
+    # A share is all or nothing only where the other shocks, or this one, are ruled out.
+    for value, words in ((0, "zero"), (1, "100%")):
+        if (fixed := is_imposed(first["estimate"] - value)).any():
+            whose = "" if fixed.all() else f" for {listed(first.index[fixed])}"
+            sentence += f" On impact it is {words} by assumption{whose}."
     return Chart(
-        title=f"The {shock} shock's share of forecast-error variance"
-        + (f" in {variable}" if variable else ""),
-        sentence=f"At horizon {horizon}, its share in {read} is {shares}.",
+        title=f"Share of {shock_in_words(shock)} in the forecast-error variance"
+        + (f" of {subject}" if variable else ""),
+        sentence=sentence.strip() or f"On impact, its share in {subject} is {shares}.",
         figure=Figure(
             sheet.banded(rows, 100, y_range=(-2, 102)),
             units.horizon,
@@ -187,12 +221,17 @@ def _variance(sheet: _Sheet) -> Part:
 
 
 def _long_run(sheet: _Sheet, shock: str) -> Part:
-    _, card = sheet.rows(shock=shock)
+    rows, card = sheet.rows(shock=shock)
+    zeros = rows[is_imposed(rows["estimate"] / sheet.table["estimate"].abs().max() / 1e3)]
+    imposed = "".join(
+        f" The zero for {listed(own['variable'])} is imposed by {label}."
+        for label, own in by_estimator(zeros)
+    )
     return Table(
-        title=f"Long-run effects of the {shock} shock",
+        title=f"Long-run effects of {shock_in_words(shock)}",
         sentence=(
             "Each is the sum of a series' responses. For a difference (Δ), that is where the "
-            "level settles; a series in levels returns to its path."
+            "level settles; a series in levels returns to its path." + imposed
         ),
         footnote=sheet.footnote,
         **card,
@@ -234,7 +273,12 @@ def _shocks(sheet: _Sheet) -> Part:
         columns=1 if len(panels) < 3 else 2,
         narrowest=300,
     )
-    return Chart(title=f"The identified {shock} shock", sentence=sentence, figure=figure, **card)
+    return Chart(
+        title=f"{upper_first(shock_in_words(shock))}, as identified",
+        sentence=sentence,
+        figure=figure,
+        **card,
+    )
 
 
 def _correlations(sheet: _Sheet) -> Part:
@@ -275,8 +319,8 @@ def _correlations(sheet: _Sheet) -> Part:
     return Chart(
         title=f"Correlation of {pair}, shock by shock",
         sentence=(
-            f"With {conditional[0]} shocks alone it would be {spread(conditional[0])}. In the "
-            f"data it is {spread(overall)}."
+            f"With {shock_in_words(conditional[0])} alone it would be {spread(conditional[0])}. "
+            f"In the data it is {spread(overall)}."
         ),
         figure=Figure([panel], "The only shock at work", "Correlation"),
         footnote=(
@@ -325,11 +369,15 @@ def _history(sheet: _Sheet) -> Part:
         total.abs().idxmax(),
         moved.columns[0],
     )
+    summed = column == "level" and is_cumulated(sheet.analysis, str(variable))
+    subject = f"{'cumulated ' * summed}{variable}" + " as it enters the VAR" * (column == "series")
     sentence = f"The gap is widest in {widest}, at {units.amount(total[widest])}"
     if len(bars) > 1:
-        sentence += f", of which {first} shocks account for {units.amount(moved[first][widest])}"
+        sentence += (
+            f", of which {shock_in_words(first)} accounts for {units.amount(moved[first][widest])}"
+        )
     return Chart(
-        title=f"What moved {variable}, by {label}",
+        title=f"What moved {subject}, by {label}",
         sentence=sentence + ".",
         figure=Figure(
             panels,

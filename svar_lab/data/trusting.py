@@ -7,19 +7,27 @@ from typing import Any
 import pandas as pd
 
 import svar_core as sv
+from svar_core.analysis.description import NO_BANDS
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS
 from svar_core.experiments.trust import FITTED_RBC, LONG_LAGS, TRUST_DRAWS
+from svar_core.experiments.trust_shocks import counterpart
 from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.options import Flag, Integer, Slider
-from svar_core.text import listed
+from svar_core.text import listed, shock_in_words
 from svar_lab.charts import band_traces, by_estimator
 from svar_lab.data.desk import Desk
 from svar_lab.data.files import as_it_is
 from svar_lab.data.findings import (
+    Findings,
+    ask_shock,
     ask_variable,
+    findings_of,
     level_title,
     looks_by_label,
+    measured,
     notes_card,
+    offer_cumulation,
+    response_of,
     script_of,
     selected,
     units_of,
@@ -30,7 +38,7 @@ from svar_lab.kit import MUTED, Chart, Figure, Panel, Part, Table, Visit, traces
 from svar_lab.model import tab_economy
 from svar_lab.model.family import economy_code
 from svar_lab.model.texts import held
-from svar_lab.wording import span
+from svar_lab.wording import is_imposed, span, spoken, the_shock, upper_first
 
 OWN_MODEL = "model"
 _UNMATCHED = "-"
@@ -73,12 +81,15 @@ class _Verdict:
     caveat: str
     notes: tuple[str, ...]
     problems: tuple[str, ...]
+    true_shock: str
 
 
 def _verdict(trust: sv.Trust) -> _Verdict:
     problems = tuple(trust.problems.values())
     notes = tuple(note for note in trust.notes if note not in (trust.caveat, *problems))
-    return _Verdict(trust.summary(), trust.comparisons(), trust.caveat, notes, problems)
+    return _Verdict(
+        trust.summary(), trust.comparisons(), trust.caveat, notes, problems, trust.true_shock
+    )
 
 
 def trust(visit: Visit, desk: Desk) -> list[Part]:
@@ -100,16 +111,24 @@ def trust(visit: Visit, desk: Desk) -> list[Part]:
         resets=[f"{keys}as.*"],
     )
     model = tab_economy(visit) if kind == OWN_MODEL else None
+    found = findings_of(visit, analysis.replace(bands=NO_BANDS, unit=""))
+    shock = ask_shock(visit, desk, found)
     design: dict[str, Any] = {
-        "draws": form.ask(replace(_DRAWS, default=_usual_draws(analysis)), key=f"{keys}samples")
+        "shock": shock,
+        "draws": form.ask(replace(_DRAWS, default=_usual_draws(analysis)), key=f"{keys}samples"),
     }
     if kind == LONG_VAR:
         design["long_lags"] = form.ask(LONG_LAGS, key=f"{keys}lags")
     else:
-        design["mapping"] = _ask_mapping(visit, desk, model or sv.economy("rbc-cev"))
+        truth = model or sv.economy("rbc-cev")
+        design["mapping"] = _ask_mapping(visit, desk, truth)
+        design["true_shock"] = _ask_true_shock(visit, desk, found, shock, truth)
     form.section("Running", hidden=True)
-    if not form.ask(_RUN, key=f"{keys}run"):
-        return [_invitation(analysis, kind, design["draws"], f"{keys}run")]
+    running = form.ask(_RUN, key=f"{keys}run")
+    if design.get("true_shock") == _UNMATCHED:
+        return [_no_counterpart(shock, truth)]
+    if not running:
+        return [_invitation(analysis, kind, shock, design["draws"], f"{keys}run")]
 
     script = script_of(visit, analysis)
     plan, fitted = sv.plan_trust(analysis, model or kind, **design), None
@@ -125,9 +144,9 @@ def trust(visit: Visit, desk: Desk) -> list[Part]:
     script += f"economy = {economy}\nverdict = sv.trust(analysis(), economy{arguments})\n"
 
     variable = ask_variable(visit, desk, list(verdict.summary["variable"].unique()), or_all=False)
-    cards = _Cards(
-        analysis, verdict, str(variable), _ask_horizon(visit, desk), script, design["draws"]
-    )
+    offer_cumulation(visit, desk, variable)
+    horizon = _ask_horizon(visit, desk)
+    cards = _Cards(analysis, verdict, str(variable), shock, horizon, script, design["draws"])
     fit = [_fit(fitted, script)] if fitted else []
     return [
         cards.scores(),
@@ -173,6 +192,30 @@ def _ask_mapping(visit: Visit, desk: Desk, economy: sv.Economy) -> dict[str, str
     return mapping
 
 
+def _ask_true_shock(
+    visit: Visit, desk: Desk, found: Findings, shock: str, economy: sv.Economy
+) -> str:
+    responses = found.table("responses")
+    firsts = responses.groupby("estimator")["shock"].first()
+    place = list(responses["shock"].unique()).index(shock) + 1
+    return visit.panel.choose(
+        f"{desk.keys}trust.as.shock{place}",
+        f"{upper_first(the_shock(shock))} stands for",
+        {_UNMATCHED: "Nothing"} | {one: in_words(one) for one in economy.shocks},
+        counterpart(shock, firsts, desk.analysis.variables, economy.shocks),
+        "The economy's shock that your estimate is held against.",
+    )
+
+
+def _no_counterpart(shock: str, economy: sv.Economy) -> Part:
+    return guide(
+        f"This economy has no counterpart of {the_shock(shock)}",
+        f"Its shocks are {listed(map(spoken, economy.shocks))}, so nothing has been tested.",
+        "If one of them is what you mean, pick it under Which is which. Otherwise make the truth "
+        "a long VAR of the data, which has your shocks.",
+    )
+
+
 def _ask_horizon(visit: Visit, desk: Desk) -> int:
     last = desk.analysis.horizon
     option = Integer(
@@ -187,9 +230,9 @@ def _ask_horizon(visit: Visit, desk: Desk) -> int:
     return min(visit.toolbar.ask(option, key=f"{desk.keys}trust.horizon"), last)
 
 
-def _invitation(analysis: sv.Analysis, kind: str, draws: int, key: str) -> Part:
+def _invitation(analysis: sv.Analysis, kind: str, shock: str, draws: int, key: str) -> Part:
     return guide(
-        "Should I trust this estimate?",
+        f"Should I trust this estimate of {the_shock(shock)}?",
         f"The check draws {draws:,} samples of {len(analysis.prepared.frame):,} observations from "
         f"{_ECONOMIES[kind][1]}. On each it runs "
         f"{listed(one.label for one in analysis.estimators)} "
@@ -205,6 +248,7 @@ class _Cards:
     analysis: sv.Analysis
     verdict: _Verdict
     variable: str
+    shock: str
     horizon: int
     script: str
     draws: int
@@ -212,6 +256,30 @@ class _Cards:
     @property
     def when(self) -> str:
         return f"at horizon {self.horizon}" if self.horizon else "on impact"
+
+    @property
+    def subject(self) -> str:
+        return f"{response_of(self.analysis, self.variable)} to {shock_in_words(self.shock)}"
+
+    @property
+    def units(self) -> str:
+        return measured(self.analysis, [self.variable])
+
+    @property
+    def imposed(self) -> pd.Series:
+        """By estimator: whether this response is set to zero, and not estimated."""
+        rows, _ = selected(self.verdict.comparison, variable=self.variable, horizon=self.horizon)
+        return is_imposed(rows.set_index("estimator")["estimate"])
+
+    @property
+    def assumption(self) -> list[str]:
+        if not (imposed := self.imposed).any():
+            return []
+        if imposed.all():
+            return [
+                f"{self.when.capitalize()} it is zero by assumption, so choose a later horizon."
+            ]
+        return [f"It is zero by assumption for {listed(imposed.index[imposed])}."]
 
     def scores(self) -> Part:
         rows, picking = selected(self.verdict.summary, variable=self.variable, horizon=self.horizon)
@@ -223,17 +291,20 @@ class _Cards:
                 ("wrong_sign", "The chance of the wrong sign is {}."),
                 ("coverage", f"The coverage of the {level} band is {{}}."),
             )
-            if len(values := named[column].dropna())
+            if len(values := named.loc[~self.imposed, column].dropna())
         ]
+        words += self.assumption
+        if self.verdict.true_shock != self.shock:
+            words.append(f"The truth is {the_shock(self.verdict.true_shock)} of the economy.")
         return Table(
             name="trust",
-            title=f"How your estimators fare for {self.variable} {self.when}",
+            title=f"How your estimators fare for the {self.subject} {self.when}",
             sentence=" ".join([*words, self.verdict.caveat]),
             table=rows[list(_SCORES)].rename(columns=_SCORES),
             code=f"{self.script}table = verdict.summary()\n{picking}{_renaming(_SCORES)}",
             footnote=(
                 f"{self.draws:,} samples. Wrong sign and coverage are shares of them; s.e. is the "
-                "Monte Carlo standard error."
+                f"Monte Carlo standard error. {self.units}"
             ),
             digits=2,
         )
@@ -251,23 +322,25 @@ class _Cards:
             )
             panels.append(Panel(label, [*simulated, yours], scale="all"))
         shares = rows[rows["horizon"] == self.horizon].set_index("estimator")["percentile"]
+        shares = shares[~self.imposed]
         odd = list(shares.index[~shares.between(0.025, 0.975)])
         words = (
             f"lies outside the central 95% for {listed(odd)}, which speaks against this economy"
             if odd
             else "lies inside the central 95% of what this economy would give"
         )
+        reading = [f"{self.when.capitalize()} your estimate {words}."] if len(shares) else []
         units = units_of(self.analysis, self.variable)
         return Chart(
             name="sims-cogley-nason",
-            title=f"Your response of {self.variable} among the simulated ones",
-            sentence=f"{self.when.capitalize()} your estimate {words}.",
+            title=f"Your {self.subject} among the simulated ones",
+            sentence=" ".join([*reading, *self.assumption]),
             figure=Figure(panels, units.horizon, level_title(units), size="small"),
             table=rows,
             code=f"{self.script}table = verdict.comparisons()\n{picking}",
             footnote=(
                 "The Sims-Cogley-Nason comparison: the same estimator on your data and on the "
-                "economy's, pointwise."
+                f"economy's, pointwise. {self.units}"
             ),
         )
 
@@ -297,7 +370,7 @@ class _Cards:
         worst = rows.loc[rows["bias"].abs().idxmax()]
         return Chart(
             name="trust-by-horizon",
-            title="Bias, wrong sign and coverage by horizon",
+            title=f"Bias, wrong sign and coverage of the {self.subject}",
             sentence=(
                 f"The largest bias is {units.difference(worst['bias'])}, for {worst['estimator']} "
                 f"at horizon {worst['horizon']}."

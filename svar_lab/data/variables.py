@@ -6,24 +6,39 @@ from typing import Any
 from urllib.parse import unquote
 
 import svar_core as sv
-from svar_core.data.choices import FREQUENCIES
+from svar_core.data.choices import AUTO, FREQUENCIES
 from svar_core.data.recipes import FORMULA_OPTIONS
 from svar_core.options import Slider
+from svar_core.text import listed
 from svar_lab.data.lists import Entries, Live, Name, Words, unused
 from svar_lab.data.naming import in_words
 from svar_lab.kit import Form, Several
 
 _OPTIONS = {option.name: option for option in FORMULA_OPTIONS}
 _TERMS = {
-    "add": ("Series", "Several are added up. A variable higher in the list can serve too."),
+    "series": ("Series", "A new pick replaces it. A variable higher in the list can serve too."),
+    "plus": ("Plus", "Added to the series, such as durables to investment."),
     "over": ("Divided by", "For a ratio, such as hours over population."),
     "times": ("Multiplied by", "For a product, such as weekly hours times employment."),
     "subtract": ("Less", "Subtracted from the series, before any product or ratio."),
+}
+_SEVERAL = {
+    "over": "Divided by each of",
+    "times": "Multiplied by each of",
+    "subtract": "Less each of",
 }
 _FORMS = {"level": "Level", "difference": "First difference", "quasi": "Quasi-difference"}
 _WEIGHTS = {"level": 0.0, "difference": 1.0}
 _BLANK = sv.Formula("blank")
 _BLANK_ENTRIES = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Latest(Several):
+    """One name of thousands. A second pick replaces the first."""
+
+    def check(self, value: Any) -> tuple[str, ...]:
+        return super().check(value)[-1:]
 
 
 @dataclass(frozen=True)
@@ -77,24 +92,36 @@ class _Editor:
 
     def ask(self, place: int, taken: Sequence[str], *, hidden: bool) -> sv.Formula | None:
         form, usual = self.form, self.given or _BLANK
+        # A link may give the whole sum under one key, from which the two controls then start.
+        form.section("The terms of each sum", hidden=True)
+        whole = self._terms("add", usual.add if self.given else ())
         form.section(f"Variable {place}", hidden=hidden)
-        fields: dict[str, Any] = {name: self._terms(name) for name in ("add", "over")}
+        first = self._terms("series", whole[:1])
+        fields: dict[str, Any] = {"over": self._terms("over", usual.over)}
         fields |= {"log": self._option("log"), "difference": self._difference()}
+        if fields["difference"]:
+            fields["cumulate"] = self._cumulate()
         explanation = "Left empty, it is the name of the first series."
         named = usual.name if self.given else ""
         option = Name(name="name", label="Name", explanation=explanation, default=named)
         name = form.ask(option, key=f"{self.keys}name")
 
         form.section(f"More about variable {place}", folded=True, hidden=hidden)
-        fields |= {name: self._terms(name) for name in ("times", "subtract")}
+        fields["add"] = first + self._terms("plus", whole[1:])
+        if len(fields["add"]) > 1:
+            form.remark(f"{self.keys}series", f"Added up: {' + '.join(fields['add'])}.")
+        fields |= {name: self._terms(name, getattr(usual, name)) for name in ("times", "subtract")}
+        for name, words in _SEVERAL.items():
+            if len(fields[name]) > 1:
+                form.remark(self.keys + name, f"{words} {listed(fields[name])}.")
         fields |= {name: self._option(name) for name in ("scale", "detrend")}
         explanation = "Removes a mean that shifts at each of these periods, such as 1974Q1,1997Q1."
         breaks = Words(name="breaks", label="Mean breaks", explanation=explanation)
         fields["breaks"] = form.ask(
             replace(breaks, default=tuple(usual.breaks)), key=f"{self.keys}breaks"
         )
-        fields |= {name: self._option(name) for name in ("cumulate", "keep")}
-        if not fields["add"]:
+        fields |= {name: self._option(name) for name in ("cumulate", "keep") if name not in fields}
+        if not first:
             return None
         try:
             return sv.Formula(name or unused(fields["add"][0], taken), **fields)
@@ -106,15 +133,27 @@ class _Editor:
         option = replace(_OPTIONS[name], default=getattr(self.given or _BLANK, name))
         return self.form.ask(option, key=self.keys + name)
 
-    def _terms(self, name: str) -> list[str]:
-        usual = tuple(map(_word, getattr(self.given, name, ())))
+    def _cumulate(self) -> str:
+        usual = (self.given or _BLANK).cumulate
+        key = f"{self.keys}cumulate"
+        # For a differenced variable "yes" and "auto" mean the same, so only one is offered.
+        summed = next((one for one in (self.form.given(key), usual) if one in ("yes", AUTO)), AUTO)
+        choices = {summed: "The level (cumulated)", "no": "The change (not cumulated)"}
+        explanation = (
+            "For inflation built from a price index, choose the change: cumulated, its response "
+            "is that of the price level."
+        )
+        return self.form.choose(key, "Responses show", choices, usual, explanation)
+
+    def _terms(self, name: str, given: Sequence[str]) -> list[str]:
+        usual = tuple(map(_word, given))
         # A series whose file has gone stays chosen, so that it is missed and not dropped.
         chosen = [*usual, *self.form.given(self.keys + name).split(",")[:100]]
         absent = {
             one: f"{unquote(one)} (missing)" for one in chosen if one and one not in self.offered
         }
-        label, explanation = _TERMS[name]
-        option = Several(
+        label, explanation = _TERMS.get(name, ("Terms of the sum", ""))
+        option = (_Latest if name == "series" else Several)(
             name=self.keys + name,
             label=label,
             explanation=explanation,
@@ -128,7 +167,7 @@ class _Editor:
     def _difference(self) -> float:
         weight = (self.given or _BLANK).difference
         usual = next((word for word, one in _WEIGHTS.items() if one == weight), "quasi")
-        explanation = "Responses of a differenced variable are cumulated back to its level."
+        explanation = "The form in which the VAR sees it."
         chosen = self.form.choose(f"{self.keys}form", "Enters as", _FORMS, usual, explanation)
         if chosen in _WEIGHTS:
             return _WEIGHTS[chosen]

@@ -9,7 +9,7 @@ VIEWS = (
     View("shares", "Variance shares", bands.variance_shares),
     View("spectrum", "Spectrum", moments.spectrum, secondary=True),
     View("variance", "Implied variance", moments.implied_variance, secondary=True),
-    View("impact", "Impact bias", across.impact_bias, secondary=True),
-    View("split", "Bias split", across.bias_split, secondary=True),
+    View("impact", "Impact error", across.impact_bias, secondary=True),
+    View("split", "Error split", across.bias_split, secondary=True),
     View("sample", "One sample", sample.one_sample, secondary=True),
 )

@@ -96,7 +96,7 @@ def bias_split(visit: Visit, experiment: Experiment) -> list[Chart]:
     )
     chart = Chart(
         name="bias-split",
-        title=f"Truncation and small-sample bias in {errors.subject}",
+        title=f"Truncation and small-sample parts of the median error in {errors.subject}",
         sentence=(
             f"{errors.swept.setting} the largest error is {total}, for {names[str(worst.name)]}: "
             f"{cut} from truncation, which endless data would not remove, and {small} from the "

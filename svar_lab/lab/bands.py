@@ -1,5 +1,6 @@
 """The three main views: responses, the residuals' moving average, and variance shares."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import pandas as pd
@@ -9,14 +10,23 @@ from svar_lab.experiment import Experiment
 from svar_lab.kit import MUTED, Chart, Figure, NothingToShowError, Panel, Visit, traces
 from svar_lab.lab.choices import ALL, ask_variable, code_for, main_variable, rows_for
 from svar_lab.lab.sweeping import Swept, offer_parameter, sweep
-from svar_lab.wording import a_shock, capitalised, span, spoken
+from svar_lab.wording import (
+    a_shock,
+    capitalised,
+    cumulation,
+    is_imposed,
+    span,
+    span_or_imposed,
+    spoken,
+    the_shock,
+)
 
 _ROUNDING = 1e-12
 
 
 def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
     variable = ask_variable(visit, experiment, offer_all=True)
-    as_bias = visit.toolbar.choose("show", "Show", {"response": "Response", "bias": "Bias"})
+    as_bias = visit.toolbar.choose("show", "Show", {"response": "Response", "bias": "Error"})
     summary = experiment.run(visit)
     table = rows_for(summary.table(), variable)
     steps, focus = [code_for("response", variable)], _focus(table)
@@ -42,7 +52,10 @@ def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
         figure=_by_horizon(table, experiment, units),
         table=table,
         code=experiment.script(*steps),
-        footnote=f"{experiment.footnote(summary)} Population: the estimate from endless data.",
+        footnote=(
+            f"{experiment.footnote(summary)} Population: the estimate from endless data. "
+            f"{cumulation(experiment.economy, table['variable'].unique())}"
+        ),
     )
     return [chart]
 
@@ -59,11 +72,11 @@ def variance_shares(visit: Visit, experiment: Experiment) -> list[Chart]:
     first, last = (focus[focus["horizon"] == at].set_index("estimator") for at in (0, horizon))
     periods = f"{horizon} {experiment.economy.dynamics.period}s"
     later = f" and {last['truth'].iloc[0]:.0f}% after {periods}" if horizon else ""
-    medians = span(first["median"], experiment.names, "{:.0f}%".format)
+    medians = _medians(first, experiment, "{:.0f}%".format)
     subject = "every variable" if variable == ALL else spoken(variable)
     chart = Chart(
         name="variance-shares",
-        title=f"Share of {shock} shocks in the forecast-error variance of {subject}",
+        title=f"Share of {the_shock(shock)} in the forecast-error variance of {subject}",
         sentence=(
             f"{capitalised(shock)} truly explains {first['truth'].iloc[0]:.0f}% of the variance "
             f"of {spoken(focus['variable'].iloc[0])} on impact{later}. On impact the median "
@@ -116,11 +129,11 @@ def _shares_across(swept: Swept, variable: str) -> Chart:
     subject = "every variable" if variable == ALL else spoken(variable)
     return Chart(
         name="variance-shares",
-        title=f"Share of {shock} shocks in the variance of {subject} on impact",
+        title=f"Share of {the_shock(shock)} in the variance of {subject} on impact",
         sentence=(
             f"{swept.setting} {shock} truly explains {now['truth'].iloc[0]:.0f}% of the variance "
             f"of {spoken(now['variable'].iloc[0])}. The median estimate is "
-            f"{span(now['median'], experiment.names, '{:.0f}%'.format)}."
+            f"{_medians(now, experiment, '{:.0f}%'.format)}."
         ),
         figure=Figure(panels, swept.parameter.label, "Percent of variance", _columns(table)),
         table=table,
@@ -157,18 +170,28 @@ def _focus(table: pd.DataFrame) -> pd.DataFrame:
 def _read_impact(rows: pd.DataFrame, experiment: Experiment) -> str:
     impact = rows[rows["horizon"] == 0].set_index("estimator")
     written = experiment.units(impact["variable"].iloc[0]).amount
-    medians = span(impact["median"], experiment.names, written)
+    reading = (
+        f"The true impact on {spoken(impact['variable'].iloc[0])} is "
+        f"{written(impact['truth'].iloc[0])}. The median estimate is "
+        f"{_medians(impact, experiment, written)}."
+    )
+    everyone, impact = len(impact), impact[~is_imposed(impact["lower_95"], impact["upper_95"])]
+    if impact.empty:
+        return reading
+    other = "other " * (len(impact) < everyone)
     unsure = int(((impact["lower_95"] < _ROUNDING) & (impact["upper_95"] > -_ROUNDING)).sum())
     if len(impact) == 1:
-        bands = f"The 95% band {'includes' if unsure else 'excludes'} zero"
+        bands = f"The {other}95% band {'includes' if unsure else 'excludes'} zero"
     elif unsure in (0, len(impact)):
-        bands = f"Every 95% band {'includes' if unsure else 'excludes'} zero"
+        bands = f"Every {other}95% band {'includes' if unsure else 'excludes'} zero"
     else:
-        bands = f"The 95% band includes zero for {unsure} of the {len(impact)} estimators"
-    return (
-        f"The true impact on {spoken(impact['variable'].iloc[0])} is "
-        f"{written(impact['truth'].iloc[0])}. The median estimate is {medians}. {bands} on impact."
-    )
+        bands = f"The 95% band includes zero for {unsure} of the {len(impact)} {other}estimators"
+    return f"{reading} {bands} on impact."
+
+
+def _medians(rows: pd.DataFrame, experiment: Experiment, written: Callable[[float], str]) -> str:
+    imposed = is_imposed(rows["lower_95"], rows["upper_95"])
+    return span_or_imposed(rows["median"], imposed, experiment.names, written)
 
 
 def _read_bias(rows: pd.DataFrame, experiment: Experiment) -> str:

@@ -9,7 +9,7 @@ from svar_core.experiments.one_sample import DRAW, estimated_shocks
 from svar_core.text import listed
 from svar_lab.experiment import Experiment
 from svar_lab.kit import INK, Chart, Figure, Panel, Part, Task, Text, Visit, traces
-from svar_lab.wording import capitalised, same_shock, span, spoken
+from svar_lab.wording import capitalised, same_shock, span, spoken, the_shock
 
 
 def one_sample(visit: Visit, experiment: Experiment) -> list[Part]:
@@ -48,7 +48,7 @@ def _shocks(visit: Visit, experiment: Experiment, shocks: pd.DataFrame, draw: in
     call = experiment.call("estimated_shocks", draw=draw)
     return Chart(
         name="shocks",
-        title=f"True and estimated {spoken(experiment.economy.shocks[0])} shocks in sample {draw}",
+        title=f"Sample {draw}: {the_shock(experiment.economy.shocks[0])}, true and estimated",
         sentence=(
             "The correlation with the true shock, given above each panel, is "
             f"{span(correlations, names, '{:.2f}'.format)}."

@@ -40,8 +40,8 @@ lifts output per hour. This worked because $C(1)$ was known. In practice it is e
 
 BIAS = Lesson(
     name="bias",
-    tab="Two biases",
-    title="Truncation and small-sample bias",
+    tab="Two errors",
+    title="Truncation and small-sample error",
     scene=(
         "We simulate an economy many times, and fit a VAR with 4 lags to each sample of 180 "
         "quarters. The shading shows where the estimates fall. Their median overstates the "

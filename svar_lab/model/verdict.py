@@ -1,15 +1,17 @@
 """The opening view: what stands between an SVAR and this model's shock, and how much it matters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
 import svar_core as sv
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE
 from svar_core.experiments.monte_carlo import DRAWS
+from svar_core.experiments.statistics import Pairing
 from svar_core.runtime.blocks import SEED
 from svar_core.text import listed
 from svar_lab.charts import band_traces
@@ -21,10 +23,14 @@ from svar_lab.model.family import solve_ahead
 from svar_lab.model.panel import economy_name
 from svar_lab.model.texts import OWN
 from svar_lab.summaries import summarise
-from svar_lab.wording import Units, spoken
+from svar_lab.wording import Units, cumulation, is_imposed, spoken, the_shock
 
 ONWARD = {"Lab": "", "Compare": "compare", "Confidence bands": "bands"}
 _DESIGN = {option.name: option.default for option in (SAMPLE_SIZE, DRAWS, HORIZON, SEED)}
+_AIMS = ("shock", "target")
+_MANY_LAGS = 40
+_CLOSE = 0.05
+"""A miss on impact, as a share of the one-step forecast error, that still counts as a find."""
 
 
 @dataclass(frozen=True)
@@ -90,19 +96,39 @@ def verdict(visit: Visit, chosen: Chosen) -> list[Part]:
     method = visit.toolbar.choose("estimator", "Estimator", methods, "long-run")
     if (economy := chosen.economy) is None:
         return [no_solution(chosen)]
-    findings, notices = economy.dynamics.findings, chosen.family.file.parse().notes
-    shock = f"the {economy.shocks[0]} shock"
-    singular = "VAR is singular" in findings.get("invertibility", "")
+    # Which variable a scheme aims at decides what it finds, so that is asked and not assumed.
+    aims = {
+        option.name: visit.toolbar.ask(
+            option,
+            key=f"aim.{option.name}",
+            variables=economy.variables,
+            private=chosen.family.file.source == OWN,
+        )
+        for option in sv.ESTIMATORS[method].options
+        if option.name in _AIMS
+    }
+    estimator = sv.estimator(method, method, **{name: one for name, one in aims.items() if one})
+    experiment = Experiment(economy, (estimator,), _DESIGN)
+    invertibility = economy.dynamics.findings.get("invertibility", "")
+    singular, shock = "VAR is singular" in invertibility, the_shock(economy.shocks[0])
+    findings = _findings(economy, singular)
     if singular:
         headline = "No VAR can be fitted to these observables"
-    elif "invertibility" in findings:
-        headline = f"No VAR recovers {shock} exactly"
-    elif findings.get("long_run", "").startswith("The long-run restriction is false"):
-        headline = f"A long-run restriction would not find {shock}"
     else:
-        headline = f"With enough lags and data, a VAR finds {shock}"
-    card = Verdict(headline, _findings(economy, singular), notices, _onward(visit, chosen))
-    return [card] if singular else [card, _trial(visit, economy, method)]
+        try:
+            of_scheme = _scheme_findings(experiment.plan().pairings[0])
+        except sv.SvarError:  # The card below gives the reason.
+            headline = f"{methods[method]} cannot be run on these observables"
+        else:
+            findings += of_scheme
+            if invertibility:
+                headline = f"No VAR recovers {shock} exactly"
+            elif any(one.kind != "good" for one in of_scheme):
+                headline = f"{methods[method]} would not find {shock}"
+            else:
+                headline = f"With enough lags and data, {methods[method]} finds {shock}"
+    card = Verdict(headline, findings, chosen.family.file.parse().notes, _onward(visit, chosen))
+    return [card] if singular else [card, _trial(visit, experiment)]
 
 
 def no_solution(chosen: Chosen) -> Verdict:
@@ -137,10 +163,56 @@ def _findings(economy: sv.Economy, singular: bool) -> list[Finding]:
         )
         slowly = ", so a VAR needs many" if fade > 0.9 else ""
         findings.append(Finding("good", "Invertible:", f"{words}{slowly}."))
-    if "long_run" in notes:
-        return [*findings, Finding.of("warning", notes["long_run"])]
-    words = f"only {economy.shocks[0]} moves {economy.variables[0]} for good."
-    return [*findings, Finding("good", "The long-run restriction holds:", words)]
+    return findings
+
+
+def _scheme_findings(pairing: Pairing) -> list[Finding]:
+    """Whether what the chosen estimator assumes is true of the model."""
+    economy, estimator, first = pairing.economy, pairing.estimator, pairing.variables[0]
+    caveats = estimator.method.caveats
+    notes = caveats(economy, pairing.series, estimator.settings) if caveats else []
+    findings = [Finding.of("warning", note) for note in notes]
+    if "ordering" in estimator.settings:
+        words = f"the innovation that it picks is {the_shock(economy.shocks[0])}."
+        return findings or [Finding("good", "The Cholesky ordering holds:", words)]
+    if estimator.method.allows_unit_roots:
+        return [*findings, _in_the_limit(pairing)]
+    if pairing.differences_stationary:
+        words = (
+            f"the scheme takes the change in {first}, to find the one shock that moves it for "
+            "good. There is none, so no number of lags helps. Put a variable with a unit root "
+            "first, or choose another estimator."
+        )
+        findings.append(Finding("warning", "A stationary series is differenced:", words))
+    if note := economy.dynamics.findings.get("long_run"):
+        return [Finding.of("warning", note), *findings]
+    words = f"only {economy.shocks[0]} moves {first} for good."
+    return [Finding("good", "The long-run restriction holds:", words), *findings]
+
+
+def _in_the_limit(pairing: Pairing) -> Finding:
+    """A scheme that maximises a variance has no restriction to check, so it is tried instead."""
+    estimator = sv.estimator(pairing.estimator, lags=_MANY_LAGS)
+    found = replace(pairing, estimator=estimator, common={}).population_estimate
+    if found is None:
+        return Finding("warning", "Not known:", "it has no estimate from the model's moments.")
+    true = pairing.true_responses[0]
+    surprises = np.linalg.norm(true, axis=1)
+    misses = np.abs(found.responses(0, 1)[0, 0, :, 0] - true[:, 0]) / np.where(
+        surprises, surprises, np.inf
+    )
+    words = (
+        f"with endless data and {_MANY_LAGS} lags, it misses no impact by more than "
+        f"{misses.max():.1%} of that variable's one-step forecast error."
+    )
+    if misses.max() < _CLOSE:
+        return Finding("good", "The shock dominates its target:", words)
+    words = (
+        f"with endless data and {_MANY_LAGS} lags, it misses the impact on "
+        f"{pairing.variables[misses.argmax()]} by {misses.max():.0%} of that variable's one-step "
+        "forecast error."
+    )
+    return Finding("warning", "It finds another shock, or a mixture:", words)
 
 
 def _onward(visit: Visit, chosen: Chosen) -> list[Any]:
@@ -156,9 +228,9 @@ def _onward(visit: Visit, chosen: Chosen) -> list[Any]:
     return [html.Span("Open in"), *links]
 
 
-def _trial(visit: Visit, economy: sv.Economy, method: str) -> Part:
+def _trial(visit: Visit, experiment: Experiment) -> Part:
     """One estimator at its usual settings. Its refusal must not take the verdict with it."""
-    experiment = Experiment(economy, (sv.estimator(method, method),), _DESIGN)
+    economy, method = experiment.economy, experiment.estimators[0].label
     name, command = experiment.names[method], experiment.command()
     try:
         solve_ahead(visit, economy, {}, command)
@@ -177,15 +249,17 @@ def _trial(visit: Visit, economy: sv.Economy, method: str) -> Part:
     misses = (impact["median"] - impact["truth"]).abs() / peaks[impact.index]
     worst = impact.loc[misses.fillna(0).idxmax()]
     written = Units.of(economy, [worst["variable"]]).amount
+    fixed = is_imposed(impact["lower_95"], impact["upper_95"])[worst.name]
+    estimate = "zero by assumption" if fixed else written(worst["median"])
     return Chart(
         name="trial",
-        title=f"What {name} finds, at its usual settings",
+        title=f"What {name} finds for {the_shock(economy.shocks[0])}, at its usual settings",
         sentence=(
             f"On impact the median estimate is furthest off for {spoken(worst['variable'])}: "
-            f"{written(worst['median'])}, against a true {written(worst['truth'])}."
+            f"{estimate}, against a true {written(worst['truth'])}."
         ),
         figure=Figure(panels, units.horizon, units.level, min(len(panels), 4)),
         table=table,
         code=experiment.script("table = study.summary()"),
-        footnote=experiment.footnote(summary),
+        footnote=f"{experiment.footnote(summary)} {cumulation(economy, variables)}",
     )

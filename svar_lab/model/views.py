@@ -23,7 +23,7 @@ from svar_lab.model.family import economy_code, family_of, keywords
 from svar_lab.model.texts import DISCARD_DRAFT, DRAFT, FORGET, INBOX, MODEL, OWN, held
 from svar_lab.model.verdict import no_solution
 from svar_lab.scripts import script
-from svar_lab.wording import Units, a_shock, figures, spoken
+from svar_lab.wording import Units, a_shock, cumulation, figures, spoken
 
 HORIZON = 40
 FIRST_SHOWN = 6
@@ -77,7 +77,7 @@ def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
             f"table = economy.irf({HORIZON}).xs({shock!r}, axis='columns', level='shock')",
             "table = table.reset_index(allow_duplicates=True)",
         ),
-        footnote="Deviations from the steady state, to first order.",
+        footnote=f"Deviations from the steady state, to first order. {cumulation(economy, shown)}",
     )
     return [chart]
 

@@ -12,6 +12,7 @@ import svar_core as sv
 from svar_core.analysis.diagnostics import Diagnostics
 from svar_core.analysis.response_units import describe_response, units_of_response
 from svar_core.analysis.results import TABLES
+from svar_core.data.choices import AUTO
 from svar_core.data.periods import frequency_of
 from svar_core.text import listed
 from svar_lab.data.desk import Desk
@@ -115,7 +116,8 @@ def offer_cumulation(visit: Visit, desk: Desk, variable: str | None) -> None:
     for number, one in desk.variables.formulas.items():
         if one.name == variable and (one.difference or one.cumulate == "yes"):
             key = f"{desk.keys}v.{number}.cumulate"
-            changes = {"Cumulated": {key: "yes"}, "Not cumulated": {key: "no"}}
+            summed = AUTO if one.difference else "yes"
+            changes = {"Cumulated": {key: summed}, "Not cumulated": {key: "no"}}
             pressed = "Cumulated" if one.series.difference else "Not cumulated"
             visit.toolbar.buttons("Cumulation", changes, [pressed])
 

@@ -111,9 +111,9 @@ class _Editor:
         if len(fields["add"]) > 1:
             form.remark(f"{self.keys}series", f"Added up: {' + '.join(fields['add'])}.")
         fields |= {name: self._terms(name, getattr(usual, name)) for name in ("times", "subtract")}
-        for name, words in _SEVERAL.items():
-            if len(fields[name]) > 1:
-                form.remark(self.keys + name, f"{words} {listed(fields[name])}.")
+        for term, words in _SEVERAL.items():
+            if len(fields[term]) > 1:
+                form.remark(self.keys + term, f"{words} {listed(fields[term])}.")
         fields |= {name: self._option(name) for name in ("scale", "detrend")}
         explanation = "Removes a mean that shifts at each of these periods, such as 1974Q1,1997Q1."
         breaks = Words(name="breaks", label="Mean breaks", explanation=explanation)

@@ -12,7 +12,7 @@ from svar_core.experiments.sweep import PointResult, SweepPlan, sweepable
 from svar_core.options import Integer, Number, Option
 from svar_core.text import listed
 from svar_lab.compare.field import without
-from svar_lab.compare.measures import Criterion, notify_once, rows_of_variable
+from svar_lab.compare.measures import Criterion, imposed_remark, notify_once, rows_of_variable
 from svar_lab.experiment import Experiment, Grid
 from svar_lab.grids import grid_over
 from svar_lab.kit import NothingToShowError, Visit
@@ -124,16 +124,19 @@ def run_sweep(
     measure, where = criterion.measure, list(over)
     scores = pd.DataFrame(columns=[*where, "estimator", "variable", measure, f"{measure}_se"])
     winners = pd.DataFrame(columns=[*where, "best", "value", "contenders", "winner"])
+    imposed = ""
     if visit.progress is None or any("scores" in one.tables for one in result.results):
         rows = rows_of_variable(visit, experiment, result.scores, criterion.variable)
-        scores = rows[rows["horizon"] == criterion.horizon][scores.columns].dropna(subset=measure)
+        rows = rows[rows["horizon"] == criterion.horizon]
+        scores = rows[scores.columns].dropna(subset=measure)
+        imposed = "" if criterion.is_about_the_shock else imposed_remark(rows, experiment)
         winners = _winners(visit, job, result, criterion).dropna(subset="value")
         if scores.empty and visit.progress is None:
             raise NothingToShowError(
                 "The true response is zero here, so no sign is wrong. Choose another horizon."
             )
     footnote = _footnote(experiment, summarise(result) if len(scores) else None, where)
-    return Swept(experiment, tuple(axes), scores, winners, footnote, criterion.keep)
+    return Swept(experiment, tuple(axes), scores, winners, footnote + imposed, criterion.keep)
 
 
 def _winners(visit: Visit, job: SweepPlan, result: sv.Sweep, criterion: Criterion) -> pd.DataFrame:

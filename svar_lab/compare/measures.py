@@ -156,7 +156,8 @@ def rows_of_variable(
 
 def imposed_remark(scores: pd.DataFrame, experiment: Experiment) -> str:
     """Of one response's scores: whose estimate has no spread because it is not estimated."""
-    fixed = [experiment.names[label] for label in scores["estimator"][is_imposed(scores["sd"])]]
+    labels = scores["estimator"][is_imposed(scores["sd"])].unique()
+    fixed = [experiment.names[label] for label in labels]
     return f" The impact is zero by assumption for {listed(fixed)}." if fixed else ""
 
 

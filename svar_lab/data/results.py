@@ -230,8 +230,8 @@ def _long_run(sheet: _Sheet, shock: str) -> Part:
     return Table(
         title=f"Long-run effects of {shock_in_words(shock)}",
         sentence=(
-            "Each is the sum of a series' responses. For a difference (Δ), that is where the "
-            "level settles; a series in levels returns to its path." + imposed
+            "Each is a series' responses, cumulated for ever. For a difference (Δ), that is "
+            f"where the level settles; a series in levels returns to its path.{imposed}"
         ),
         footnote=sheet.footnote,
         **card,
@@ -307,6 +307,7 @@ def _correlations(sheet: _Sheet) -> Part:
         for place, (label, own) in enumerate(by_estimator(rows))
     ]
     overall, *conditional = rows["shock"].unique()
+    alone = shock if (shock := sheet.shock()) in conditional else conditional[0]
 
     def spread(shock: str) -> str:
         values = rows[rows["shock"] == shock].set_index("estimator")["correlation"].dropna()
@@ -319,7 +320,7 @@ def _correlations(sheet: _Sheet) -> Part:
     return Chart(
         title=f"Correlation of {pair}, shock by shock",
         sentence=(
-            f"With {shock_in_words(conditional[0])} alone it would be {spread(conditional[0])}. "
+            f"With {shock_in_words(alone)} alone it would be {spread(alone)}. "
             f"In the data it is {spread(overall)}."
         ),
         figure=Figure([panel], "The only shock at work", "Correlation"),
@@ -367,7 +368,7 @@ def _history(sheet: _Sheet) -> Part:
     units, widest, first = (
         units_of(sheet.analysis, variable),
         total.abs().idxmax(),
-        moved.columns[0],
+        shock if (shock := sheet.shock()) in moved else moved.columns[0],
     )
     summed = column == "level" and is_cumulated(sheet.analysis, str(variable))
     subject = f"{'cumulated ' * summed}{variable}" + " as it enters the VAR" * (column == "series")

@@ -12,6 +12,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS, US_TABLE
+from svar_core.analysis.response_units import describe_response, with_units
 from svar_core.analysis.results import TABLES
 from svar_core.analysis.study_file import study_bytes
 from svar_core.data import US_CREDIT
@@ -56,12 +57,18 @@ def about(results: Reportable) -> pd.DataFrame:
         ("Made with", f"SVAR Lab {sv.__version__}"),
         *(("Data", US_CREDIT if name == US_TABLE else name) for name in analysis.tables),
         *(("Variable", f"{one.name} = {one.describe()}") for one in analysis.recipe.formulas),
+        *(("Responses", describe_response(one)) for one in analysis.recipe.formulas if one.keep),
         *(("Estimator", _specification(one)) for one in analysis.estimators),
         ("Bands", bands),
         ("Shock size", size),
         *(("Note", note) for note in results.notes),
     ]
     return pd.DataFrame(rows, columns=["item", "value"])
+
+
+def _table(results: Reportable, name: str) -> pd.DataFrame:
+    table = results.table(name)
+    return with_units(table, results.analysis.recipe) if name == "responses" else table
 
 
 def _specification(one: sv.Estimator) -> str:
@@ -89,7 +96,7 @@ def to_workbook(results: Reportable) -> bytes:
         text.data_type = "s"
         return text
 
-    tables = {"About": about(results)} | {TABLES[name]: results.table(name) for name in TABLES}
+    tables = {"About": about(results)} | {TABLES[name]: _table(results, name) for name in TABLES}
     for title, table in tables.items():
         if len(table) >= _EXCEL_ROWS:
             raise sv.LimitError(f"{title} has more rows than a sheet can hold. Export CSV instead.")
@@ -108,7 +115,7 @@ def to_workbook(results: Reportable) -> bytes:
 
 
 def to_csv_zip(results: Reportable) -> bytes:
-    tables = {"about": about(results)} | {name: results.table(name) for name in TABLES}
+    tables = {"about": about(results)} | {name: _table(results, name) for name in TABLES}
     file = io.BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for name, table in tables.items():
@@ -123,7 +130,7 @@ def to_document(results: Reportable, digits: int = 3) -> str:
     ]
     parts = [_PREAMBLE, r"\begin{description}", *items, r"\end{description}"]
     for name, title in TABLES.items():
-        if len(table := results.table(name)):
+        if len(table := _table(results, name)):
             parts += ["", rf"\section*{{{title}}}", to_latex(table, digits, long=True)]
     return "\n".join([*parts, r"\end{document}", ""])
 

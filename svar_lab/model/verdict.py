@@ -237,7 +237,8 @@ def _trial(visit: Visit, experiment: Experiment) -> Part:
         summary = visit.run(experiment.plan(), summarise, "response", command=command, partial=True)
         table = summary.table()
     except (sv.SvarError, NothingToShowError) as error:
-        return Text(f"{name} gives no estimate here", str(error))
+        reason = str(error).replace("`", "")
+        return Text(f"{name} gives no estimate here", f"{reason} Compare offers all its options.")
     variables = list(table["variable"].unique())
     units = Units.of(economy, variables)
     panels = [

@@ -33,7 +33,7 @@ def test_it_opens_on_a_finished_chart_that_fits_beside_its_sliders(dashboard):
 def test_the_address_holds_the_state_and_errors_stay_beside_their_control(dashboard):
     dashboard.open("?draws=50&lags=500")
     assert "Lag length must be a whole number from 1 to 48" in dashboard.text("#messages")
-    dashboard.type("Variance ratio", "1").click("AIC").click("Bias")
+    dashboard.type("Variance ratio", "1").click("AIC").click("Error")
     assert dashboard.text("#messages") == ""
     state = {"v": "1", "variance_ratio": "1", "draws": "50", "lags": "aic", "show": "bias"}
     assert dashboard.link == state

@@ -1,5 +1,7 @@
 """What the pages say far from the papers: a monetary VAR, and a model's monetary shock."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -41,6 +43,19 @@ def test_a_cumulated_growth_rate_is_called_so_and_can_be_shown_as_it_is(monetary
     np.testing.assert_allclose(plain.table["estimate"].cumsum(), summed.table["estimate"])
     assert set(summed.table["cumulated"]) == {"yes"}
     pd.testing.assert_frame_equal(run_code(plain), plain.table.reset_index(drop=True))
+
+
+def test_exports_say_what_is_cumulated(monetary):
+    sheets = pd.read_excel(io.BytesIO(monetary.download("Excel workbook")), None, engine="openpyxl")
+    marks = sheets["Responses"].groupby("variable")[["cumulated", "units"]].first()
+    assert list(marks.loc["inflation"]) == ["yes", "percent"]
+    assert list(marks.loc["rate"]) == ["no", "own units"]
+    assert sheets["About"]["value"].str.contains("inflation are cumulated").any()
+
+
+@pytest.mark.parametrize("show", ["correlations", "history"])
+def test_every_sentence_reads_the_selected_shock(monetary, show):
+    assert "the rate shock" in monetary.set(RATE_SHOCK).ask(result=show).cards[0].sentence
 
 
 def test_an_imposed_zero_is_no_finding(monetary):

@@ -109,6 +109,7 @@ def test_the_controls_rebuild_each_example(client, name):
     expected = sv.analyse(sv.Analysis.of_example(name, bands="none")).responses
     shown = numbers(client.ask({"source": name, "bands": "none", "show.variable": "all"}))
     expected = expected[expected["shock"] == expected["shock"][0]]
+    shown = shown.drop(columns=["cumulated", "units"])
     pd.testing.assert_frame_equal(shown, expected.reset_index(drop=True))
 
 

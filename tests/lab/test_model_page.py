@@ -75,9 +75,9 @@ def test_it_opens_on_the_rbc_model_whose_truth_is_the_built_in_one(page):
     ("state", "expected"),
     [
         ({"source": "news"}, "No VAR recovers the news shock exactly"),
-        ({"source": "news", "model.at_once": 0.9}, "a VAR finds the news shock"),
+        ({"source": "news", "model.at_once": 0.9}, "Long-run (OLS) finds the news shock"),
         ({"source": "new_keynesian", "model.phi_pi": 0.5}, "indeterminate"),
-        ({"model-shock": "labour_tax"}, "A long-run restriction would not find"),
+        ({"model-shock": "labour_tax"}, "Long-run (OLS) would not find"),
         ({"model-observables": "productivity,hours,tax"}, "More observables than shocks"),
         ({"model-differenced": "productivity,hours"}, "differencing the stationary hours"),
     ],

@@ -32,6 +32,23 @@ def matrix(
     )
 
 
+def in_rows(responses: pd.DataFrame, name: str) -> pd.DataFrame:
+    """A table of `by_step`, with a row for each variable, shock and horizon."""
+    return responses.unstack().rename(name).reset_index()
+
+
+def spans(frame: pd.DataFrame) -> pd.DataFrame:
+    """A row for each series: its first and last period, and its count, mean and sd."""
+    columns = {
+        "first": frame.apply(pd.Series.first_valid_index),
+        "last": frame.apply(pd.Series.last_valid_index),
+        "count": frame.count(),
+        "mean": frame.mean(),
+        "sd": frame.std(),
+    }
+    return pd.DataFrame(columns).rename_axis("series").reset_index()
+
+
 def dropped(counts: Mapping[str, int], by: str) -> pd.Series:
     """A result's `dropped`: how many of its draws each estimator or method lost."""
     return pd.Series(counts, dtype="int64", name="dropped").rename_axis(by)

@@ -13,6 +13,7 @@ from svar_core.arrays import Floats, Ints
 from svar_core.errors import OptionError, unknown_name
 from svar_core.identification.method import Estimator
 from svar_core.options import Choice, Integer, Number, Slider
+from svar_core.sealing import Registry
 
 Sampler = Literal["residual", "wild", "block", "kilian", "posterior", "formula"]
 
@@ -90,62 +91,60 @@ class BandMethod:
         return f"{estimator.name} has no {self.name!r} band: {reason}. Use 'percentile'."
 
 
-BAND_METHODS: Mapping[str, BandMethod] = {
-    method.name: method
-    for method in (
-        BandMethod(
-            "percentile",
-            "Percentile",
-            "Resamples the fitted errors, estimates again, and takes the middle of the estimates.",
-            "residual",
-        ),
-        BandMethod(
-            "sd",
-            "Standard deviation",
-            "The estimate plus and minus a normal quantile times the bootstrap's spread.",
-            "residual",
-            "sd",
-        ),
-        BandMethod(
-            "hall",
-            "Hall",
-            "The percentile band mirrored in the estimate, to undo a bias the bootstrap repeats.",
-            "residual",
-            "hall",
-        ),
-        BandMethod(
-            "kilian",
-            "Kilian's bias-corrected",
-            "A first bootstrap measures the bias of the VAR's coefficients; a second corrects it.",
-            "kilian",
-        ),
-        BandMethod(
-            "wild",
-            "Wild",
-            "Leaves each error in its place with a random sign and weight, so volatility may vary.",
-            "wild",
-        ),
-        BandMethod(
-            "block",
-            "Moving-block",
-            "Resamples runs of errors, which keeps clusters of volatility.",
-            "block",
-        ),
-        BandMethod(
-            "posterior",
-            "Flat-prior posterior",
-            "The middle of exact draws from the VAR's posterior under a flat prior.",
-            "posterior",
-        ),
-        BandMethod(
-            "newey",
-            "Newey's standard errors",
-            "A formula that allows for the shock having been estimated in a first step.",
-            "formula",
-            "sd",
-        ),
-    )
-}
+_ALL = (
+    BandMethod(
+        "percentile",
+        "Percentile",
+        "Resamples the fitted errors, estimates again, and takes the middle of the estimates.",
+        "residual",
+    ),
+    BandMethod(
+        "sd",
+        "Standard deviation",
+        "The estimate plus and minus a normal quantile times the bootstrap's spread.",
+        "residual",
+        "sd",
+    ),
+    BandMethod(
+        "hall",
+        "Hall",
+        "The percentile band mirrored in the estimate, to undo a bias the bootstrap repeats.",
+        "residual",
+        "hall",
+    ),
+    BandMethod(
+        "kilian",
+        "Kilian's bias-corrected",
+        "A first bootstrap measures the bias of the VAR's coefficients; a second corrects it.",
+        "kilian",
+    ),
+    BandMethod(
+        "wild",
+        "Wild",
+        "Leaves each error in its place with a random sign and weight, so volatility may vary.",
+        "wild",
+    ),
+    BandMethod(
+        "block",
+        "Moving-block",
+        "Resamples runs of errors, which keeps clusters of volatility.",
+        "block",
+    ),
+    BandMethod(
+        "posterior",
+        "Flat-prior posterior",
+        "The middle of exact draws from the VAR's posterior under a flat prior.",
+        "posterior",
+    ),
+    BandMethod(
+        "newey",
+        "Newey's standard errors",
+        "A formula that allows for the shock having been estimated in a first step.",
+        "formula",
+        "sd",
+    ),
+)
+BAND_METHODS: Mapping[str, BandMethod] = Registry({method.name: method for method in _ALL})
 
 
 def band_method(name: str, estimator: Estimator, option: str = "method") -> BandMethod:

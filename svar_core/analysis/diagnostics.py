@@ -10,12 +10,14 @@ from svar_core.reduced_form import companion
 from svar_core.reduced_form.least_squares import log_determinants
 from svar_core.reduced_form.specification import CRITERIA, MAX_LAGS, lag_criterion
 from svar_core.reduced_form.varma import Varma
+from svar_core.sealing import sealed
 
 _SIGNIFICANCE = 0.05
 _NEAR_UNIT_ROOT = 0.98
 _LAGS_BEYOND_THE_MODEL = (4, 8, 12)
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnostic:
     title: str
@@ -28,6 +30,7 @@ class Diagnostic:
         return f"{self.title}: {self.reading}"
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnostics:
     lag_criteria: Diagnostic
@@ -40,6 +43,11 @@ class Diagnostics:
 
     def __repr__(self) -> str:
         return "\n".join(map(repr, self.checks))
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each check, with its verdict ("fine" or "look") and its reading."""
+        rows = [(one.title, "fine" if one.passed else "look", one.reading) for one in self.checks]
+        return pd.DataFrame(rows, columns=["check", "verdict", "reading"])
 
 
 def diagnose(form: Varma, max_lags: int | None, with_moving_average: bool) -> Diagnostics:

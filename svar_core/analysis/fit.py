@@ -35,9 +35,11 @@ from svar_core.reduced_form import companion
 from svar_core.reduced_form.sources import Population, Sample, Source
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Progress, run
+from svar_core.sealing import sealed
 from svar_core.series import variables_of
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """An identified model of one sample, or of an economy's population moments.
@@ -110,6 +112,10 @@ class Fit:
         responses = respond(HORIZON.check(horizon), self._identified)
         scaled = per_unit_impact(responses, responses[:, 0], self.variables, unit)
         return labels.by_step(scaled[0], self.variables, self.shock_names)
+
+    def summary(self, horizon: int = 40, unit: str | None = None) -> pd.DataFrame:
+        """The responses: a row for each variable, shock and horizon, with its estimate."""
+        return labels.in_rows(self.irf(horizon, unit=unit), "estimate")
 
     def fevd(self, horizon: int = 40) -> pd.DataFrame:
         """Each identified shock's share of forecast-error variance, laid out like `irf`."""

@@ -15,6 +15,7 @@ from svar_core.analysis.fit import Fit
 from svar_core.analysis.scaling import per_unit_impact
 from svar_core.errors import SvarError, unknown_name
 from svar_core.lazy import cached_property
+from svar_core.sealing import sealed
 from svar_core.series import LEVEL
 
 TABLES: Mapping[str, str] = {
@@ -32,6 +33,7 @@ TABLES: Mapping[str, str] = {
 _BANDED = ["variable", "shock", "horizon", "estimate", "lower", "upper"]
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class AnalysisResults:
     """`fits`, `bands` and `problems` are by estimator label. Tables are made when first read.
@@ -52,7 +54,7 @@ class AnalysisResults:
 
     def summary(self) -> pd.DataFrame:
         """The `responses`: a row for each estimator, variable, shock and horizon."""
-        return self.responses.copy()
+        return self.responses
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the tables that the repr lists."""
@@ -170,13 +172,7 @@ class AnalysisResults:
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
         columns = ["check", "verdict", "reading"]
-
-        def rows(label: str, _: Fit) -> pd.DataFrame:
-            checks = self.checks[label].checks
-            cells = [(one.title, "fine" if one.passed else "look", one.reading) for one in checks]
-            return pd.DataFrame(cells, columns=columns)
-
-        return self._stacked(rows, columns)
+        return self._stacked(lambda label, _: self.checks[label].summary(), columns)
 
     @cached_property
     def data(self) -> pd.DataFrame:

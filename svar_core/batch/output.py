@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from svar_core.errors import OptionError, unknown_name
+from svar_core.sealing import sealed
 from svar_core.text import FORMULA
 
 RECORD_VERSION = 2
@@ -26,6 +27,7 @@ _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
+@sealed
 @dataclass(frozen=True)
 class BatchResults:
     """What `run_batch` wrote."""

@@ -10,6 +10,7 @@ import pandas as pd
 from svar_core.data.preparing import Prepared, prepare
 from svar_core.data.recipes import Formula, Recipe
 from svar_core.errors import DataError, unknown_name
+from svar_core.sealing import Registry, sealed
 
 US_CREDIT = (
     "US government series, in the public domain, from the Bureau of Labor Statistics (BLS), the "
@@ -18,19 +19,21 @@ US_CREDIT = (
     "puremacro 5.7.1. Names in lower case: the vintage of 15 December 2009, 1959Q1 to 2009Q3, as "
     "carried by statsmodels (macrodata)."
 )
-US_SERIES: Mapping[str, str] = {
-    "OPHNFB": "Output per hour, nonfarm business, index (BLS)",
-    "HOANBS": "Hours of all persons, nonfarm business, index (BLS)",
-    "CNP16OV": "Civilian noninstitutional population, thousands (BLS); 2025Q4 lacks October",
-    "GDPC1": "Real GDP, billions of chained 2017 dollars (BEA)",
-    "UNRATE": "Unemployment rate, percent (BLS); 2025Q4 lacks October",
-    "PCEC_GDP": "Nominal consumption over nominal GDP, 1966Q1 = 100, to 2004Q4 (from BEA series)",
-    "realgdp": "Real GDP, billions of chained 2005 dollars (BEA)",
-    "realcons": "Real personal consumption, billions of chained 2005 dollars (BEA)",
-    "realinv": "Real gross private investment, billions of chained 2005 dollars (BEA)",
-    "cpi": "Consumer price index, end of quarter, 1982-84 = 100 (BLS)",
-    "tbilrate": "Three-month Treasury bill rate, percent (Federal Reserve Board)",
-}
+US_SERIES: Mapping[str, str] = Registry(
+    {
+        "OPHNFB": "Output per hour, nonfarm business, index (BLS)",
+        "HOANBS": "Hours of all persons, nonfarm business, index (BLS)",
+        "CNP16OV": "Civilian noninstitutional population, thousands (BLS); 2025Q4 lacks October",
+        "GDPC1": "Real GDP, billions of chained 2017 dollars (BEA)",
+        "UNRATE": "Unemployment rate, percent (BLS); 2025Q4 lacks October",
+        "PCEC_GDP": "Nominal consumption over nominal GDP, 1966Q1 = 100, to 2004Q4 (from BEA data)",
+        "realgdp": "Real GDP, billions of chained 2005 dollars (BEA)",
+        "realcons": "Real personal consumption, billions of chained 2005 dollars (BEA)",
+        "realinv": "Real gross private investment, billions of chained 2005 dollars (BEA)",
+        "cpi": "Consumer price index, end of quarter, 1982-84 = 100 (BLS)",
+        "tbilrate": "Three-month Treasury bill rate, percent (Federal Reserve Board)",
+    }
+)
 
 
 def us_data() -> pd.DataFrame:
@@ -40,6 +43,7 @@ def us_data() -> pd.DataFrame:
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q").rename(None))
 
 
+@sealed
 @dataclass(frozen=True)
 class Specification:
     """One line of an example's chart: `estimate(frame, estimator, cumulate=..., **options)`."""
@@ -49,6 +53,7 @@ class Specification:
     options: Mapping[str, Any] = field(default_factory=dict)
 
 
+@sealed
 @dataclass(frozen=True, kw_only=True)
 class Example:
     """One set of variables, and the estimators that are compared on it."""
@@ -196,7 +201,7 @@ _ALL = (
         bundled=False,
     ),
 )
-DATA_EXAMPLES: Mapping[str, Example] = {example.name: example for example in _ALL}
+DATA_EXAMPLES: Mapping[str, Example] = Registry({example.name: example for example in _ALL})
 
 
 def data_example(name: str) -> Example:

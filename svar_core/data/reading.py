@@ -18,12 +18,15 @@ from svar_core.data.periods import frequency_of
 from svar_core.data.table import frame_from
 from svar_core.data.text import confirm_code_page
 from svar_core.errors import DataError, OptionError, unknown_name
+from svar_core.labels import spans
+from svar_core.sealing import sealed
 
 _SEPARATED_BY = {"aligned": "two or more spaces", "bar": "vertical bars"}
 _ENOUGH_PERIODS = 8
 """A sheet with fewer is more likely a note or a summary than the data."""
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Reading:
     """A file's series, with an account of how they were read."""
@@ -50,6 +53,10 @@ class Reading:
             return f"{series:,} series, {counted(rows, 'row')} without dates."
         first, last = self.frame.index[[0, -1]]
         return f"{series:,} {self.frequency} series, {first} to {last} ({counted(rows, 'row')})."
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each series: its first and last period, count, mean and sd."""
+        return spans(self.frame)
 
     def __repr__(self) -> str:
         title = f"{self.name}: {self.headline}" if self.name else self.headline

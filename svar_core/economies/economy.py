@@ -16,6 +16,7 @@ from svar_core.errors import ModelError, unknown_name
 from svar_core.options import Integer, Names, Option, Settings, Slider, check_settings, defaults
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block
 from svar_core.runtime.jobs import digest
+from svar_core.sealing import sealed
 from svar_core.series import LEVEL, Series, forecast_error_shares, to_levels, variables_of
 
 HORIZON = Integer(
@@ -110,6 +111,7 @@ class Invertibility:
     explanation: str
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Economy:
     """A solved economy. Everything but `simulate` is exact.
@@ -206,6 +208,10 @@ class Economy:
         """True responses: a row a horizon, a column a (variable, shock)."""
         names = variables_of(self.series(variables))
         return labels.by_step(self.responses(horizon, names), names, self.shocks)
+
+    def summary(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
+        """The responses: a row for each variable, shock and horizon, with its truth."""
+        return labels.in_rows(self.irf(horizon, variables), "truth")
 
     def fevd(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
         """Each shock's true share of forecast-error variance, laid out like `irf`."""

@@ -6,26 +6,29 @@ from typing import Any
 from svar_core.economies import nk, rbc, toy
 from svar_core.economies.economy import Economy, EconomyFamily
 from svar_core.errors import OptionError, unknown_name
+from svar_core.sealing import Registry
 
-ECONOMIES: Mapping[str, EconomyFamily] = {
-    family.name: family
-    for family in (
-        rbc.RBC_CEV,
-        rbc.RBC_CEV_3,
-        rbc.RBC_CKM,
-        rbc.RBC_CKM_3,
-        rbc.RBC_KM_KP,
-        rbc.RBC_KM_CKM,
-        rbc.RBC_FEVE_GUAY,
-        rbc.RBC_FEVE_GUAY_3,
-        rbc.RBC_DRIFTING_HOURS,
-        toy.TOY_UNIT_ROOT,
-        toy.TOY_LOW_FREQUENCY,
-        toy.TOY_BUSINESS_CYCLE,
-        nk.NK_SMALL,
-        nk.NK_MEDIUM,
-    )
-}
+ECONOMIES: Mapping[str, EconomyFamily] = Registry(
+    {
+        family.name: family
+        for family in (
+            rbc.RBC_CEV,
+            rbc.RBC_CEV_3,
+            rbc.RBC_CKM,
+            rbc.RBC_CKM_3,
+            rbc.RBC_KM_KP,
+            rbc.RBC_KM_CKM,
+            rbc.RBC_FEVE_GUAY,
+            rbc.RBC_FEVE_GUAY_3,
+            rbc.RBC_DRIFTING_HOURS,
+            toy.TOY_UNIT_ROOT,
+            toy.TOY_LOW_FREQUENCY,
+            toy.TOY_BUSINESS_CYCLE,
+            nk.NK_SMALL,
+            nk.NK_MEDIUM,
+        )
+    }
+)
 
 
 def economy(name: str | Economy, /, **parameters: Any) -> Economy:

@@ -10,6 +10,7 @@ from svar_core.arrays import Bools, Floats
 from svar_core.errors import EstimationError
 from svar_core.experiments.statistics import Pairing
 from svar_core.lazy import cached_property
+from svar_core.sealing import sealed
 
 # A response that is zero by construction, in the truth and in every draw, counts as covered.
 _ROUNDING = 1e-12
@@ -20,6 +21,7 @@ def _covers(truth: Floats, lower: Floats, upper: Floats) -> Bools:
     return (lower - slack <= truth) & (truth <= upper + slack)
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class Tally:
     """One kind of band over a run of samples."""
@@ -41,6 +43,7 @@ class Tally:
         return cls(int(has_band.sum()), dropped, sums, edges)
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class CoveragePiece:
     estimates: Floats
@@ -48,6 +51,7 @@ class CoveragePiece:
     tallies: Mapping[str, Tally]
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Coverage:
     """How bands for the responses to the shock of interest fared."""

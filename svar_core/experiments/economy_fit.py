@@ -15,6 +15,7 @@ from svar_core.errors import DataError, EstimationError, OptionError, unknown_na
 from svar_core.experiments.likelihood import Observations, Surface
 from svar_core.options import Integer, Names, Number
 from svar_core.runtime.jobs import Progress, digest, run
+from svar_core.sealing import sealed
 
 STARTS = Integer(
     name="starts",
@@ -42,6 +43,7 @@ class _Search(NamedTuple):
     converged: bool
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class EconomyFit:
     """An economy whose parameters were estimated by maximum likelihood."""
@@ -63,7 +65,7 @@ class EconomyFit:
 
     def summary(self) -> pd.DataFrame:
         """A row a parameter: its estimate, standard error, calibration, and if it is at a bound."""
-        return self._table.copy()
+        return self._table
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,18 +8,21 @@ import pandas as pd
 
 from svar_core.arrays import Floats
 from svar_core.errors import OptionError, unknown_name
+from svar_core.sealing import Registry, sealed
 
-MEASURES: Mapping[str, str] = {
-    "bias": "Bias",
-    "sd": "Standard deviation",
-    "rmse": "RMSE",
-    "cumulated_bias": "Cumulated absolute bias",
-    "cumulated_sd": "Cumulated standard deviation",
-    "cumulated_rmse": "Cumulated RMSE",
-    "wrong_sign": "Chance of the wrong sign",
-    "correlation": "Correlation with the true shock",
-    "other_correlation": "Correlation with other shocks",
-}
+MEASURES: Mapping[str, str] = Registry(
+    {
+        "bias": "Bias",
+        "sd": "Standard deviation",
+        "rmse": "RMSE",
+        "cumulated_bias": "Cumulated absolute bias",
+        "cumulated_sd": "Cumulated standard deviation",
+        "cumulated_rmse": "Cumulated RMSE",
+        "wrong_sign": "Chance of the wrong sign",
+        "correlation": "Correlation with the true shock",
+        "other_correlation": "Correlation with other shocks",
+    }
+)
 """Each has a column `<name>_se`. Cumulated forms add up horizons 0 to the row's."""
 
 # A lead counts when it exceeds this many standard errors of the difference.
@@ -73,6 +76,7 @@ def correlation_scores(correlations: Floats) -> dict[str, float]:
     return scores
 
 
+@sealed
 @dataclass(frozen=True)
 class Verdict:
     """`contenders` are the best estimator and those too close to it to tell apart, best first."""

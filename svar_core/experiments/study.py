@@ -28,6 +28,7 @@ from svar_core.experiments.statistics import STATISTICS, Pairing, Statistic
 from svar_core.identification.method import Estimator
 from svar_core.lazy import cached_property
 from svar_core.runtime.pool import parallel_map
+from svar_core.sealing import sealed
 
 BAND_LEVELS = (38, 68, 95)
 _QUANTILES = {
@@ -38,6 +39,7 @@ _QUANTILES = {
 _VALUES_PER_TASK = 200_000
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """What one estimator gave in a run of draws."""
@@ -51,6 +53,7 @@ class Outcome:
         return self.usable & np.isfinite(self.values[statistic]).all(axis=0)
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """Every estimator's result on the same simulated samples."""

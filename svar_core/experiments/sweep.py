@@ -20,10 +20,12 @@ from svar_core.options import Option, Settings, one_or_several
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
+from svar_core.sealing import sealed
 
 Grid = Mapping[str, Iterable[Any]]
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class PointResult:
     """Only tables are kept of a point, so that memory does not grow with draws x points."""
@@ -43,6 +45,7 @@ class PointResult:
         return cls(tables, study.notes)
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep:
     """Its tables are a study's, with a column in front for each swept parameter."""

@@ -19,10 +19,12 @@ from svar_core.model_files.source import Source
 from svar_core.model_files.text import decode, read_bytes
 from svar_core.options import Names, Option, check_settings, defaults
 from svar_core.runtime.jobs import digest
+from svar_core.sealing import sealed
 
 _CHOICES = ("observables", "differenced", "cumulate", "shock", "logs", "percent")
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class ModelFile:
     """A model that has been read but not yet solved: what it has, to choose from."""
@@ -88,6 +90,11 @@ class ModelFile:
         """Solve it. Takes the choices of `family` and values of `options`, all by name."""
         choices = {name: settings.pop(name) for name in _CHOICES if name in settings}
         return self.family(**choices)(**settings)
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each of the `options`, with its label and the file's value."""
+        rows = [(one.name, one.label, one.default) for one in self.options]
+        return pd.DataFrame(rows, columns=["parameter", "label", "value"])
 
     def steady_state(self, /, **parameters: Any) -> pd.Series:
         """The level of each variable, in the file's units."""

@@ -13,6 +13,7 @@ from svar_core.replication.plots import Plot
 from svar_core.replication.runs import Run
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Job, digest
+from svar_core.sealing import sealed
 
 Finding = Plot | Comparison
 Results = Mapping[Any, Any]
@@ -21,6 +22,7 @@ Results = Mapping[Any, Any]
 _READING_COST = 0.2
 
 
+@sealed
 @dataclass(frozen=True)
 class Setup:
     """The experiment's central case, as an ordinary study that can be explored further."""
@@ -32,6 +34,7 @@ class Setup:
     """Keywords of `monte_carlo`: the design, and options shared by the estimators."""
 
 
+@sealed
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Experiment:
     name: str
@@ -64,6 +67,7 @@ class Paper:
     experiments: tuple[Experiment, ...] = field(repr=False)
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class Findings:
     """An experiment's result. It is empty until every piece is there."""

@@ -12,6 +12,7 @@ from svar_core.replication.comparisons import VERDICTS
 from svar_core.replication.experiment import Findings, Paper
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Progress, run
+from svar_core.sealing import Registry, sealed
 
 PAPER_NAMES = ("mertens", "cev", "kascha-mertens", "feve-guay", "ecb")
 
@@ -21,9 +22,11 @@ def papers() -> Mapping[str, Paper]:
     """The papers by name. They are loaded on demand, to keep `import svar_core` quick."""
     from svar_core.replication.papers import cev, ecb, feve_guay, kascha_mertens, mertens
 
-    return {one.PAPER.name: one.PAPER for one in (mertens, cev, kascha_mertens, feve_guay, ecb)}
+    modules = mertens, cev, kascha_mertens, feve_guay, ecb
+    return Registry({one.PAPER.name: one.PAPER for one in modules})
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Replication:
     """Papers' experiments, rerun and set beside what was published."""

@@ -20,6 +20,7 @@ from svar_core.reduced_form.posterior import Posterior
 from svar_core.replication.comparisons import Measured
 from svar_core.runtime.blocks import Stream, block_of
 from svar_core.runtime.jobs import Job, digest
+from svar_core.sealing import sealed
 
 QUICK_SAMPLES = 100
 _QUICK_SAMPLES_WITH_BANDS = 25
@@ -34,6 +35,7 @@ class Run(Protocol):
         """What the experiment gets to read."""
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class Simulation:
     """A Monte Carlo study. With `posterior`, it pools that many posterior draws of each sample."""
@@ -163,6 +165,7 @@ def select(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
     return table[chosen].reset_index(drop=True)
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class BandTrial:
     """A coverage experiment with percentile and standard-deviation bands, read as its summary."""
@@ -190,6 +193,7 @@ class BandTrial:
         return result.summary()
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class Call:
     """Work in one piece: `function(*arguments, seed)`, which must be a module-level function."""

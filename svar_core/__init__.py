@@ -37,6 +37,7 @@ from svar_core.errors import (
     LimitError,
     ModelError,
     OptionError,
+    RowOrderWarning,
     SvarError,
     UnusedOptionWarning,
 )
@@ -103,6 +104,7 @@ __all__ = [
     "Reading",
     "Recipe",
     "Replication",
+    "RowOrderWarning",
     "Study",
     "SvarError",
     "Sweep",

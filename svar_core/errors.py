@@ -1,7 +1,7 @@
 """Every refusal of the library. A message says what is wrong and what to do about it."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 
 
 class SvarError(Exception):
@@ -40,6 +40,10 @@ class UnusedOptionWarning(UserWarning):
     """An option that belongs to other estimators than the chosen ones, and so has no effect."""
 
 
+class RowOrderWarning(UserWarning):
+    """Rows without dates whose labels suggest that they were reversed, filtered or stacked."""
+
+
 def check_type(option: str, value: object, kind: type, advice: str) -> None:
     """Refuse an argument of the wrong class. The advice says how to get the right one."""
     if not isinstance(value, kind):
@@ -50,9 +54,24 @@ def check_type(option: str, value: object, kind: type, advice: str) -> None:
 def unknown_name(
     kind: str, name: object, known: Iterable[str], option: str | None = None
 ) -> OptionError:
-    """The refusal for a name that is not in `known`, with the nearest one as a hint."""
+    """The refusal for a name that is not in `known`, with a near miss as a hint."""
     names = list(known)
-    nearest = get_close_matches(str(name)[:100], names, n=1)
-    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    nearest = _near_miss(str(name)[:100], names)
+    hint = f" Did you mean {nearest!r}?" if nearest else ""
     shown = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
     return OptionError(f"Unknown {kind} {name!r:.100}.{hint} Choose from: {shown}.", option)
+
+
+def _near_miss(typed: str, names: Iterable[str]) -> str | None:
+    """A name that differs by a slip, its case or an ending. Letters in common are not enough."""
+    word, known = typed.lower(), {str(name).lower(): name for name in names}
+    for one in get_close_matches(word, known):
+        same_letters = sorted(word) == sorted(one)
+        if (
+            word in one
+            or one in word
+            or same_letters
+            or SequenceMatcher(a=word, b=one).ratio() >= 0.75
+        ):
+            return known[one]
+    return None

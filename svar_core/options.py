@@ -6,6 +6,7 @@ tables. `check` takes loose input, text included, and returns the value in its o
 """
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -29,6 +30,11 @@ class Slider(NamedTuple):
 def one_or_several(given: Any) -> list[Any]:
     """A list of what was given, alone or in any collection. Text counts as one."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def is_name(value: Any) -> bool:
+    """Whether its text can stand for a column or a period, as that of a number or a date can."""
+    return value is not None and not isinstance(value, bool | list | Mapping)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -203,13 +209,30 @@ class Names(Option):
             value = [part.strip() for part in value.split(",") if part.strip()]
         if not isinstance(value, Iterable):
             raise self.refusal(value)
-        names = tuple(map(str, value))
-        if len(set(names)) < len(names):
+        given = list(value)
+        names = tuple(map(str, given))
+        if len(set(names)) < len(names) or not all(map(is_name, given)):
             raise self.refusal(value)
         return names
 
     def to_text(self, value: Any) -> str:
         return ",".join(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Periods(Names):
+    """One period or several, kept as text until the data say what they mean."""
+
+    @property
+    def allowed(self) -> str:
+        return "a period or a list of distinct periods"
+
+    def check(self, value: Any) -> tuple[str, ...]:
+        if isinstance(value, str):
+            value = re.sub(r"([A-Za-z]{3}\.? \d\d?), ?(?=\d{4})", r"\1 ", value)  # May 1, 1984
+        elif is_name(value):
+            value = one_or_several(value)
+        return super().check(value)
 
 
 def check_settings(options: Iterable[Option], given: Settings, owner: str) -> dict[str, Any]:

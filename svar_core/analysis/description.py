@@ -15,8 +15,10 @@ from svar_core.analysis.band_methods import (
     LEVEL,
     check_draws,
 )
-from svar_core.data import Prepared, Reading, Recipe, columns_of, data_example, prepare, us_data
-from svar_core.data.frames import as_frame
+from svar_core.data import Prepared, Recipe, columns_of, data_example, prepare, us_data
+from svar_core.data.frames import named_tables, single_table, without_dates
+from svar_core.data.periods import frequency_of
+from svar_core.data.row_order import check_same_rows
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import DataError, LimitError, OptionError, unknown_name
 from svar_core.identification.method import Estimator
@@ -63,7 +65,7 @@ _MOST = {"tables": 100, "formulas": 200, "estimators": 50}
 class Analysis:
     """Everything that decides the results. Making one checks it and estimates nothing.
 
-    `tables` may be given as a frame or reading, or a list or dictionary of them, and `estimators`
+    `tables` may be given as a table or reading, or a list or dictionary of them, and `estimators`
     as names or configured estimators. `ANALYSIS_OPTIONS` describes the rest.
     """
 
@@ -178,40 +180,29 @@ class Analysis:
 
 
 def _named_frames(tables: Any) -> dict[str, pd.DataFrame]:
-    if isinstance(tables, pd.DataFrame | Reading):
-        tables = [tables]
-    if isinstance(tables, Mapping):
-        pairs = [(str(name), table) for name, table in tables.items()]
-    elif isinstance(tables, Sequence) and not isinstance(tables, str | bytes):
-        pairs = [
-            ((isinstance(table, Reading) and table.name) or str(number), table)
-            for number, table in enumerate(tables, 1)
-        ]
-    else:
-        raise DataError("tables must be frames or readings. To read a file, use read_file.")
-    if not pairs:
-        raise DataError("An analysis needs at least one table of data.")
     frames: dict[str, pd.DataFrame] = {}
-    for number, (name, table) in enumerate(pairs, 1):
-        label = f"{name} {number}" if name in frames else name
-        frames[label] = _own_copy(table.frame if isinstance(table, Reading) else table, label)
-    return frames
+    for number, (name, table) in enumerate(named_tables(tables), 1):
+        frames[f"{name} {number}" if name in frames else name] = single_table(table).by_period
+    if not frames:
+        raise DataError("An analysis needs at least one table of data.")
+    check_same_rows(
+        [(name, one.index) for name, one in frames.items() if frequency_of(one.index) is None]
+    )
+    return {name: _own_copy(frame, name) for name, frame in frames.items()}
 
 
-def _own_copy(table: Any, name: str) -> pd.DataFrame:
+def _own_copy(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     """Floats on periods or row numbers, which is all that a study file can hold."""
-    frame = as_frame(table)
     index = frame.index
     if isinstance(index, pd.DatetimeIndex):
-        raise DataError(f"Table {name!r} has timestamps. Give it periods, as with to_period('Q').")
+        raise DataError(
+            f"Table {name!r} has several rows a day. Average them first, as with resample('D')."
+        )
     try:
         values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
     except (TypeError, ValueError):
         raise DataError(
             f"Table {name!r} holds more than numbers. Drop its other columns."
         ) from None
-    if not isinstance(index, pd.PeriodIndex):
-        return pd.DataFrame(values, columns=frame.columns)
-    if index.hasnans or index.has_duplicates:
-        raise DataError(f"Table {name!r} has a missing or repeated period. Keep one row a period.")
-    return pd.DataFrame(values, index.rename(None), frame.columns).sort_index()
+    dates = index.rename(None) if isinstance(index, pd.PeriodIndex) else None
+    return without_dates(pd.DataFrame(values, dates, frame.columns))

@@ -1,14 +1,16 @@
 """Run one estimator on one data set."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.frames import Cumulate, check_independent, offer_of, sample_of
 from svar_core.data import Prepared
-from svar_core.data.frames import as_frame
+from svar_core.data.frames import single_table
 from svar_core.economies.economy import SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, OptionError
 from svar_core.identification.method import Estimator
@@ -33,6 +35,7 @@ def estimate(
 ) -> Fit:
     """Identify a shock in `data`: a table with a row a period and a column a variable.
 
+    Its dates may be in the index or in columns; the rows are sorted by them, and must have no gap.
     Given an economy in place of a table, it uses exact moments, which shows the bias that no
     amount of data removes; `sample_size` then serves only rules that choose lags or a bandwidth.
 
@@ -52,7 +55,7 @@ def estimate(
             raise OptionError(
                 "sample_size is for an economy. Slice the data instead.", "sample_size"
             )
-        frame = as_frame(data)
+        frame, chosen = _labelled(data, chosen)
         if isinstance(data, Prepared) and isinstance(cumulate, tuple) and not cumulate:
             cumulate = data.cumulate
         offer = offer_of(frame, cumulate)
@@ -63,6 +66,21 @@ def estimate(
     if not structural.usable[0]:
         raise _why_unusable(chosen, structural)
     return Fit(chosen, source, structural, _name_shocks(shock_names, structural, source))
+
+
+def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Estimator]:
+    """The table under the row labels of the results, and the estimator with its breaks as such
+    labels, so that no resampled draw has a date to read.
+    """
+    table = single_table(data)
+    table.check_consecutive()
+    # Series that are picked from a wider frame give results that line up with its rows.
+    picked = isinstance(data, pd.DataFrame) and bool(estimator.settings.get("variables"))
+    frame = table.by_period if table.dated_by_columns and not picked else table.frame
+    if breaks := estimator.given.get("breaks"):
+        labels = table.labels_of(breaks, frame.index, "breaks")
+        estimator = replace(estimator, given={**estimator.given, "breaks": labels})
+    return frame, estimator
 
 
 def _name_shocks(given: Sequence[str], structural: Structural, source: Source) -> tuple[str, ...]:

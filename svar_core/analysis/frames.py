@@ -37,7 +37,6 @@ def offer_of(frame: pd.DataFrame, cumulate: Cumulate) -> Offer:
 
 def sample_of(frame: pd.DataFrame, offer: Offer, series: tuple[Series, ...]) -> Sample:
     """These series of the frame. Columns that are not used may hold anything."""
-    _check_periods(frame.index)
     used = tuple(offer.observed(one.variable) for one in series)
     values = np.column_stack([_numbers(frame[one.variable]) for one in used])
     return History(Offer(used, offer.usual), values[None], frame.index).sample(series)
@@ -65,8 +64,7 @@ def _numbers(column: pd.Series) -> np.ndarray:
     name = column.name
     if column.dtype.kind in "mMc" or isinstance(column.dtype, pd.PeriodDtype):
         raise DataError(
-            f"Column {name!r} holds {column.dtype} values, not real numbers. Dates belong in the "
-            "index."
+            f"Column {name!r} holds {column.dtype} values, not real numbers. Leave it out."
         )
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     if (bad := np.flatnonzero(~np.isfinite(values))).size:
@@ -80,30 +78,3 @@ def _numbers(column: pd.Series) -> np.ndarray:
     if size > _LARGEST_SCALE or 0 < size < _SMALLEST_SCALE:
         raise DataError(f"Column {name!r} has values of size {size:.0e}. Change its units.")
     return values
-
-
-def _check_periods(index: pd.Index) -> None:
-    """Lags mean nothing unless dated rows run from oldest to newest without a gap."""
-    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        return
-    if index.hasnans:
-        raise DataError(f"Row {np.flatnonzero(index.isna())[0] + 1} has no date.")
-    if index.has_duplicates:
-        raise DataError(f"Period {index[index.duplicated()][0]} appears twice. Keep one row of it.")
-    if not index.is_monotonic_increasing:
-        row = np.flatnonzero(index[1:] < index[:-1])[0]
-        raise DataError(
-            f"Rows must run from oldest to newest, but {index[row + 1]} follows {index[row]}. "
-            "Sort them with sort_index()."
-        )
-    if isinstance(index, pd.PeriodIndex):
-        # Daily data skip weekends and holidays by nature.
-        steps = np.diff(index.asi8) if index.freqstr[0] in "YQMW" else np.empty(0)
-    else:
-        months = np.diff(index.year * 12 + index.month)
-        steps = months if months.all() else np.empty(0)
-    if steps.size and (gaps := np.flatnonzero(steps > steps.min())).size:
-        raise DataError(
-            f"Periods are missing between {index[gaps[0]]} and {index[gaps[0] + 1]}. Fill them or "
-            "shorten the sample."
-        )

@@ -12,6 +12,7 @@ import pandas as pd
 
 from svar_core.analysis.description import ANALYSIS_OPTIONS, Analysis
 from svar_core.data import Recipe
+from svar_core.data.frames import without_dates
 from svar_core.data.limits import MAX_BYTES, check_bytes, check_table
 from svar_core.errors import DataError, OptionError, check_type
 from svar_core.identification.registry import estimator
@@ -58,6 +59,13 @@ def study_from_dict(content: object) -> Analysis:
         raise _damaged("its version is below 1, or two tables have one name")
     if any("label" in one.options for one in stored.estimators):
         raise _damaged("an estimator has 'label' among its options")
+    for options, given in (
+        (ANALYSIS_OPTIONS, stored.settings),
+        *((estimator(one.name).method.options, one.options) for one in stored.estimators),
+    ):
+        for option in options:
+            if isinstance(given.get(option.name), dict):  # Its keys would pass for a list of names.
+                raise option.refusal(given[option.name])
     return Analysis(
         tables,
         Recipe.from_dict(stored.recipe),
@@ -152,7 +160,8 @@ def _frame(table: "StoredTable") -> pd.DataFrame:
         index = pd.PeriodIndex.from_ordinals(table.periods, freq=table.frequency)
         if (np.diff(table.periods) <= 0).any() or index[0].year < 1 or index[-1].year > 9999:
             raise _damaged(f"the periods of {table.name!r:.60} are out of order or out of range")
-    return pd.DataFrame({name: np.array(one, float) for name, one in table.columns.items()}, index)
+    columns = {name: np.array(one, float) for name, one in table.columns.items()}
+    return without_dates(pd.DataFrame(columns, index))
 
 
 def _damaged(fault: str) -> DataError:

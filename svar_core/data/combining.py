@@ -1,20 +1,21 @@
 """Bring series of several files and frequencies onto one set of dates."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from svar_core.data.choices import FREQUENCIES, listing, quoted
+from svar_core.data.frames import named_tables, ordered_table, without_dates
 from svar_core.data.limits import check_table
 from svar_core.data.periods import frequency_of
-from svar_core.data.reading import Reading
+from svar_core.data.row_order import check_same_rows
 from svar_core.errors import DataError, unknown_name
 
-Table: TypeAlias = pd.DataFrame | Reading
-Tables: TypeAlias = Table | Sequence[Table] | Mapping[str, Table]
+Tables: TypeAlias = Any
+"""A table of any kind or a reading, or a list or dictionary of them."""
 
 _MONTHS_IN = {"monthly": 1, "quarterly": 3, "annual": 12}
 _LONGEST_CLOSURE = 7
@@ -45,23 +46,9 @@ def columns_of(tables: Tables) -> dict[str, pd.Series]:
 
     A name that an earlier table has taken gets its own table's name or number: "GDP (old.csv)".
     """
-    labelled: Iterable[tuple[object, Table]]
-    if isinstance(tables, pd.DataFrame | Reading):
-        labelled = [(1, tables)]
-    elif isinstance(tables, Mapping):
-        labelled = tables.items()
-    else:
-        labelled = (
-            (table.name or n if isinstance(table, Reading) else n, table)
-            for n, table in enumerate(tables, 1)
-        )
     columns: dict[str, pd.Series] = {}
-    for label, table in labelled:
-        frame = table.frame if isinstance(table, Reading) else table
-        if not isinstance(frame, pd.DataFrame):
-            raise DataError(f"Expected a DataFrame or a Reading, not {type(table).__name__}.")
-        for heading, values in frame.items():
-            name = str(heading)
+    for label, table in named_tables(tables):
+        for name, values in ordered_table(table).by_period.items():
             while name in columns:
                 name = f"{name} ({label})"
             columns[name] = values.rename(name)
@@ -76,7 +63,12 @@ def combine(
     Higher frequencies are averaged to `frequency`, by default the lowest among the columns. A week
     belongs to the period in which it ends. Nothing is interpolated.
     """
-    available = columns_of(tables)
+    return combine_columns(columns_of(tables), frequency, columns)
+
+
+def combine_columns(
+    available: Mapping[str, pd.Series], frequency: str | None, columns: Sequence[str] | None
+) -> Combined:
     for name in columns or ():
         if name not in available:
             raise unknown_name("series", name, available, "columns")
@@ -126,17 +118,12 @@ def combine(
 def _checked(values: pd.Series) -> pd.Series:
     name = quoted(values.name)
     if isinstance(values.index, pd.DatetimeIndex):
-        raise DataError(f"{name} has timestamps. Give it periods, as with frame.to_period('Q').")
+        raise DataError(
+            f"{name} has several rows a day. Average them first, as with resample('D')."
+        )
     if not pd.api.types.is_numeric_dtype(values) or not values.notna().any():
         raise DataError(f"{name} holds text or is empty. Leave it out.")
-    if not isinstance(values.index, pd.PeriodIndex):
-        return values.astype(float)
-    if values.index.hasnans:
-        raise DataError(f"{name} has a row without a date. Delete it or date it.")
-    if not values.index.is_unique:
-        twice = values.index[values.index.duplicated()][0]
-        raise DataError(f"{twice} appears twice for {name}. Delete one of the two rows.")
-    return values.astype(float).sort_index()
+    return values.astype(float)
 
 
 def _side_by_side(
@@ -146,9 +133,10 @@ def _side_by_side(
         undated = next(name for name, found in own.items() if found is None)
         raise DataError(
             f"{quoted(undated)} has no dates, so it cannot be matched with other periods. "
-            "Read its file with a first period, such as start='1980Q1'."
+            "Give its table dates, or read its file with a first period, such as start='1980Q1'."
         )
-    return pd.DataFrame({values.name: values.to_numpy() for values in chosen})
+    check_same_rows([(values.name, values.index) for values in chosen])
+    return without_dates(pd.DataFrame({values.name: values.to_numpy() for values in chosen}))
 
 
 def _average(values: pd.Series, code: str) -> tuple[pd.Series, list[Incomplete]]:

@@ -1,5 +1,6 @@
 """From a column of stamps to periods: what the column as a whole says its dates mean."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -77,14 +78,48 @@ def read_period(text: str, frequency: str | None, option: str) -> pd.Period:
     stamp = stamp_of(text.strip())
     if stamp and stamp.year >= 100:
         style = {"quarterly": "quarters", "monthly": "months"}.get(frequency or "")
-        iso_month = "-" in text and stamp.kind is Kind.NUMBERED
-        timeline = resolve({0: stamp}, Choices({"date_style": "months" if iso_month else style}))
-        if timeline.frequencies and not timeline.doubt:
+        if style == "quarters" and re.fullmatch(r"\d{4}-[2-4]", text.strip()):
+            style = None
+        elif "-" in text and stamp.kind is Kind.NUMBERED:
+            style = "months"
+        timeline = resolve({0: stamp}, Choices({"date_style": style}))
+        if timeline.doubt:
+            readings = " or ".join(timeline.doubt.candidates.values())
+            raise OptionError(
+                f"{quoted(text)} in {option} may be {readings}. Write it like 1959Q2, 1959-02 or "
+                "1959-02-01.",
+                option,
+            )
+        if timeline.frequencies:
             name = timeline.frequencies[0]
-            return period_index(timeline.days[name].values(), name)[0]
+            period = period_index(timeline.days[name].values(), name)[0]
+            # Among months, 1959.25 is April and not a whole quarter.
+            is_month = stamp.kind is Kind.DECIMAL and frequency == "monthly"
+            return period.asfreq("M", "start") if is_month else period
     raise OptionError(
         f"{option} must be a period such as 1959Q1, 1959-01 or 1959, not {quoted(text)}.", option
     )
+
+
+def ordinal_in(index: pd.PeriodIndex, text: str, option: str) -> int:
+    """The first of the index's periods that a typed one touches, or the last for `end`."""
+    code = index.freqstr.lstrip("0123456789").split("-")[0]
+    frequency = next((name for name in FREQUENCIES if FREQUENCIES[name] == code), None)
+    period = read_period(text, frequency, option)
+    if code in ("Q", "Y") and period.freqstr[0] == code:
+        return int(pd.Period(str(period), index.freq).ordinal)  # Fiscal years keep their names.
+    return int(period.asfreq(index.freq, "end" if option == "end" else "start").ordinal)
+
+
+def first_row_of(index: pd.PeriodIndex | pd.DatetimeIndex, text: str, option: str) -> int:
+    """The first row at or after a typed period; -1 if that lies before them all."""
+    if isinstance(index, pd.PeriodIndex):
+        rows, first = index.asi8, ordinal_in(index, text, option)
+    else:
+        rows, first = index.tz_localize(None), read_period(text, None, option).start_time
+        if clock := re.search(r"[T ]([01]?\d|2[0-3]):([0-5]\d)", text):
+            first += pd.Timedelta(hours=int(clock[1]), minutes=int(clock[2]))
+    return -1 if first < rows[0] else int(rows.searchsorted(first))
 
 
 def resolve(stamps: Stamps, choices: Choices) -> Timeline:
@@ -111,12 +146,12 @@ def resolve(stamps: Stamps, choices: Choices) -> Timeline:
     days = _days((r, s.year, s.first, s.second) for r, s in groups[Kind.DAY].items())
     if groups[Kind.SLASHED]:
         days |= _settle_slashed(groups[Kind.SLASHED], style, timeline)
-    if months and (len(days) < 3 or _spacing(days) not in ("daily", "weekly")):
+    if months and (len(days) < 3 or spacing(days.values()) not in ("daily", "weekly")):
         months, days = months | days, {}
     if months:
-        timeline.days[_spacing(months, finest="monthly")] |= months
+        timeline.days[spacing(months.values(), finest="monthly")] |= months
     if days:
-        timeline.days[_spacing(days)] |= days
+        timeline.days[spacing(days.values())] |= days
     return timeline
 
 
@@ -130,9 +165,9 @@ def _days(dates: Iterable[tuple[int, int, int, int]]) -> dict[int, int]:
     return days
 
 
-def _spacing(days: Mapping[int, int], finest: str = "daily") -> str:
+def spacing(days: Iterable[int], finest: str = "daily") -> str:
     """The frequency that calendar dates stand for. A few stray dates do not change it."""
-    distinct: Ints = np.unique(np.fromiter(days.values(), np.int64))
+    distinct: Ints = np.unique(np.fromiter(days, np.int64))
     if distinct.size < 2:
         return finest
     step = np.quantile(np.diff(distinct), 0.2, method="lower")
@@ -251,9 +286,9 @@ def _merit(days: dict[int, int]) -> tuple[int, bool]:
     if not days:
         return 0, False
     distinct = np.unique(list(days.values()))
-    even = Timeline({_spacing(days): days}).regularity > 0.7
+    even = Timeline({spacing(days.values()): days}).regularity > 0.7
     # Read the wrong way, monthly dates are twelve days of each January.
-    bunched = _spacing(days) == "daily" and np.diff(distinct).max(initial=0) > 300
+    bunched = spacing(days.values()) == "daily" and np.diff(distinct).max(initial=0) > 300
     return len(days), bool(even and not bunched)
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from svar_core.data.choices import counted, listing, quoted
-from svar_core.data.combining import Incomplete, Tables, columns_of, combine
-from svar_core.data.periods import frequency_of, read_period
+from svar_core.data.combining import Incomplete, Tables, columns_of, combine_columns
+from svar_core.data.frames import without_dates
+from svar_core.data.periods import frequency_of, ordinal_in
 from svar_core.data.recipes import TREND_DEGREES, Formula, Recipe
 from svar_core.errors import DataError, OptionError, check_type
 from svar_core.series import Series
@@ -41,13 +42,13 @@ class Prepared:
 
 
 def prepare(tables: Tables, recipe: Recipe) -> Prepared:
-    """Build the recipe's variables from one or several frames or readings.
+    """Build the recipe's variables from one or several tables or readings.
 
     A missing or impossible value inside the sample is refused, with its column and date.
     """
     check_type("recipe", recipe, Recipe, "Write sv.Recipe([...]) around the names or formulas.")
-    used = recipe.columns(columns_of(tables))
-    combined = combine(tables, frequency=recipe.frequency, columns=used)
+    available = columns_of(tables)
+    combined = combine_columns(available, recipe.frequency, recipe.columns(available))
     source = combined.frame
     if recipe.incomplete == "drop":
         for column, period, _ in combined.incomplete:
@@ -77,7 +78,8 @@ def prepare(tables: Tables, recipe: Recipe) -> Prepared:
         if flag.column in reach
         and source.index[max(rows.start - reach[flag.column], 0)] <= flag.period <= index[-1]
     )
-    return Prepared(frame, tuple(f.series for f in kept), recipe, tuple(notes), incomplete)
+    series = tuple(formula.series for formula in kept)
+    return Prepared(without_dates(frame), series, recipe, tuple(notes), incomplete)
 
 
 class _Builder:
@@ -161,8 +163,7 @@ def _row_of(index: pd.Index, text: str, option: str) -> int:
                 f"The data have no dates, so {option} must be an observation's number.", option
             )
         return int(text) - 1
-    period = read_period(text, frequency_of(index), option)
-    ordinal = period.asfreq(index.freq, "end" if option == "end" else "start").ordinal
+    ordinal = ordinal_in(index, text, option)
     if index.freqstr != "D":
         return int(ordinal - index.asi8[0])
     if option == "end":

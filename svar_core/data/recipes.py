@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from svar_core.data.choices import AUTO, FREQUENCIES, quoted
 from svar_core.errors import OptionError, unknown_name
-from svar_core.options import Choice, Flag, Number, Option, one_or_several
+from svar_core.options import Choice, Flag, Number, Option, is_name, one_or_several
 from svar_core.series import DIFFERENCE, LEVEL, Series
 
 RECIPE_VERSION = 1
@@ -82,7 +82,7 @@ class Formula:
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
-            raise OptionError("Every variable needs a name.", "name")
+            raise OptionError(f"Every variable needs a name, not {self.name!r:.60}.", "name")
         loose = {option.name: getattr(self, option.name) for option in FORMULA_OPTIONS}
         if isinstance(self.difference, bool):
             loose["difference"] = float(self.difference)
@@ -166,11 +166,17 @@ class Recipe:
             raise OptionError(f"Two variables are called {quoted(twice)}. Rename one.", "name")
         for bound in ("start", "end"):
             value = getattr(self, bound)
+            if value is not None and not is_name(value):
+                raise OptionError(
+                    f"{bound} must be a period such as 1959Q1, not {value!r:.60}.", bound
+                )
             object.__setattr__(self, bound, None if value in (None, "") else str(value))
         if self.frequency not in (None, *FREQUENCIES):
             raise unknown_name("frequency", self.frequency, FREQUENCIES, "frequency")
         if self.incomplete not in _INCOMPLETE:
-            raise unknown_name("treatment", self.incomplete, _INCOMPLETE, "incomplete")
+            raise unknown_name(
+                "treatment of incomplete periods", self.incomplete, _INCOMPLETE, "incomplete"
+            )
 
     def columns(self, available: Iterable[str] = ()) -> tuple[str, ...]:
         """The columns it needs. A formula serves where none of that name is `available`."""
@@ -201,7 +207,12 @@ class Recipe:
         if not isinstance(stored, Mapping):
             raise OptionError("A recipe must be a mapping with a list of formulas.", "recipe")
         given = {"formulas": (), **stored}
-        if (version := given.pop("version", RECIPE_VERSION)) != RECIPE_VERSION:
+        version = given.pop("version", RECIPE_VERSION)
+        if not isinstance(version, int | float):
+            raise OptionError(f"version must be a whole number, not {version!r:.20}.", "version")
+        if isinstance(given["formulas"], Mapping):
+            raise OptionError("formulas must be a list of formulas.", "formulas")
+        if version != RECIPE_VERSION:
             raise OptionError(
                 f"The recipe has version {version!r:.20}; this SVAR Lab reads {RECIPE_VERSION}. "
                 "Update SVAR Lab.",
@@ -228,7 +239,7 @@ def _formula(given: object) -> Formula:
         return Formula(given)
     if isinstance(given, Mapping):
         return Formula(**_known_fields(Formula, {"name": "", **given}))
-    raise OptionError(f"{given!r:.60} is not a formula.", "formulas")
+    raise OptionError(f"formulas must be names or formulas, not {given!r:.60}.", "formulas")
 
 
 def _known_fields(kind: type, given: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -241,11 +252,15 @@ def _known_fields(kind: type, given: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def _texts(given: object, option: str) -> tuple[str, ...]:
     """One name or several. Names may contain commas, so text is never split."""
-    if isinstance(given, Mapping):
-        raise OptionError(f"{option} must be a name or a list of names.", option)
-    if given is None or given == "":
+    if given is None or (isinstance(given, str) and not given):
         return ()
-    return tuple(map(str, one_or_several(given)))
+    texts = one_or_several(given)
+    if isinstance(given, Mapping) or not all(map(is_name, texts)):
+        kind = "period" if option == "breaks" else "name"
+        raise OptionError(
+            f"{option} must be a {kind} or a list of {kind}s, not {given!r:.60}.", option
+        )
+    return tuple(map(str, texts))
 
 
 def _stated(item: Formula | Recipe) -> dict[str, Any]:

@@ -67,6 +67,8 @@ _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _THOUSANDS_IN_EXPONENT_FORM = re.compile(r"[12]\.\d+[eE]\+0*3")
 _DIGITS = re.compile(rf"{_YEAR}(?:[.,](\d+)|(\d\d?)|(\d\d)(\d\d))?")
 _ISO = re.compile(rf"{_YEAR}[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?")
+# pandas writes a week as its first and last day.
+_SPAN = re.compile(rf"\d{{4}}-\d\d-\d\d/{_YEAR}-(\d\d)-(\d\d)")
 _SLASHED = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _NUMBERED = re.compile(rf"{_YEAR} ?[-:/_ (] ?(\d\d?)\)?|(\d\d?)[-/. ]{_YEAR}")
 _SHORT_QUARTER = re.compile(r"(\d\d):([1-4])")
@@ -153,7 +155,7 @@ def _from_number(text: str) -> Stamp | None:
 
 
 def _from_digits(text: str) -> Stamp | None:
-    if match := _ISO.fullmatch(text):
+    if match := _ISO.fullmatch(text) or _SPAN.fullmatch(text):
         return Stamp(Kind.DAY, int(match[1]), int(match[2]), int(match[3]))
     if match := _SLASHED.fullmatch(text):
         return Stamp(Kind.SLASHED, int(match[4]), int(match[1]), int(match[3]))

@@ -25,6 +25,7 @@ from svar_core.data.choices import (
     quoted,
 )
 from svar_core.data.columns import Table, combined_codes, is_counter, key_columns, value_columns
+from svar_core.data.frames import without_dates
 from svar_core.data.grid import Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import MAX_SERIES, check_table
@@ -67,7 +68,7 @@ def frame_from(grid: Grid, axis: Axis | None, file_stem: str, choices: Choices) 
     frame = pd.DataFrame(data.reshape(len(index), -1), index, made_distinct(names, choices))
     if empty := [quoted(name) for name in frame.columns[frame.count() == 0]]:
         choices.notes.append(f"Left out, as empty: {listing(empty)}.")
-    return frame.dropna(axis="columns", how="all")
+    return without_dates(frame.dropna(axis="columns", how="all"))
 
 
 def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> Table:

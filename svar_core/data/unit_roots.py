@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from svar_core.data.choices import quoted
-from svar_core.data.frames import as_frame
+from svar_core.data.frames import single_table
 from svar_core.errors import DataError
 
 _LEVEL = 0.05
@@ -35,6 +35,19 @@ def unit_root_test(values: pd.Series, trend: bool = False) -> UnitRootTest:
 
     Both allow a constant, and with `trend` a linear trend.
     """
+    frame = _consecutive(values)
+    if frame.shape[1] > 1:
+        raise DataError("unit_root_test takes one series. For a table, use unit_root_tests.")
+    return _test(frame.iloc[:, 0], trend)
+
+
+def _consecutive(data: Any) -> pd.DataFrame:
+    table = single_table(data)
+    table.check_consecutive()
+    return table.by_period
+
+
+def _test(values: pd.Series, trend: bool) -> UnitRootTest:
     from statsmodels.tsa.stattools import adfuller, kpss
 
     name = str(values.name)
@@ -79,7 +92,7 @@ def unit_root_test(values: pd.Series, trend: bool = False) -> UnitRootTest:
 
 def unit_root_tests(data: Any, trend: bool = False) -> pd.DataFrame:
     """A row for each column, with the fields of `UnitRootTest`."""
-    rows = [astuple(unit_root_test(values, trend)) for _, values in as_frame(data).items()]
+    rows = [astuple(_test(values, trend)) for _, values in _consecutive(data).items()]
     return pd.DataFrame(rows, columns=[f.name for f in fields(UnitRootTest)]).set_index("variable")
 
 

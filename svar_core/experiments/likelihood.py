@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 from svar_core.analysis.frames import check_independent, offer_of, sample_of
 from svar_core.arrays import Floats
 from svar_core.data import Prepared, frequency_of
-from svar_core.data.frames import as_frame
+from svar_core.data.frames import single_table
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.economies.kalman import kalman_likelihood
@@ -38,7 +38,9 @@ class Observations:
 
         Prepared data are brought into the economy's forms. A plain table must be in them already.
         """
-        frame = as_frame(data)
+        table = single_table(data)
+        table.check_consecutive()
+        frame = table.by_period
         matched = match(list(frame.columns), economy, mapping)
         names = sorted(matched, key=lambda name: matched[name] not in economy.variables)
         names = names[: len(economy.shocks)]

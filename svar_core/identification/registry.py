@@ -72,8 +72,12 @@ def estimators_sharing(
                 f"{label!r} is listed twice. Give one of them other options or another label.",
                 "estimators",
             )
-    used = {option.name for one in chosen for option in one.method.options}
+    used = dict.fromkeys(option.name for one in chosen for option in one.method.options)
     unused = {name: value for name, value in shared.items() if name not in used}
+    for name in unused:
+        if name not in ESTIMATOR_OPTIONS:
+            owners = " or ".join(dict.fromkeys(one.name for one in chosen))
+            raise unknown_name(f"option of {owners}", name, used, name)
     check_settings(ESTIMATOR_OPTIONS.values(), unused, "an estimator")
     for name in unused:
         message = f"{name} has no effect on {', '.join(labels)}, and is ignored."

@@ -7,7 +7,7 @@ import pandas as pd
 
 from svar_core.arrays import Floats, Ints
 from svar_core.errors import DataError, OptionError
-from svar_core.options import Choice, Flag, Integer, Names, Settings, Slider
+from svar_core.options import Choice, Flag, Integer, Periods, Settings, Slider
 
 CRITERIA = ("aic", "bic", "hq")
 
@@ -40,7 +40,7 @@ DETERMINISTIC = Choice(
     choices=(("constant", "Constant"), ("trend", "Constant and trend"), ("none", "None")),
     advanced=True,
 )
-BREAKS = Names(
+BREAKS = Periods(
     name="breaks",
     label="Breaks in the constant",
     explanation="The periods from which the constant takes a new value, such as 1973Q2.",

@@ -134,7 +134,7 @@ def spoiled(value):
         ("a", pd.concat([DATA, DATA[3:4]]), "2000Q4 appears twice for 'a'"),
         (Formula("x", ["a", "z"]), [DATA, made_up("z", "1980Q1")], "never cover the same"),
         (Formula("x", ["a", "z"]), [DATA, pd.DataFrame({"z": range(24)})], "'z' has no dates"),
-        ("a", DATA.to_timestamp(), "to_period"),
+        ("a", DATA.set_axis(pd.date_range("2000", periods=24, freq="h")), "several rows a day"),
     ],
 )
 def test_faults_are_named_by_column_and_date(formula, data, message):

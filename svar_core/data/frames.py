@@ -10,7 +10,7 @@ import pandas as pd
 
 from svar_core.data.choices import quoted
 from svar_core.data.periods import first_row_of
-from svar_core.data.row_dates import find_dates, is_part_of_a_date, may_hold_dates
+from svar_core.data.row_dates import find_dates, may_hold_dates, repeats_the_dates
 from svar_core.data.row_order import check_no_gaps, check_one_row_a_period, warn_of_odd_labels
 from svar_core.errors import DataError, OptionError
 
@@ -60,13 +60,15 @@ def ordered_table(data: Any) -> OrderedTable:
     if frame.empty:
         return OrderedTable(frame, None)
     index = frame.index
+    if index.dtype == object and all(isinstance(label, tuple) for label in index):
+        index = pd.MultiIndex.from_tuples(index)
     levels = [index.get_level_values(n) for n in range(index.nlevels)]
     dates = find_dates(levels)
     dropped: list[int] = []
     if dates is None or not dates.periods.is_unique:
         known = frame.attrs.get(_KNOWN_SERIES, ())
         columns = {
-            position: pd.Index(column)
+            position: pd.Index(column, tupleize_cols=False)
             for position, (name, column) in enumerate(frame.items())
             if name not in known and may_hold_dates(column) and _varies(column)
         }
@@ -74,7 +76,7 @@ def ordered_table(data: Any) -> OrderedTable:
             dropped = [
                 position
                 for line, (position, column) in enumerate(columns.items(), len(levels))
-                if line in dates.lines or is_part_of_a_date(column)
+                if line in dates.lines or repeats_the_dates(column, dates.periods)
             ]
             frame = frame.iloc[:, [n for n in range(frame.shape[1]) if n not in dropped]]
     check_one_row_a_period(frame, dates.periods if dates else None)
@@ -142,8 +144,8 @@ def _is_table(data: Any) -> bool:
         return all(map(pd.api.types.is_list_like, data.values()))
     if isinstance(data, list | tuple):
         return bool(data) and pd.api.types.is_list_like(data[0]) and not _is_table(data[0])
-    framed = any(hasattr(type(data), name) for name in ("columns", "column_names"))
-    return framed or isinstance(data, pd.Series | os.PathLike | str) or _holds_a_frame(data)
+    framed = any(hasattr(type(data), name) for name in ("columns", "column_names", "to_frame"))
+    return framed or isinstance(data, os.PathLike | str) or _holds_a_frame(data)
 
 
 def _to_pandas(data: Any) -> pd.DataFrame:

@@ -36,10 +36,16 @@ def may_hold_dates(column: pd.Series) -> bool:
         return True
     name = str(column.name)
     was_an_index = says(headings.COUNTER, name) and name.lower() not in ("x", "n")
-    return was_an_index or _is_headed(name) or is_part_of_a_date(column)
+    return (was_an_index and column.is_unique) or _is_headed(name) or _is_named_part(column)
 
 
-def is_part_of_a_date(line: pd.Series | pd.Index) -> bool:
+def repeats_the_dates(column: pd.Series, periods: pd.PeriodIndex | pd.DatetimeIndex) -> bool:
+    """Whether it only gives each row's quarter, month or day again."""
+    parts = periods.quarter, periods.month, periods.day
+    return _is_named_part(column) and any(np.array_equal(column, part) for part in parts)
+
+
+def _is_named_part(line: pd.Series | pd.Index) -> bool:
     """A quarter, month or day, which needs a year beside it."""
     if not any(says(part, str(line.name)) for part in _PARTS):
         return False
@@ -82,6 +88,7 @@ def _plain(line: pd.Index) -> pd.Index:
     if isinstance(line, pd.PeriodIndex | pd.DatetimeIndex) or line.dtype in (np.int64, np.float64):
         return line
     values = [one.decode(errors="replace") if type(one) is bytes else one for one in line.tolist()]
+    values = [one if pd.api.types.is_scalar(one) else str(one) for one in values]
     return pd.Index(values, name=line.name, tupleize_cols=False)
 
 
@@ -96,7 +103,10 @@ def _dates_from(lines: Sequence[pd.Index], position: int) -> Dates | None:
 
     # A grid in which this line comes first. The last column stands for the data.
     order = [position, *(n for n in range(len(lines)) if n != position and _is_part(lines[n]))]
-    columns = [[_heading(lines[n], n == position), *_cells(lines[n])] for n in order]
+    names = ["date", *(_heading(lines[n]) for n in order[1:])]
+    if "day" in names:
+        names = [name or "month" for name in names]
+    columns = [[name, *_cells(lines[n])] for name, n in zip(names, order, strict=True)]
     grid = Grid(list(zip(*columns, ["value", *[0.0] * len(line)], strict=True)))
     axis = find_axis(grid, Choices({"layout": "down"}))
     if axis is None or axis.columns[0] != 0:
@@ -163,13 +173,11 @@ def _is_headed(name: object) -> bool:
 
 
 def _is_part(line: pd.Index) -> bool:
-    return line.name is None or is_part_of_a_date(line)
+    return line.name is None or _is_named_part(line)
 
 
-def _heading(line: pd.Index, holds_the_dates: bool) -> str:
-    """One that the reader knows, since it takes a heading as evidence."""
-    if holds_the_dates:
-        return "date"
+def _heading(line: pd.Index) -> str:
+    """For a part of a date, one that the reader knows, since it takes a heading as evidence."""
     for pattern, word in zip(_PARTS, ("quarter", "month", "day"), strict=True):
         if says(pattern, str(line.name)):
             return word

@@ -22,7 +22,7 @@ def check_one_row_a_period(frame: pd.DataFrame, periods: pd.Index | None) -> Non
     index = frame.index
     levels = [index.get_level_values(n) for n in range(index.nlevels)] if index.nlevels > 1 else []
     labels = levels + [
-        pd.Index(column)
+        pd.Index(column, tupleize_cols=False)
         for name, column in frame.items()
         if says(headings.GROUP, str(name)) or not pd.api.types.is_numeric_dtype(column)
     ]
@@ -89,8 +89,9 @@ def warn_of_odd_labels(index: pd.Index) -> None:
     """
     if index.nlevels > 1 or len(index) < 3:
         return
-    if index.dtype.kind in "iuf":
-        steps = np.diff(index.to_numpy(float, na_value=np.nan))
+    numbers = pd.to_numeric(index if index.dtype.kind in "iufm" else index.astype(str), "coerce")
+    if numbers.notna().all():
+        steps = np.diff(numbers.to_numpy(float))
         usual = np.median(steps)
         odd = np.flatnonzero(~np.isclose(steps, usual, rtol=1e-3) | (steps <= 0))
         if not odd.size:

@@ -58,11 +58,15 @@ ANY_FREQUENCY = {
     "Arrow timestamps": lambda p: p.to_timestamp().astype("timestamp[us][pyarrow]"),
     "Arrow dates": lambda p: pd.Index(p.to_timestamp().date, dtype="date32[pyarrow]"),
     "categories": lambda p: pd.CategoricalIndex(p.astype(str)),
+    "year, month and day": lambda p: pd.MultiIndex.from_tuples(
+        [day.timetuple()[:3] for day in p.to_timestamp(how="end").date]
+    ),
     "one country": lambda p: pd.MultiIndex.from_product([["US"], p]),
 }
 WITHIN_YEARS = {
     "decimal years": lambda p: p.year + (part(p) - 1) / per_year(p),
     "colon": lambda p: p.year.astype(str) + ":" + part(p).astype(str),
+    "pairs": lambda p: pd.MultiIndex.from_arrays([p.year, part(p)]).to_flat_index(),
     "yyyymm": lambda p: p.year * 100 + p.month,
     "year and part": lambda p: pd.MultiIndex.from_arrays([p.year, part(p)]),
 }
@@ -259,6 +263,7 @@ def test_row_counters_stay_counters():
     ("table", "doubt"),
     [
         (UNDATED[::-1], "row 118 follows row 119"),
+        (UNDATED.rename(str)[::-1], "row 118 follows row 119"),
         (UNDATED.drop([40, 41]), "row 42 follows row 39"),
         (pd.concat([UNDATED, UNDATED]), "row 0 follows row 119"),
         (DATA.set_axis([f"{1940 + n // 2}H{n % 2 + 1}" for n in range(120)]), "'1940H1' cannot"),
@@ -286,13 +291,17 @@ def test_a_file_read_without_dates_stays_so_in_a_study():
 
 
 def test_a_vintage_dates_no_row():
-    fit = sv.estimate(UNDATED.assign(vintage="2024-05-01"), variables=["a", "b"])
+    fit = sv.estimate(
+        UNDATED.assign(vintage="2024-05-01", tags=[[n] for n in range(120)]), variables=["a", "b"]
+    )
     assert_array_equal(fit.impact, sv.estimate(UNDATED).impact)
 
 
 def test_data_under_a_heading_that_suggests_dates_stay_data():
     waits = np.random.default_rng(1).permutation(120) + 3000
-    assert sv.estimate(UNDATED.assign(lead_time=waits)).variables == ("a", "b", "lead_time")
+    for name, values in (("lead_time", waits), ("index", 1900 + waits % 100), ("m", waits % 9 + 1)):
+        for table in (UNDATED, pd.DataFrame(DATED)):
+            assert sv.estimate(table.assign(**{name: values})).variables == ("a", "b", name)
 
 
 SPELLINGS = [

@@ -12,6 +12,7 @@ NAMES = """
     AnalysisResults Bands BatchFileError BatchResults ClusterError Coverage DataError Economy
     EconomyFit EstimationError Estimator Fit Formula LimitError ModelError ModelFile
     ModelFileError OptionError Prepared Reading Recipe Replication Study SvarError Sweep Trust
+    RowOrderWarning
     UnusedOptionWarning __version__ analyse batch_text combine coverage data_example
     decision_rules economy estimate estimator example_models fit_economy log_likelihood
     monte_carlo open_model papers parse_model plan_analysis plan_coverage plan_fit_economy

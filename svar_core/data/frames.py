@@ -60,7 +60,7 @@ def ordered_table(data: Any) -> OrderedTable:
     if frame.empty:
         return OrderedTable(frame, None)
     index = frame.index
-    if index.dtype == object and all(isinstance(label, tuple) for label in index):
+    if index.nlevels == 1 and all(isinstance(label, tuple) for label in index):
         index = pd.MultiIndex.from_tuples(index)
     levels = [index.get_level_values(n) for n in range(index.nlevels)]
     dates = find_dates(levels)

@@ -105,7 +105,7 @@ def _dates_from(lines: Sequence[pd.Index], position: int) -> Dates | None:
     order = [position, *(n for n in range(len(lines)) if n != position and _is_part(lines[n]))]
     names = ["date", *(_heading(lines[n]) for n in order[1:])]
     if "day" in names:
-        names = [name or "month" for name in names]
+        names = ["month" if name == "period" else name for name in names]
     columns = [[name, *_cells(lines[n])] for name, n in zip(names, order, strict=True)]
     grid = Grid(list(zip(*columns, ["value", *[0.0] * len(line)], strict=True)))
     axis = find_axis(grid, Choices({"layout": "down"}))
@@ -182,7 +182,7 @@ def _heading(line: pd.Index) -> str:
         if says(pattern, str(line.name)):
             return word
     # Of a year, a month and a day without names, only the day goes past 12.
-    return "day" if line.dtype.kind in "iu" and 28 <= line.max() <= 31 else ""
+    return "day" if line.dtype.kind in "iu" and 28 <= line.max() <= 31 else "period"
 
 
 def _cells(line: pd.Index) -> list[Cell]:

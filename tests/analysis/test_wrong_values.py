@@ -8,12 +8,13 @@ import pytest
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS
 
-HERE = Path(__file__).parent
+NULL_LEVEL = Path(__file__).with_name("study_with_null_level.json")
 WRONG = [None, {"a": 1}, [None], [[1]]]
 
 
 def refusal(change):
-    study = json.loads((HERE / "study_version_1.json").read_text())
+    study = json.loads(NULL_LEVEL.read_text())
+    study["settings"]["level"] = 0.95
     change(study)
     with pytest.raises(sv.SvarError) as caught:
         sv.read_analysis(json.dumps(study).encode())
@@ -22,7 +23,7 @@ def refusal(change):
 
 def test_a_null_level():
     with pytest.raises(sv.OptionError, match="level must be a number above 0 and below 1"):
-        sv.read_analysis(HERE / "study_with_null_level.json")
+        sv.read_analysis(NULL_LEVEL)
 
 
 @pytest.mark.parametrize("value", WRONG, ids=repr)

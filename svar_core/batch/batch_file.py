@@ -155,8 +155,7 @@ def _model_family(key: str, table: Settings, source: str, folder: Path) -> Econo
             model = matrix_model([content[letter] for letter in "ABCD"], name, *names)
     choices = {}
     for choice in (one for one in _CHOICES if one in table):
-        for_all = choice in ("logs", "percent") and isinstance(table[choice], bool)
-        kind = bool if for_all else str if choice == "shock" else list
+        kind = {"logs": (bool, list), "percent": (bool, list), "shock": str}.get(choice, list)
         choices[choice] = entry(table, choice, kind, key)
         with at(f"{key}.{choice}"):
             model.family(**choices)

@@ -11,7 +11,12 @@ from svar_core.options import Names, Option, Settings
 Axes = Mapping[str, tuple[Any, ...]]
 """The values that each name takes. A grid is every combination of them."""
 
-_KINDS: dict[type, str] = {str: "text in quotes", dict: "a table", list: "a list"}
+_KINDS = {
+    str: "text in quotes",
+    dict: "a table",
+    list: "a list",
+    (bool, list): "true, false or a list of names",
+}
 
 
 class BatchFileError(OptionError):
@@ -44,7 +49,7 @@ def check_keys(table: Settings, known: Iterable[str], key: str) -> None:
             raise fault(joined(key, name), unknown_name("key", name, names))
 
 
-def entry(table: Settings, name: str, kind: type, key: str, default: Any = None) -> Any:
+def entry(table: Settings, name: str, kind: Any, key: str, default: Any = None) -> Any:
     if name not in table:
         return default
     if not isinstance(table[name], kind):

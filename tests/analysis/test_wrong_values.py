@@ -7,6 +7,7 @@ import pytest
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS
+from svar_core.batch.batch_file import read_batch
 
 NULL_LEVEL = Path(__file__).with_name("study_with_null_level.json")
 WRONG = [None, {"a": 1}, [None], [[1]]]
@@ -78,3 +79,18 @@ def test_a_hint_is_a_near_miss_that_the_estimator_has(estimator, typed, hint):
 
 def test_letters_in_common_make_no_hint():
     assert "Did you mean" not in str(sv.errors.unknown_name("option", "dummies", ["summed"]))
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("logs = 3", "logs: This must be true, false or a list of names"),
+        ("observables = [true]", "observables must be a list of distinct names"),
+    ],
+)
+def test_a_batch_file_says_what_a_key_holds(tmp_path, line, words):
+    model = "var x; varexo e; model(linear); x = e; end; shocks; var e = 1; end;"
+    path = tmp_path / "grid.toml"
+    path.write_text(f'version = 1\n[[economies]]\ntext = "{model}"\n{line}\n')
+    with pytest.raises(sv.BatchFileError, match=words):
+        read_batch(path)

@@ -97,7 +97,7 @@ def test_the_same_data_give_the_same_estimate(case, year, late, random):
     data = made_up(freq, str(year), 60)[late:]
     rows = random.sample(range(len(data)), len(data))
     table = relabelled(data, kind)
-    when = data.index[20].start_time if freq != "W" else str(table.index[20])
+    when = data.index[20].start_time
     fit = sv.estimate(table.iloc[rows], lags=1, breaks=when)
     plain = sv.estimate(data.to_numpy(), lags=1, breaks=["20"])
     assert_array_equal(fit.impact, plain.impact)

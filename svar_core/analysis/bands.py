@@ -206,8 +206,8 @@ class BandsPlan:
         data = sample.series, list(map(str, sample.periods)), sample.values.tobytes()
         design = replicas.draws, replicas.seed, replicas.block_length, self.horizon
         divisor = ("corrected",) if sample.dof_adjust else ()
-        # The pieces are draws, which the level and the kind of interval do not change.
-        return digest("bands", replicas.estimator.key, data, replicas.sampler, design, *divisor)
+        reading = self.method.name, self.level, self.shock_names
+        return digest("bands", replicas.estimator.key, data, reading, design, *divisor)
 
     @property
     def pieces(self) -> int:

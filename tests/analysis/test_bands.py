@@ -198,3 +198,22 @@ def test_mostly_explosive_draws_are_refused():
 def test_bad_arguments_are_named(fit, arguments, message):
     with pytest.raises(sv.OptionError, match=message):
         fit.bands(**arguments)
+
+
+@pytest.mark.parametrize(("rows", "length"), [(12, 4), (13, 3), (9, 2)])
+def test_every_block_is_drawn_equally_often_the_last_included(rows, length):
+    errors = np.arange(float(rows))[:, None]
+    drawn = resampling.moving_blocks(errors, 10_000, np.random.default_rng(0), length)
+    # A block's first error is the number of its first row, less the mean of those numbers.
+    starts, counts = np.unique(drawn[:, ::length], return_counts=True)
+    blocks = rows - length + 1
+    np.testing.assert_allclose(starts, np.arange(blocks) - (blocks - 1) / 2, atol=1e-12)
+    np.testing.assert_allclose(counts / counts.sum(), 1 / blocks, rtol=0.08)
+
+
+def test_every_row_is_drawn_and_every_block_of_draws_is_used():
+    drawn = resampling.independent_rows(np.arange(7.0)[:, None], 100, np.random.default_rng(0))
+    assert set(drawn.ravel()) == set(range(7))
+    fit = sv.estimate(np.random.default_rng(0).standard_normal((80, 2)), "cholesky", lags=1)
+    for draws in (250, 251, 600):
+        assert len(fit.bands(draws=draws, horizon=0).estimates().drop_duplicates()) == draws

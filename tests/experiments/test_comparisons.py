@@ -102,3 +102,14 @@ def test_truncation_bias_dies_out_at_the_rate_of_the_inverse_root():
     assert table.loc[4, "population"] == pytest.approx(sv.estimate(economy).impact.iloc[1, 0])
     rate = (table.loc[300, "bias"] / table.loc[200, "bias"]) ** (1 / 100)
     assert rate == pytest.approx(economy.invertibility().largest_eigenvalue, abs=1e-4)
+
+
+@pytest.mark.parametrize(("measure", "best"), [("correlation", max), ("other_correlation", min)])
+def test_the_estimator_that_finds_the_shock_leads_by_either_correlation(measure, best):
+    # With this timing the recursive scheme is right, and far more precise than the others.
+    economy = sv.economy("rbc-cev", timing="recursive")
+    estimators = ["long-run", "cholesky", sv.estimator("long-run", hours="difference")]
+    study = sv.monte_carlo(economy, estimators, draws=250, horizon=0, keep=["shock_correlation"])
+    ranked = study.ranking(measure)[measure].tolist()
+    assert ranked == sorted(ranked, reverse=best is max)
+    assert study.verdict(measure).winner == "cholesky"

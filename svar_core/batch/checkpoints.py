@@ -49,6 +49,10 @@ class Checkpoints:
     def has(self, name: str) -> bool:
         return self._content(name) is not None
 
+    def names(self, pattern: str) -> list[str]:
+        """Of the whole values whose names match this glob."""
+        return [path.name for path in self._saved.glob(pattern) if self.has(path.name)]
+
     def load(self, name: str) -> Any:
         if (content := self._content(name)) is None:
             return None

@@ -14,7 +14,7 @@ from svar_core.experiments.coverage import CoveragePlan, plan_coverage
 from svar_core.experiments.monte_carlo import MonteCarloPlan, plan_monte_carlo
 from svar_core.options import Settings, defaults
 from svar_core.runtime.cluster import versions
-from svar_core.runtime.jobs import digest
+from svar_core.runtime.jobs import NUMBERS_SINCE, digest
 
 Plan = MonteCarloPlan | CoveragePlan
 
@@ -48,7 +48,7 @@ class Grid:
     study: BatchFile
     cells: tuple[Cell, ...]
     keys: tuple[str, ...]
-    """Each cell's content and the packages' versions, in short."""
+    """Each cell's content and the numerical libraries' versions, in short."""
     pieces: tuple[int, ...]
     labels: pd.DataFrame
     """A row a cell: the columns that go in front of its tables."""
@@ -82,7 +82,7 @@ def plan_grid(study: BatchFile) -> Grid:
                     cell = Cell(study.experiment, entry, parameters, group, settings)
                     plan = _checked_plan(cell, economy)
                     cells.append(cell)
-                    keys.append(digest(plan.key, versions()))
+                    keys.append(digest(plan.key, versions() | {"svar-lab": NUMBERS_SINCE}))
                     pieces.append(plan.pieces)
                     rows.append(front | row)
                     cost += plan.cost

@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -75,15 +76,13 @@ class _Run:
         self._grid, self._store, self._progress = grid, store, progress
         self._total = sum(grid.pieces)
         self._left = list(grid.pieces)
-        self._found: set[str] = set()
+        self._found: dict[int, list[range]] = {}
         for cell, key in enumerate(grid.keys):
             if store.has(key):
                 self._left[cell] = 0
             elif store.has(f"{key}-started"):
-                for span in spans(grid.cells[cell].plan()):
-                    if store.has(name := _span_name(key, span)):
-                        self._found.add(name)
-                        self._left[cell] -= len(span)
+                self._found[cell] = _stored_spans(store, key)
+                self._left[cell] -= sum(map(len, self._found[cell]))
         self._done = self._resumed = self._total - sum(self._left)
 
     def compute(self, threads: int | None, client: Any) -> None:
@@ -125,17 +124,27 @@ class _Run:
         if self._progress is not None:
             self._progress(self._done, self._total)
 
+    def _spans(self, cell: int, plan: Plan) -> list[range]:
+        """The stored spans and those still to do. An older version may have cut otherwise."""
+        parts = list(self._found.get(cell, ()))
+        stored = {index for span in parts for index in span}
+        for span in spans(plan):
+            runs = (list(run) for found, run in groupby(span, stored.__contains__) if not found)
+            parts += [range(run[0], run[-1] + 1) for run in runs]
+        return sorted(parts, key=lambda span: span.start)
+
     def _tasks(self) -> Iterator[_Task]:
         for cell, key in enumerate(self._grid.keys):
             if not self._left[cell]:
                 continue
             plan = self._grid.cells[cell].plan()
-            if len(parts := spans(plan)) == 1:
+            if len(parts := self._spans(cell, plan)) == 1:
                 yield _Task(cell, key, plan.pieces, partial(_whole, plan))
                 continue
             self._store.save(f"{key}-started", True)
             for span in parts:
-                if (name := _span_name(key, span)) not in self._found:
+                if span not in self._found.get(cell, ()):
+                    name = _span_name(key, span)
                     yield _Task(cell, name, len(span), partial(compute_span, plan, span))
 
     def _finished(self, threads: int | None, client: Any) -> Generator[_Task, None, None]:
@@ -156,7 +165,7 @@ class _Run:
         if (result := store.load(key)) is not None:
             return result
         plan = self._grid.cells[cell].plan()
-        parts = {_span_name(key, span): span for span in spans(plan)}
+        parts = {_span_name(key, span): span for span in self._spans(cell, plan)}
         pieces = [
             piece
             for name, span in parts.items()
@@ -179,6 +188,16 @@ def _companions(grid: Grid) -> list[str]:
 
 def _span_name(key: str, span: range) -> str:
     return f"{key}-{span.start}-{span.stop}"
+
+
+def _stored_spans(store: Checkpoints, key: str) -> list[range]:
+    """In order, and without overlap."""
+    ends = (name.split("-")[1:] for name in store.names(f"{key}-*-*"))
+    found: list[range] = []
+    for start, stop in sorted(tuple(map(int, pair)) for pair in ends):
+        if not found or start >= found[-1].stop:
+            found.append(range(start, stop))
+    return found
 
 
 def _whole(plan: Plan) -> PointResult:

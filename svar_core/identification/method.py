@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from svar_core.economies.economy import Economy
+from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.identification.series_choice import chosen_series
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
@@ -85,7 +86,15 @@ class Estimator:
 
     @property
     def key(self) -> tuple[Any, ...]:
-        return self.name, self.label, tuple(sorted(self.settings.items()))
+        """An option added since the method's release counts only away from its default."""
+        usual = defaults(self.method.options)
+        released = RELEASED_OPTIONS.get(self.name, usual.keys())
+        settings = [
+            (name, value)
+            for name, value in sorted(self.settings.items())
+            if name in released or value != usual[name]
+        ]
+        return self.name, self.label, tuple(settings)
 
     def with_defaults(self, shared: Settings) -> "Estimator":
         """Take from `shared` the options that this method has and that were not set before."""

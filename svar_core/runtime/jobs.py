@@ -8,12 +8,17 @@ from typing import Any, Protocol, TypeVar
 
 from svar_core.runtime.cluster import Scheduler, as_finished, connected
 from svar_core.runtime.pool import parallel_map
-from svar_core.version import __version__
 
 Result = TypeVar("Result", covariant=True)
 
 Progress = Callable[[int, int], None]
 """Called with the pieces done and their total. Raising from it cancels the job."""
+
+NUMBERS_SINCE = "0.1.0"
+"""The release since which a key has meant the same numbers, so that checkpoints outlive upgrades.
+
+A correction to a stored result must change that job's own key, or else this.
+"""
 
 # A task is long enough to be worth sending or storing, and short enough to lose or hold in memory.
 _TASK_SECONDS = 0.25
@@ -90,5 +95,5 @@ def _on_cluster(
 
 
 def digest(*parts: object) -> str:
-    """A short key for plain values (text, numbers, tuples of them) under this version."""
-    return hashlib.sha256(repr((__version__, parts)).encode()).hexdigest()[:32]
+    """A short key for plain values (text, numbers, tuples of them), the same in any process."""
+    return hashlib.sha256(repr((NUMBERS_SINCE, parts)).encode()).hexdigest()[:32]

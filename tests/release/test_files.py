@@ -7,7 +7,11 @@ import pandas as pd
 import pytest
 
 import svar_core as sv
+from svar_core.batch.batch_file import read_batch
+from svar_core.batch.grid import plan_grid
 from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.options import Flag
+from svar_core.runtime import jobs
 from svar_core.runtime.cluster import versions
 from tests.release.pinned import FILES, assert_pinned, stored
 
@@ -24,6 +28,14 @@ RESULTS = (
 @pytest.fixture
 def folder(tmp_path):
     return shutil.copytree(FILES, tmp_path / "files")
+
+
+@pytest.fixture
+def released_libraries(monkeypatch):
+    """Under other libraries a run rightly starts afresh, since they may give other numbers."""
+    libraries = stored("files/finished.csv.json")["versions"]
+    for name in ("numpy", "scipy", "numba", "pandas"):
+        monkeypatch.setitem(versions(), name, libraries[name])
 
 
 def assert_tables_pinned(name, results):
@@ -84,12 +96,16 @@ def test_a_result_record_lets_its_results_be_replaced(folder):
         pd.testing.assert_frame_equal(pd.read_csv(results.files[name])[list(table)], table)
 
 
-def test_an_interrupted_run_resumes_without_repeating_work(folder, monkeypatch):
+@pytest.mark.usefixtures("released_libraries")
+@pytest.mark.parametrize("upgraded", [False, True])
+def test_an_interrupted_run_resumes_without_repeating_work(upgraded, folder, monkeypatch):
     """Of its three studies, one was finished, one was under way and one had not begun."""
-    # Other libraries rightly start afresh, since they may give other numbers.
-    libraries = stored("files/finished.csv.json")["versions"]
-    for name in ("numpy", "scipy", "numba", "pandas"):
-        monkeypatch.setitem(versions(), name, libraries[name])
+    if upgraded:  # To a version that has one more option, and cuts its tasks smaller.
+        method = sv.ESTIMATORS["long-run"]
+        added = Flag(name="added", label="Added", explanation="", default=False)
+        monkeypatch.setitem(vars(method), "options", (*method.options, added))
+        monkeypatch.setitem(versions(), "svar-lab", "9.0.0")
+        monkeypatch.setattr(jobs, "_MOST_PIECES_PER_TASK", 8)
     computed, compute = [], MonteCarloPlan.compute
 
     def counted(plan, index):
@@ -102,3 +118,9 @@ def test_an_interrupted_run_resumes_without_repeating_work(folder, monkeypatch):
     assert computed == [20, *range(21)]
     assert_tables_pinned("interrupted.toml", results)
     assert not (folder / "interrupted.checkpoints").exists()
+
+
+@pytest.mark.usefixtures("released_libraries")
+@pytest.mark.parametrize("name", stored("checkpoint_names.json"))
+def test_every_kind_of_study_would_find_its_checkpoints(name):
+    assert list(plan_grid(read_batch(FILES / name)).keys) == stored("checkpoint_names.json")[name]

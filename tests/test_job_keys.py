@@ -210,10 +210,12 @@ def cases():
         ),
         "plan_trust": Case(
             sv.plan_trust,
-            {"analysis": analysis, "economy": "rbc-cev"},
+            {"analysis": analysis, "economy": "rbc-cev", "true_shock": "technology"},
             {
                 "analysis": analyses,
                 "economy": [*economies, "fitted-rbc", "long-var"],
+                "shock": ["non-technology"],
+                "true_shock": [sv.economy("rbc-cev").shocks[1]],
                 "mapping": mappings,
             },
             idle={"long_lags": "It matters only to the long VAR, which is the next case."},

@@ -14,6 +14,7 @@ from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
 from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.sources import Population
+from svar_core.sealing import Registry
 from svar_core.series import Series, forecast_error_shares, variables_of
 
 MA_LAGS = np.concatenate([np.arange(20), np.arange(20, 201, 5)])
@@ -191,84 +192,82 @@ def _orders(model: Structural, pairing: Pairing, _: Floats | None) -> Floats:
     return np.column_stack(chosen).astype(float)
 
 
-STATISTICS: Mapping[str, Statistic] = {
-    statistic.name: statistic
-    for statistic in (
-        Statistic(
-            "response",
-            "response to the shock of interest",
-            axes=_by_horizon,
-            estimate=lambda model, pairing, _: _of_first_shock(model.responses(pairing.horizon, 1)),
-            truth=lambda pairing: _of_first_shock(pairing.true_responses),
+_ALL = (
+    Statistic(
+        "response",
+        "response to the shock of interest",
+        axes=_by_horizon,
+        estimate=lambda model, pairing, _: _of_first_shock(model.responses(pairing.horizon, 1)),
+        truth=lambda pairing: _of_first_shock(pairing.true_responses),
+    ),
+    Statistic(
+        "variance_share",
+        "share of forecast-error variance",
+        axes=_by_horizon,
+        estimate=lambda model, pairing, _: _of_first_shock(
+            model.variance_shares(pairing.horizon, 1)
         ),
-        Statistic(
-            "variance_share",
-            "share of forecast-error variance",
-            axes=_by_horizon,
-            estimate=lambda model, pairing, _: _of_first_shock(
-                model.variance_shares(pairing.horizon, 1)
-            ),
-            truth=lambda pairing: _of_first_shock(forecast_error_shares(pairing.true_responses)),
-            needs_joint_model=True,
-            cost=6e-6,
+        truth=lambda pairing: _of_first_shock(forecast_error_shares(pairing.true_responses)),
+        needs_joint_model=True,
+        cost=6e-6,
+    ),
+    Statistic(
+        "cumulated_ma",
+        "moving average of the residuals",
+        axes=lambda pairing: {**_by_element(pairing), "lag": MA_LAGS},
+        estimate=_cumulated_ma,
+        truth=_true_cumulated_ma,
+        needs_joint_model=True,
+        needs_stationarity=True,
+        cost=8e-6,
+    ),
+    Statistic(
+        "zero_spectrum",
+        "spectrum at frequency zero",
+        axes=_by_element,
+        estimate=_zero_spectrum,
+        truth=lambda pairing: pairing.population.system.spectrum(np.zeros(1))[0].real,
+        needs_joint_model=True,
+        needs_stationarity=True,
+    ),
+    Statistic(
+        "spectrum",
+        "spectrum",
+        axes=lambda pairing: {"variable": pairing.variables, "frequency": FREQUENCIES},
+        estimate=_spectrum,
+        truth=lambda pairing: np.einsum(
+            "fii->if", pairing.population.system.spectrum(FREQUENCIES).real
         ),
-        Statistic(
-            "cumulated_ma",
-            "moving average of the residuals",
-            axes=lambda pairing: {**_by_element(pairing), "lag": MA_LAGS},
-            estimate=_cumulated_ma,
-            truth=_true_cumulated_ma,
-            needs_joint_model=True,
-            needs_stationarity=True,
-            cost=8e-6,
-        ),
-        Statistic(
-            "zero_spectrum",
-            "spectrum at frequency zero",
-            axes=_by_element,
-            estimate=_zero_spectrum,
-            truth=lambda pairing: pairing.population.system.spectrum(np.zeros(1))[0].real,
-            needs_joint_model=True,
-            needs_stationarity=True,
-        ),
-        Statistic(
-            "spectrum",
-            "spectrum",
-            axes=lambda pairing: {"variable": pairing.variables, "frequency": FREQUENCIES},
-            estimate=_spectrum,
-            truth=lambda pairing: np.einsum(
-                "fii->if", pairing.population.system.spectrum(FREQUENCIES).real
-            ),
-            needs_joint_model=True,
-            needs_stationarity=True,
-            cost=2e-5,
-        ),
-        Statistic(
-            "implied_variance",
-            "variance",
-            axes=lambda pairing: {"variable": pairing.variables},
-            estimate=lambda model, *_: np.einsum("dii->di", model.form.variance(model.impact)),
-            truth=lambda pairing: np.diag(pairing.population.system.autocovariances(0)[0]),
-            needs_joint_model=True,
-            needs_stationarity=True,
-            cost=8e-6,
-        ),
-        Statistic(
-            "shock_correlation",
-            "correlation of the estimated shock with each true one",
-            axes=lambda pairing: {"shock": pairing.economy.shocks},
-            estimate=_shock_correlation,
-            truth=lambda pairing: np.eye(len(pairing.economy.shocks))[0],
-            cost=8e-6,
-        ),
-        Statistic(
-            "orders",
-            "lag length and bandwidth used",
-            axes=lambda pairing: {
-                "option": ("lags", "bandwidth")[: 1 + ("bandwidth" in pairing.estimator.settings)]
-            },
-            estimate=_orders,
-            truth=lambda pairing: np.nan,
-        ),
-    )
-}
+        needs_joint_model=True,
+        needs_stationarity=True,
+        cost=2e-5,
+    ),
+    Statistic(
+        "implied_variance",
+        "variance",
+        axes=lambda pairing: {"variable": pairing.variables},
+        estimate=lambda model, *_: np.einsum("dii->di", model.form.variance(model.impact)),
+        truth=lambda pairing: np.diag(pairing.population.system.autocovariances(0)[0]),
+        needs_joint_model=True,
+        needs_stationarity=True,
+        cost=8e-6,
+    ),
+    Statistic(
+        "shock_correlation",
+        "correlation of the estimated shock with each true one",
+        axes=lambda pairing: {"shock": pairing.economy.shocks},
+        estimate=_shock_correlation,
+        truth=lambda pairing: np.eye(len(pairing.economy.shocks))[0],
+        cost=8e-6,
+    ),
+    Statistic(
+        "orders",
+        "lag length and bandwidth used",
+        axes=lambda pairing: {
+            "option": ("lags", "bandwidth")[: 1 + ("bandwidth" in pairing.estimator.settings)]
+        },
+        estimate=_orders,
+        truth=lambda pairing: np.nan,
+    ),
+)
+STATISTICS: Mapping[str, Statistic] = Registry({statistic.name: statistic for statistic in _ALL})

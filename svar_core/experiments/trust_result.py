@@ -13,6 +13,7 @@ from svar_core.experiments.coverage_result import Coverage
 from svar_core.experiments.economy_fit import EconomyFit
 from svar_core.experiments.study import BAND_LEVELS, Study
 from svar_core.lazy import cached_property
+from svar_core.sealing import sealed
 from svar_core.text import shock_in_words
 
 _CELL = ["estimator", "variable", "horizon"]
@@ -20,6 +21,7 @@ _SCORES = ["truth", "bias", "bias_se", "rmse", "rmse_se", "wrong_sign", "wrong_s
 _COVERAGE = ["coverage", "coverage_se"]
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Trust:
     """Responses are to the tested shock, of one standard deviation, under the user's names."""

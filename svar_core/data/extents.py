@@ -58,8 +58,18 @@ class Extent:
         return f"reaches row {rows:,} and column {columns:,}, at {cells}; the limit is {limit}"
 
 
-def xml_extent(stream: IO[bytes], text_lengths: list[int]) -> Extent:
-    """Of a part of an xlsx file, whose shared texts have these lengths."""
+def xml_extent(stream: IO[bytes], size: int, text_lengths: list[int]) -> Extent:
+    """Of a part of an xlsx file that unpacks to `size` bytes, given the shared texts' lengths."""
+    if size > 16 * _CHUNK:
+        # Skipping is much quicker than measuring, and a sheet that is too long shows it at its end.
+        stream.seek(size - 4 * _CHUNK)
+        if (of_end := _measured(stream, [])).hopeless:
+            return of_end
+        stream.seek(0)
+    return _measured(stream, text_lengths)
+
+
+def _measured(stream: IO[bytes], text_lengths: list[int]) -> Extent:
     extent, row, text = Extent(), 0, 0
     longest = max(text_lengths, default=0)
     for chunk in _whole_rows(stream):

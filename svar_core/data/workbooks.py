@@ -40,7 +40,7 @@ def grids_from_xlsx(archive: ZipFile, content: bytes, choices: Choices) -> list[
         if sheet and asked not in (None, sheet):
             continue
         with archive.open(member) as stream:
-            extent = xml_extent(stream, text_lengths)
+            extent = xml_extent(stream, member.file_size, text_lengths)
         if sheet and sheet not in extents:
             extents[sheet] = extent
         elif extent.excess:  # No sheet can be left out in its place.

@@ -137,7 +137,16 @@ def test_a_stray_cell_is_found_however_it_is_written(pattern, replacement):
 def test_cells_without_addresses_follow_one_another(chunk, monkeypatch):
     monkeypatch.setattr(extents, "_CHUNK", chunk)
     rows = b'<row r="9"><c r="C9"><v>1</v></c><c/><c><v>1</v></c></row><row><c><v>1</v></c></row>'
-    assert extents.xml_extent(io.BytesIO(rows), []) == extents.Extent(3, (10, 1), (5, 9))
+    extent = extents.xml_extent(io.BytesIO(rows), len(rows), [])
+    assert extent == extents.Extent(3, (10, 1), (5, 9))
+
+
+def test_a_long_sheet_is_judged_by_its_end_and_then_as_a_whole(monkeypatch):
+    monkeypatch.setattr(extents, "_CHUNK", 200)
+    cells = DATA | {f"B{row}": row for row in range(4, 200)}
+    for stray in ("A900000", "XFD1"):
+        with pytest.raises(LimitError, match=f"cell {stray}"):
+            read_series(xlsx(Data=cells | {stray: 1}))
 
 
 @pytest.mark.parametrize(

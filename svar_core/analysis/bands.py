@@ -15,15 +15,18 @@ from svar_core.arrays import Floats
 from svar_core.errors import EstimationError, OptionError, unknown_name
 from svar_core.identification.structural import Structural
 from svar_core.runtime.jobs import digest
+from svar_core.sealing import Registry, sealed
 from svar_core.series import Series, to_levels, variables_of
 
-BAND_STATISTICS: Mapping[str, str] = {
-    "response": "responses of the levels, as in irf",
-    "series_response": "responses of the series as estimated",
-    "cumulated_response": "running sums of the responses of the series as estimated",
-    "variance_share": "shares of forecast-error variance",
-    "long_run": "long-run effects",
-}
+BAND_STATISTICS: Mapping[str, str] = Registry(
+    {
+        "response": "responses of the levels, as in irf",
+        "series_response": "responses of the series as estimated",
+        "cumulated_response": "running sums of the responses of the series as estimated",
+        "variance_share": "shares of forecast-error variance",
+        "long_run": "long-run effects",
+    }
+)
 
 _NOTABLE_SHORTFALL = 0.05
 
@@ -31,6 +34,7 @@ Recorded = Mapping[str, Floats]
 """By name: (draws, horizons, variables, shocks), NaN in a dropped draw."""
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Bands:
     """Pointwise bands. The draws are kept, so `at` and every table are immediate."""

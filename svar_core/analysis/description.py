@@ -27,6 +27,7 @@ from svar_core.lazy import cached_property
 from svar_core.options import Choice, Names, Option, Variable
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import digest
+from svar_core.sealing import sealed
 
 NO_BANDS = "none"
 US_TABLE = "US data"
@@ -61,6 +62,7 @@ _LAG_OPTIONS = ("lags", "max_lags", "ar_order", "ma_order", "long_lags", "past",
 _MOST = {"tables": 100, "formulas": 200, "estimators": 50}
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
     """Everything that decides the results. Making one checks it and estimates nothing.

@@ -39,7 +39,8 @@ def sample_of(frame: pd.DataFrame, offer: Offer, series: tuple[Series, ...]) -> 
     """These series of the frame. Columns that are not used may hold anything."""
     used = tuple(offer.observed(one.variable) for one in series)
     values = np.column_stack([_numbers(frame[one.variable]) for one in used])
-    return History(Offer(used, offer.usual), values[None], frame.index).sample(series)
+    periods = frame.index.copy(deep=True)  # The user may yet rename theirs in place.
+    return History(Offer(used, offer.usual), values[None], periods).sample(series)
 
 
 def check_independent(sample: Sample) -> None:

@@ -12,9 +12,12 @@ from svar_core.data.frames import without_dates
 from svar_core.data.periods import frequency_of, ordinal_in
 from svar_core.data.recipes import TREND_DEGREES, Formula, Recipe
 from svar_core.errors import DataError, OptionError, check_type
+from svar_core.labels import spans
+from svar_core.sealing import sealed
 from svar_core.series import Series
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Prepared:
     """Variables that are ready for a VAR: finite, on consecutive periods."""
@@ -26,6 +29,10 @@ class Prepared:
     notes: tuple[str, ...]
     incomplete: tuple[Incomplete, ...]
     """The partly observed periods that entered the sample."""
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each variable: its first and last period, count, mean and sd."""
+        return spans(self.frame)
 
     @property
     def cumulate(self) -> dict[str, float]:

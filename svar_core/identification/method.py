@@ -17,6 +17,7 @@ from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.integrated import IntegratedPopulation
 from svar_core.reduced_form.sources import Population, Source
 from svar_core.reduced_form.specification import VarSpec
+from svar_core.sealing import sealed
 from svar_core.series import Series
 
 
@@ -63,6 +64,7 @@ class Method:
     """Sentences that say why, in this economy, it may not be looking for the true shock."""
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimator:
     """A method with some of its options set. Make one with `estimator`."""

@@ -8,24 +8,23 @@ from svar_core.errors import OptionError, UnusedOptionWarning, unknown_name
 from svar_core.identification import cholesky, long_run, max_variance, moving_average, two_step
 from svar_core.identification.method import Estimator, Method
 from svar_core.options import Option, Settings, check_settings, one_or_several
+from svar_core.sealing import Registry
 
-ESTIMATORS: Mapping[str, Method] = {
-    method.name: method
-    for method in (
-        long_run.LONG_RUN,
-        long_run.CEV_NW,
-        long_run.CEV_AM,
-        long_run.LSF,
-        cholesky.CHOLESKY,
-        max_variance.MAX_SHARE,
-        max_variance.NAMS,
-        max_variance.SPECTRAL,
-        max_variance.LIMITED_SPECTRAL,
-        two_step.TWO_STEP,
-        moving_average.VARMA,
-        moving_average.SUBSPACE,
-    )
-}
+_ALL = (
+    long_run.LONG_RUN,
+    long_run.CEV_NW,
+    long_run.CEV_AM,
+    long_run.LSF,
+    cholesky.CHOLESKY,
+    max_variance.MAX_SHARE,
+    max_variance.NAMS,
+    max_variance.SPECTRAL,
+    max_variance.LIMITED_SPECTRAL,
+    two_step.TWO_STEP,
+    moving_average.VARMA,
+    moving_average.SUBSPACE,
+)
+ESTIMATORS: Mapping[str, Method] = Registry({method.name: method for method in _ALL})
 
 ESTIMATOR_OPTIONS: Mapping[str, Option] = {
     option.name: option

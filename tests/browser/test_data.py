@@ -20,7 +20,7 @@ def search(dashboard, label, name):
     box.click()
     box.press_sequentially(name[:6])
     dashboard.do(dashboard.page.get_by_role("option", name=name, exact=True).click)
-    dashboard.page.locator("#question").click()
+    box.blur()  # The open list may lie over any part of the panel.
 
 
 def take_logs(dashboard):

@@ -1,23 +1,10 @@
 """An estimator's colour, dash and marker, the same on every page and in both themes."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
-# The browser replaces these with the theme's colours, so a theme switch needs no request.
-INK = "var(--ink)"
-MUTED = "var(--muted)"
-GRID = "var(--grid)"
+from svar_core.figures.looks import GRID, INK, MUTED, NEUTRAL, Look, told_apart
 
-
-class Look(NamedTuple):
-    colour: str
-    dash: str = "solid"
-    marker: str = "circle"
-
-    def tint(self, opacity: float) -> str:
-        red, green, blue = bytes.fromhex(self.colour.removeprefix("#"))
-        return f"rgba({red},{green},{blue},{opacity})"
-
+__all__ = ["GRID", "INK", "LOOKS", "MUTED", "NEUTRAL", "Look", "looks_of"]
 
 # The first four are from Okabe and Ito's palette for colour-blind readers. Twelve colours cannot
 # all be told apart, so each estimator has its own marker too.
@@ -35,21 +22,8 @@ LOOKS = {
     "varma": Look("#b0662f", "dashdot", "hourglass"),
     "subspace": Look("#6b84a3", "dash", "bowtie"),
 }
-NEUTRAL = Look("#7b8494")
-_DASHES = ("solid", "dash", "dashdot", "longdash", "longdashdot")
-_MARKERS = tuple(look.marker for look in LOOKS.values())
 
 
 def looks_of(names: Iterable[str]) -> list[Look]:
     """A look for each name. An estimator that comes again keeps its colour and nothing else."""
-    seen: list[str] = []
-    looks = []
-    for name in names:
-        look, repeat = LOOKS.get(name, NEUTRAL), seen.count(name)
-        if repeat:
-            dash = _DASHES[(_DASHES.index(look.dash) + repeat) % len(_DASHES)]
-            marker = _MARKERS[(_MARKERS.index(look.marker) + repeat - 1) % len(_MARKERS)]
-            look = Look(look.colour, dash, f"{marker}-open")
-        seen.append(name)
-        looks.append(look)
-    return looks
+    return told_apart(LOOKS.get(name, NEUTRAL) for name in names)

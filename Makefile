@@ -3,7 +3,21 @@ BIN := .venv/bin
 # Pass pytest options with `make test ARGS="-k bands"`.
 ARGS ?=
 
-.PHONY: run test lint benchmarks requirements clean
+NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+INTEL_MAC := sys_platform == "darwin" and platform_machine == "x86_64"
+ELSEWHERE := sys_platform != "darwin" or platform_machine != "x86_64"
+# The last Numba with wheels for Intel Macs, and what it needs.
+INTEL_MAC_PINS := llvmlite==0.45.1 numba==0.62.1 numpy==2.3.5
+LOWEST := .venv/lowest
+LOWEST_TESTS ?= tests/lab/test_windows.py tests/lab/test_exports.py tests/lab/test_data_page.py \
+	tests/runtime tests/data tests/batch/test_batch_files.py tests/server
+
+.PHONY: run test lint lowest benchmarks requirements clean new-enough-python
+
+# A .venv whose Python is too old, or gone, is made again.
+ifneq ($(shell $(BIN)/python $(NEW_ENOUGH) 2>/dev/null && echo usable),usable)
+.PHONY: $(BIN)/python .venv/.installed .venv/.installed-dev
+endif
 
 run: .venv/.installed
 	$(BIN)/svar-lab $(ARGS)
@@ -18,25 +32,41 @@ lint: .venv/.installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/hadolint Dockerfile
 
+# Runs the commands, a page and a slice of the tests on the lowest versions in pyproject.toml.
+lowest: .venv/.installed-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--requirement pyproject.toml --extra server --extra cluster
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --editable . pytest hypothesis xlwt
+	$(LOWEST)/bin/pytest $(LOWEST_TESTS) $(ARGS)
+
 benchmarks: .venv/.installed-dev
 	$(BIN)/pip install --quiet -c requirements.txt -e ".[bench]"
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Pins what the server needs, at the newest versions that pyproject.toml allows.
 # gunicorn does not run on Windows.
-requirements:
+requirements: new-enough-python
 	$(PYTHON) -m venv --clear .venv/pins
 	.venv/pins/bin/pip install --quiet ".[server]"
 	.venv/pins/bin/pip freeze --exclude svar-lab \
-		| sed '/^gunicorn==/s/$$/; sys_platform != "win32"/' > requirements.txt
+		| sed -E -e '/^gunicorn==/s/$$/; sys_platform != "win32"/' \
+			-e '/^(llvmlite|numba|numpy)==/s/$$/; $(ELSEWHERE)/' > requirements.txt
+	printf '%s; $(INTEL_MAC)\n' $(INTEL_MAC_PINS) >> requirements.txt
 	rm -rf .venv/pins
 
-# Also forgets the compiled kernels.
+# Frees the space of the checkout's compiled kernels too. No edit makes that necessary.
 clean:
 	find . -name __pycache__ -not -path "./.venv/*" -prune -exec rm -rf {} +
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+new-enough-python:
+	@$(PYTHON) $(NEW_ENOUGH) 2>/dev/null || { \
+		echo "SVAR Lab needs Python 3.11 or later, and $(PYTHON) is $$($(PYTHON) -V 2>&1 | grep ^Python || echo missing)."; \
+		echo "Install a newer one and name it, as in: make $(MAKECMDGOALS) PYTHON=python3.12"; \
+		exit 1; } >&2
+
+$(BIN)/python: | new-enough-python
+	$(PYTHON) -m venv --clear .venv || { rm -f $@; exit 1; }
 
 .venv/.installed: pyproject.toml requirements.txt | $(BIN)/python
 	@echo "Installing SVAR Lab into .venv. This takes a minute, once."

@@ -7,12 +7,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from svar_core.sealing import sealed
 from svar_core.text import horizon_title
 
 Role = Literal["truth", "population", "estimate", "centre", "band", "bars"]
 """An "estimate" is one line among others; a "centre" is the mean or median inside its bands."""
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class Curve:
     panel: str
@@ -26,6 +28,7 @@ class Curve:
     upper: Any = np.nan
 
 
+@sealed
 @dataclass(frozen=True, eq=False)
 class Plot:
     source: str

@@ -44,6 +44,8 @@ class Option(ABC):
     explanation: str
     default: Any
     symbol: str = ""
+    term: str = ""
+    """The name of the glossary's entry that explains it."""
     advanced: bool = False
     """Few need it, so a page keeps it out of the way."""
     only_when: tuple[str, tuple[Any, ...]] | None = None

@@ -5,6 +5,7 @@ layout engines would draw every panel three times.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from io import BytesIO
 from math import ceil
 from threading import Lock
@@ -16,7 +17,7 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 
 from svar_core.figures.figure import Figure, Panel
-from svar_core.figures.layers import Bars, Intervals
+from svar_core.figures.layers import Bars, Intervals, Line
 from svar_core.figures.matplotlib_axes import (
     TEXT,
     TYPE,
@@ -34,7 +35,7 @@ COLUMN_WIDTH, PAGE_WIDTH = 3.4, 6.8
 
 _PIXELS_AN_INCH = 128  # Print sets smaller type than a screen, so an inch holds more.
 _EDGE, _RIGHT, _GAP, _LINE, _LEGEND_ROW = 2, 9, 9, 1.25 * TYPE, 1.5 * SMALL_TYPE
-_KEY_LENGTH = 2.8
+_KEY_LENGTH, _ROOM_FOR_RIVALS = 2.8, 260
 _LEGEND: dict[str, Any] = {
     **{"frameon": False, "fontsize": SMALL_TYPE, "handlelength": _KEY_LENGTH},
     **{"handletextpad": 0.5, "columnspacing": 1, "labelspacing": 0.4, "borderpad": 0},
@@ -65,7 +66,7 @@ def draw_into(figure: Figure, panel: Panel, ax: Axes) -> None:
 
 def draw(figure: Figure, inches: float | None) -> matplotlib.figure.Figure:
     inches = inches or _usual_width(figure)
-    width, (rows, columns) = 72 * inches, figure.grid(int(inches * _PIXELS_AN_INCH))
+    width, (rows, columns) = 72 * inches, _grid(figure, inches)
     drawn = matplotlib.figure.Figure((inches, inches), layout="none")
     axes = [drawn.add_axes((0, 0, 0.8 / columns, 1)) for _ in figure.panels]
     pairs = list(zip(figure.panels, axes, strict=True))
@@ -98,9 +99,17 @@ def draw(figure: Figure, inches: float | None) -> matplotlib.figure.Figure:
     return drawn
 
 
+def _grid(figure: Figure, inches: float) -> tuple[int, int]:
+    """Without colour, many lines in a panel can be told apart only if it is wide."""
+    rivals = sum(line.role == "estimate" for line in figure.panels[0].of_kind(Line))
+    if rivals > 3 and len(figure.panels) <= 3:
+        figure = replace(figure, narrowest=max(figure.narrowest, _ROOM_FOR_RIVALS))
+    return figure.grid(int(inches * _PIXELS_AN_INCH))
+
+
 def _usual_width(figure: Figure) -> float:
     """A column, unless that would rearrange more than a few panels."""
-    narrow, wide = (figure.grid(int(one * _PIXELS_AN_INCH)) for one in (COLUMN_WIDTH, PAGE_WIDTH))
+    narrow, wide = _grid(figure, COLUMN_WIDTH), _grid(figure, PAGE_WIDTH)
     return COLUMN_WIDTH if len(figure.panels) <= 4 or narrow == wide else PAGE_WIDTH
 
 
@@ -109,7 +118,7 @@ def _panel_height(panel: Panel, width: float, rows: int) -> float:
         return 170
     if panel.horizontal:
         return 13 * max(2, len(panel.of_kind(Bars)[0].x))
-    return min(max(0.62 * width, 105), 190) if rows == 1 else min(max(0.5 * width, 68), 110)
+    return min(max(0.62 * width, 105), 190) if rows == 1 else min(max(0.5 * width, 76), 110)
 
 
 def _share_scales(pairs: list[tuple[Panel, Axes]]) -> None:

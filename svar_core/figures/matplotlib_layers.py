@@ -1,6 +1,6 @@
 """Each kind of layer in Matplotlib axes, with cues that survive printing in grey."""
 
-from math import ceil
+from math import ceil, prod
 from typing import Any
 
 import numpy as np
@@ -43,10 +43,12 @@ _DASHES: dict[str, Any] = {
 }
 _MARKERS: dict[str, Any] = {
     **{"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v"},
-    **{"x": "x", "star": (5, 1, 0), "cross": "P", "hexagram": (6, 1, 0), "pentagon": "p"},
+    **{"x": "x", "star": (5, 1, 0), "cross": "+", "hexagram": (6, 1, 0), "pentagon": "p"},
+    **{"x-open": "X", "cross-open": "P"},
     "hourglass": [(-1, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)],
     "bowtie": [(-1, -1), (1, 1), (1, -1), (-1, 1), (-1, -1)],
 }
+_SLIM = ("star", "cross", "hexagram")
 
 
 def colour_of(colour: str) -> tuple[float, float, float, float]:
@@ -143,7 +145,8 @@ class Painter:
         else:
             self.ax.fill_between(x, lower, upper, facecolor=fill, linewidth=0, zorder=order)
             self.ax.plot(x, np.column_stack([lower, upper]), zorder=order, **edge)
-        shade = colour_of(band.look.tint(band.shade or band.opacity))
+        beneath = bands[: bands.index(band) + 1] if alike else [band]
+        shade = colour_of(band.look.tint(1 - prod(1 - one.opacity for one in beneath)))
         return Patch(edgecolor=edge.pop("color"), facecolor=shade, **edge)
 
     def intervals(self, intervals: Intervals, order: float) -> Artist:
@@ -213,10 +216,10 @@ def _stroke(colour: str, width: float, dash: str) -> dict[str, Any]:
 def _marker(look: Look, size: float) -> dict[str, Any]:
     shape, colour = look.marker.removesuffix("-open"), colour_of(look.colour)
     return {
-        "marker": "X" if look.marker == "x-open" else _MARKERS[shape],
-        "markersize": _POINTS_A_PIXEL * size,
+        "marker": _MARKERS.get(look.marker) or _MARKERS[shape],
+        "markersize": _POINTS_A_PIXEL * size * (1.3 if shape in _SLIM else 1),
         "markeredgecolor": colour,
-        "markeredgewidth": 1 if look.marker == "x" else 0.6,
+        "markeredgewidth": 1 if look.marker in ("x", "cross") else 0.6,
         "markerfacecolor": colour if shape == look.marker else "none",
     }
 

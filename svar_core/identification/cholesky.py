@@ -8,7 +8,8 @@ import numpy as np
 
 from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
-from svar_core.identification.method import Method
+from svar_core.figures import Look
+from svar_core.identification.method import Method, Term
 from svar_core.identification.series_choice import SERIES_OPTIONS, chosen_series, position_of
 from svar_core.identification.structural import Structural
 from svar_core.options import Names, Settings, Variable
@@ -26,6 +27,7 @@ ORDERING = Names(
         "Slowest variables first; the rest follow. Empty means hours first in an economy, and "
         "the columns' order in data."
     ),
+    term="cholesky",
 )
 SHOCK = Variable(
     name="shock",
@@ -34,6 +36,7 @@ SHOCK = Variable(
         "The variable whose own innovation is the shock of interest. Empty means productivity, "
         "failing that the first variable."
     ),
+    term="cholesky",
 )
 # An impact this small beside the variable's largest is a zero that the solver has rounded.
 _NO_IMPACT = 1e-8
@@ -122,4 +125,13 @@ CHOLESKY = Method(
     series=_series,
     allows_unit_roots=True,
     caveats=_caveats,
+    look=Look("#8c7b6b", "longdashdot", "x"),
+    terms=(
+        Term(
+            "cholesky",
+            "Cholesky ordering",
+            "A short-run restriction: a shock does not move, on impact, the variables ordered "
+            "before its own. It is true only if decisions are really taken in that order.",
+        ),
+    ),
 )

@@ -14,8 +14,9 @@ import pandas as pd
 from svar_core.arrays import Floats, Ints
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError
+from svar_core.figures import Look
 from svar_core.identification.long_run_kernel import own_long_run_impact
-from svar_core.identification.method import Method, check_var, var_cost
+from svar_core.identification.method import Method, Term, check_var, var_cost
 from svar_core.identification.series_choice import SERIES_OPTIONS, series_for_long_run
 from svar_core.identification.structural import Structural
 from svar_core.options import Flag, Integer, Settings, Slider
@@ -37,6 +38,7 @@ BANDWIDTH = Integer(
     maximum=100_000,
     keywords=("auto",),
     slider=Slider(0, 175, 1),
+    term="bandwidth",
 )
 RECURSIVE = Flag(
     name="recursive",
@@ -44,6 +46,7 @@ RECURSIVE = Flag(
     explanation="Each shock has no long-run effect on the variables ordered before it.",
     default=False,
     advanced=True,
+    term="long-run",
 )
 TRUE_LAG_SUM = Flag(
     name="true_lag_sum",
@@ -51,6 +54,7 @@ TRUE_LAG_SUM = Flag(
     explanation="Identify with the economy's own sum of lag coefficients; estimate all the rest.",
     default=False,
     advanced=True,
+    term="d1",
 )
 # Long-run effects this small beside the innovations are zeros that the solver has rounded.
 _NO_LONG_RUN_EFFECT = 1e-7
@@ -167,6 +171,7 @@ def _factorization_cost(settings: Settings, n: int, sample_size: int) -> float:
     return var_cost(settings, n, sample_size) + products + wilson + schur / 10
 
 
+# The four colours are from Okabe and Ito's palette for colour-blind readers.
 LONG_RUN = Method(
     name="long-run",
     label="Long-run (OLS)",
@@ -175,6 +180,21 @@ LONG_RUN = Method(
     options=(*VAR_OPTIONS, *SERIES_OPTIONS, RECURSIVE, TRUE_LAG_SUM),
     identify=_least_squares,
     series=_series_for_least_squares,
+    look=Look("#1f83c8", "solid", "circle"),
+    terms=(
+        Term(
+            "long-run",
+            "Long-run restriction",
+            "The assumption that only one shock, technology, moves productivity for ever. It "
+            "restricts no response on impact.",
+        ),
+        Term(
+            "d1",
+            "D(1)",
+            "The sum of the moving-average coefficients that a VAR with too few lags leaves in its "
+            "residuals. The usual long-run estimator takes it to be the identity matrix, I.",
+        ),
+    ),
 )
 _spectral_method = partial(
     Method,
@@ -189,6 +209,15 @@ CEV_NW = _spectral_method(
     explanation="Takes long-run effects from the data's autocovariances, the rest from the VAR.",
     source="Christiano, Eichenbaum and Vigfusson (2006); Mertens (2008), section 2.2",
     identify=_newey_west,
+    look=Look("#d55e00", "dash", "square"),
+    terms=(
+        Term(
+            "bandwidth",
+            "Bandwidth",
+            "How many autocovariances go into an estimate of the spectrum. Each gets less weight "
+            "than the one before. A larger bandwidth sees slower movements, with more noise.",
+        ),
+    ),
 )
 CEV_AM = _spectral_method(
     name="cev-am",
@@ -196,6 +225,7 @@ CEV_AM = _spectral_method(
     explanation="Corrects the VAR's long-run effects with its residuals' autocovariances.",
     source="Mertens (2008), equations 12 to 16",
     identify=_andrews_monahan,
+    look=Look("#009e73", "dashdot", "diamond"),
 )
 LSF = _spectral_method(
     name="lsf",
@@ -204,4 +234,5 @@ LSF = _spectral_method(
     source="Mertens (2008), section 4",
     identify=_spectral_factorization,
     cost=_factorization_cost,
+    look=Look("#c566a0", "longdash", "triangle-up"),
 )

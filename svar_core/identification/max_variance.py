@@ -14,8 +14,9 @@ import pandas as pd
 from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError
+from svar_core.figures import Look
 from svar_core.identification.band_power import band_power, truncated_band_power
-from svar_core.identification.method import Method, check_var, var_cost
+from svar_core.identification.method import Method, Term, check_var, var_cost
 from svar_core.identification.structural import Structural
 from svar_core.identification.variance_target import (
     BAND_OPTIONS,
@@ -40,6 +41,7 @@ SUMMED = Flag(
     label="Sum over horizons",
     explanation="Maximise the sum of the shares at every horizon up to k, as Barsky and Sims do.",
     default=False,
+    term="max-share",
 )
 
 
@@ -195,6 +197,15 @@ MAX_SHARE = _method(
     source="Francis, Owyang, Roush and DiCecio (2014); ECB Working Paper 2534, section 2.1.2",
     options=(TARGET_HORIZON, SUMMED, *_COMMON),
     identify=_max_share,
+    look=Look("#c48a00", "dash", "triangle-down"),
+    terms=(
+        Term(
+            "max-share",
+            "Max-share, NAMS and spectral",
+            "Estimators that pick the shock which explains most of a target's variance: up to a "
+            "horizon (max-share), at that horizon alone (NAMS), or in a frequency band (spectral).",
+        ),
+    ),
 )
 NAMS = _method(
     name="nams",
@@ -203,6 +214,7 @@ NAMS = _method(
     source="ECB Working Paper 2534 (2021), section 2.2.1",
     options=(TARGET_HORIZON, *_COMMON),
     identify=_nams,
+    look=Look("#8468d8", "dashdot", "star"),
 )
 SPECTRAL = _method(
     name="spectral",
@@ -214,6 +226,15 @@ SPECTRAL = _method(
     series=_series_for_spectral,
     check=_check_band,
     cost=_spectral_cost,
+    look=Look("#d8435b", "longdash", "cross"),
+    terms=(
+        Term(
+            "frequency",
+            "Frequency band",
+            "A range of cycle lengths. Business cycles are commonly taken to last 6 to 32 "
+            "quarters; frequency zero is a cycle that never ends.",
+        ),
+    ),
 )
 LIMITED_SPECTRAL = _method(
     name="limited-spectral",
@@ -224,4 +245,5 @@ LIMITED_SPECTRAL = _method(
     identify=_limited_spectral,
     check=_check_band,
     cost=_limited_spectral_cost,
+    look=Look("#1aa3b5", "longdashdot", "hexagram"),
 )

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from svar_core.economies.economy import Economy
+from svar_core.figures.looks import NEUTRAL, Look, look_from_name
 from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.identification.series_choice import chosen_series
 from svar_core.identification.structural import Structural
@@ -30,6 +31,15 @@ def var_cost(settings: Settings, n: int, sample_size: int) -> float:
     spec = VarSpec.of(settings)
     size = n * (spec.longest + 1)
     return 2e-6 + 1e-9 * n * size * sample_size + 6e-10 * size**3
+
+
+class Term(NamedTuple):
+    """An entry of the glossary."""
+
+    name: str
+    """By which options and links refer to it."""
+    word: str
+    meaning: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +72,14 @@ class Method:
         default=None, repr=False
     )
     """Sentences that say why, in this economy, it may not be looking for the true shock."""
+    look: Look = field(default=NEUTRAL, repr=False)
+    """Its colour, dash and marker in every chart. Left out, they follow from its name."""
+    terms: tuple[Term, ...] = field(default=(), repr=False)
+    """What it adds to the glossary."""
+
+    def __post_init__(self) -> None:
+        if self.look is NEUTRAL:
+            object.__setattr__(self, "look", look_from_name(self.name))
 
 
 @sealed

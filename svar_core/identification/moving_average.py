@@ -9,8 +9,9 @@ from dataclasses import replace
 import pandas as pd
 
 from svar_core.errors import OptionError
+from svar_core.figures import Look
 from svar_core.identification.long_run import RECURSIVE, long_run_impact, shocks_identified
-from svar_core.identification.method import Method, var_cost
+from svar_core.identification.method import Method, Term, var_cost
 from svar_core.identification.series_choice import SERIES_OPTIONS, series_for_long_run
 from svar_core.identification.structural import Structural
 from svar_core.options import Integer, Settings, Slider
@@ -31,6 +32,7 @@ AR_ORDER = Integer(
     minimum=1,
     maximum=48,
     slider=Slider(1, 8, 1),
+    term="varma",
 )
 MA_ORDER = Integer(
     name="ma_order",
@@ -41,6 +43,7 @@ MA_ORDER = Integer(
     minimum=1,
     maximum=48,
     slider=Slider(1, 8, 1),
+    term="varma",
 )
 LONG_LAGS = Integer(
     name="long_lags",
@@ -52,6 +55,7 @@ LONG_LAGS = Integer(
     keywords=("auto",),
     slider=Slider(2, 24, 1),
     advanced=True,
+    term="varma",
 )
 STATES = Integer(
     name="states",
@@ -63,6 +67,7 @@ STATES = Integer(
     maximum=24,
     keywords=("auto",),
     slider=Slider(1, 8, 1),
+    term="varma",
 )
 PAST = Integer(
     name="past",
@@ -73,6 +78,7 @@ PAST = Integer(
     maximum=_LONGEST,
     keywords=("auto",),
     slider=Slider(1, 24, 1),
+    term="varma",
 )
 FUTURE = replace(
     PAST,
@@ -212,6 +218,15 @@ VARMA = Method(
     check=_check_varma,
     cost=_varma_cost,
     depends_on="sample",
+    look=Look("#b0662f", "dashdot", "hourglass"),
+    terms=(
+        Term(
+            "varma",
+            "VARMA and subspace",
+            "Models that add past forecast errors to a VAR's past values, directly (VARMA) or "
+            "through a few hidden states (subspace). A few terms can stand for endless lags.",
+        ),
+    ),
 )
 SUBSPACE = Method(
     name="subspace",
@@ -224,4 +239,5 @@ SUBSPACE = Method(
     check=_check_subspace,
     cost=_subspace_cost,
     depends_on="sample",
+    look=Look("#6b84a3", "dash", "bowtie"),
 )

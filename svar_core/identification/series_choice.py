@@ -17,6 +17,7 @@ HOURS = Choice(
         ("difference", "Difference"),
         ("quasi-difference", "Quasi-difference"),
     ),
+    term="differences",
 )
 QUASI_DIFFERENCE = Number(
     name="quasi_difference",
@@ -28,6 +29,7 @@ QUASI_DIFFERENCE = Number(
     maximum=1,
     slider=Slider(0, 1, 0.001),
     only_when=("hours", ("quasi-difference",)),
+    term="differences",
 )
 PRODUCTIVITY = Choice(
     name="productivity",
@@ -35,6 +37,7 @@ PRODUCTIVITY = Choice(
     explanation="The form of productivity (failing that name, of the first variable) in the VAR.",
     default="observed",
     choices=HOURS.choices[:3],
+    term="differences",
 )
 SERIES_OPTIONS = (HOURS, QUASI_DIFFERENCE, VARIABLES)
 

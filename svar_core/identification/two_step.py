@@ -12,8 +12,9 @@ import pandas as pd
 from svar_core.arrays import Floats
 from svar_core.economies.economy import VARIABLES, Economy
 from svar_core.errors import DataError, ModelError, OptionError
+from svar_core.figures import Look
 from svar_core.identification.long_run import long_run_impact
-from svar_core.identification.method import Method, var_cost
+from svar_core.identification.method import Method, Term, var_cost
 from svar_core.identification.two_step_model import ERROR_LAGS, TwoStep
 from svar_core.options import Choice, Integer, Settings, Slider, Variable
 from svar_core.reduced_form.history import Offer
@@ -36,6 +37,7 @@ SECOND_STEP = Choice(
     explanation="Whether hours are regressed in levels, in differences, or with their own lag.",
     default="ar1",
     choices=(("ar1", "AR(1)"), ("level", "Level"), ("difference", "Difference")),
+    term="two-step",
 )
 SHOCK_LAGS = Integer(
     name="shock_lags",
@@ -46,12 +48,14 @@ SHOCK_LAGS = Integer(
     minimum=0,
     maximum=400,
     slider=Slider(0, 40, 1),
+    term="two-step",
 )
 EXPLAINED = Variable(
     name="explained",
     label="Variable to explain",
     explanation="The variable of the second step. Empty means hours or, failing that, the last.",
     advanced=True,
+    term="two-step",
 )
 _PRODUCTIVITY, _RATIO, _HOURS = _USUAL = ("productivity", "consumption_share", "hours")
 _HOW_TO_NAME = "List the first step's variables and then the one to explain in `variables`."
@@ -203,4 +207,13 @@ TWO_STEP = Method(
     depends_on="var and sample",
     has_standard_errors=True,
     caveats=_caveats,
+    look=Look("#7d9a1e", "longdash", "pentagon"),
+    terms=(
+        Term(
+            "two-step",
+            "Two-step estimator",
+            "First find the technology shock in a VAR without hours. Then regress hours on present "
+            "and past values of that shock.",
+        ),
+    ),
 )

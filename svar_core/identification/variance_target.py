@@ -35,6 +35,7 @@ TARGET = Variable(
         "The variable whose variance the shock explains most of. Empty means productivity, "
         "failing that the first variable."
     ),
+    term="max-share",
 )
 TARGET_FORM = Choice(
     name="target_form",
@@ -43,6 +44,7 @@ TARGET_FORM = Choice(
     default="series",
     choices=(("series", "The series in the VAR"), ("level", "Its level")),
     advanced=True,
+    term="differences",
 )
 TARGET_HORIZON = Integer(
     name="target_horizon",
@@ -53,6 +55,7 @@ TARGET_HORIZON = Integer(
     minimum=1,
     maximum=2000,
     slider=Slider(1, 120, 1),
+    term="max-share",
 )
 FREQUENCY_BAND = Choice(
     name="frequency_band",
@@ -64,6 +67,7 @@ FREQUENCY_BAND = Choice(
         ("business-cycle", "Business cycle (6 to 32)"),
         ("all", "All frequencies"),
     ),
+    term="frequency",
 )
 SHORTEST_PERIOD = Number(
     name="shortest_period",
@@ -74,6 +78,7 @@ SHORTEST_PERIOD = Number(
     maximum=100_000,
     slider=Slider(2, 120, 1),
     only_when=("frequency_band", ("periods",)),
+    term="frequency",
 )
 LONGEST_PERIOD = _Period(
     name="longest_period",
@@ -85,6 +90,7 @@ LONGEST_PERIOD = _Period(
     keywords=(INFINITE,),
     slider=Slider(4, 400, 1),
     only_when=("frequency_band", ("periods",)),
+    term="frequency",
 )
 BAND_OPTIONS = (FREQUENCY_BAND, SHORTEST_PERIOD, LONGEST_PERIOD)
 _NAMED_BANDS: dict[str, tuple[float, Any]] = {"business-cycle": (6.0, 32.0), "all": (2.0, INFINITE)}

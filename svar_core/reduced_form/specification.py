@@ -21,6 +21,7 @@ LAGS = Integer(
     maximum=1000,
     keywords=CRITERIA,
     slider=Slider(1, 24, 1),
+    term="lags",
 )
 MAX_LAGS = Integer(
     name="max_lags",
@@ -31,6 +32,7 @@ MAX_LAGS = Integer(
     maximum=1000,
     slider=Slider(1, 24, 1),
     only_when=("lags", CRITERIA),
+    term="lags",
 )
 DETERMINISTIC = Choice(
     name="deterministic",
@@ -39,6 +41,7 @@ DETERMINISTIC = Choice(
     default="constant",
     choices=(("constant", "Constant"), ("trend", "Constant and trend"), ("none", "None")),
     advanced=True,
+    term="deterministic",
 )
 BREAKS = Periods(
     name="breaks",
@@ -46,6 +49,7 @@ BREAKS = Periods(
     explanation="The periods from which the constant takes a new value, such as 1973Q2.",
     advanced=True,
     only_when=("deterministic", ("constant", "trend")),
+    term="deterministic",
 )
 DOF_ADJUST = Flag(
     name="dof_adjust",
@@ -53,6 +57,7 @@ DOF_ADJUST = Flag(
     explanation="Divide by the residuals less the regressors, as R and statsmodels do.",
     default=False,
     advanced=True,
+    term="var",
 )
 VAR_OPTIONS = (LAGS, MAX_LAGS, DETERMINISTIC, BREAKS, DOF_ADJUST)
 

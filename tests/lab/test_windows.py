@@ -66,6 +66,13 @@ def test_help_prints_in_a_code_page_with_every_sign_spelled_out(redirected, comm
     assert "\\u" not in printed
 
 
+@pytest.mark.parametrize("command", ["simulate", "estimate"])
+def test_the_list_of_options_prints_in_a_code_page(redirected, command):
+    printed = redirected(f"{command} --options")
+    assert "--lags" in printed
+    assert re.findall(r".{0,20}\\[ux].{0,9}", printed) == []
+
+
 def test_names_outside_the_code_page_are_printed_and_written(redirected):
     data = sv.economy("rbc-cev").simulate(120, seed=1).set_axis([NAME, "é"], axis="columns")
     data.to_csv("data.csv", index=False, encoding="utf-8-sig")

@@ -9,8 +9,8 @@ ELSEWHERE := sys_platform != "darwin" or platform_machine != "x86_64"
 # The last Numba with wheels for Intel Macs, and what it needs.
 INTEL_MAC_PINS := llvmlite==0.45.1 numba==0.62.1 numpy==2.3.5
 LOWEST := .venv/lowest
-LOWEST_TESTS ?= tests/lab/test_windows.py tests/lab/test_exports.py tests/lab/test_data_page.py \
-	tests/runtime tests/data tests/batch/test_batch_files.py tests/server
+LOWEST_TESTS ?= tests/lab/cli/test_windows.py tests/lab/exports/test_exports.py tests/lab/views/test_data.py \
+	tests/core/runtime tests/core/data tests/core/batch/test_batch_files.py tests/lab/hosting
 
 .PHONY: run test lint lowest benchmarks requirements clean new-enough-python
 

@@ -5,6 +5,6 @@ if __name__ == "__main__":
 
     main()
 else:
-    from svar_lab.application import create_app
+    from svar_lab.hosting.application import create_app
 
     server = create_app().server

@@ -6,7 +6,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.report import Figure
 from benchmarks.slider import running_server
-from svar_lab.learn.lessons import LESSONS
+from svar_lab.views.learn.lessons import LESSONS
 from tests.browser.driver import Dashboard, launch_chromium
 
 

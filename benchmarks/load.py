@@ -18,7 +18,7 @@ import numpy as np
 import requests
 
 from benchmarks.report import Figure
-from tests.server.processes import Redis, Server, Visitor, gunicorn
+from tests.lab.hosting.processes import Redis, Server, Visitor, gunicorn
 
 USERS = 40
 SECONDS = 120

@@ -9,7 +9,7 @@ import numpy as np
 import svar_core as sv
 from benchmarks.report import Figure, seconds
 
-FIXTURES = Path(__file__).parents[1] / "tests" / "model_files" / "dynare"
+FIXTURES = Path(__file__).parents[1] / "tests" / "core" / "model_files" / "dynare"
 LARGEST = """
 varexo e; parameters weight; weight = 0.2;
 @#for j in 1:300

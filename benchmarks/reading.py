@@ -15,7 +15,7 @@ import pandas as pd
 
 import svar_core as sv
 from benchmarks.report import Figure
-from tests.server.processes import Visitor, gunicorn
+from tests.lab.hosting.processes import Visitor, gunicorn
 
 
 def table(rows: int, series: int, **style: str) -> bytes:

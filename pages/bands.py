@@ -2,9 +2,9 @@
 
 import svar_core as sv
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
-from svar_lab.controls import ask_economy
-from svar_lab.coverage import VIEWS, Trial, ask_trial
 from svar_lab.kit import Page, Visit
+from svar_lab.studies.controls import ask_economy
+from svar_lab.views.bands import VIEWS, CoverageStudy, ask_coverage_study
 
 # Section 3.3 of the paper: indivisible labour, and labour-tax shocks twice as large as CKM's.
 _FAILING = sv.economy("rbc-ckm", curvature=0, sigma_l=2 * 0.0136).parameters["variance_ratio"]
@@ -17,14 +17,14 @@ _PARAMETERS = {option.name for family in sv.ECONOMIES.values() for option in fam
 _SETTINGS = sorted({"economy", "estimator", *_PARAMETERS, *ESTIMATOR_OPTIONS})
 
 
-def controls(visit: Visit) -> Trial:
+def controls(visit: Visit) -> CoverageStudy:
     now = {key: visit.panel.given(key) for key in _SETTINGS if visit.panel.is_set(key)}
     visit.toolbar.buttons(
         "CEV's examples",
         {name: dict.fromkeys(_SETTINGS) | state for name, state in EXAMPLES.items()},
         [name for name, state in EXAMPLES.items() if state == now],
     )
-    return ask_trial(visit, ask_economy(visit.panel))
+    return ask_coverage_study(visit, ask_economy(visit.panel))
 
 
 page = Page(

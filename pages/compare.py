@@ -1,13 +1,13 @@
 """Compare: any estimators raced against one known truth."""
 
-from svar_lab.compare import VIEWS, ask_comparison
-from svar_lab.controls import ask_economy
-from svar_lab.experiment import Experiment
 from svar_lab.kit import Page, Visit
-from svar_lab.model.family import FileFamily
+from svar_lab.studies.controls import ask_economy
+from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.model.family import FileFamily
+from svar_lab.views.compare import VIEWS, ask_comparison
 
 FOR_ANY_MODEL = ("long-run", "cev-nw", "lsf", "max-share")
-"""The usual field has two-step, which must be told what a user's variables are."""
+"""The usual estimators include two-step, which must be told what a user's variables are."""
 
 
 def controls(visit: Visit) -> Experiment:

@@ -1,14 +1,23 @@
 """Your data: from downloaded files to a finished SVAR, and whether to trust it."""
 
-from svar_lab.data import checks, desk, downloading, file_cards, files, results, steps, trusting
 from svar_lab.kit import Page, View
+from svar_lab.views.data import (
+    checks,
+    controls,
+    downloads,
+    file_cards,
+    files,
+    results,
+    steps,
+    trust,
+)
 
 _CARDS = {
     "variables": checks.series,
     "checks": checks.checks,
     "results": results.results,
-    "trust": trusting.trust,
-    "download": downloading.download,
+    "trust": trust.trust,
+    "download": downloads.download,
 }
 
 page = Page(
@@ -16,11 +25,14 @@ page = Page(
     name="Your data",
     question="What do these estimators say about my series, and should I trust them?",
     order=4,
-    controls=desk.controls,
+    controls=controls.controls,
     views=[
-        View("files", desk.STEPS["files"], file_cards.files),
-        *(View(step, desk.STEPS[step], steps.step_view(step, one)) for step, one in _CARDS.items()),
+        View("files", controls.STEPS["files"], file_cards.files),
+        *(
+            View(step, controls.STEPS[step], steps.step_view(step, one))
+            for step, one in _CARDS.items()
+        ),
     ],
-    opens_on=desk.OPENING_STEP,
+    opens_on=controls.OPENING_STEP,
     callbacks=files.register,
 )

@@ -1,9 +1,9 @@
 """The Lab: the experiment of Mertens (2008), live, for any economy and estimators."""
 
-from svar_lab.controls import PAPERS_BANDWIDTH, ask_economy, ask_estimators, ask_samples
-from svar_lab.experiment import Experiment
 from svar_lab.kit import Page, Visit
-from svar_lab.lab import VIEWS
+from svar_lab.studies.controls import PAPERS_BANDWIDTH, ask_economy, ask_estimators, ask_samples
+from svar_lab.studies.experiment import Experiment
+from svar_lab.views.lab import VIEWS
 
 PAPERS_ESTIMATORS = ("long-run", "cev-nw", "cev-am", "lsf")
 PAPERS_OPTIONS = {"bandwidth": PAPERS_BANDWIDTH}

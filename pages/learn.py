@@ -1,7 +1,7 @@
 """Learn: eight lessons that each predict, try and explain, and the glossary."""
 
 from svar_lab.kit import Page
-from svar_lab.learn import VIEWS
+from svar_lab.views.learn import VIEWS
 
 page = Page(
     path="learn",

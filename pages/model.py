@@ -1,19 +1,20 @@
 """Your model: a Dynare file or state-space matrices as the truth."""
 
 from svar_lab.kit import Page, View
-from svar_lab.model import panel, texts, verdict, views
+from svar_lab.studies.model import economy_choice, texts
+from svar_lab.views.model import controls, solution, verdict
 
 page = Page(
-    path=panel.PATH,
+    path=economy_choice.PATH,
     name="Your model",
     question="Would an SVAR recover my model's shock?",
     order=5,
-    controls=panel.controls,
+    controls=controls.controls,
     views=[
         View("verdict", "Verdict", verdict.verdict),
-        View("truth", "True responses", views.true_responses),
-        View("steady", "Steady state", views.steady_state),
-        View("file", "Model file", views.model_file),
+        View("truth", "True responses", solution.true_responses),
+        View("steady", "Steady state", solution.steady_state),
+        View("file", "Model file", solution.model_file),
     ],
     callbacks=texts.INBOX.register,
 )

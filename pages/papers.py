@@ -1,7 +1,7 @@
 """Papers: five papers' experiments, rerun and set beside what was published."""
 
 from svar_lab.kit import Page
-from svar_lab.papers import VIEWS, ask_paper
+from svar_lab.views.papers import VIEWS, ask_paper
 
 page = Page(
     path="papers",

@@ -45,7 +45,7 @@ def serve(
     gc.disable()
     from waitress import create_server
 
-    from svar_lab.application import create_app, warm_up
+    from svar_lab.hosting.application import create_app, warm_up
 
     app = create_app(settings)
     gc.freeze()

@@ -9,7 +9,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS
-from svar_lab.scripts import estimator_code
+from svar_lab.exports.python import estimator_code
 
 _INDENT = " " * 4
 _TEMPLATE = '''\

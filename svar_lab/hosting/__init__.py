@@ -1,1 +1,1 @@
-"""What lets one server hold a class: stores, admission, uploads, the password and logs."""
+"""The web application: its routes and replies, its guards, and the servers that run it."""

@@ -14,10 +14,10 @@ from flask_compress import Compress
 from werkzeug.exceptions import HTTPException
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from svar_lab.hosting.admission import Lane
 from svar_lab.hosting.logs import install_request_log, log_fault
 from svar_lab.hosting.password import install_password
-from svar_lab.hosting.visitors import install_visitors
+from svar_lab.jobs.admission import Lane
+from svar_lab.jobs.visitors import install_visitors
 from svar_lab.settings import ServerSettings
 
 SMALL_BYTES = 1_000_000

@@ -7,14 +7,14 @@ from time import perf_counter
 from typing import Any
 
 from svar_core.runtime.pool import in_place, thread_count
-from svar_lab.application import warm_up
+from svar_lab.hosting.application import warm_up
 from svar_lab.hosting.kernels import compile_all
 from svar_lab.hosting.logs import FORMAT, logger
 from svar_lab.settings import ServerSettings
 
 _settings = ServerSettings.from_environment()
 
-wsgi_app = "svar_lab.application:create_app()"
+wsgi_app = "svar_lab.hosting.application:create_app()"
 bind = _settings.bind
 workers = _settings.workers or min(max(thread_count(), 2), 8)
 worker_class = "gthread"

@@ -11,7 +11,7 @@ from flask import Flask, Response, jsonify, make_response, redirect, request
 from flask.typing import ResponseReturnValue
 from itsdangerous import TimestampSigner
 
-from svar_lab.hosting.visitors import current_address, set_cookie
+from svar_lab.jobs.visitors import current_address, set_cookie
 
 COOKIE = "svar_lab_pass"
 PASS_SECONDS = 12 * 3600

@@ -1,5 +1,6 @@
 """What a page is made of. docs/dashboard.md shows how the parts fit together."""
 
+from svar_lab.jobs.runner import Task
 from svar_lab.kit import traces
 from svar_lab.kit.cards import Chart, Downloads, Table, Text
 from svar_lab.kit.fields import Several
@@ -8,7 +9,6 @@ from svar_lab.kit.form import Form
 from svar_lab.kit.looks import INK, MUTED, NEUTRAL, Look, looks_of
 from svar_lab.kit.page import PRIVATE_STORE, NothingToShowError, Page, View, Visit, keep_upload
 from svar_lab.kit.parts import Custom, Part, state_button
-from svar_lab.work import Task
 
 __all__ = [
     "INK",

@@ -11,7 +11,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from svar_core.options import Choice, Flag, Integer, Number, Option
-from svar_lab.glossary import TERMS, term_for
+from svar_lab.kit.glossary import TERMS, term_for
 from svar_lab.kit.parts import Changes, Part, Values, button
 
 SHORT_CHOICES = 44

@@ -12,11 +12,11 @@ from flask import current_app
 
 from svar_core.errors import LimitError
 from svar_core.runtime.jobs import Job
-from svar_lab.hosting.page_limits import JobTooLargeError, check_size
-from svar_lab.hosting.visitors import current_address, current_visitor
+from svar_lab.jobs.limits import JobTooLargeError, check_size
+from svar_lab.jobs.runner import Entry, Runner
+from svar_lab.jobs.visitors import current_address, current_visitor
 from svar_lab.kit.form import Form, State
 from svar_lab.kit.parts import Part
-from svar_lab.work import Entry, Runner
 
 LINK_VERSION = "1"
 PRIVATE_STORE = "private"

@@ -17,7 +17,7 @@ from flask import Response, current_app, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from svar_core.errors import LimitError, SvarError
-from svar_lab.hosting.visitors import current_visitor
+from svar_lab.jobs.visitors import current_visitor
 from svar_lab.kit.page import Visit, keep_upload
 from svar_lab.kit.parts import Changes, Part, Values, button
 

@@ -9,7 +9,7 @@ from math import floor, isfinite, log10
 from svar_core.replication.comparisons import DIFFERS, VERDICTS, Comparison
 from svar_core.replication.experiment import Findings
 from svar_core.replication.plots import Plot
-from svar_lab.wording import figures
+from svar_lab.kit.wording import figures
 
 UNKNOWN_CAUSE = "The cause is not known."
 

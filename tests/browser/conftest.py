@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 from waitress import create_server
 
-from svar_lab.application import create_app, warm_up
+from svar_lab.hosting.application import create_app, warm_up
 from svar_lab.settings import ServerSettings
 from tests.browser.driver import Dashboard, launch_chromium
 

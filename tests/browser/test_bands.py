@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from svar_lab.coverage import VIEWS
+from svar_lab.views.bands import VIEWS
 from tests.browser.driver import PHONE
 
 

@@ -6,7 +6,7 @@ import pytest
 import svar_core as sv
 from tests.browser.driver import PHONE
 from tests.browser.test_model import choose_files
-from tests.lab.test_data_page import HOSTILE, csv_of
+from tests.lab.views.test_data import HOSTILE, csv_of
 
 FILES = ("fredqd_2026-02.csv", "fred_CNP16OV_new.csv")
 

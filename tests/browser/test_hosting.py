@@ -5,7 +5,7 @@ import tomllib
 from playwright.sync_api import expect
 
 from tests.browser.test_model import choose_files
-from tests.lab.test_data_page import csv_of
+from tests.lab.views.test_data import csv_of
 
 
 def test_the_password_leads_to_the_link_and_a_refused_study_downloads(start_server, open_dashboard):

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from svar_lab.lab import VIEWS
+from svar_lab.views.lab import VIEWS
 from tests.browser.driver import LAPTOP, PHONE
 
 

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from svar_lab.learn.lessons import LESSONS
+from svar_lab.views.learn.lessons import LESSONS
 from tests.browser.driver import LAPTOP, PHONE
 
 QUICK_LAB = "?draws=20&estimators=long-run"

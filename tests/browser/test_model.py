@@ -3,7 +3,7 @@ import pytest
 from svar_lab import kit
 from svar_lab.kit.uploads import Inbox, Receipt, drop_zone, private_button
 from tests.browser.driver import PHONE
-from tests.lab.test_model_page import NAMES, TEXT
+from tests.lab.views.test_model import NAMES, TEXT
 
 EDITOR = "The model's text"
 

@@ -1,6 +1,6 @@
 """What every page owes a visitor who has touched nothing."""
 
-from svar_lab.application import load_pages
+from svar_lab.hosting.application import load_pages
 from tests.browser.driver import LAPTOP, PHONE
 
 

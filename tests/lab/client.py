@@ -5,8 +5,8 @@ from io import StringIO
 
 import pandas as pd
 
-from svar_lab.answers import Question, answer
-from svar_lab.application import create_app, load_pages
+from svar_lab.hosting.application import create_app, load_pages
+from svar_lab.hosting.replies import Question, answer
 from svar_lab.settings import ServerSettings
 
 

@@ -1,0 +1,209 @@
+"""Controls for economies, samples and estimators, made from their own descriptions."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from math import isclose
+from typing import Any
+
+import svar_core as sv
+from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, EconomyFamily
+from svar_core.experiments.monte_carlo import DRAWS
+from svar_core.identification.registry import ESTIMATOR_OPTIONS
+from svar_core.options import Option, Settings, Slider
+from svar_core.runtime.blocks import SEED
+from svar_lab.kit import Form, Several
+from svar_lab.settings import PAGE_LIMITS
+from svar_lab.studies.model.economy_choice import ask_file_economy, offered
+from svar_lab.studies.model.texts import EXAMPLE_KEYS
+
+PRESETS = {"CEV": "rbc-cev", "CKM": "rbc-ckm"}
+PAPERS_BANDWIDTH = 150
+"""That of Mertens (2008), at which the Lab opens. Elsewhere the bandwidth is automatic."""
+_PARAMETERS = sorted({one.name for family in sv.ECONOMIES.values() for one in family.options})
+
+
+def ask_economy(form: Form, default: str = "rbc-cev") -> sv.Economy:
+    """A choice of the built-in economies and the tab's model, and the chosen one's parameters."""
+    form.section("Economy")
+    files = offered(form, "economy")
+    restore = dict.fromkeys([*_PARAMETERS, f"{EXAMPLE_KEYS}*"])
+    name = form.choose(
+        "economy",
+        "Model",
+        {name: file.label for name, file in files.items()}
+        | {name: family.label for name, family in sv.ECONOMIES.items()},
+        default,
+        "The economy that the samples come from, so that its true responses are known. CEV and "
+        "CKM restore the calibrations of Christiano, Eichenbaum and Vigfusson, and of Chari, "
+        "Kehoe and McGrattan.",
+        resets=restore,
+    )
+    if name in files:
+        return ask_file_economy(form, files[name], "Economy") or sv.economy(default)
+    family = sv.ECONOMIES[name]
+    presets = {label: {**restore, "economy": preset} for label, preset in PRESETS.items()}
+    untouched = not any(map(form.is_set, _PARAMETERS))
+    form.buttons(
+        "Presets", presets, [label for label in PRESETS if untouched and PRESETS[label] == name]
+    )
+    return ask_parameters(form, family)
+
+
+def ask_parameters(form: Form, family: EconomyFamily) -> sv.Economy:
+    """The family's main sliders in the current section, and the rest in a folded one."""
+    replaced = {option.instead_of for option in family.options}
+    options = [option for option in family.options if option.name not in replaced]
+    values = ask_options(form, options, folded="More about the economy")
+    try:
+        return _solved(family, options, values)
+    except sv.SvarError as error:
+        form.refuse(error)
+        return family()
+
+
+def _solved(family: EconomyFamily, options: Sequence[Option], values: Settings) -> sv.Economy:
+    changed = changed_values(options, values)
+    # A ratio on the screen must hold even while it rests at its default and its base moves.
+    ratios = [one.name for one in options if one.instead_of and one.name in values]
+    economy = family(**changed)
+    implied = economy.parameters
+    moved = [name for name in ratios if not isclose(implied[name], values[name], rel_tol=1e-9)]
+    return economy.replace(**{name: values[name] for name in moved}) if moved else economy
+
+
+def ask_samples(form: Form, **defaults: int) -> dict[str, int]:
+    """Sample size, draws, horizon and seed, as keywords of `monte_carlo`."""
+    form.section("Samples", folded=True)
+    return {
+        option.name: form.ask(replace(option, default=defaults.get(option.name, option.default)))
+        for option in (SAMPLE_SIZE, DRAWS, HORIZON, SEED)
+    }
+
+
+def ask_options(
+    form: Form,
+    options: Iterable[Option],
+    *,
+    prefix: str = "",
+    folded: str = "",
+    variables: Sequence[str] = (),
+) -> dict[str, Any]:
+    """The values of the options that matter now, under the keys `prefix + name`.
+
+    Given the title of a `folded` section, only the main sliders stay in the current one.
+    """
+    values: dict[str, Any] = {}
+    in_front: set[str] = set()
+    for option in options:
+        if not option.matters(values):
+            continue
+        if _belongs_in_front(option, in_front) or not folded:
+            in_front.add(option.name)
+        with form.aside("" if option.name in in_front else folded):
+            values[option.name] = form.ask(option, key=prefix + option.name, variables=variables)
+    return values
+
+
+def changed_values(options: Iterable[Option], values: Settings) -> dict[str, Any]:
+    """The values that differ from their options' defaults."""
+    defaults = {option.name: option.default for option in options}
+    return {name: value for name, value in values.items() if value != defaults[name]}
+
+
+def ask_estimators(
+    form: Form,
+    economy: sv.Economy,
+    default: Sequence[str],
+    sample_size: int,
+    preferred: Settings | None = None,
+) -> tuple[tuple[sv.Estimator, ...], dict[str, Any]]:
+    """Some estimators, and the options they share. `preferred` overrides options' defaults.
+
+    An option that several estimators describe in the same way has one control.
+    """
+    form.section("Estimators")
+    names = form.ask(
+        Several(
+            name="estimators",
+            label="Methods",
+            explanation="Each is run on the same simulated samples.",
+            default=tuple(default),
+            choices=tuple((name, method.label) for name, method in sv.ESTIMATORS.items()),
+        )
+    )
+    answers: dict[Option, Any] = {}
+    in_front: set[str] = set()
+    settings: dict[str, dict[str, Any]] = {name: {} for name in names}
+    for name in names:
+        for option in sv.ESTIMATORS[name].options:
+            if not option.matters(settings[name]):
+                continue
+            if option not in answers:
+                if _belongs_in_front(option, in_front):
+                    in_front.add(option.name)
+                with form.aside("" if option.name in in_front else "More about the estimators"):
+                    answers[option] = _ask_shared(form, option, economy, preferred or {})
+                if option.name == "bandwidth":
+                    if option.name in (preferred or {}):
+                        form.remark(option.name, "Compare opens at auto.")
+                    answers[option] = _within_sample(form, option, answers[option], sample_size)
+            settings[name][option.name] = answers[option]
+    return _configured(settings)
+
+
+def _belongs_in_front(option: Option, in_front: set[str]) -> bool:
+    if option.advanced or getattr(option, "slider", None) is None:
+        return False
+    return option.only_when is None or option.only_when[0] in in_front
+
+
+def _ask_shared(form: Form, option: Option, economy: sv.Economy, preferred: Settings) -> Any:
+    key, shown = option.name, replace(option, default=preferred.get(option.name, option.default))
+    if option != ESTIMATOR_OPTIONS[key] or key in economy.parameters or key == HORIZON.name:
+        owner = next(method for method in sv.ESTIMATORS.values() if option in method.options)
+        key = f"{owner.name}.{key}"
+        if form.has_label(option.label):
+            shown = replace(shown, label=f"{option.label} ({owner.name})")
+    return form.ask(shown, key=key, variables=economy.observables)
+
+
+def _within_sample(form: Form, option: Option, bandwidth: Any, sample_size: int) -> Any:
+    """Sliders alone must not lead to an error. A value typed beyond the slider still gets one."""
+    slider = getattr(option, "slider", None)
+    if slider and isinstance(bandwidth, int) and sample_size <= bandwidth <= slider.high:
+        longest = sample_size - 1
+        form.remark(option.name, f"This sample allows 0 to {longest}, so {longest} is used.")
+        return longest
+    return bandwidth
+
+
+def _configured(
+    settings: Mapping[str, Settings],
+) -> tuple[tuple[sv.Estimator, ...], dict[str, Any]]:
+    """As a user would write it: an option with one value for all is given once."""
+    changed = {
+        name: changed_values(sv.ESTIMATORS[name].options, values)
+        for name, values in settings.items()
+    }
+    shared = {
+        option: value
+        for values in changed.values()
+        for option, value in values.items()
+        if all(others.get(option, value) == value for others in settings.values())
+    }
+    estimators = tuple(
+        sv.estimator(name, name, **{key: own[key] for key in own if key not in shared})
+        for name, own in changed.items()
+    )
+    return estimators, shared
+
+
+AT_HORIZON = replace(
+    HORIZON,
+    name="at",
+    symbol="",
+    explanation="How many periods after the shock the response is judged. 0 is the impact.",
+    default=0,
+    maximum=PAGE_LIMITS["horizon"],
+    slider=Slider(0, 20, 1),
+)

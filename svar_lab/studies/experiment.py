@@ -1,0 +1,157 @@
+"""A Monte Carlo experiment as a page holds it: a job, a script and a command that agree."""
+
+import re
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import filterfalse
+from typing import Any, Self
+
+import svar_core as sv
+from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.lazy import cached_property
+from svar_core.options import Settings, one_or_several
+from svar_lab.exports.python import estimator_code, script
+from svar_lab.kit import Look, Visit, looks_of
+from svar_lab.kit.wording import Units
+from svar_lab.studies.model.family import FileFamily, economy_code, solve_ahead
+from svar_lab.studies.summaries import Summary, run_by_estimator, summarise
+from svar_lab.studies.sweeps import explain_gaps, is_gap, plan_once, run_points
+
+Grid = Mapping[str, Sequence[Any]]
+
+_FEW_DROPPED = 0.01
+"""Up to this share of the draws, a footnote does not list who dropped how many."""
+
+
+@dataclass(frozen=True)
+class Experiment:
+    economy: sv.Economy
+    estimators: tuple[sv.Estimator, ...]
+    design: Settings
+    """Keywords of `monte_carlo`: sample size, draws, horizon, seed and shared options."""
+    economy_code: str = field(default="", repr=False)
+    """How a script makes the economy, if it is neither built in nor a model file."""
+
+    def with_design(self, **design: Any) -> Self:
+        return replace(self, design={**self.design, **design})
+
+    def plan(self, *statistics: str) -> MonteCarloPlan:
+        return sv.plan_monte_carlo(self.economy, self.estimators, keep=statistics, **self.design)
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        """Those that any of the estimators sees."""
+        seen = (name for pairing in self.plan().pairings for name in pairing.variables)
+        return tuple(dict.fromkeys(seen))
+
+    def units(self, *variables: str) -> Units:
+        """Of these variables together; by default of all that the estimators see."""
+        return Units.of(self.economy, variables or self.variables)
+
+    @property
+    def names(self) -> dict[str, str]:
+        """From an estimator's label in tables to its name in charts and sentences."""
+        return {
+            one.label: one.label.replace(one.name, one.method.label, 1)
+            if one.label.startswith(one.name)
+            else one.label
+            for one in self.estimators
+        }
+
+    @property
+    def looks(self) -> dict[str, Look]:
+        return dict(zip(self.names, looks_of(one.name for one in self.estimators), strict=True))
+
+    def run(
+        self, visit: Visit, *statistics: str, over: Grid | None = None, partial: bool = False
+    ) -> Summary:
+        """The study, or the sweep `over` a grid, which may be `partial`."""
+        statistics = statistics or ("response",)
+        command = self.command(statistics[0], over)
+        solve_ahead(visit, self.economy, over or {}, command)
+        if over:
+            design = {"keep": statistics, **self.design}
+            job = plan_once(visit, self.economy, self.estimators, over, command, **design)
+            summary = run_points(
+                visit, job, summarise, *statistics, command=command, partial=partial
+            )
+        else:
+            summary = run_by_estimator(visit, self.plan(*statistics), statistics, command)
+        if summary.tables:
+            explain_gaps(visit, summary.notes)
+            for note in _merged(filterfalse(is_gap, summary.notes)) if over else summary.notes:
+                visit.note(note)
+            for label, count in summary.dropped.items():
+                if count == self.design.get("draws") and not over:
+                    visit.notify(f"{self.names[label]} is not shown: all its draws were dropped.")
+        return summary
+
+    def footnote(self, summary: Summary) -> str:
+        draws, periods = self.design["draws"], self.design["sample_size"]
+        words = f"{draws:,} simulated sample{'s' * (draws != 1)} of {periods:,} periods."
+        counts = {label: count for label, count in summary.dropped.items() if count}
+        if not counts:
+            return words
+        if len(counts) == len(self.estimators) and len(set(counts.values())) == 1:
+            return f"{words} Dropped as explosive or singular: {max(counts.values()):,}."
+        if (most := max(counts.values())) <= _FEW_DROPPED * draws:
+            return f"{words} Dropped as unusable: at most {most:,}."
+        each = "; ".join(f"{count:,} for {self.names[label]}" for label, count in counts.items())
+        return f"{words} Dropped as explosive, singular or not invertible: {each}."
+
+    def script(self, *steps: str, keep: Sequence[str] = (), over: Grid | None = None) -> str:
+        """Python that runs this experiment as `study`, and then takes these steps."""
+        kept = [name for name in keep if name != "response"]
+        grid = [repr({name: list(values) for name, values in over.items()})] if over else []
+        call = self.call("sv.sweep" if over else "sv.monte_carlo", *grid, keep=kept or None)
+        return "\n".join([self.preamble(), f"study = {call}", *steps]) + "\n"
+
+    def preamble(self, *imports: str) -> str:
+        economy = self.economy_code or economy_code(self.economy)
+        listed = ", ".join(map(estimator_code, self.estimators))
+        return script(f"economy = {economy}", f"estimators = [{listed}]", imports=imports).rstrip()
+
+    def call(self, function: str, *arguments: str, **extra: Any) -> str:
+        keywords = {**self.design, **extra}
+        given = [f"{name}={value!r}" for name, value in keywords.items() if value is not None]
+        listed = "".join(f"    {one},\n" for one in ["economy", "estimators", *arguments, *given])
+        return f"{function}(\n{listed})"
+
+    def command(self, statistic: str = "response", over: Grid | None = None) -> str:
+        """The same experiment as `svar-lab simulate`; empty if it could not make the economy."""
+        if self.economy_code:
+            return ""
+        family, given, design = self.economy.family, self.economy.given, dict(self.design)
+        words = ["svar-lab", "simulate", "--economy", self.economy.name]
+        handed_down = {}
+        if isinstance(family, FileFamily):
+            words[2:], given = family.arguments(given), {}
+            # Beside --model, --shock names the model's shock and not an estimator's option.
+            handed_down = {"shock": design.pop("shock")} if "shock" in design else {}
+        for one in self.estimators:
+            taken = {name: handed_down[name] for name in handed_down if name in one.settings}
+            own = (f"{name}={_text(value)}" for name, value in {**taken, **one.given}.items())
+            words += ["--estimator", ":".join([one.name, *own])]
+        for name, value in {**given, **design}.items():
+            words += [f"--{name.replace('_', '-')}", _text(value)]
+        for name, values in (over or {}).items():
+            words += ["--sweep", f"{name}={_text(values)}"]
+        if statistic != "response":
+            words += ["--statistic", statistic]
+        return shlex.join([*words, "--out", "results.csv"])
+
+
+def _merged(notes: Iterable[str]) -> list[str]:
+    """Notes that differ from point to point only in their numbers come once."""
+    alike: dict[str, list[str]] = {}
+    for note in notes:
+        alike.setdefault(re.sub(r"[-+\d.]", "", note), []).append(note)
+    return [
+        f"{first} The like holds at {len(others)} more of the points." if others else first
+        for first, *others in alike.values()
+    ]
+
+
+def _text(value: Any) -> str:
+    return ",".join(map(str, one_or_several(value)))

@@ -1,0 +1,242 @@
+"""How often each kind of band holds the truth, what it looks like on average, and who misses."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+import svar_core as sv
+from svar_lab.kit import (
+    INK,
+    NEUTRAL,
+    Chart,
+    Figure,
+    NothingToShowError,
+    Panel,
+    Part,
+    Text,
+    Visit,
+    traces,
+)
+from svar_lab.kit.traces import Trace
+from svar_lab.kit.wording import Units, cumulation, is_imposed, span, spoken, the_shock, when
+from svar_lab.studies.controls import AT_HORIZON
+from svar_lab.studies.variables import ask_variable, rows_for
+from svar_lab.views.bands.controls import CoverageStudy
+
+MISS_COLOUR = "#e0451f"
+_NAMES = {name: method.label for name, method in sv.BAND_METHODS.items()}
+_ZERO_WIDTH = 1e-10
+_STRIP_HEIGHT = 340
+
+
+@dataclass(frozen=True)
+class _Strips(Figure):
+    """Tall enough for a hundred intervals to stay apart, also in several rows of panels."""
+
+    def css_height(self, width: int) -> str:
+        rows, _ = self._grid(width)
+        return f"max({rows * _STRIP_HEIGHT}px, {super().css_height(width)})"
+
+
+def coverage(visit: Visit, study: CoverageStudy) -> list[Part]:
+    variable = ask_variable(visit, study.experiment)
+    summary, findings = study.run(visit)
+    columns = ["coverage", "coverage_se", "too_high", "too_low", "width", "draws"]
+    table, code = _selected(study, summary, variable, columns)
+    level = study.bands["level"]
+    lowest = min((table["coverage"] - 2 * table["coverage_se"]).min(), level - 0.3)
+    panels = []
+    for name, rows in _by_method(table):
+        at, rate, reach = rows["horizon"], 100 * rows["coverage"], 200 * rows["coverage_se"]
+        edges = (rate - reach).clip(lower=0), (rate + reach).clip(upper=100)
+        drawn = [
+            traces.band(at, *edges, "Two standard errors", study.look, 0.22),
+            traces.truth(at, [100 * level] * len(at), f"Promised: {study.level}"),
+            traces.line(at, rate, f"Delivered by {study.estimator_name}", study.look.colour, 3),
+        ]
+        panels.append(Panel(name, drawn, y_range=(max(10 * np.floor(10 * lowest), 0) - 1, 101)))
+    chart = Chart(
+        name="coverage",
+        title=(
+            f"How often a {study.level} band holds the true response of {spoken(variable)} to "
+            f"{the_shock(study.experiment.economy.shocks[0])}"
+        ),
+        sentence=_read_coverage(table, study),
+        figure=Figure(panels, study.experiment.units(variable).horizon, "Percent of samples", 4),
+        table=table,
+        code=code,
+        footnote=study.footnote(findings),
+    )
+    return [chart, _explained(study)]
+
+
+def average_bands(visit: Visit, study: CoverageStudy) -> list[Part]:
+    variable = ask_variable(visit, study.experiment)
+    summary, findings = study.run(visit)
+    band = ["lower", "upper", "width"]
+    columns = ["truth", "mean", *band, *(f"true_{name}" for name in band)]
+    table, code = _selected(study, summary, variable, columns)
+    units = study.experiment.units(variable)
+    spread = f"Where {study.level} of the estimates fall"
+    panels = []
+    for name, rows in _by_method(table):
+        at = rows["horizon"]
+        drawn = [
+            traces.band(at, rows["true_lower"], rows["true_upper"], spread, NEUTRAL, 0.25),
+            *(
+                traces.line(at, rows[edge], "Average band", study.look.colour, 2.5, "dash")
+                for edge in ("upper", "lower")
+            ),
+            traces.line(at, rows["mean"], "Mean estimate", study.look.colour, 2),
+            traces.truth(at, rows["truth"]),
+        ]
+        panels.append(Panel(name, drawn, scale="response"))
+    chart = Chart(
+        name="average-bands",
+        title=f"The average {study.level} band for {spoken(variable)} and the estimates' spread",
+        sentence=_read_widths(table, units),
+        figure=Figure(panels, units.horizon, units.level, 4),
+        table=table,
+        code=code,
+        footnote=f"{study.footnote(findings)} {cumulation(study.experiment.economy, [variable])}",
+    )
+    return [chart, _explained(study)]
+
+
+def sample_by_sample(visit: Visit, study: CoverageStudy) -> list[Part]:
+    variable = ask_variable(visit, study.experiment)
+    at, last = visit.toolbar.ask(AT_HORIZON), study.experiment.design["horizon"]
+    study = CoverageStudy(study.experiment.with_design(horizon=max(at, last)), study.bands)
+    _, findings = study.run(visit)
+    intervals = findings.intervals
+    table = intervals[(intervals["variable"] == variable) & (intervals["horizon"] == at)]
+    if table.empty:
+        raise NothingToShowError("None of the first samples has a band. Try another seed.")
+    low, high = min(table["lower"].min(), *table["truth"]), max(*table["upper"], *table["truth"])
+    margin = (high - low) / 30 if high - low > _ZERO_WIDTH else 1
+    panels = [
+        Panel(
+            f"{name}: {(~rows['covered']).sum()} missed",
+            _strip(rows.sort_values("estimate")),
+            y_range=(0, len(rows) + 1),
+            x_axis={"range": [low - margin, high + margin]},
+            y_axis={"showgrid": False, "zeroline": False},
+        )
+        for name, rows in _by_method(table)
+    ]
+    units = study.experiment.units(variable)
+    shown = table["draw"].max() + 1
+    chart = Chart(
+        name="intervals",
+        title=f"Each sample's {study.level} interval for {spoken(variable)} {when(at)}",
+        sentence=_read_misses(table, study),
+        figure=_Strips(
+            panels, units.level, "Samples, by their estimate", 4, layout={"hovermode": "closest"}
+        ),
+        table=table,
+        code=study.script(
+            "table = result.intervals()",
+            f"table = table[(table['variable'] == {variable!r}) & (table['horizon'] == {at})]",
+        ),
+        footnote=f"The first {shown} of " * int(shown < findings.draws) + study.footnote(findings),
+    )
+    return [chart, _explained(study)]
+
+
+def _selected(
+    study: CoverageStudy, summary: pd.DataFrame, variable: str, columns: list[str]
+) -> tuple[pd.DataFrame, str]:
+    """One variable's rows of the summary, and the script that gives them."""
+    columns = ["method", "variable", "horizon", *columns]
+    code = study.script(
+        f"table = result.summary()[{columns}]", f"table = table[table['variable'] == {variable!r}]"
+    )
+    return rows_for(summary, variable)[columns], code
+
+
+def _by_method(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    for method, rows in table.groupby("method", sort=False):
+        yield _NAMES[str(method)], rows
+
+
+def _explained(study: CoverageStudy) -> Text:
+    kinds = (sv.BAND_METHODS[name] for name in study.bands["methods"])
+    lines = "\n".join(f"- **{kind.label}.** {kind.explanation}" for kind in kinds)
+    return Text("How these bands are made", lines, markdown=True)
+
+
+def _strip(rows: pd.DataFrame) -> list[Trace]:
+    """One trace of segments for the hits and one for the misses, which are also crossed."""
+    rows = rows.assign(place=np.arange(1.0, len(rows) + 1), gap=np.nan)
+    kinds = [
+        (rows[rows["covered"]], "Holds the truth", NEUTRAL.tint(0.7), 1.5, "circle", 3),
+        (rows[~rows["covered"]], "Misses", MISS_COLOUR, 2.25, "x", 7),
+    ]
+    drawn = []
+    for some, name, colour, width, symbol, size in kinds:
+        if some.empty:
+            continue
+        x = some[["lower", "upper", "gap"]].to_numpy().ravel()
+        y = some[["place", "place", "gap"]].to_numpy().ravel()
+        marker = {"color": colour, "symbol": symbol, "size": size}
+        centres = traces.line(some["estimate"], some["place"], name, colour)
+        both = [
+            traces.line(x, y, name, colour, width) | {"hoverinfo": "x"},
+            centres | {"mode": "markers", "marker": marker, "hoverinfo": "x"},
+        ]
+        # The legend shows the first: for a miss that is the cross, the cue that is not a colour.
+        drawn += both[::-1] if symbol == "x" else both
+    truth = traces.truth([rows["truth"].iloc[0]] * 2, [0, len(rows) + 1])
+    return [*drawn, truth | {"hoverinfo": "x", "marker": {"color": INK}}]
+
+
+def _read_coverage(table: pd.DataFrame, study: CoverageStudy) -> str:
+    def percent(share: float) -> str:
+        return f"{100 * share:.0f}%"
+
+    first = int(min(table["horizon"][table["width"] > _ZERO_WIDTH], default=0))
+    rates = table[table["horizon"] == first].set_index("method")["coverage"]
+    words = f"{when(first).capitalize()} the coverage is {span(rates, _NAMES, percent)}."
+    if first:
+        words = f"The impact is fixed by assumption. {words}"
+    level, worst = study.bands["level"], table.loc[table["coverage"].idxmin()]
+    # The error under the promise itself, since an observed rate of 0 or 1 has none.
+    if level - worst["coverage"] <= 2 * np.sqrt(level * (1 - level) / worst["draws"]):
+        return f"{words} Nowhere does it fall short of {study.level} beyond Monte Carlo error."
+    side = "above" if worst["too_high"] > worst["too_low"] else "below"
+    name, at = _NAMES[str(worst["method"])], int(worst["horizon"])
+    if at == first:
+        return f"{words} When the {name} band misses, it mostly lies {side} the truth."
+    return (
+        f"{words} It falls to {percent(float(worst['coverage']))} for {name} {when(at)}, where "
+        f"the bands that miss mostly lie {side} the truth."
+    )
+
+
+def _read_widths(table: pd.DataFrame, units: Units) -> str:
+    varying = table[table["true_width"] > _ZERO_WIDTH]
+    if varying.empty:
+        return "Every sample gives the same estimate, so there is no spread to compare a band with."
+    at = int(varying["horizon"].min())
+    rows = varying[varying["horizon"] == at].set_index("method")
+    truth, low, high = map(units.amount, rows.iloc[0][["truth", "true_lower", "true_upper"]])
+    ratios = span(rows["width"] / rows["true_width"], _NAMES, "{:.0%}".format)
+    return (
+        f"{when(at).capitalize()} the truth is {truth} and the grey interval runs from {low} to "
+        f"{high}. The average band's width, as a share of that, is {ratios}."
+    )
+
+
+def _read_misses(table: pd.DataFrame, study: CoverageStudy) -> str:
+    if is_imposed(table["lower"], table["upper"]).all():
+        holds = "is zero too" if table["covered"].all() else "is not, so every sample misses it"
+        return f"This response is zero by assumption. The truth {holds}. Try a later horizon."
+    by_method = (~table["covered"]).groupby(table["method"], sort=False)
+    shown = int(by_method.size().max())
+    expected = (1 - study.bands["level"]) * shown
+    return (
+        f"An honest band would miss the truth in about {expected:.0f} of these {shown} samples. "
+        f"The number of misses is {span(by_method.sum(), _NAMES, str)}."
+    )

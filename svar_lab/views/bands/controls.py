@@ -1,0 +1,152 @@
+"""Kinds of band put to the test: the controls, the job and the script."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+import svar_core as sv
+from svar_core.analysis.band_methods import BAND_DIVISOR, BLOCK_LENGTH, LEVEL
+from svar_core.experiments.coverage import BOOTSTRAP_DRAWS
+from svar_core.options import Settings
+from svar_lab.kit import Form, Look, Several, Visit
+from svar_lab.kit.page import NotReadyError
+from svar_lab.studies.controls import ask_options, ask_samples, changed_values
+from svar_lab.studies.experiment import Experiment
+
+USUAL_BANDS = ("percentile", "sd", "hall")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a page keeps of a coverage experiment. `summary` is None while no sample has a band."""
+
+    summary: pd.DataFrame | None
+    intervals: pd.DataFrame
+    dropped: pd.DataFrame
+    notes: tuple[str, ...]
+    draws: int
+
+
+@dataclass(frozen=True)
+class CoverageStudy:
+    experiment: Experiment
+    """The economy, the samples and one estimator."""
+    bands: Settings
+    """The keywords that `sv.coverage` has beyond those of `sv.monte_carlo`."""
+
+    @property
+    def level(self) -> str:
+        return f"{100 * self.bands['level']:.6g}%"
+
+    @property
+    def look(self) -> Look:
+        return next(iter(self.experiment.looks.values()))
+
+    @property
+    def estimator_name(self) -> str:
+        return next(iter(self.experiment.names.values()))
+
+    def run(self, visit: Visit) -> tuple[pd.DataFrame, Findings]:
+        """The summary so far, and the rest of the findings."""
+        one = self.experiment
+        job = sv.plan_coverage(one.economy, one.estimators[0], **one.design, **self.bands)
+        findings = visit.run(job, _findings, partial=True)
+        if findings.summary is None:
+            if visit.progress is not None:
+                raise NotReadyError
+            advice = "No sample has a band: its estimate or most of its draws were dropped."
+            raise sv.EstimationError(" ".join([advice, *findings.notes]))
+        for note in findings.notes:
+            visit.note(note)
+        return findings.summary, findings
+
+    def script(self, *steps: str) -> str:
+        call = self.experiment.call("sv.coverage", **self.bands)
+        call = call.replace("    estimators,", "    estimators[0],", 1)
+        return "\n".join([self.experiment.preamble(), f"result = {call}", *steps]) + "\n"
+
+    def footnote(self, findings: Findings) -> str:
+        design = self.experiment.design
+        so_far = f" of {design['draws']:,}" if findings.draws < design["draws"] else ""
+        each = self.bands.get("bootstrap_draws")
+        words = f"{findings.draws:,}{so_far} samples of {design['sample_size']:,} periods"
+        words += f", {each:,} draws a band." if each else "."
+        samples, draws = findings.dropped[["no_estimate", "bootstrap_draws"]].max()
+        lost = [f"{samples:,} sample{'s' * (samples != 1)}"] if samples else []
+        if draws and each:
+            share = draws / (each * (findings.draws - samples))
+            lost.append(f"{100 * share:.2g}% of the draws")
+        if lost:
+            words += f" Dropped as explosive, singular or not invertible: {', '.join(lost)}."
+        return words
+
+
+def ask_coverage_study(
+    visit: Visit,
+    economy: sv.Economy,
+    estimator: str = "long-run",
+    bands: Sequence[str] = USUAL_BANDS,
+    **experiment: Any,
+) -> CoverageStudy:
+    """Every control after the economy's. Further keywords go to `Experiment`."""
+    form = visit.panel
+    chosen = _ask_estimator(form, economy, estimator)
+    design = ask_samples(form, draws=250, horizon=20)
+    form.section("Bands")
+    methods = _ask_methods(visit, chosen, bands)
+    settings = {"methods": methods, "level": form.ask(LEVEL)}
+    with form.aside("More about the bands"):
+        if any(sv.BAND_METHODS[name].sampler != "formula" for name in methods):
+            settings["bootstrap_draws"] = form.ask(BOOTSTRAP_DRAWS)
+        if "block" in methods:
+            settings["block_length"] = form.ask(BLOCK_LENGTH)
+        settings["band_divisor"] = form.ask(BAND_DIVISOR)
+    return CoverageStudy(Experiment(economy, (chosen,), design, **experiment), settings)
+
+
+def _ask_estimator(form: Form, economy: sv.Economy, default: str) -> sv.Estimator:
+    form.section("Estimator")
+    labels = {name: method.label for name, method in sv.ESTIMATORS.items()}
+    explanation = "Each sample is estimated in this way, and so is each of its bootstrap draws."
+    method = sv.ESTIMATORS[form.choose("estimator", "Method", labels, default, explanation)]
+    clash = any(option.name in economy.parameters for option in method.options)
+    values = ask_options(
+        form,
+        # The bands' own controls need the room, so only the lag length stays in front.
+        [one if one.name == "lags" else replace(one, advanced=True) for one in method.options],
+        prefix="estimator." if clash else "",
+        folded="More about the estimator",
+        variables=economy.observables,
+    )
+    return sv.estimator(method.name, method.name, **changed_values(method.options, values))
+
+
+def _ask_methods(visit: Visit, estimator: sv.Estimator, default: Sequence[str]) -> list[str]:
+    """A kind of band that this estimator cannot have is left out, with the reason."""
+    option = Several(
+        name="methods",
+        label="Kinds of band",
+        explanation="Each is built for the same samples, and explained under the chart.",
+        default=tuple(default),
+        choices=tuple((name, method.label) for name, method in sv.BAND_METHODS.items()),
+    )
+    obstacles = {one: sv.BAND_METHODS[one].obstacle(estimator) for one in visit.panel.ask(option)}
+    possible = [name for name, obstacle in obstacles.items() if not obstacle]
+    for name, obstacle in obstacles.items():
+        if obstacle and possible:
+            reason = obstacle.partition(": ")[2].partition(". ")[0]
+            visit.notify(f"“{sv.BAND_METHODS[name].label}” is left out: {reason}.")
+        elif obstacle:
+            visit.panel.refuse(sv.OptionError(obstacle, "methods"))
+    return possible
+
+
+def _findings(result: sv.Coverage) -> Findings:
+    try:
+        summary = result.summary()
+    except sv.EstimationError:
+        summary = None
+    dropped = result.dropped_by_cause
+    return Findings(summary, result.intervals(), dropped, result.notes, result.draws)

@@ -1,0 +1,77 @@
+"""Every estimator's bias, spread or RMSE against the horizon, in one chart."""
+
+import pandas as pd
+
+from svar_lab.kit import Chart, Figure, Panel, Visit, traces
+from svar_lab.kit.traces import Trace
+from svar_lab.kit.wording import a_shock, capitalised, cumulation, span, spoken
+from svar_lab.studies.charts import by_estimator, estimator_lines
+from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.variables import rows_for
+from svar_lab.views.compare.measures import (
+    CORRELATION,
+    Criterion,
+    ask_common_variable,
+    imposed_remark,
+    rows_of_variable,
+    scored,
+)
+
+SHADING = "Shading: two Monte Carlo standard errors."
+
+
+def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
+    variable = ask_common_variable(visit, experiment)
+    kinds = {"bias": "Bias", "sd": "Standard deviation", "rmse": "RMSE"}
+    measure = visit.toolbar.choose("error", "Show", kinds)
+    summary = scored(visit, experiment)
+    columns = ["estimator", "variable", "horizon", "truth", measure, f"{measure}_se"]
+    seen = rows_of_variable(visit, experiment, summary.tables["scores"], variable)
+    table = rows_for(seen, variable)[columns]
+
+    drawn = lines_with_errors(table, "horizon", measure, experiment)
+    noun, last = Criterion(measure, variable, 0).noun, table["horizon"].max()
+    first, final = (table[table["horizon"] == at].set_index("estimator") for at in (0, last))
+    units = experiment.units(variable)
+    written = units.difference if measure == "bias" else units.distance
+    sentence = f"On impact the {noun} is {span(first[measure], experiment.names, written)}."
+    if last:
+        sentence += f" At horizon {last} it is {span(final[measure], experiment.names, written)}."
+    sentence += imposed_remark(seen[seen["horizon"] == 0], experiment)
+    panel = Panel("", drawn, x_axis={"range": [-0.2, last + 0.2]}, y_axis={"rangemode": "tozero"})
+    chart = Chart(
+        name="errors-by-horizon",
+        title=(
+            f"{capitalised(noun)} of the estimated response of {spoken(variable)} to "
+            f"{a_shock(experiment.economy.shocks[0])}"
+        ),
+        sentence=sentence,
+        figure=Figure([panel], units.horizon, units.gap),
+        table=table,
+        code=experiment.script(
+            f"table = study.scores[study.scores['variable'] == {variable!r}]",
+            f"table = table[{columns}]",
+            keep=[CORRELATION],
+        ),
+        footnote=f"{experiment.footnote(summary)} {SHADING} "
+        + cumulation(experiment.economy, [variable]),
+    )
+    return [chart]
+
+
+def lines_with_errors(
+    table: pd.DataFrame, x: str, measure: str, experiment: Experiment
+) -> list[Trace]:
+    """A line for each estimator inside two standard errors, and for a bias the truth at zero."""
+    drawn = []
+    for label, rows in by_estimator(table):
+        reach = 2 * rows[f"{measure}_se"]
+        edges = rows[measure] - reach, rows[measure] + reach
+        name, look = experiment.names[label], experiment.looks[label]
+        drawn.append(traces.band(rows[x], *edges, name, look, 0.16))
+    if measure == "bias":
+        drawn.append(traces.truth([table[x].min(), table[x].max()], [0, 0]))
+    lines = estimator_lines(table, x, measure, experiment)
+    # A band shares its line's name, so that a click in the legend hides both.
+    bands = [one | {"showlegend": one["name"] == "Truth"} for one in drawn]
+    return [*bands, *(one | {"showlegend": True} for one in lines)]

@@ -1,0 +1,75 @@
+"""What the page keeps of an analysis, and the code and notes that go with it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+import svar_core as sv
+from svar_core.analysis.diagnostics import Diagnostics
+from svar_core.analysis.results import TABLES
+from svar_lab.exports.script import definitions
+from svar_lab.kit import Custom, Look, Part, Task, Visit, looks_of
+from svar_lab.views.data.controls import Setup
+from svar_lab.views.data.files import as_it_is
+from svar_lab.views.data.variable_names import in_words
+
+COMMAND = "svar-lab estimate study.json"
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The tables of `AnalysisResults`, without the draws behind them."""
+
+    analysis: sv.Analysis
+    notes: tuple[str, ...]
+    problems: Mapping[str, str]
+    tables: Mapping[str, pd.DataFrame]
+    checks: Mapping[str, Diagnostics]
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self.tables[name]
+
+
+def _findings(results: sv.AnalysisResults) -> Findings:
+    tables = {name: results.table(name) for name in TABLES}
+    return Findings(results.analysis, results.notes, results.problems, tables, results.checks)
+
+
+def findings_of(visit: Visit, analysis: sv.Analysis) -> Findings:
+    found = visit.run(sv.plan_analysis(analysis), _findings, command=COMMAND)
+    if not found.checks:
+        raise sv.EstimationError(" ".join(found.problems.values()))
+    for problem in found.problems.values():
+        visit.notify(problem)
+    return found
+
+
+def script_of(visit: Visit, analysis: sv.Analysis) -> str:
+    """The start of each card's code. It holds the data, so it is worth caching."""
+    return visit.run(Task(f"script {analysis.key}", 0.01, partial(definitions, analysis)), as_it_is)
+
+
+def selected(table: pd.DataFrame, **wanted: Any) -> tuple[pd.DataFrame, str]:
+    """The rows with these values (None takes all), and code that picks them from `table`."""
+    code = ""
+    for column, value in wanted.items():
+        if value is not None:
+            table = table[table[column] == value]
+            code += f"table = table[table[{column!r}] == {value!r}]\n"
+    return table, code
+
+
+def looks_by_label(analysis: sv.Analysis) -> dict[str, Look]:
+    looks = looks_of(one.name for one in analysis.estimators)
+    return dict(zip((one.label for one in analysis.estimators), looks, strict=True))
+
+
+def notes_card(setup: Setup, notes: Sequence[str]) -> list[Part]:
+    names = setup.variables.kept.values()
+    items = html.Ul([html.Li(in_words(note, names)) for note in dict.fromkeys(notes)])
+    card = html.Section([html.H2("Notes"), items], className="card data-notes")
+    return [Custom(card)] if notes else []

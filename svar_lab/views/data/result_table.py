@@ -1,0 +1,103 @@
+"""One table of an analysis, from which a card takes its rows, panels and code."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+import svar_core as sv
+from svar_core.analysis.description import NO_BANDS
+from svar_lab.kit import (
+    Look,
+    NothingToShowError,
+    Panel,
+    Visit,
+    traces,
+)
+from svar_lab.studies.charts import by_estimator
+from svar_lab.views.data.controls import Setup
+from svar_lab.views.data.findings import Findings, looks_by_label, selected
+from svar_lab.views.data.toolbar import ask_shock, ask_variable
+from svar_lab.views.data.units import is_cumulated
+
+HATCHES = ("", "/", ".", "x", "\\", "+", "-", "|")
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """One table of the findings, from which a card takes some rows."""
+
+    visit: Visit
+    setup: Setup
+    found: Findings
+    name: str
+    script: str
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.found.table(self.name)
+
+    @property
+    def analysis(self) -> sv.Analysis:
+        return self.setup.analysis
+
+    @property
+    def looks(self) -> dict[str, Look]:
+        return looks_by_label(self.analysis)
+
+    def variable(self, *, or_all: bool = True) -> str | None:
+        return ask_variable(
+            self.visit, self.setup, list(self.table["variable"].unique()), or_all=or_all
+        )
+
+    def shock(self) -> str:
+        return ask_shock(self.visit, self.setup, self.found)
+
+    def rows(self, **wanted: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """The rows, and the fields of a card that shows them."""
+        rows, picking = selected(self.table, **wanted)
+        if rows.empty:
+            raise NothingToShowError("No estimator has this combination. Choose another above.")
+        code = f"{self.script}table = sv.analyse(analysis()).{self.name}\n{picking}"
+        return rows, {"name": self.name.replace("_", "-"), "table": rows, "code": code}
+
+    def banded(self, rows: pd.DataFrame, factor: float = 1, **panel: Any) -> list[Panel]:
+        """A panel for each variable and estimator, or for each variable if that gives too many."""
+        band, several = f"{100 * self.analysis.level:g}% band", rows["variable"].nunique() > 1
+        together = several and len(rows.groupby(["variable", "estimator"])) > 9
+        panels = []
+        for variable, of_variable in rows.groupby("variable", sort=False):
+            bands, lines = [], []
+            name = f"{variable}{', cumulated' * is_cumulated(self.analysis, str(variable))}"
+            for label, own in by_estimator(of_variable):
+                look, at, values = self.looks[label], own["horizon"], factor * own["estimate"]
+                edges = factor * own["lower"], factor * own["upper"]
+                drawn = [traces.band(at, *edges, band, look, 0.08 if together else 0.2)] * int(
+                    edges[0].notna().any()
+                )
+                if together:
+                    bands += drawn
+                    lines.append(traces.estimate(at, values, label, look))
+                    continue
+                drawn.append(traces.line(at, values, "Estimate", look.colour, 2.5))
+                title = f"{name}: {label}" if several else label
+                panels.append(Panel(title, drawn, scale=str(variable), **panel))
+            if together:
+                panels.append(Panel(name, bands + lines, **panel))
+        return panels
+
+    @property
+    def footnote(self) -> str:
+        analysis, words = self.analysis, [self.analysis.prepared.notes[-1]]
+        if analysis.bands != NO_BANDS:
+            method = sv.BAND_METHODS[analysis.bands]
+            draws = "" if method.sampler == "formula" else f", {analysis.draws:,} draws"
+            words.append(f"Pointwise bands: {method.label}{draws}.")
+        if self.setup.example and self.setup.example.stand_ins:
+            words.append("Some series are stand-ins: see the notes.")
+        return " ".join(words)
+
+
+def panel_columns(rows: pd.DataFrame) -> int | None:
+    estimators = rows["estimator"].nunique()
+    return estimators if rows["variable"].nunique() == 1 and estimators <= 5 else None

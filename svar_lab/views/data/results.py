@@ -1,0 +1,56 @@
+"""Step 4: the estimators side by side, in the chosen kind of result."""
+
+from collections.abc import Callable
+
+import svar_core as sv
+from svar_lab.kit import (
+    Chart,
+    Part,
+    Visit,
+)
+from svar_lab.views.data.controls import Setup
+from svar_lab.views.data.correlations import correlations
+from svar_lab.views.data.findings import (
+    findings_of,
+    notes_card,
+    script_of,
+)
+from svar_lab.views.data.history import history, shocks
+from svar_lab.views.data.responses import long_run, responses, variance_shares
+from svar_lab.views.data.result_table import ResultTable
+from svar_lab.views.data.steps import guide, primary
+
+_SHOWS: dict[str, tuple[str, str, Callable[[ResultTable], Part]]] = {
+    "responses": ("Responses", "responses", responses),
+    "variance": ("Variance", "variance_decomposition", variance_shares),
+    "shocks": ("Shocks", "shocks", shocks),
+    "correlations": ("Correlations", "conditional_correlations", correlations),
+    "history": ("History", "historical_decomposition", history),
+}
+
+
+def results(visit: Visit, setup: Setup) -> list[Part]:
+    labels = {word: label for word, (label, _, _) in _SHOWS.items()}
+    _, name, card = _SHOWS[visit.toolbar.choose("result", "Show", labels)]
+    script = script_of(visit, setup.analysis)
+    try:
+        found = findings_of(visit, setup.analysis)
+    except sv.EstimationError as error:
+        back = primary("Go to Variables", {"view": "variables"})
+        return [guide("There is no estimate yet", str(error), back)]
+    notes = [note for note in found.notes if note not in found.problems.values()]
+    notes += [
+        f"{label}: {check.reading}"
+        for label, own in found.checks.items()
+        for check in own.checks
+        if not check.passed
+    ]
+    if example := setup.example:
+        notes = [f"{example.explanation} After {example.source}.", *example.stand_ins, *notes]
+    shown = card(ResultTable(visit, setup, found, name, script))
+    parts = [shown, *notes_card(setup, notes)]
+    if name == "responses" and isinstance(shown, Chart):
+        shock = shown.table["shock"].iloc[0]
+        if (found.table("long_run")["shock"] == shock).any():
+            parts.append(long_run(ResultTable(visit, setup, found, "long_run", script), shock))
+    return parts

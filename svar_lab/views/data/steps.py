@@ -1,0 +1,100 @@
+"""The path through the page: what comes next, and what must come first."""
+
+from collections.abc import Callable, Sequence
+from functools import wraps
+
+from dash import html
+from dash.development.base_component import Component
+
+from svar_core.data.choices import listing
+from svar_lab.kit import Custom, Part, Visit, state_button
+from svar_lab.kit.parts import Changes
+from svar_lab.views.data.controls import STEPS, Setup
+from svar_lab.views.data.list_controls import Live
+from svar_lab.views.data.variable_names import card_in_words
+
+_ONWARD = {
+    "files": "Next: build the variables",
+    "variables": "Next: check the VAR",
+    "checks": "Next: see the results",
+    "results": "Next: should I trust this?",
+    "trust": "Next: download it all",
+}
+
+
+def primary(label: str, changes: Changes) -> Component:
+    return state_button(label, changes, className="button primary")
+
+
+def guide(title: str, *content: str | Component) -> Custom:
+    """A card that says what to do."""
+    body = [html.P(one) if isinstance(one, str) else one for one in content]
+    return Custom(html.Section([html.H2(title), *body], className="card prose data-guide"))
+
+
+def offer_next(visit: Visit, step: str) -> None:
+    if step in _ONWARD:
+        following = list(STEPS)[list(STEPS).index(step) + 1]
+        visit.toolbar.place(
+            Live(
+                "next",
+                [state_button(f"{_ONWARD[step]} →", {"view": following}, className="button")],
+            )
+        )
+
+
+Cards = Callable[[Visit, Setup], Sequence[Part]]
+
+
+def step_view(step: str, cards: Cards) -> Cards:
+    """A view that needs variables. Until it has them, it says which step comes first."""
+
+    @wraps(cards)
+    def view(visit: Visit, setup: Setup) -> Sequence[Part]:
+        if obstacle := _obstacle(setup, step):
+            return [obstacle]
+        try:
+            names = [one.name for one in setup.variables.formulas.values()]
+            return [card_in_words(card, names) for card in cards(visit, setup)]
+        finally:
+            offer_next(visit, step)
+
+    return view
+
+
+def _obstacle(setup: Setup, step: str) -> Custom | None:
+    to_files = primary("Go to Files", {"view": "files"})
+    if setup.lost:
+        words = (
+            f"The server no longer has {listing(setup.lost)}: uploads expire. Upload again what is "
+            "lost, and your variables and settings return."
+        )
+        return guide("An upload is lost", words, to_files)
+    if not setup.tables:
+        words = (
+            "This tab has no data yet. Files stay in the browser that sent them, and never enter "
+            "a link."
+        )
+        return guide("Start with your files", words, to_files)
+    if not setup.variables.kept:
+        if step != "variables":
+            words = "Your files are read. Now say which of their series the VAR should use."
+            return guide(
+                "Build the variables first",
+                words,
+                primary("Go to Variables", {"view": "variables"}),
+            )
+        return guide(
+            "Build your first variable",
+            f"Under Series, type to search your {len(setup.columns):,} series. Then divide it, "
+            "take logs or difference it as you need, and it is drawn here.",
+            "Long-run schemes look for the only shock that moves the first variable for good, so "
+            "put productivity or output first, as 100 × log in first differences.",
+        )
+    if missing := [name for name in setup.needed if name not in set(setup.columns)]:
+        words = (
+            f"No file holds {listing(missing, 12)}. Add the files, or choose other series under "
+            "Variables."
+        )
+        return guide("Some series are missing", words, to_files)
+    return None

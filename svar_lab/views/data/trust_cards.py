@@ -1,0 +1,216 @@
+"""The verdict on a specification, as tables and charts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+import svar_core as sv
+from svar_core.text import listed, shock_in_words
+from svar_lab.kit import MUTED, Chart, Figure, Panel, Part, Table, traces
+from svar_lab.kit.wording import is_imposed, span, the_shock
+from svar_lab.studies.charts import band_traces, by_estimator
+from svar_lab.views.data.findings import (
+    looks_by_label,
+    selected,
+)
+from svar_lab.views.data.units import level_title, measured, response_of, units_of
+
+_SCORES = {
+    "estimator": "Estimator",
+    "truth": "Truth",
+    "bias": "Bias",
+    "bias_se": "Bias s.e.",
+    "wrong_sign": "Wrong sign",
+    "wrong_sign_se": "Sign s.e.",
+    "coverage": "Coverage",
+    "coverage_se": "Coverage s.e.",
+}
+_FIT = {
+    "parameter": "Parameter",
+    "meaning": "Meaning",
+    "estimate": "Estimate",
+    "standard_error": "Standard error",
+    "calibration": "CEV",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    summary: pd.DataFrame
+    comparison: pd.DataFrame
+    caveat: str
+    notes: tuple[str, ...]
+    problems: tuple[str, ...]
+    true_shock: str
+
+
+def verdict_of(trust: sv.Trust) -> Verdict:
+    problems = tuple(trust.problems.values())
+    notes = tuple(note for note in trust.notes if note not in (trust.caveat, *problems))
+    return Verdict(
+        trust.summary(), trust.comparisons(), trust.caveat, notes, problems, trust.true_shock
+    )
+
+
+@dataclass(frozen=True)
+class VerdictCards:
+    analysis: sv.Analysis
+    verdict: Verdict
+    variable: str
+    shock: str
+    horizon: int
+    script: str
+    draws: int
+
+    @property
+    def when(self) -> str:
+        return f"at horizon {self.horizon}" if self.horizon else "on impact"
+
+    @property
+    def subject(self) -> str:
+        return f"{response_of(self.analysis, self.variable)} to {shock_in_words(self.shock)}"
+
+    @property
+    def units(self) -> str:
+        return measured(self.analysis, [self.variable])
+
+    @property
+    def imposed(self) -> pd.Series:
+        """By estimator: whether this response is set to zero, and not estimated."""
+        rows, _ = selected(self.verdict.comparison, variable=self.variable, horizon=self.horizon)
+        return is_imposed(rows.set_index("estimator")["estimate"])
+
+    @property
+    def assumption(self) -> list[str]:
+        if not (imposed := self.imposed).any():
+            return []
+        if imposed.all():
+            return [
+                f"{self.when.capitalize()} it is zero by assumption, so choose a later horizon."
+            ]
+        return [f"It is zero by assumption for {listed(imposed.index[imposed])}."]
+
+    def scores(self) -> Part:
+        rows, picking = selected(self.verdict.summary, variable=self.variable, horizon=self.horizon)
+        named, names = rows.set_index("estimator"), {one: one for one in rows["estimator"]}
+        level = f"{100 * self.analysis.level:g}%"
+        words = [
+            phrase.format(span(values, names, "{:.0%}".format))
+            for column, phrase in (
+                ("wrong_sign", "The chance of the wrong sign is {}."),
+                ("coverage", f"The coverage of the {level} band is {{}}."),
+            )
+            if len(values := named.loc[~self.imposed, column].dropna())
+        ]
+        words += self.assumption
+        if self.verdict.true_shock != self.shock:
+            words.append(f"The truth is {the_shock(self.verdict.true_shock)} of the economy.")
+        return Table(
+            name="trust",
+            title=f"How your estimators fare for the {self.subject} {self.when}",
+            sentence=" ".join([*words, self.verdict.caveat]),
+            table=rows[list(_SCORES)].rename(columns=_SCORES),
+            code=f"{self.script}table = verdict.summary()\n{picking}{_renaming(_SCORES)}",
+            footnote=(
+                f"{self.draws:,} samples. Wrong sign and coverage are shares of them; s.e. is the "
+                f"Monte Carlo standard error. {self.units}"
+            ),
+            digits=2,
+        )
+
+    def overlay(self) -> Part:
+        rows, picking = selected(self.verdict.comparison, variable=self.variable)
+        looks, panels = looks_by_label(self.analysis), []
+        for label, own in by_estimator(rows):
+            simulated = band_traces(own.assign(population=float("nan")), "horizon", looks[label])
+            yours = traces.estimate(
+                own["horizon"],
+                own["estimate"],
+                "Your estimate",
+                looks[label]._replace(dash="dash", marker="diamond"),
+            )
+            panels.append(Panel(label, [*simulated, yours], scale="all"))
+        shares = rows[rows["horizon"] == self.horizon].set_index("estimator")["percentile"]
+        shares = shares[~self.imposed]
+        odd = list(shares.index[~shares.between(0.025, 0.975)])
+        words = (
+            f"lies outside the central 95% for {listed(odd)}, which speaks against this economy"
+            if odd
+            else "lies inside the central 95% of what this economy would give"
+        )
+        reading = [f"{self.when.capitalize()} your estimate {words}."] if len(shares) else []
+        units = units_of(self.analysis, self.variable)
+        return Chart(
+            name="sims-cogley-nason",
+            title=f"Your {self.subject} among the simulated ones",
+            sentence=" ".join([*reading, *self.assumption]),
+            figure=Figure(panels, units.horizon, level_title(units), size="small"),
+            table=rows,
+            code=f"{self.script}table = verdict.comparisons()\n{picking}",
+            footnote=(
+                "The Sims-Cogley-Nason comparison: the same estimator on your data and on the "
+                f"economy's, pointwise. {self.units}"
+            ),
+        )
+
+    def by_horizon(self) -> Part:
+        rows, picking = selected(self.verdict.summary, variable=self.variable)
+        looks, units = looks_by_label(self.analysis), units_of(self.analysis, self.variable)
+
+        def lines(column: str, factor: float) -> list[traces.Trace]:
+            return [
+                traces.estimate(own["horizon"], factor * own[column], label, looks[label])
+                for label, own in by_estimator(rows)
+            ]
+
+        panels = [
+            Panel("Bias", lines("bias", 1)),
+            Panel("Wrong sign, % of samples", lines("wrong_sign", 100), y_range=(-2, 102)),
+        ]
+        if rows["coverage"].notna().any():
+            promise = traces.line(
+                [0, self.analysis.horizon], [100 * self.analysis.level] * 2, "Promised", MUTED, 1
+            )
+            panels.append(
+                Panel(
+                    "Coverage, % of samples", [promise, *lines("coverage", 100)], y_range=(-2, 102)
+                )
+            )
+        worst = rows.loc[rows["bias"].abs().idxmax()]
+        return Chart(
+            name="trust-by-horizon",
+            title=f"Bias, wrong sign and coverage of the {self.subject}",
+            sentence=(
+                f"The largest bias is {units.difference(worst['bias'])}, for {worst['estimator']} "
+                f"at horizon {worst['horizon']}."
+            ),
+            figure=Figure(
+                panels,
+                units.horizon,
+                "Percent" if units.percent else "Own units; percent",
+                size="small",
+                narrowest=220,
+            ),
+            table=rows,
+            code=f"{self.script}table = verdict.summary()\n{picking}",
+        )
+
+
+def fit_card(fitted: sv.EconomyFit, script: str) -> Part:
+    return Table(
+        name="fitted-economy",
+        title="The fitted economy" + ("" if fitted.converged else ": the search did not converge"),
+        sentence=" ".join(fitted.notes),
+        table=fitted.summary()[list(_FIT)].rename(columns=_FIT),
+        code=f"{script}table = verdict.economy_fit.summary()\n{_renaming(_FIT)}",
+        footnote=(
+            "Kalman-filter maximum likelihood. CEV: Christiano, Eichenbaum and Vigfusson (2006), "
+            "on their own US series."
+        ),
+        digits=4,
+    )
+
+
+def _renaming(columns: Mapping[str, str]) -> str:
+    return f"columns = {columns!r}\ntable = table[list(columns)].rename(columns=columns)\n"

@@ -1,0 +1,77 @@
+"""What a variable's response measures, and where its periods lie on an axis."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+import svar_core as sv
+from svar_core.analysis.response_units import describe_response, units_of_response
+from svar_core.data.periods import frequency_of
+from svar_core.text import listed
+from svar_lab.kit.wording import Units
+from svar_lab.views.data.variable_names import in_words
+
+_FEW_VARIABLES = 3
+_PERIODS = {
+    "daily": "day",
+    "weekly": "week",
+    "monthly": "month",
+    "quarterly": "quarter",
+    "annual": "year",
+}
+_HOVER = {"monthly": "%Y-%m", "quarterly": "%YQ%q", "annual": "%Y"}
+
+
+def units_of(analysis: sv.Analysis, variable: str | None) -> Units:
+    """Percent only where the recipe takes logs."""
+    chosen = [one for one in analysis.recipe.formulas if one.keep and variable in (None, one.name)]
+    period = _PERIODS.get(frequency_of(analysis.prepared.frame.index) or "", "period")
+    return Units(all(one.log for one in chosen), period)
+
+
+def formula_of(analysis: sv.Analysis, variable: str) -> sv.Formula:
+    return next(one for one in analysis.recipe.formulas if one.name == variable)
+
+
+def is_cumulated(analysis: sv.Analysis, variable: str) -> bool:
+    return bool(formula_of(analysis, variable).series.difference)
+
+
+def response_of(analysis: sv.Analysis, variable: str) -> str:
+    return f"{'cumulated ' * is_cumulated(analysis, variable)}response of {variable}"
+
+
+def measured(analysis: sv.Analysis, variables: Iterable[str]) -> str:
+    """Whether these variables' responses are cumulated, and their units."""
+    formulas = [formula_of(analysis, name) for name in variables]
+    if len(formulas) > _FEW_VARIABLES:
+        units = listed(f"{one.name} in {units_of_response(one)}" for one in formulas)
+        return f"Cumulated only where a panel says so. Units: {units}."
+    return in_words(" ".join(map(describe_response, formulas)), analysis.variables)
+
+
+def level_title(units: Units) -> str:
+    return "Percent" if units.percent else "The variable's units"
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Places the periods of result tables on an axis."""
+
+    places: Mapping[Any, Any]
+    axis: Mapping[str, str]
+    title: str
+
+    @classmethod
+    def of(cls, analysis: sv.Analysis) -> "Calendar":
+        index = analysis.prepared.frame.index
+        if not isinstance(index, pd.PeriodIndex):
+            return cls({row: row for row in range(1, len(index) + 1)}, {}, "Observation")
+        days = index.asfreq("D", "start").astype(str)
+        axis = {"type": "date", "hoverformat": _HOVER.get(frequency_of(index) or "", "%Y-%m-%d")}
+        return cls(dict(zip(index.astype(str), days, strict=True)), axis, "Date")
+
+    def at(self, periods: pd.Series) -> list[Any]:
+        return [self.places[period] for period in periods]

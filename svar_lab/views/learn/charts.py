@@ -1,0 +1,231 @@
+"""The lessons' live charts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import svar_core as sv
+from svar_core.economies.rotation import rotated_responses
+from svar_core.text import horizon_title, listed
+from svar_lab.kit import MUTED, NEUTRAL, Chart, Figure, Panel, looks_of, traces
+from svar_lab.kit.wording import decimals, signed
+from svar_lab.studies.charts import band_panels, with_values
+from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.summaries import Summary, summarise
+from svar_lab.views.learn.lesson import ChartRequest
+
+DRAWS = 500
+LONG_RUN = 400
+"""A horizon by which the responses have settled."""
+_VAR, _OTHER = looks_of(["long-run", "cev-nw"])
+
+
+def rotation(request: ChartRequest) -> Chart:
+    economy, angle = sv.economy("rbc-cev"), request.values["angle"]
+    table = rotated_responses(economy, angle, LONG_RUN)["productivity"]
+    true = economy.irf(LONG_RUN)["productivity"]
+    panels = []
+    for shock, true_shock in zip(table, true, strict=True):
+        drawn = [traces.line(table.index, table[shock], "Candidate", _VAR.tint(0.75), 6)]
+        if request.revealed:
+            drawn.append(traces.truth(true.index, true[true_shock]))
+        panels.append(Panel(str(shock).capitalize(), drawn, y_range=(-1.05, 1.05)))
+    first, last = table["shock 2"].iloc[[0, -1]]
+    return Chart(
+        name="rotation",
+        title="Response of productivity to two candidate shocks",
+        sentence=(
+            f"At {angle:g}°, shock 2 moves productivity by {signed(first)}% on impact and by "
+            f"{signed(last)}% a century later."
+        ),
+        figure=Figure(panels, horizon_title(), "Percent"),
+        table=table.reset_index(),
+        code=(
+            "import svar_core as sv\nfrom svar_core.economies.rotation import rotated_responses\n\n"
+            f"responses = rotated_responses(sv.{economy!r}, {angle!r}, {LONG_RUN})\n"
+            "table = responses['productivity'].reset_index()\n"
+        ),
+        footnote="Exact responses in the CEV economy: there is no sampling error here.",
+    )
+
+
+def residual_sum(request: ChartRequest) -> Chart:
+    lags, element = request.values["lags"], ("productivity", "productivity")
+    fit = sv.estimate(sv.economy("rbc-cev"), "long-run", lags=lags)
+    table = fit.true_moving_average()[element].to_frame("term")
+    table = table.assign(sum=table["term"].cumsum()).reset_index()
+    terms = table.iloc[1:]
+    each = traces.line(terms["lag"], terms["term"], "", _VAR.colour) | {"fill": "tozeroy"}
+    panels = [Panel("Each term, from lag 1", [each], y_range=(-0.01, 0.02), y_axis={"dtick": 0.01})]
+    sentence = f"With {lags} lag{'s' * (lags > 1)} in the VAR, no term is larger than "
+    sentence += f"{np.ceil(1000 * terms['term'].abs().max()) / 1000:.3f}."
+    if request.revealed:
+        ends = table["lag"].iloc[[0, -1]]
+        drawn = [
+            traces.truth(table["lag"], table["sum"], "True sum"),
+            traces.line(ends, [1, 1], "What the VAR assumes", MUTED, 2, "dash"),
+        ]
+        panels.append(Panel("Their running sum, from 1", drawn, y_range=(0.9, 1.7)))
+        sentence += f" All of them together make {fit.true_moving_average_sum.loc[element]:.2f}."
+    return Chart(
+        name="residual-sum",
+        title="Past surprises left in the productivity residual",
+        sentence=sentence,
+        figure=Figure(panels, "Lag, in quarters", "Coefficient"),
+        table=table,
+        code=(
+            "import svar_core as sv\n\n"
+            f"fit = sv.estimate(sv.economy('rbc-cev'), 'long-run', lags={lags})\n"
+            f"table = fit.true_moving_average()[{element!r}].to_frame('term')\n"
+            "table = table.assign(sum=table['term'].cumsum()).reset_index()\n"
+        ),
+        footnote="The top left element of D(L), from the CEV economy's exact moments.",
+    )
+
+
+def two_biases(request: ChartRequest) -> Chart:
+    experiment = _experiment("rbc-cev", ["long-run"], **request.values)
+    impact, chart = _hours(request, experiment, (-0.7, 0.9))
+    one = impact.iloc[0]
+    split = (
+        f" The error is {signed(one['population'] - one['truth'])} from truncation and "
+        f"{signed(one['median'] - one['population'])} from the short sample."
+    )
+    return Chart(**chart, sentence=_median_and_truth(one) + split * request.revealed)
+
+
+def bandwidth(request: ChartRequest) -> Chart:
+    return _centre_and_width(request, _experiment("rbc-ckm", ["lsf"], **request.values))
+
+
+def differences(request: ChartRequest) -> Chart:
+    design = {"hours": "quasi-difference", **request.values}
+    return _centre_and_width(request, _experiment("rbc-ckm", ["long-run"], **design))
+
+
+def moving_averages(request: ChartRequest) -> Chart:
+    estimators = ["long-run", "varma", "subspace"] if request.revealed else ["long-run"]
+    experiment = _experiment("rbc-km-ckm", estimators, **request.values)
+    impact, chart = _hours(request, experiment, (-0.5, 1.4))
+    medians = listed(
+        f"{signed(impact['median'][label])}% for {name}" for label, name in experiment.names.items()
+    )
+    true = signed(impact["truth"].iloc[0])
+    return Chart(**chart, sentence=f"The true impact is {true}%. The median is {medians}.")
+
+
+def confounders(request: ChartRequest) -> Chart:
+    economy = sv.economy("toy-low-frequency", **request.values)
+    estimators = ["max-share", "spectral", "nams"]
+    experiment = _experiment(economy, estimators, sample_size=250, horizon=0)
+    summary = _run(request, experiment, "shock_correlation")
+    table = summary.table("shock_correlation")
+    medians = table.pivot(index="estimator", columns="shock", values="median").loc[estimators]
+    names = ["Max-share", "Spectral", "NAMS"]
+    colours = [look.colour for look in experiment.looks.values()]
+    drawn = [
+        traces.bars(names, medians["technology"], "With technology", colours),
+        traces.bars(names, medians["non_technology"], "With the confounder", NEUTRAL.colour, "/"),
+    ]
+    panel = Panel("", [with_values(one, decimals) for one in drawn], y_range=(-0.1, 1.08))
+    each = listed(map("{:.2f} for {}".format, medians["technology"], names))
+    return Chart(
+        name="confounders",
+        title="What the estimated shock is made of",
+        sentence=f"Its median correlation with true technology is {each}.",
+        figure=Figure([panel], "", "Correlation"),
+        table=table,
+        code=experiment.script(
+            "table = study.summary('shock_correlation')", keep=["shock_correlation"]
+        ),
+        footnote=experiment.footnote(summary),
+    )
+
+
+def bands(request: ChartRequest) -> Chart:
+    design = {**request.values, "draws": 100, "bootstrap_draws": 100, "horizon": 0}
+    table = request.visit.run(sv.plan_coverage("rbc-ckm", "long-run", **design), _bands_of_hours)
+    drawn = [
+        _whiskers(table[table["covered"]], "Holds the truth", _VAR.colour, "circle"),
+        _whiskers(table[~table["covered"]], "Misses it", _OTHER.colour, "x"),
+        traces.truth([0, design["draws"] + 1], table["truth"].iloc[[0, 0]]),
+    ]
+    arguments = ", ".join(f"{name}={value}" for name, value in design.items())
+    return Chart(
+        name="bands",
+        title="One 95% band a sample, for the impact on hours",
+        sentence=(
+            f"With {design['sample_size']:,} quarters, {table['covered'].sum()} of {len(table)} "
+            f"bands hold the truth. Their average width is "
+            f"{(table['upper'] - table['lower']).mean():.2f} points."
+        ),
+        figure=Figure([Panel("", drawn, y_range=(-2, 3))], "Sample", "Percent"),
+        table=table,
+        code=(
+            f"import svar_core as sv\n\nresult = sv.coverage('rbc-ckm', 'long-run', {arguments})\n"
+            "table = result.intervals().query('variable == \"hours\"')\n"
+        ),
+        footnote=f"CKM economy. Percentile bands from {design['bootstrap_draws']} bootstrap draws.",
+    )
+
+
+def _bands_of_hours(result: sv.Coverage) -> pd.DataFrame:
+    return result.intervals().query("variable == 'hours'")
+
+
+def _whiskers(rows: pd.DataFrame, name: str, colour: str, symbol: str) -> traces.Trace:
+    """All the bands of one kind as a single broken line, with a marker at each estimate."""
+    gaps = np.full(len(rows), np.nan)
+    heights = np.column_stack([rows["lower"], rows["estimate"], rows["upper"], gaps]).ravel()
+    marker = {"color": colour, "symbol": symbol, "size": [0, 7, 0, 0] * len(rows), "opacity": 1}
+    line = traces.line(np.repeat(rows["draw"] + 1, 4), heights, name, colour, 1.5)
+    return line | {"mode": "lines+markers", "marker": marker | {"line": {"width": 0}}}
+
+
+def _experiment(economy: str | sv.Economy, estimators: Sequence[str], **design: Any) -> Experiment:
+    usual = {"sample_size": 180, "draws": DRAWS, "horizon": 20}
+    return Experiment(sv.economy(economy), tuple(map(sv.estimator, estimators)), usual | design)
+
+
+def _run(request: ChartRequest, experiment: Experiment, statistic: str) -> Summary:
+    """Without the study's notes, which would run ahead of the lesson."""
+    return request.visit.run(experiment.plan(statistic), summarise, statistic)
+
+
+def _hours(
+    request: ChartRequest, experiment: Experiment, y_range: tuple[float, float]
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The impact by estimator, and all of a chart but its sentence. The axes keep still."""
+    summary = _run(request, experiment, "response")
+    table = summary.table().query("variable == 'hours'")
+    shown = table if request.revealed else table.assign(population=np.nan)
+    panels = band_panels(shown, "horizon", experiment, y_range=y_range)
+    if len(experiment.estimators) == 1:
+        panels = [replace(panel, title="") for panel in panels]
+    chart = {
+        "name": "responses",
+        "title": "Response of hours to a technology shock",
+        "figure": Figure(panels, horizon_title(), "Percent"),
+        "table": table,
+        "code": experiment.script("table = study.summary().query('variable == \"hours\"')"),
+        "footnote": f"{experiment.economy.family.label}. {experiment.footnote(summary)}",
+    }
+    return table[table["horizon"] == 0].set_index("estimator"), chart
+
+
+def _median_and_truth(impact: pd.Series) -> str:
+    true, median = signed(impact["truth"]), signed(impact["median"])
+    return f"On impact the truth is {true}% and the median {median}%."
+
+
+def _centre_and_width(request: ChartRequest, experiment: Experiment) -> Chart:
+    impact, chart = _hours(request, experiment, (-1.8, 2.3))
+    one = impact.iloc[0]
+    spread = (
+        f" The estimates have a standard deviation of {one['sd']:.2f} and a root mean squared "
+        f"error of {one['rmse']:.2f}."
+    )
+    return Chart(**chart, sentence=_median_and_truth(one) + spread)

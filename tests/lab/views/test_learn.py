@@ -1,0 +1,247 @@
+"""Every claim that a lesson makes, checked on the numbers that its chart shows."""
+
+import re
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+import pandas as pd
+import pytest
+from plotly.io.json import to_json_plotly
+
+import svar_core as sv
+from svar_core.economies.rotation import rotated_responses
+from svar_core.identification.registry import ESTIMATOR_OPTIONS
+from svar_lab.kit.glossary import TERMS, term_for
+from svar_lab.views.learn.lessons import LESSONS
+from tests.lab.client import Client, run_code
+
+BY_NAME = {lesson.name: lesson for lesson in LESSONS}
+every_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=list(BY_NAME))
+
+
+@pytest.fixture(scope="module")
+def learn(tmp_path_factory):
+    return Client(tmp_path_factory.mktemp("cache"), "learn")
+
+
+def visit(learn, name, step="try", **values):
+    state = {f"{name}.{key}": value for key, value in {"step": step, **values}.items()}
+    result = learn.ask({"view": name, **state}, opening=True)
+    assert result.error is None
+    assert result.state.notices == []
+    return result
+
+
+def table(learn, name, step="try", **values):
+    return visit(learn, name, step, **values).cards[0].table
+
+
+def impacts(learn, name, step="try", **values):
+    rows = table(learn, name, step, **values).query("horizon == 0")
+    return rows.assign(error=rows["median"] - rows["truth"]).set_index("estimator")
+
+
+def impact(learn, name, step="try", **values):
+    return impacts(learn, name, step, **values).iloc[0]
+
+
+def panel(result):
+    return result.visit.panel.parts[0].frame()
+
+
+def answer(name):
+    (right,) = (guess.text for guess in BY_NAME[name].guesses if guess.right)
+    return right
+
+
+def test_the_restriction_finds_the_true_shocks_and_leaves_the_impact_free(learn):
+    start, end = (table(learn, "restriction", step) for step in ("predict", "explain"))
+    assert start["shock 2"].iloc[0] == pytest.approx(0, abs=1e-12)
+    assert start["shock 2"].iloc[-1] < -0.3
+    assert end["shock 2"].iloc[-1] == pytest.approx(0, abs=0.005)
+    assert end["shock 2"].iloc[0] > 0.2
+    assert answer("restriction") == "It raises it"
+
+    economy = sv.economy("rbc-cev")
+    np.testing.assert_allclose(rotated_responses(economy, 25.7), economy.irf(40), atol=0.002)
+    assert economy.impact.loc["hours", "labour_tax"] < 0
+    covariance = sv.estimate(economy, "long-run", lags=200).innovation_covariance
+    for angle in (0, 25.7, 60):
+        candidate = rotated_responses(economy, angle, 0).to_numpy().reshape(2, 2)
+        np.testing.assert_allclose(candidate @ candidate.T, covariance, atol=1e-6)
+    with pytest.raises(sv.ModelError, match="two variables"):
+        rotated_responses(sv.economy("rbc-cev-3"), 0)
+
+
+def test_more_data_remove_only_the_small_sample_bias(learn):
+    short, long = impact(learn, "bias", "predict"), impact(learn, "bias", "explain")
+    assert short["truth"] + 0.05 < short["median"] < short["population"] - 0.05
+    assert long["error"] > short["error"] + 0.05
+    assert answer("bias") == "It moves further away"
+    assert long["population"] == pytest.approx(short["population"])
+    assert long["median"] == pytest.approx(long["population"], abs=0.03)
+    for size, few in ((180, short), (2000, long)):
+        many = impact(learn, "bias", sample_size=size, lags=24)
+        assert many["truth"] < many["population"] < few["population"] - 0.1
+        assert many["sd"] > few["sd"]
+
+
+def test_small_weights_add_up_to_a_large_sum(learn):
+    weights = table(learn, "residuals")
+    assert weights["term"].iloc[0] == pytest.approx(1)
+    assert 0.01 < weights["term"].iloc[1:].abs().max() < 0.02
+    assert weights["term"].iloc[-1] < 0.001
+    assert weights["sum"].iloc[-1] == pytest.approx(1.5, abs=0.02)
+    assert answer("residuals") == "About 1.5"
+
+    economy = sv.economy("rbc-cev")
+    fits = {lags: sv.estimate(economy, "long-run", lags=lags) for lags in range(1, 49)}
+    sums = {lags: fit.true_moving_average_sum.iloc[0, 0] for lags, fit in fits.items()}
+    assert sums[4] == pytest.approx(1.5, abs=0.01)
+    assert min(lags for lags in sums if sums[lags] < 1.1) > 30
+    best = np.diag(economy.impact @ economy.impact.T)
+    np.testing.assert_allclose(np.diag(fits[4].innovation_covariance), best, rtol=0.01)
+
+
+def test_the_bandwidth_trades_bias_for_noise(learn):
+    none, ten, wide = (impact(learn, "bandwidth", bandwidth=b) for b in (0, 10, 150))
+    plain = impact(learn, "differences", "predict")
+    assert none["median"] == pytest.approx(plain["median"])
+    assert none["error"] > 2 * none["truth"]
+    assert ten["error"] > 0.98 * none["error"]
+    assert 0 < wide["error"] < none["error"] / 2
+    assert wide["sd"] > 1.1 * none["sd"]
+    assert wide["rmse"] == pytest.approx(none["rmse"], rel=0.1)
+    assert answer("bandwidth") == "Less bias, more spread"
+    quiet = sv.economy("rbc-ckm", variance_ratio=0.01)
+    assert sv.truncation_bias(quiet, lags=4)["bias"].iloc[1] < none["error"] / 10
+
+
+def test_differencing_is_precise_and_wrong(learn):
+    level, change = (impact(learn, "differences", step) for step in ("predict", "explain"))
+    assert 0 < level["truth"] < level["median"]
+    assert level["lower_95"] < 0
+    assert change["upper_95"] < 0
+    assert change["sd"] / level["sd"] == pytest.approx(0.5, abs=0.05)
+    assert answer("differences") == "Tighter, with the wrong sign"
+    assert impact(learn, "differences", "explain", lags=12)["median"] < 0
+
+    economy = sv.economy("rbc-ckm")
+    covariances = economy.autocovariances(1)["hours", "hours"]
+    assert covariances[1] / covariances[0] > 0.9
+    assert economy.irf(400)["hours"].iloc[-1].abs().max() < 1e-4
+    fit = sv.estimate(economy, "long-run", hours="difference")
+    assert fit.irf(400)["hours"].iloc[-1].abs().min() > 0.1
+
+
+def test_a_confounder_enters_whatever_counts_its_variance(learn):
+    def correlations(step, **values):
+        rows = table(learn, "confounders", step, **values).query("shock == 'technology'")
+        return rows.set_index("estimator")["median"]
+
+    small, large = correlations("predict"), correlations("explain")
+    assert small.min() > 0.95
+    assert large["max-share"] < 0.6 < 0.8 < large["spectral"] < 0.92 < 0.95 < large["nams"]
+    assert answer("confounders") == "NAMS"
+    assert correlations("explain", rho_b=0.9).max() < 0.5
+    economy = sv.economy("toy-low-frequency", sigma_b=3)
+    assert economy.parameters["rho_z"] == 0.9
+    assert economy.irf(39).loc[39, ("productivity", "non_technology")] < 1e-12
+
+
+def test_a_varma_needs_far_more_data_than_there_are(learn):
+    short, long = (impacts(learn, "varma", sample_size=size) for size in (180, 2000))
+    var = short.loc["long-run"]
+    assert var["median"] / var["truth"] == pytest.approx(5, abs=0.5)
+    assert (short["error"] > 0.9 * var["error"]).all()
+    assert answer("varma") == "Almost none"
+    assert short.loc["varma", "population"] == pytest.approx(var["truth"], abs=0.02)
+    left = long["error"] / long.loc["long-run", "error"]
+    assert 0.5 < left["subspace"] < 0.85 < 0.98 < left["varma"]
+
+    economy = sv.economy("rbc-km-ckm")
+    theta = economy.invertibility().largest_eigenvalue
+    roots = np.linalg.eigvals(economy.state_space().A).real
+    phi = roots[np.abs(roots - theta).argmin()]
+    assert 0 < abs(phi - theta) < 0.02
+
+
+def test_bands_close_in_on_the_wrong_number(learn):
+    short, long = (table(learn, "bands", step) for step in ("predict", "explain"))
+    more_lags = table(learn, "bands", "explain", lags=12)
+    assert len(short) == len(long) == 100
+    assert 75 < short["covered"].sum() < 95
+    assert long["covered"].sum() < 50
+    assert answer("bands") == "Fewer than half"
+    assert more_lags["covered"].sum() > long["covered"].sum() + 10
+
+    def width(rows):
+        return (rows["upper"] - rows["lower"]).mean()
+
+    def bias(rows):
+        return (rows["estimate"] - rows["truth"]).mean()
+
+    assert width(long) / width(short) == pytest.approx(np.sqrt(180 / 1000), rel=0.25)
+    assert width(long) == pytest.approx(2 * 1.96 * long["estimate"].std(), rel=0.2)
+    assert bias(long) > bias(short) > 0
+    shift = bias(long) - bias(short)
+    assert short["truth"].between(short["lower"] + shift, short["upper"] + shift).sum() > 70
+    assert width(more_lags) > width(long)
+    assert bias(more_lags) < bias(long)
+
+
+@every_lesson
+def test_feedback_follows_the_guess_and_waits_for_the_last_step(learn, lesson):
+    for letter, guess in zip("abcd", lesson.guesses, strict=False):
+        for step in ("predict", "try", "explain"):
+            words = to_json_plotly(panel(visit(learn, lesson.name, step, guess=letter)))
+            assert (guess.feedback in words) == (step == "explain")
+            assert ("You were right" in words) == (step == "explain" and guess.right)
+
+
+@pytest.mark.parametrize(
+    ("name", "telling"),
+    [
+        ("restriction", "Truth"),
+        ("bias", "Population"),
+        ("residuals", "True sum"),
+        ("varma", "Population"),
+    ],
+)
+def test_the_chart_keeps_the_answer_back(learn, name, telling):
+    for step in ("predict", "try"):
+        drawn = visit(learn, name, step).cards[0].figure.to_plotly(1000)["data"]
+        assert (telling in [trace["name"] for trace in drawn]) == (step == "try")
+
+
+@every_lesson
+def test_show_code_returns_the_charts_numbers(learn, lesson):
+    (chart,) = visit(learn, lesson.name).cards
+    pd.testing.assert_frame_equal(run_code(chart), chart.table.reset_index(drop=True))
+
+
+@every_lesson
+def test_both_ends_of_every_slider_give_a_chart(learn, lesson):
+    for option in lesson.sliders:
+        for end in option.slider[:2]:
+            (chart,) = visit(learn, lesson.name, **{option.name: end}).cards
+            assert not re.search(r"\b(nan|inf)\b", chart.sentence)
+
+
+@pytest.mark.parametrize("name", [lesson.name for lesson in LESSONS if lesson.lab])
+def test_the_link_opens_the_same_experiment_in_the_lab(learn, tmp_path, name):
+    lesson = visit(learn, name)
+    link = next(part.href for part in panel(lesson)._traverse() if hasattr(part, "href"))
+    lab = Client(tmp_path, urlsplit(link).path.strip("/"))
+    opened = lab.ask(dict(parse_qsl(urlsplit(link).query)), opening=True)
+    assert opened.cards
+    assert opened.state.dropped == {"v"}
+    if lesson.cards[0].name == "responses":
+        np.testing.assert_allclose(opened.cards[0].table["median"], lesson.cards[0].table["median"])
+
+
+def test_every_option_of_an_economy_or_estimator_has_a_term():
+    names = {one.name for family in sv.ECONOMIES.values() for one in family.options}
+    assert [name for name in names | set(ESTIMATOR_OPTIONS) if term_for(name) not in TERMS] == []
+    assert term_for("rho_l") == "persistence"
+    assert term_for("anything_else") is None

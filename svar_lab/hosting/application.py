@@ -47,6 +47,7 @@ def create_app(
         title="SVAR Lab",
         update_title=None,
         assets_folder=str(bundled("assets")),
+        assets_ignore=r"\.js$",  # The shell loads these, in its own order.
         url_base_pathname=prefix,
         suppress_callback_exceptions=True,
         add_log_handler=False,

@@ -10,6 +10,21 @@ from dash.development.base_component import Component
 from svar_lab.kit import PRIVATE_STORE, Page
 from svar_lab.kit.parts import button
 
+SCRIPTS = (
+    "storage.js",
+    "deltas.js",
+    "plots.js",
+    "charts.js",
+    "regions.js",
+    "session.js",
+    "actions.js",
+    "pin.js",
+    "play.js",
+    "presenting.js",
+    "uploads.js",
+)
+"""The scripts in assets/, in the order they load. While loading, each may use those above it."""
+
 INDEX = """<!DOCTYPE html>
 <html lang="en-GB">
 <head>
@@ -19,7 +34,7 @@ INDEX = """<!DOCTYPE html>
 </head>
 <body>
 <noscript>SVAR Lab needs JavaScript.</noscript>
-{%app_entry%}{%config%}{%scripts%}{%renderer%}
+{%app_entry%}{%config%}{%scripts%}SCRIPTS{%renderer%}
 </body>
 </html>"""
 
@@ -35,8 +50,11 @@ _THEME: Any = {
 def install_shell(app: Dash, pages: Iterable[Page], prefix: str) -> None:
     # Dash serves Plotly's script here. Asked for at once, it loads while the first reply is made.
     plotly = f"{prefix}_dash-component-suites/plotly/package_data/plotly.min.js"
-    app.index_string = INDEX.replace("ICON", app.get_asset_url("icon.svg")).replace(
-        "PLOTLY", plotly
+    scripts = "".join(f'<script src="{app.get_asset_url(name)}"></script>' for name in SCRIPTS)
+    app.index_string = (
+        INDEX.replace("ICON", app.get_asset_url("icon.svg"))
+        .replace("PLOTLY", plotly)
+        .replace("SCRIPTS", scripts)
     )
     app.layout = dmc.MantineProvider(
         [_header(pages, prefix), _body(), dcc.Store(PRIVATE_STORE)],

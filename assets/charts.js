@@ -1,6 +1,4 @@
 // Themes and pictures. A figure names its colours as var(--name); they are filled in here.
-window.svarLab = {};
-
 svarLab.charts = (() => {
   const root = document.documentElement;
   const PRINT = { ink: "#111111", muted: "#555555", grid: "#e2e2e2", surface: "#ffffff" };
@@ -101,20 +99,6 @@ svarLab.charts = (() => {
 
   return { figures, additions, scale, show, clear, redraw, picture, setTheme, switchTheme };
 })();
-
-// Storage may be full or forbidden; the page then works without its memory.
-svarLab.remember = (storage, name, value) => {
-  try {
-    window[storage].setItem(`svar-lab/1/${name}`, JSON.stringify(value));
-  } catch {}
-};
-svarLab.recall = (storage, name) => {
-  try {
-    return JSON.parse(window[storage].getItem(`svar-lab/1/${name}`));
-  } catch {
-    return null;
-  }
-};
 
 document.documentElement.dataset.theme = svarLab.recall("localStorage", "theme")
   ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");

@@ -1,17 +1,17 @@
 """See whether a structural VAR finds the true shock."""
 
+from svar_core.analysis.analyse import analyse, plan_analysis
 from svar_core.analysis.band_methods import BAND_METHODS
 from svar_core.analysis.bands import Bands
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.results import AnalysisResults
-from svar_core.analysis.running import analyse, plan_analysis
 from svar_core.analysis.study_file import read_analysis, write_analysis
 from svar_core.batch.export import batch_text
 from svar_core.batch.keys import BatchFileError
 from svar_core.batch.output import BatchResults
-from svar_core.batch.running import run_batch
+from svar_core.batch.run_batch import run_batch
 from svar_core.data import (
     DATA_EXAMPLES,
     AmbiguityError,

@@ -8,8 +8,8 @@ import pandas as pd
 
 from svar_core import labels
 from svar_core.analysis import band_methods
+from svar_core.analysis.band_draws import Replicas, replica_cost
 from svar_core.analysis.band_methods import INTERVAL, LEVEL, BandMethod
-from svar_core.analysis.replicas import Replicas, replica_cost
 from svar_core.analysis.scaling import per_unit_impact
 from svar_core.arrays import Floats
 from svar_core.errors import EstimationError, OptionError, unknown_name

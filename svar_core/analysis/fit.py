@@ -8,6 +8,12 @@ import pandas as pd
 
 from svar_core import labels
 from svar_core.analysis import decompositions
+from svar_core.analysis.band_draws import (
+    Replicas,
+    check_block_length,
+    corrected_fit,
+    needs_correction,
+)
 from svar_core.analysis.band_methods import (
     BAND_DIVISOR,
     BAND_DRAWS,
@@ -18,12 +24,6 @@ from svar_core.analysis.band_methods import (
 )
 from svar_core.analysis.bands import Bands, BandsPlan, shortfall
 from svar_core.analysis.diagnostics import Diagnostics, diagnose
-from svar_core.analysis.replicas import (
-    Replicas,
-    check_block_length,
-    corrected_fit,
-    needs_correction,
-)
 from svar_core.analysis.scaling import per_unit_impact
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON

@@ -1,7 +1,7 @@
 """Reading data files and preparing their series for a VAR."""
 
 from svar_core.data.choices import FREQUENCIES, READ_OPTIONS, AmbiguityError
-from svar_core.data.combining import Combined, Incomplete, columns_of, combine
+from svar_core.data.common_dates import Combined, Incomplete, columns_of, combine
 from svar_core.data.examples import (
     DATA_EXAMPLES,
     US_CREDIT,
@@ -12,10 +12,10 @@ from svar_core.data.examples import (
     us_data,
 )
 from svar_core.data.periods import frequency_of
-from svar_core.data.preparing import Prepared, prepare
 from svar_core.data.reading import Reading, read_file, read_series
 from svar_core.data.recipes import FORMULA_OPTIONS, Formula, Recipe
 from svar_core.data.unit_roots import UnitRootTest, unit_root_test, unit_root_tests
+from svar_core.data.variables import Prepared, prepare
 
 __all__ = [
     "DATA_EXAMPLES",

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 from svar_core.data import headings
 from svar_core.data.choices import AmbiguityError
+from svar_core.data.date_cells import Kind, Stamp, part_of_year, plain, stamp_of
 from svar_core.data.grid import Cell, Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import HEADER_DEPTH
 from svar_core.data.numbers import is_number, is_text, whole_number
-from svar_core.data.stamps import Kind, Stamp, part_of_year, plain, stamp_of
 
 NO_YEAR = -1
 """Of the rows above the first year that is written."""

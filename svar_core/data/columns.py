@@ -13,10 +13,10 @@ from svar_core.data.choices import (
     listing,
     quoted,
 )
+from svar_core.data.date_cells import stamp_of
 from svar_core.data.grid import Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.numbers import Column
-from svar_core.data.stamps import stamp_of
 from svar_core.errors import DataError, OptionError, unknown_name
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from svar_core.data.preparing import Prepared, prepare
 from svar_core.data.recipes import Formula, Recipe
+from svar_core.data.variables import Prepared, prepare
 from svar_core.errors import DataError, unknown_name
 from svar_core.sealing import Registry, sealed
 

@@ -2,8 +2,8 @@
 
 import re
 
+from svar_core.data.date_cells import plain
 from svar_core.data.grid import Cell, text_of
-from svar_core.data.stamps import plain
 
 YEAR = re.compile(r"years?|yr|yyyy|jahr|annee|an|ano|anno|jaar")
 QUARTER = re.compile(r"quarters?|qtr|qrt|q|quartal|trimestre|trim|kwartaal")

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from svar_core.data import headings
 from svar_core.data.choices import NONE, Choices, listing, quoted
+from svar_core.data.date_cells import stamp_of
 from svar_core.data.grid import Grid, is_blank, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import HEADER_DEPTH
 from svar_core.data.numbers import is_number
-from svar_core.data.stamps import stamp_of
 from svar_core.errors import OptionError
 
 _Merit = tuple[int, int, bool, bool, bool, bool, int]

@@ -12,7 +12,7 @@ import pandas as pd
 
 from svar_core.arrays import Ints
 from svar_core.data.choices import FREQUENCIES, AmbiguityError, Choices, quoted
-from svar_core.data.stamps import Kind, Stamp, halves_a_month, stamp_of, starts_a_month
+from svar_core.data.date_cells import Kind, Stamp, halves_a_month, stamp_of, starts_a_month
 from svar_core.errors import DataError, OptionError
 
 Stamps = Mapping[int, Stamp]

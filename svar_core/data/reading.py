@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svar_core.data.axis import Axis, find_axis
 from svar_core.data.calendars import unfold_calendar
 from svar_core.data.choices import FREQUENCIES, Choices, counted, listing, quoted
+from svar_core.data.date_columns import Axis, find_axis
 from svar_core.data.files import Source, grids_from, load
 from svar_core.data.grid import Grid
 from svar_core.data.numbers import is_number

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from svar_core.data import headings
-from svar_core.data.axis import find_axis
 from svar_core.data.choices import Choices, quoted
+from svar_core.data.date_cells import Kind, stamp_of
+from svar_core.data.date_columns import find_axis
 from svar_core.data.grid import Cell, Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.numbers import is_number
 from svar_core.data.periods import period_index, spacing
-from svar_core.data.stamps import Kind, stamp_of
 from svar_core.errors import DataError
 
 _USUAL_YEARS = range(1600, 2101)

@@ -7,14 +7,6 @@ import pandas as pd
 
 from svar_core.arrays import Ints
 from svar_core.data import headings
-from svar_core.data.axis import Axis
-from svar_core.data.body import (
-    check_one_timeline,
-    check_undated_rows,
-    header_shift,
-    rows_without_dates,
-    skipped_rows,
-)
 from svar_core.data.choices import (
     FREQUENCIES,
     NONE,
@@ -25,6 +17,15 @@ from svar_core.data.choices import (
     quoted,
 )
 from svar_core.data.columns import Table, combined_codes, is_counter, key_columns, value_columns
+from svar_core.data.data_rows import (
+    check_one_timeline,
+    check_undated_rows,
+    header_shift,
+    rows_without_dates,
+    skipped_rows,
+)
+from svar_core.data.date_cells import stamp_of
+from svar_core.data.date_columns import Axis
 from svar_core.data.frames import without_dates
 from svar_core.data.grid import Grid, text_of
 from svar_core.data.headings import says
@@ -32,7 +33,6 @@ from svar_core.data.limits import MAX_SERIES, check_table
 from svar_core.data.names import column_names, header_rows, made_distinct
 from svar_core.data.numbers import convert, is_number, is_text, scan
 from svar_core.data.periods import period_index, read_period
-from svar_core.data.stamps import stamp_of
 from svar_core.errors import DataError, OptionError
 
 _HOLDS_A_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")

@@ -9,10 +9,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from svar_core.data.choices import AmbiguityError, Choices, quoted
+from svar_core.data.date_cells import stamp_of
 from svar_core.data.grid import Grid
 from svar_core.data.limits import check_area
 from svar_core.data.numbers import is_number
-from svar_core.data.stamps import stamp_of
 from svar_core.errors import DataError, OptionError
 
 _SEPARATORS = {"comma": ",", "tab": "\t", "semicolon": ";", "bar": "|"}

@@ -14,9 +14,9 @@ import olefile
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from svar_core.data.choices import AmbiguityError, Choices, quoted
-from svar_core.data.extents import XLS_END, Extent, xls_extent, xls_records, xml_extent
 from svar_core.data.grid import Cell, Grid
 from svar_core.data.limits import STRAY_ADVICE, cell_limit
+from svar_core.data.sheet_extents import XLS_END, Extent, xls_extent, xls_records, xml_extent
 from svar_core.errors import DataError, LimitError
 
 _XLS_SHEET, _XLS_DECLARED_SIZE, _XLS_UNUSED = 0x0085, 0x0200, 0xFFFF

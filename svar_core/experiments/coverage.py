@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from svar_core.analysis import band_methods
+from svar_core.analysis.band_draws import (
+    Replicas,
+    check_block_length,
+    corrected_fit,
+    needs_correction,
+    replica_cost,
+)
 from svar_core.analysis.band_methods import (
     BAND_DIVISOR,
     BAND_DRAWS,
     BLOCK_LENGTH,
     LEVEL,
     BandMethod,
-)
-from svar_core.analysis.replicas import (
-    Replicas,
-    check_block_length,
-    corrected_fit,
-    needs_correction,
-    replica_cost,
 )
 from svar_core.arrays import Bools, Floats
 from svar_core.economies import registry

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from svar_core.analysis.analyse import analyse
 from svar_core.analysis.band_methods import draws_needed
 from svar_core.analysis.description import NO_BANDS, Analysis
 from svar_core.analysis.fit import Fit
-from svar_core.analysis.running import analyse
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.errors import EstimationError, ModelError, SvarError, check_type, unknown_name

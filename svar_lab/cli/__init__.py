@@ -5,8 +5,8 @@ import sys
 import typer
 
 from svar_core.errors import SvarError
-from svar_lab.cli import compiling, estimate, replicate, run, serve, simulate
-from svar_lab.cli.reporting import print_in_any_encoding
+from svar_lab.cli import compile, estimate, replicate, run, serve, simulate
+from svar_lab.cli.console import print_in_any_encoding
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(serve.serve)
@@ -14,7 +14,7 @@ app.command(context_settings=simulate.FREE_OPTIONS)(simulate.simulate)
 app.command(context_settings=simulate.FREE_OPTIONS)(estimate.estimate)
 app.command()(replicate.replicate)
 app.command()(run.run)
-app.command("compile")(compiling.compile_kernels)
+app.command("compile")(compile.compile_kernels)
 
 
 def main() -> None:

@@ -17,8 +17,8 @@ from svar_core.data import FORMULA_OPTIONS, READ_OPTIONS, columns_of
 from svar_core.errors import unknown_name
 from svar_core.identification.registry import ESTIMATOR_OPTIONS, estimators_sharing
 from svar_lab.cli.arguments import Estimators, free_options, options_table, read_estimator
-from svar_lab.cli.compiling import running_kernels
-from svar_lab.cli.reporting import (
+from svar_lab.cli.compile import running_kernels
+from svar_lab.cli.console import (
     PRINTED_HORIZONS,
     Threads,
     check_out_file,

@@ -10,8 +10,8 @@ import typer
 import svar_core as sv
 from svar_core.replication.replicate import PAPER_NAMES, chosen_papers
 from svar_core.runtime.blocks import SEED
-from svar_lab.cli.compiling import running_kernels
-from svar_lab.cli.reporting import (
+from svar_lab.cli.compile import running_kernels
+from svar_lab.cli.console import (
     Threads,
     shown_progress,
 )

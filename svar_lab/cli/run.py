@@ -8,13 +8,13 @@ import typer
 import svar_core as sv
 from svar_core.batch.batch_file import read_batch
 from svar_core.batch.grid import plan_grid
-from svar_lab.cli.compiling import running_kernels
-from svar_lab.cli.interrupts import stop_if_interrupted
-from svar_lab.cli.reporting import (
+from svar_lab.cli.compile import running_kernels
+from svar_lab.cli.console import (
     Threads,
     print_notes,
     terminal_bar,
 )
+from svar_lab.cli.interrupts import stop_if_interrupted
 
 _NOTES_SHOWN = 10
 _INTERRUPTED = 130

@@ -11,7 +11,7 @@ import typer
 
 from svar_core.errors import OptionError
 from svar_core.version import __version__
-from svar_lab.cli.compiling import compile_the_rest, running_kernels
+from svar_lab.cli.compile import compile_the_rest, running_kernels
 from svar_lab.hosting.kernels import all_compiled
 from svar_lab.settings import ServerSettings
 

@@ -16,8 +16,8 @@ from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Job
 from svar_lab.cli import models
 from svar_lab.cli.arguments import Estimators, free_options, options_table, read_estimator
-from svar_lab.cli.compiling import running_kernels
-from svar_lab.cli.reporting import (
+from svar_lab.cli.compile import running_kernels
+from svar_lab.cli.console import (
     PRINTED_HORIZONS,
     Threads,
     check_out_file,

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from svar_core.analysis.analyse import AnalysisPlan
 from svar_core.analysis.bands import BandsPlan
-from svar_core.analysis.running import AnalysisPlan
 from svar_core.errors import LimitError
 from svar_core.experiments.coverage import CoveragePlan
 from svar_core.experiments.monte_carlo import MonteCarloPlan

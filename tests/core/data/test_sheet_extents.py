@@ -11,7 +11,7 @@ import pytest
 import xlwt
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from svar_core.data import AmbiguityError, extents, read_file, read_series, workbooks
+from svar_core.data import AmbiguityError, read_file, read_series, sheet_extents, workbooks
 from svar_core.errors import LimitError
 from tests.core.data.test_formats import saved, zipped
 
@@ -135,14 +135,14 @@ def test_a_stray_cell_is_found_however_it_is_written(pattern, replacement):
 
 @pytest.mark.parametrize("chunk", [20, 50, 2**20])
 def test_cells_without_addresses_follow_one_another(chunk, monkeypatch):
-    monkeypatch.setattr(extents, "_CHUNK", chunk)
+    monkeypatch.setattr(sheet_extents, "_CHUNK", chunk)
     rows = b'<row r="9"><c r="C9"><v>1</v></c><c/><c><v>1</v></c></row><row><c><v>1</v></c></row>'
-    extent = extents.xml_extent(io.BytesIO(rows), len(rows), [])
-    assert extent == extents.Extent(3, (10, 1), (5, 9))
+    extent = sheet_extents.xml_extent(io.BytesIO(rows), len(rows), [])
+    assert extent == sheet_extents.Extent(3, (10, 1), (5, 9))
 
 
 def test_a_long_sheet_is_judged_by_its_end_and_then_as_a_whole(monkeypatch):
-    monkeypatch.setattr(extents, "_CHUNK", 200)
+    monkeypatch.setattr(sheet_extents, "_CHUNK", 200)
     cells = DATA | {f"B{row}": row for row in range(4, 200)}
     for stray in ("A900000", "XFD1"):
         with pytest.raises(LimitError, match=f"cell {stray}"):

@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from svar_core.analysis.band_draws import replica_cost
 from svar_core.analysis.band_methods import BAND_METHODS
 from svar_core.analysis.bands import Bands, BandsPlan, Recorded
 from svar_core.analysis.description import NO_BANDS, Analysis
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.frames import offer_of
-from svar_core.analysis.replicas import replica_cost
 from svar_core.analysis.results import AnalysisResults
 from svar_core.errors import SvarError, check_type
 from svar_core.identification.method import Estimator

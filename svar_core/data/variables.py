@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from svar_core.data.choices import counted, listing, quoted
-from svar_core.data.combining import Incomplete, Tables, columns_of, combine_columns
+from svar_core.data.common_dates import Incomplete, Tables, columns_of, combine_columns
 from svar_core.data.frames import without_dates
 from svar_core.data.periods import frequency_of, ordinal_in
 from svar_core.data.recipes import TREND_DEGREES, Formula, Recipe

@@ -8,12 +8,12 @@ from itertools import groupby, pairwise
 from svar_core.data import headings
 from svar_core.data.calendars import NO_YEAR, with_true_years
 from svar_core.data.choices import NONE, Choices, quoted
+from svar_core.data.date_cells import Kind, Stamp, part_of_year, plain, stamp_of
 from svar_core.data.grid import Cell, Grid, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import HEADER_DEPTH, MAX_SERIES
 from svar_core.data.numbers import is_number, whole_number
 from svar_core.data.periods import Timeline, resolve
-from svar_core.data.stamps import Kind, Stamp, part_of_year, plain, stamp_of
 from svar_core.errors import OptionError
 
 _SAMPLE = 40

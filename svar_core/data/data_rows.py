@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from svar_core.data import headings
-from svar_core.data.axis import Axis
 from svar_core.data.choices import AmbiguityError, Choices, counted, listing, quoted
+from svar_core.data.date_cells import stamp_of
+from svar_core.data.date_columns import Axis
 from svar_core.data.grid import Cell, Grid, is_blank, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import HEADER_DEPTH
 from svar_core.data.numbers import is_number, is_text
 from svar_core.data.periods import period_index, resolve
-from svar_core.data.stamps import stamp_of
 from svar_core.errors import DataError, OptionError
 
 _LIKE_A_DATE = re.compile(r"(?=.*\d{2})(?!.*[a-z]{4})(?!.*\d{4}.+\d{4})[\w:/. -]{4,12}", re.I)

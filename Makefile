@@ -25,12 +25,13 @@ run: .venv/.installed
 test: .venv/.installed-dev
 	$(BIN)/pytest -n auto --dist loadfile $(ARGS)
 
-lint: .venv/.installed-dev
+lint: .venv/.installed-dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/hadolint Dockerfile
+	npm run --silent lint
 
 # Runs the commands, a page and a slice of the tests on the lowest versions in pyproject.toml.
 lowest: .venv/.installed-dev
@@ -76,3 +77,6 @@ $(BIN)/python: | new-enough-python
 .venv/.installed-dev: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/pip install --quiet -c requirements.txt -e ".[dev]"
 	touch $@
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund

@@ -8,7 +8,7 @@ from types import ModuleType
 
 _MOVED = {
     "svar_lab.application": "svar_lab.hosting.application",
-    "svar_lab.charts": "svar_lab.studies.charts",
+    "svar_lab.charts": "svar_lab.studies.chart_traces",
     "svar_lab.controls": "svar_lab.studies.controls",
     "svar_lab.experiment": "svar_lab.studies.experiment",
     "svar_lab.glossary": "svar_lab.kit.glossary",

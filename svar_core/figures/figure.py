@@ -6,11 +6,13 @@ from math import ceil
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from svar_core.figures.layers import Layer
+from svar_core.sealing import Registry
 
 if TYPE_CHECKING:
     import matplotlib.axes
     import matplotlib.figure
 
+FileKind = Literal["pdf", "svg", "png"]
 Kind = TypeVar("Kind", bound=Layer)
 
 
@@ -21,7 +23,7 @@ class Axis:
     ticks: Sequence[float] = ()
     step: float | None = None
     """From one tick to the next: a distance, or on a log axis a factor."""
-    names: Mapping[str, str] = field(default_factory=dict)
+    names: Mapping[str, str] = field(default_factory=Registry)
     """Full names for the categories, used where they fit."""
     crowded: bool = False
     """The categories are many, so each takes two lines of small type."""
@@ -40,7 +42,7 @@ class Panel:
     _: KW_ONLY
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
-    marks: Mapping[str, float] = field(default_factory=dict)
+    marks: Mapping[str, float] = field(default_factory=Registry)
     """Vertical lines: label -> position."""
     x_axis: Axis = field(default_factory=Axis)
     y_axis: Axis = field(default_factory=Axis)
@@ -102,7 +104,7 @@ class Figure:
 
         matplotlib_figure.draw_into(self, self.panels[panel], ax)
 
-    def to_bytes(self, kind: Literal["pdf", "svg", "png"], width: float | None = None) -> bytes:
+    def to_bytes(self, kind: FileKind, width: float | None = None) -> bytes:
         """A file, whatever Matplotlib's settings are. In PDF and SVG, text stays text."""
         from svar_core.figures import matplotlib_figure
 

@@ -88,7 +88,7 @@ class Band(Layer):
     opacity: float = 0.2
     _: KW_ONLY
     shade: float | None = None
-    """If it lies on wider bands, the opacity that they make together, for the legend."""
+    """If it lies on wider bands, the opacity that they make together, for a page's legend."""
 
 
 @dataclass(frozen=True, eq=False)

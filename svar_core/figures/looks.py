@@ -1,8 +1,11 @@
 """Colours, dashes, markers and hatches. Colours are written as in CSS."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 from zlib import crc32
+
+from svar_core.errors import OptionError
 
 # These follow the reader's theme.
 INK = "var(--ink)"
@@ -37,6 +40,15 @@ class Look(NamedTuple):
 
 
 NEUTRAL = Look("#7b8494")
+
+
+def check_look(look: Look) -> None:
+    if not re.fullmatch("#[0-9a-fA-F]{6}", str(look.colour)):
+        raise OptionError(f"A colour must be written like '#1f83c8', not {look.colour!r}.", "look")
+    shape = str(look.marker).removesuffix("-open")
+    for kind, name, names in (("dash", look.dash, DASHES), ("marker", shape, MARKERS)):
+        if name not in names:
+            raise OptionError(f"A {kind} must be one of {', '.join(names)}, not {name!r}.", "look")
 
 
 def look_from_name(name: str) -> Look:

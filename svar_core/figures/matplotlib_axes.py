@@ -21,12 +21,13 @@ from svar_core.figures.matplotlib_layers import (
     LITERAL,
     SMALL_TYPE,
     Painter,
+    Style,
     categories_of,
     width_of,
 )
 
 TYPE = 8
-TEXT: dict[str, Any] = {"fontsize": TYPE, "color": ON_PAPER[INK], **LITERAL}
+TEXT: Style = {"fontsize": TYPE, "color": ON_PAPER[INK], **LITERAL}
 
 Entry = tuple[int, str, Artist]
 """Of a legend: its rank, its name and its key."""
@@ -39,16 +40,17 @@ def draw_panel(panel: Panel, ax: Axes) -> list[Entry]:
     for axis, set_scale in ((panel.x_axis, ax.set_xscale), (panel.y_axis, ax.set_yscale)):
         if axis.kind == "log":
             set_scale("log", nonpositive="mask")
-    keys = Painter(panel, ax).paint()
+    painter = Painter(panel, ax)
+    keys = painter.paint()
     entries = [(_rank(layer), name, keys[layer]) for name, layer in panel.legend.items()]
-    _set_ranges(panel, ax)
+    _set_ranges(panel, ax, painter.headroom)
     _set_ticks(panel.x_axis, ax.xaxis, max(3, int(width_of(ax) / 36)))
     _set_ticks(panel.y_axis, ax.yaxis, 6)
     _set_frame(panel, ax)
     for label, at in panel.marks.items():
         ax.axvline(at, color=ON_PAPER[MUTED], linewidth=0.6, linestyle=(0, (5, 3)), zorder=3)
-        place: dict[str, Any] = {"xycoords": ("data", "axes fraction"), "va": "top"}
-        style = TEXT | {"fontsize": SMALL_TYPE, "color": ON_PAPER[MUTED]}
+        place: Style = {"xycoords": ("data", "axes fraction"), "va": "top"}
+        style: Style = TEXT | {"fontsize": SMALL_TYPE, "color": ON_PAPER[MUTED]}
         ax.annotate(label, (at, 1), (2, -1), textcoords="offset points", **place, **style)
     return entries
 
@@ -56,7 +58,7 @@ def draw_panel(panel: Panel, ax: Axes) -> list[Entry]:
 def write_words(panel: Panel, ax: Axes, width: float) -> tuple[float, float]:
     """The title and the categories of a panel so wide. Gives the room they take above and below."""
     title = wrapped(panel.title, width + 4, SMALL_TYPE + 0.5, "bold")
-    style = TEXT | {"fontsize": SMALL_TYPE + 0.5, "fontweight": "bold"}
+    style: Style = TEXT | {"fontsize": SMALL_TYPE + 0.5, "fontweight": "bold"}
     ax.set_title("\n".join(title), loc="left", y=1, pad=4, **style)
     above = 1.2 * TYPE * len(title) + 3 * bool(title)
     categories = [] if panel.horizontal else categories_of(panel)
@@ -116,7 +118,7 @@ def _rank(layer: Layer) -> int:
     return 3 if isinstance(layer, Band) else {"truth": 0, "centre": 1}.get(role, 2)
 
 
-def _set_ranges(panel: Panel, ax: Axes) -> None:
+def _set_ranges(panel: Panel, ax: Axes, headroom: float) -> None:
     if panel.y_axis.with_zero or (panel.scale and panel.y_axis.kind != "log"):
         ax.update_datalim([(0, 0)], updatex=False)
     if panel.x_axis.with_zero:
@@ -125,13 +127,17 @@ def _set_ranges(panel: Panel, ax: Axes) -> None:
         ax.set_xmargin(0.02)
     ax.autoscale_view()
     if count := len(categories_of(panel)):
-        ax.set_ylim(count - 0.5, -0.5) if panel.horizontal else ax.set_xlim(-0.5, count - 0.5)
+        if panel.horizontal:
+            ax.set_ylim(count - 0.5, -0.5)
+        else:
+            ax.set_xlim(-0.5, count - 0.5)
     elif ax.dataLim.width == 0 and panel.x_axis.kind == "linear":
         ax.set_xlim(ax.dataLim.x0 - 1, ax.dataLim.x0 + 1)
     if panel.x_range:
         ax.set_xlim(panel.x_range)
     if panel.y_range:
-        ax.set_ylim(panel.y_range)
+        low, high = panel.y_range
+        ax.set_ylim(low - headroom * (high - low), high + headroom * (high - low))
     if panel.equal_units:
         ax.set_aspect("equal")
 
@@ -139,6 +145,7 @@ def _set_ranges(panel: Panel, ax: Axes) -> None:
 def _set_ticks(axis: Axis, drawn: DrawnAxis, most: int) -> None:
     if axis.reverse:
         drawn.set_inverted(True)
+    drawn.get_major_ticks(1)[0].label1.set(**LITERAL)  # Later ticks copy the first.
     drawn.set_minor_locator(ticker.NullLocator())
     if axis.kind == "date":
         locator = dates.AutoDateLocator(minticks=2, maxticks=most + 1)
@@ -158,7 +165,7 @@ def _set_ticks(axis: Axis, drawn: DrawnAxis, most: int) -> None:
     drawn.set_major_formatter(_tick_label)
 
 
-def _tick_label(value: float, _: int | None) -> str:
+def _tick_label(value: float, _: float) -> str:
     return f"{round(value, 14):z.7g}".replace("-", "−")
 
 
@@ -175,7 +182,7 @@ def _set_frame(panel: Panel, ax: Axes) -> None:
     ax.spines["bottom"].set(color=muted, linewidth=0.5, visible=not maps)
     ax.set_axisbelow(True)
     ax.grid(False)
-    zero: dict[str, Any] = {"color": muted, "linewidth": 0.5, "zorder": 1}
+    zero: Style = {"color": muted, "linewidth": 0.5, "zorder": 1}
     if maps:
         _name_ticks(ax.xaxis, maps[0].columns)
         _name_ticks(ax.yaxis, maps[0].rows)

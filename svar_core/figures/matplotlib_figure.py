@@ -67,7 +67,8 @@ def draw_into(figure: Figure, panel: Panel, ax: Axes) -> None:
 def draw(figure: Figure, inches: float | None) -> matplotlib.figure.Figure:
     inches = inches or _usual_width(figure)
     width, (rows, columns) = 72 * inches, _grid(figure, inches)
-    drawn = matplotlib.figure.Figure((inches, inches), layout="none")
+    drawn = matplotlib.figure.Figure((inches, inches))
+    drawn.set_layout_engine("none")
     axes = [drawn.add_axes((0, 0, 0.8 / columns, 1)) for _ in figure.panels]
     pairs = list(zip(figure.panels, axes, strict=True))
     entries = _in_order(entry for panel, ax in pairs for entry in draw_panel(panel, ax))

@@ -27,13 +27,15 @@ from svar_core.figures.layers import (
 )
 from svar_core.figures.looks import DASHES, INK, ON_PAPER, Look
 
+Style = dict[str, Any]
+
 SMALL_TYPE = 7
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+LITERAL: Style = {"parse_math": False, "usetex": False}
 """Left alone, Matplotlib reads formulas between dollar signs."""
 
 _POINTS_A_PIXEL = 0.5
 _BARS_SHARE = 0.8
-_DASHES: dict[str, Any] = {
+_DASHES: Style = {
     "solid": "-",
     "dot": (0, (1, 1.5)),
     "dash": (0, (3.5, 2)),
@@ -41,7 +43,7 @@ _DASHES: dict[str, Any] = {
     "longdash": (0, (7, 2.5)),
     "longdashdot": (0, (7, 1.5, 1, 1.5)),
 }
-_MARKERS: dict[str, Any] = {
+_MARKERS: Style = {
     **{"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v"},
     **{"x": "x", "star": (5, 1, 0), "cross": "+", "hexagram": (6, 1, 0), "pentagon": "p"},
     **{"x-open": "X", "cross-open": "P"},
@@ -82,6 +84,8 @@ class Painter:
         self.floors = dict(floors(panel.layers))
         self.room = width_of(ax) / max(1, len(self.categories))
         """For each category, in points."""
+        self.headroom = 0.0
+        """The share of a fixed range to add at each end, for labels that stand upright."""
 
     def paint(self) -> dict[Layer, Artist]:
         """Gives what stands for each layer in a legend."""
@@ -120,7 +124,7 @@ class Painter:
 
     def points(self, points: Points, order: float) -> Artist:
         x, y = self.places(points.x), _numbers(points.y)
-        style = _marker(points.look, float(np.max(points.size))) | {"linestyle": "none"}
+        style: Style = _marker(points.look, 0) | {"linestyle": "none"}
         if points.role != "plain":
             style["marker"] = "_" if points.role == "truth" else "o"
             style["markerfacecolor"] = "none"
@@ -129,8 +133,10 @@ class Painter:
         if self.categories:
             sizes = sizes.clip(max=_BARS_SHARE * self.room)
         for size in np.unique(sizes):
-            self.ax.plot(x[sizes == size], y[sizes == size], zorder=order, **style)[0].set_ms(size)
-        return Line2D([], [], **style | {"markersize": min(style["markersize"], 7)})
+            style["markersize"] = size
+            self.ax.plot(x[sizes == size], y[sizes == size], zorder=order, **style)
+        style["markersize"] = min(_POINTS_A_PIXEL * np.max(points.size), 7)
+        return Line2D([], [], **style)
 
     def band(self, band: Band, order: float) -> Artist:
         """Its edges have its estimator's dash, or among bands of one colour a dash each."""
@@ -170,7 +176,9 @@ class Painter:
             x = x + width * (group.index(bars) - (len(group) - 1) / 2)
         colours = [bars.colour] if isinstance(bars.colour, str) else bars.colour
         fills = [_fill(colour, bars.hatch) for colour in colours]
-        style = fills[0] | {key: [one[key] for one in fills] for key in ("facecolor", "edgecolor")}
+        style: Style = fills[0] | {
+            key: [one[key] for one in fills] for key in ("facecolor", "edgecolor")
+        }
         if bars.stacked:  # Periods are many and narrow, so their outlines would be all one sees.
             style["linewidth"] = 0
         draw = self.ax.barh if bars.horizontal else self.ax.bar
@@ -178,18 +186,24 @@ class Painter:
         if bars.whiskers:
             reach = np.array(bars.whiskers, float).clip(min=0)
             ends: Any = (heights, x, None, reach) if bars.horizontal else (x, heights, reach)
-            ink: dict[str, Any] = {"ecolor": ON_PAPER[INK], "elinewidth": 0.75, "capthick": 0.75}
-            self.ax.errorbar(*ends, fmt="none", capsize=2, zorder=3, **ink)
+            ink: Style = {
+                "fmt": "none",
+                "ecolor": ON_PAPER[INK],
+                "elinewidth": 0.75,
+                "capthick": 0.75,
+            }
+            self.ax.errorbar(*ends, capsize=2, zorder=3, **ink)
         if bars.labels:
             turn = 90 * (0.65 * SMALL_TYPE * max(map(len, bars.labels)) > self.room * width)
             text = {"fontsize": SMALL_TYPE, "color": ON_PAPER[INK], "rotation": turn, **LITERAL}
             self.ax.bar_label(drawn, bars.labels, padding=2.5, zorder=4, **text)
             self.ax.set_ymargin(0.4 if turn else 0.2)
+            self.headroom = max(self.headroom, 0.15 if turn else 0)
         return Patch(**fills[0])
 
     def area(self, area: Area, order: float) -> Artist:
         x, floor = self.places(area.x), self.floors[area]
-        style = _fill(area.colour, area.hatch, 0.5) | {"linewidth": 0}
+        style: Style = _fill(area.colour, area.hatch, 0.5) | {"linewidth": 0}
         top = floor + _numbers(area.y)
         self.ax.fill_between(x, floor, top, zorder=order, **style)
         self.ax.plot(x, top, zorder=order, **_stroke(area.colour, 2, "solid"))
@@ -198,7 +212,7 @@ class Painter:
     def heat_map(self, cells: HeatMap, order: float) -> Artist:
         x, y = (np.arange(len(names) + 1) - 0.5 for names in (cells.columns, cells.rows))
         colours = ListedColormap([colour_of(one) for one in cells.colours])
-        scale: dict[str, Any] = {"cmap": colours, "vmin": -0.5, "vmax": colours.N - 0.5}
+        scale: Style = {"cmap": colours, "vmin": -0.5, "vmax": colours.N - 0.5}
         kinds = np.ma.masked_invalid(_numbers(cells.cells))
         return self.ax.pcolormesh(x, y, kinds, edgecolor="white", lw=1.5, zorder=order, **scale)
 
@@ -208,12 +222,12 @@ def _numbers(values: Values) -> np.ndarray:
     return np.where(np.isfinite(array), array, np.nan)
 
 
-def _stroke(colour: str, width: float, dash: str) -> dict[str, Any]:
+def _stroke(colour: str, width: float, dash: str) -> Style:
     points = _POINTS_A_PIXEL * width
     return {"color": colour_of(colour), "linewidth": points, "linestyle": _DASHES[dash]}
 
 
-def _marker(look: Look, size: float) -> dict[str, Any]:
+def _marker(look: Look, size: float) -> Style:
     shape, colour = look.marker.removesuffix("-open"), colour_of(look.colour)
     return {
         "marker": _MARKERS.get(look.marker) or _MARKERS[shape],
@@ -224,8 +238,8 @@ def _marker(look: Look, size: float) -> dict[str, Any]:
     }
 
 
-def _fill(colour: str, hatch: str, opacity: float = 1) -> dict[str, Any]:
-    """A hatch is drawn in the colour, on a pale ground."""
+def _fill(colour: str, hatch: str, opacity: float = 1) -> Style:
+    """A hatch is drawn in the colour, on no ground, which suits any theme."""
     edge = colour_of(colour)
-    face = to_rgba(edge, 0.15 if hatch else opacity * edge[3])
+    face = to_rgba(edge, 0 if hatch else opacity * edge[3])
     return {"facecolor": face, "edgecolor": edge, "hatch": 5 * hatch, "linewidth": 0.5}

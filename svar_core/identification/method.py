@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from svar_core.economies.economy import Economy
-from svar_core.figures.looks import NEUTRAL, Look, look_from_name
+from svar_core.figures.looks import NEUTRAL, Look, check_look, look_from_name
 from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.identification.series_choice import chosen_series
 from svar_core.identification.structural import Structural
@@ -80,6 +80,7 @@ class Method:
     def __post_init__(self) -> None:
         if self.look is NEUTRAL:
             object.__setattr__(self, "look", look_from_name(self.name))
+        check_look(self.look)
 
 
 @sealed

@@ -18,7 +18,7 @@ from svar_lab.hosting.logs import note_in_log
 from svar_lab.hosting.replies import Answer, Question, answer, reply
 from svar_lab.jobs.runner import Runner
 from svar_lab.jobs.visitors import current_visitor
-from svar_lab.kit import Downloads, Page, Table, Text, View
+from svar_lab.kit import Chart, Downloads, Page, Table, Text, View
 from svar_lab.kit.cards import ROWS_SHOWN, Card, cut_short
 
 STATE_ENTRIES = 1000
@@ -125,6 +125,8 @@ def _export_card(card: Card, kind: str) -> Response:
         return _file(f"{card.name}.csv", csv_file(to_csv(table)))
     if kind == "latex":
         return _file(f"{card.name}.tex", to_latex(table, card.digits).encode())
+    if kind == "pdf" and isinstance(card, Chart) and card.has_pdf:
+        return _file(f"{card.name}.pdf", card.figure.to_bytes("pdf"))
     if kind == "code":
         copy = dcc.Clipboard(content=card.code, title="Copy the code", className="copy")
         return _dialog("The same numbers in Python", [copy, _scroller(html.Pre(card.code), "Code")])

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from json import dumps
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from svar_core import figures
 from svar_lab.exports.tables import numeric_columns, rows_of
 from svar_lab.kit.figures import Figure
 from svar_lab.kit.parts import Part, Values, button
@@ -56,26 +57,32 @@ class Card(Part):
 
 @dataclass(frozen=True, kw_only=True)
 class Chart(Card):
-    figure: Figure
+    figure: figures.Figure
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "figure", Figure.of(self.figure))
 
     @property
     def shape(self) -> str:
-        return repr(("chart", self.name, bool(self.code)))
+        return repr(("chart", self.name, bool(self.code), self.has_pdf))
+
+    @property
+    def has_pdf(self) -> bool:
+        return cast(Figure, self.figure).is_described
 
     def frame(self) -> Component:
         graph = html.Div(id=f"chart:{self.name}", className="plot")
         named: dict[str, Any] = {"aria-labelledby": f"title:{self.name} sentence:{self.name}"}
         body = html.Div(graph, id=f"canvas:{self.name}", className="canvas", role="img", **named)
-        return self._frame(body, {"table": "Table", "svg": "SVG", "png": "PNG"})
+        pdf = {"pdf": "PDF"} if self.has_pdf else {}
+        return self._frame(body, {"table": "Table", "svg": "SVG", "png": "PNG", **pdf})
 
     def values(self, width: int) -> Values:
+        figure = cast(Figure, self.figure)
         return [
             *super().values(width),
-            (f"canvas:{self.name}", {"style": {"height": self.figure.css_height(width)}}),
-            (
-                f"chart:{self.name}",
-                {"figure": self.figure.to_plotly(width) | {"title": self.title}},
-            ),
+            (f"canvas:{self.name}", {"style": {"height": figure.css_height(width)}}),
+            (f"chart:{self.name}", {"figure": figure.to_plotly(width) | {"title": self.title}}),
         ]
 
 

@@ -131,7 +131,7 @@ class Field(Part):
         name = f"help:{self.key}"
         about = {"aria-label": f"About {self.option.label}", "aria-describedby": name}
         words: list[Component] = [html.Span(self.option.explanation, id=name)]
-        if term := term_for(self.option.name):
+        if (term := self.option.term or term_for(self.option.name)) in TERMS:
             # Relative, so that it holds under any prefix: all pages lie side by side.
             address = f"learn?view=glossary&term={term}"
             words.append(html.A(f"Glossary: {TERMS[term].word}", href=address))

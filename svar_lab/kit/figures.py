@@ -56,8 +56,8 @@ class Figure(figures.Figure):
         raw = (one.x_axis or one.y_axis or one.described.of_kind(RawTrace) for one in own)
         return not (self.layout or any(raw))
 
-    def _grid(self, width: int) -> tuple[int, int]:
-        return self.grid(width)
+    def to_bytes(self, kind: figures.FileKind, width: float | None = None) -> bytes:
+        return self.described.to_bytes(kind, width)
 
     def css_height(self, width: int) -> str:
         return plotly_figure.css_height(self.described, width)

@@ -1,23 +1,18 @@
-"""The words that the pages use, and which of them explains each control."""
+"""The words that the pages use, and which of them explains each control. Estimators add theirs."""
 
 from typing import NamedTuple
+
+from svar_core.identification.registry import ESTIMATOR_OPTIONS, ESTIMATORS
 
 
 class Term(NamedTuple):
     word: str
     meaning: str
     controls: str = ""
-    """Names of the options that link here. One that ends in _ stands for all that begin so."""
+    """Controls that link here and name no term themselves. A final _ stands for any ending."""
 
 
-# By the name that a link uses.
-TERMS = {
-    "bandwidth": Term(
-        "Bandwidth",
-        "How many autocovariances go into an estimate of the spectrum. Each gets less weight than "
-        "the one before. A larger bandwidth sees slower movements, with more noise.",
-        "bandwidth",
-    ),
+_GENERAL = {
     "bias": Term(
         "Bias",
         "The mean estimate over many samples, less the truth. The median estimate less the truth "
@@ -37,12 +32,6 @@ TERMS = {
         "calvo calvo_ phi_ risk_aversion inverse_frisch habit smoothing adjustment_cost "
         "utilisation_cost wage_markup",
     ),
-    "cholesky": Term(
-        "Cholesky ordering",
-        "A short-run restriction: a shock does not move, on impact, the variables ordered before "
-        "its own. It is true only if decisions are really taken in that order.",
-        "ordering shock timing",
-    ),
     "band": Term(
         "Confidence band",
         "An interval, made from one sample, that is meant to hold the truth in a stated share of "
@@ -60,29 +49,16 @@ TERMS = {
         "The share of samples whose confidence band holds the truth. For an honest 95% band it "
         "is 95%.",
     ),
-    "d1": Term(
-        "D(1)",
-        "The sum of the moving-average coefficients that a VAR with too few lags leaves in its "
-        "residuals. The usual long-run estimator takes it to be the identity matrix, I.",
-        "true_lag_sum",
-    ),
     "deterministic": Term(
         "Deterministic terms",
         "The constant, trend and breaks that are fitted with a VAR, so that its lags have to "
         "explain only the movements around them.",
-        "deterministic breaks",
     ),
     "differences": Term(
         "Differences and levels",
         "A series enters a VAR as it is, as its change, or as a quasi-difference: its value less "
         "α times the one before. Responses are turned back into levels before they are shown.",
-        "hours productivity quasi_difference target_form cumulate",
-    ),
-    "frequency": Term(
-        "Frequency band",
-        "A range of cycle lengths. Business cycles are commonly taken to last 6 to 32 quarters; "
-        "frequency zero is a cycle that never ends.",
-        "frequency_band shortest_period longest_period",
+        "cumulate",
     ),
     "horizon": Term(
         "Horizon",
@@ -108,19 +84,6 @@ TERMS = {
         "Lag length",
         "How many past periods a VAR uses. AIC, BIC and HQ choose it by weighing fit against the "
         "number of coefficients; AIC is the most generous.",
-        "lags max_lags",
-    ),
-    "long-run": Term(
-        "Long-run restriction",
-        "The assumption that only one shock, technology, moves productivity for ever. It "
-        "restricts no response on impact.",
-        "recursive",
-    ),
-    "max-share": Term(
-        "Max-share, NAMS and spectral",
-        "Estimators that pick the shock which explains most of a target's variance: up to a "
-        "horizon (max-share), at that horizon alone (NAMS), or in a frequency band (spectral).",
-        "target target_horizon summed",
     ),
     "monte-carlo": Term(
         "Monte Carlo study",
@@ -167,17 +130,11 @@ TERMS = {
         "The part of the bias that comes from using too few lags, and that no amount of data "
         "removes: the population estimate less the truth.",
     ),
-    "two-step": Term(
-        "Two-step estimator",
-        "First find the technology shock in a VAR without hours. Then regress hours on present "
-        "and past values of that shock.",
-        "second_step shock_lags explained",
-    ),
     "var": Term(
         "VAR",
         "A vector autoregression: each variable is regressed on the past of all of them. Its "
         "residuals mix the shocks; a structural VAR adds an assumption that separates them.",
-        "variables dof_adjust",
+        "variables",
     ),
     "variance-ratio": Term(
         "Variance ratio",
@@ -190,15 +147,16 @@ TERMS = {
         "The part of the error in forecasting a variable, so many periods ahead, that is due to "
         "one shock.",
     ),
-    "varma": Term(
-        "VARMA and subspace",
-        "Models that add past forecast errors to a VAR's past values, directly (VARMA) or "
-        "through a few hidden states (subspace). A few terms can stand for endless lags.",
-        "ar_order ma_order long_lags states past future",
-    ),
 }
 
+_OF_ESTIMATORS = {
+    term.name: Term(term.word, term.meaning) for one in ESTIMATORS.values() for term in one.terms
+}
+TERMS = dict(sorted((_OF_ESTIMATORS | _GENERAL).items(), key=lambda pair: pair[1].word.casefold()))
+"""By the name that a link uses."""
+
 _BY_CONTROL = {control: name for name, term in TERMS.items() for control in term.controls.split()}
+_BY_CONTROL |= {name: option.term for name, option in ESTIMATOR_OPTIONS.items() if option.term}
 
 
 def term_for(option: str) -> str | None:

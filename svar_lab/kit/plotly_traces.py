@@ -1,5 +1,6 @@
 """Each kind of layer as Plotly traces, which are plain dictionaries."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import singledispatch
 from html import escape
@@ -166,7 +167,7 @@ def _heat_map(cells: HeatMap) -> list[Trace]:
     return [trace]
 
 
-def labelled(texts: Any) -> Trace:
+def labelled(texts: Iterable[str]) -> Trace:
     """The settings that write these texts at the ends of bars."""
     placed = {"textposition": "outside", "cliponaxis": False}
     return placed | {"text": list(map(plain, texts)), "hoverinfo": "x+y+name"}

@@ -2,25 +2,22 @@
 
 import re
 from importlib.resources import files
-from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup, escape
-from plotly.offline import get_plotlyjs
 
 import svar_core as sv
+from svar_core.figures.looks import ON_PAPER
 from svar_core.replication.comparisons import RULE, Comparison
 from svar_core.replication.experiment import Experiment, Findings
 from svar_core.replication.plots import Plot
 from svar_core.replication.runs import QUICK_SAMPLES
 from svar_lab.kit.page import query_of
 from svar_lab.replication import layout
-from svar_lab.replication.figures import figure_of
 from svar_lab.replication.links import onward
 
-# The script draws a chart with the widest of these layouts that fits.
-_WIDTHS = (330, 640, 940)
-_ROW_HEIGHT, _AROUND_ROWS, _LEAST_HEIGHT = 190, 90, 380
+_WIDTH = 7.5
+"""Of a chart, in inches. The style sheet enlarges it to fill its card."""
 
 
 def report_html(replication: sv.Replication, lab_url: str) -> str:
@@ -48,7 +45,6 @@ def report_html(replication: sv.Replication, lab_url: str) -> str:
         quick_samples=QUICK_SAMPLES,
         version=sv.__version__,
         style=Markup(_text("report.css")),
-        scripts=[Markup(get_plotlyjs()), Markup(_text("report.js"))],
     )
 
 
@@ -64,13 +60,11 @@ def _comparisons_of(found: tuple[Findings, ...]) -> list[Comparison]:
     return [one for findings in found for one in findings.comparisons]
 
 
-def _chart(plot: Plot) -> dict[str, Any]:
-    """The traces once, and a layout for each width."""
-    figure, layouts = figure_of(plot), {}
-    for width in _WIDTHS:
-        drawn = figure.to_plotly(width)
-        settings = drawn["layout"]
-        rows = len({tuple(settings[key]["domain"]) for key in settings if key.startswith("yaxis")})
-        height = max(rows * _ROW_HEIGHT + _AROUND_ROWS, _LEAST_HEIGHT)
-        layouts[width] = settings | {"height": height + settings["margin"]["t"] - 62}
-    return {"data": drawn["data"], "layouts": layouts}
+def _chart(plot: Plot) -> Markup:
+    """As an element of the page, so that its text is the page's and its ink follows the theme."""
+    svg = plot.figure.to_bytes("svg", _WIDTH).decode()
+    svg = re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    for name, colour in ON_PAPER.items():
+        svg = svg.replace(f": {colour}", f": {name}")
+    # The groups' names would come again in every chart.
+    return Markup(re.sub(r'(?<=<g) id="[^"]*"|(?<=>)\s+(?=<)', "", svg))

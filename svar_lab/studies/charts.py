@@ -1,13 +1,13 @@
 """Panels that several pages draw from a study's summary."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from math import isfinite
 from typing import Any
 
 import pandas as pd
 
 from svar_core.experiments.study import BAND_LEVELS
-from svar_lab.kit import Look, Panel, traces
-from svar_lab.kit.traces import Trace
+from svar_core.figures import Band, Bars, Layer, Line, Look, Panel
 from svar_lab.kit.wording import capitalised, figures
 from svar_lab.studies.experiment import Experiment
 
@@ -23,20 +23,19 @@ def by_estimator(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         yield str(label), rows
 
 
-def band_traces(rows: pd.DataFrame, x: str, look: Look) -> list[Trace]:
+def band_layers(rows: pd.DataFrame, x: str, look: Look) -> list[Layer]:
     """One estimator's 95, 68 and 38% bands, median and population estimate, and the truth."""
-    at = rows[x]
-    drawn, clear = [], 1.0
+    at, clear = rows[x], 1.0
+    drawn: list[Layer] = []
     for level, opacity in _OPACITY.items():
-        clear *= 1 - opacity  # The legend shows the shade that the nested bands make together.
+        clear *= 1 - opacity
         edges = rows[f"lower_{level}"], rows[f"upper_{level}"]
-        swatch = {"meta": {"swatch": look.tint(round(1 - clear, 2))}}
-        drawn.append(traces.band(at, *edges, f"{level}%", look, opacity) | swatch)
+        drawn.append(Band(at, *edges, f"{level}%", look, opacity, shade=round(1 - clear, 2)))
     if rows["population"].notna().any():
-        drawn.append(traces.population(at, rows["population"]) | {"legendrank": 3})
-    drawn.append(traces.line(at, rows["median"], "Median", look.colour, 2.5) | {"legendrank": 2})
+        drawn.append(Line.population(at, rows["population"]))
+    drawn.append(Line(at, rows["median"], "Median", look, "centre"))
     if rows["truth"].notna().any():
-        drawn.append(traces.truth(at, rows["truth"]))
+        drawn.append(Line.truth(at, rows["truth"]))
     return drawn
 
 
@@ -47,7 +46,7 @@ def band_panels(table: pd.DataFrame, x: str, experiment: Experiment, **panel: An
     return [
         Panel(
             f"{capitalised(str(variable))}: {names[label]}" if several else names[label],
-            band_traces(rows, x, looks[label]),
+            band_layers(rows, x, looks[label]),
             scale=str(variable),
             **panel,
         )
@@ -56,23 +55,23 @@ def band_panels(table: pd.DataFrame, x: str, experiment: Experiment, **panel: An
     ]
 
 
-def estimator_lines(table: pd.DataFrame, x: str, y: str, experiment: Experiment) -> list[Trace]:
+def estimator_lines(table: pd.DataFrame, x: str, y: str, experiment: Experiment) -> list[Line]:
     names, looks = experiment.names, experiment.looks
     return [
-        traces.estimate(rows[x], rows[y], names[label], looks[label])
+        Line(rows[x], rows[y], names[label], looks[label], "estimate")
         for label, rows in by_estimator(table)
     ]
 
 
-def estimator_bars(values: Mapping[str, float], name: str, experiment: Experiment) -> Trace:
+def estimator_bars(values: Mapping[str, float], name: str, experiment: Experiment) -> Bars:
     """A bar for each estimator, named on the axis and with its value written on it."""
     colours = [experiment.looks[label].colour for label in values]
-    bars = traces.bars(list(values), list(values.values()), name, colours)
-    return with_values(bars, figures) | {"showlegend": False}
+    heights = list(values.values())
+    return Bars(
+        list(values), heights, name, colours, labels=bar_labels(heights, figures), legend=False
+    )
 
 
-def with_values(bars: Trace, written: Callable[[float], str]) -> Trace:
-    """Each bar's height at its end. Plotly's own formats would write a hyphen for a minus."""
-    texts = ["" if height is None else written(height) for height in bars["y"]]
-    placed = {"textposition": "outside", "cliponaxis": False}
-    return bars | placed | {"text": texts, "hoverinfo": "x+y+name"}
+def bar_labels(heights: Iterable[float], written: Callable[[float], str]) -> list[str]:
+    """What to write on bars."""
+    return [written(height) if isfinite(height) else "" for height in heights]

@@ -9,10 +9,12 @@ from typing import Any, Self
 
 import svar_core as sv
 from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.figures import Look
+from svar_core.figures.looks import told_apart
 from svar_core.lazy import cached_property
 from svar_core.options import Settings, one_or_several
 from svar_lab.exports.python import estimator_code, script
-from svar_lab.kit import Look, Visit, looks_of
+from svar_lab.kit import Visit
 from svar_lab.kit.wording import Units
 from svar_lab.studies.model.family import FileFamily, economy_code, solve_ahead
 from svar_lab.studies.summaries import Summary, run_by_estimator, summarise
@@ -61,7 +63,8 @@ class Experiment:
 
     @property
     def looks(self) -> dict[str, Look]:
-        return dict(zip(self.names, looks_of(one.name for one in self.estimators), strict=True))
+        looks = told_apart(one.method.look for one in self.estimators)
+        return dict(zip(self.names, looks, strict=True))
 
     def run(
         self, visit: Visit, *statistics: str, over: Grid | None = None, partial: bool = False

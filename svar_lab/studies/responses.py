@@ -4,15 +4,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from svar_lab.kit import Chart, Figure, Visit
-from svar_lab.kit.wording import (
-    a_shock,
-    cumulation,
-    is_imposed,
-    span,
-    span_or_imposed,
-    spoken,
-)
+from svar_core.figures import Figure
+from svar_lab.kit import Chart, Visit
+from svar_lab.kit.wording import a_shock, cumulation, is_imposed, span, span_or_imposed, spoken
 from svar_lab.studies.charts import ESTIMATE_COLUMNS, band_panels
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.variables import ALL, ask_variable, code_for, main_variable, rows_for

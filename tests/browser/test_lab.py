@@ -15,6 +15,7 @@ def test_it_opens_on_a_finished_chart_that_fits_beside_its_sliders(dashboard):
         assert box["y"] + box["height"] <= LAPTOP["height"]
 
     assert dashboard.download("PNG").startswith(b"\x89PNG")
+    assert dashboard.download("PDF").startswith(b"%PDF")
     picture = dashboard.download("SVG").decode()
     assert "Response of hours" in picture
     assert "var(--ink)" not in picture

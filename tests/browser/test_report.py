@@ -18,7 +18,7 @@ def test_the_report_draws_offline_fits_a_phone_and_is_accessible(chromium, tmp_p
         page.goto(path.as_uri())
         last = page.locator(".chart").last
         last.scroll_into_view_if_needed()
-        last.locator(".trace.scatter").first.wait_for()
+        assert last.get_by_text("Quarters after the shock").is_visible()
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         violations = Axe().run(page).response["violations"]
         page.get_by_label("Only differences").check()

@@ -11,5 +11,6 @@ def assert_readable(result):
     for card in result.cards:
         words = re.findall("[a-z]+", getattr(card, "sentence", ""))
         assert not {"nan", "inf"} & set(words), card.sentence
+        assert getattr(card, "has_pdf", True), "It holds something that only Plotly can draw."
         for width in (340, 1000):
             assert "NaN" not in to_json_plotly(card.values(width))

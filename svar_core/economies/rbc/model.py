@@ -22,6 +22,7 @@ from svar_core.series import DIFFERENCE, LEVEL, Series
 
 TIMING = Choice(
     name="timing",
+    term="cholesky",
     label="Timing",
     explanation="Under recursive timing, hours are chosen before today's technology is known.",
     default="standard",

@@ -8,10 +8,11 @@ import pandas as pd
 
 from svar_core.analysis.estimation import estimate
 from svar_core.economies.registry import economy
+from svar_core.figures import Line
 from svar_core.identification.registry import estimator
 from svar_core.replication.comparisons import Measured, at_least, at_most, between, claim, number
 from svar_core.replication.experiment import Experiment, Finding, Paper, Results, Setup
-from svar_core.replication.plots import Curve, Plot, fan
+from svar_core.replication.plots import Curve, Plot, bars, fan, line, look_of
 from svar_core.replication.runs import BandTrial, Simulation, select, with_published_error
 
 SAMPLES, BOOTSTRAP_DRAWS, HORIZON = 1000, 200, 10
@@ -71,9 +72,9 @@ def _responses(source: str, results: Results, scheme: str, columns: int) -> Plot
         for method, name in _BANDS.items():
             band = _hours(table, method)
             for edge in ("lower", "upper"):
-                curves.append(Curve(panel, f"Average {name} band", band["horizon"], band[edge]))
+                curves.append(line(panel, f"Average {name} band", band["horizon"], band[edge]))
     title = "The response of hours, its true spread and the average confidence bands"
-    return Plot(source, title, curves, columns=columns)
+    return Plot.of(source, title, curves, columns=columns)
 
 
 def _coverage_plot(results: Results) -> Plot:
@@ -82,10 +83,10 @@ def _coverage_plot(results: Results) -> Plot:
         for method, name in _BANDS.items():
             rows = _hours(table, method).query("width > 1e-9")
             label = f"{name.capitalize()} band"
-            curves.append(Curve(panel, label, rows["horizon"], 100 * rows["coverage"]))
-        curves.append(Curve(panel, "Nominal", [0, HORIZON], [95, 95], "truth"))
+            curves.append(line(panel, label, rows["horizon"], 100 * rows["coverage"]))
+        curves.append((panel, Line.truth([0, HORIZON], [95, 95], "Nominal")))
     title = "How often a 95% band holds the true response"
-    return Plot("Figures 3 and 4", title, curves, "Percent of samples", columns=4)
+    return Plot.of("Figures 3 and 4", title, curves, "Percent of samples", columns=4)
 
 
 def _variance_shares(_: Results) -> Iterator[Finding]:
@@ -97,13 +98,13 @@ def _variance_shares(_: Results) -> Iterator[Finding]:
     table = pd.concat(shares, names=["model", "timing"])
     hours, output = (table.xs(name, level=-1) for name in ("hours", "output"))
     curves = [
-        Curve(f"{variable}, {timing} timing", label, list(MODELS), rows[measure], "bars")
+        bars(f"{variable}, {timing} timing", label, list(MODELS), rows[measure])
         for variable, of_variable in (("Hours", hours), ("Output", output))
         for timing, rows in of_variable.groupby("timing", sort=False)
         for measure, label in _MEASURES.items()
     ]
     source = "Table 1"
-    yield Plot(source, "Technology's share of the variance", curves, x_title="")
+    yield Plot.of(source, "Technology's share of the variance", curves, x_title="")
     awry = 100 * economy("rbc-ckm", **_CURVATURES[_AWRY]).variance_shares().loc["hours"]
     for (measure, label), text in zip(_MEASURES.items(), ("0.66", "0.46", "0.46"), strict=True):
         yield number(
@@ -126,14 +127,12 @@ def _variance_shares(_: Results) -> Iterator[Finding]:
     paths = []
     for panel in ("Two-shock MLE", "Two-shock CKM"):
         lab = economy(MODELS[panel])
-        for label, version in (
-            ("Both shocks", lab),
-            ("Technology alone", lab.replace(sigma_l=1e-12)),
-        ):
-            path = version.simulate(180)["hours"]
-            role: Any = "truth" if version is lab else "centre"
-            paths.append(Curve(panel, label, path.index, path, role, "long-run"))
-    yield Plot("Figure 1", "Hours in one simulated sample", paths, x_title="Quarter")
+        both, alone = (one.simulate(180)["hours"] for one in (lab, lab.replace(sigma_l=1e-12)))
+        paths += [
+            (panel, Line.truth(both.index, both, "Both shocks")),
+            (panel, Line(alone.index, alone, "Technology alone", look_of("long-run"), "centre")),
+        ]
+    yield Plot.of("Figure 1", "Hours in one simulated sample", paths, x_title="Quarter")
 
 
 def _unbiased(source: str, label: str, table: pd.DataFrame) -> Finding:
@@ -228,13 +227,14 @@ def _elasticity(results: Results) -> Iterator[Finding]:
 def _numerical_example(results: Results) -> Iterator[Finding]:
     ckm, source = economy("rbc-ckm"), "Section 4"
     fit, true = estimate(ckm), ckm.infinite_var(12)
-    fitted, curves = fit.coefficients, []
+    fitted = fit.coefficients
+    curves: list[Curve] = []
     for row, column in true.columns:
         panel, cell = f"{row.capitalize()} on {column}", (row, column)
-        curves.append(Curve(panel, "Infinite VAR", true.index, true[cell], "truth"))
-        curves.append(Curve(panel, "VAR(4)", fitted.index, fitted[cell], estimator="long-run"))
+        curves.append((panel, Line.truth(true.index, true[cell], "Infinite VAR")))
+        curves.append(line(panel, "VAR(4)", fitted.index, fitted[cell], "long-run"))
     title = "Lag coefficients under CKM, in population"
-    yield Plot("Table 2", title, curves, "Coefficient", "Lag", scales={})
+    yield Plot.of("Table 2", title, curves, "Coefficient", "Lag", scales={})
     root = ckm.invertibility().largest_eigenvalue
     yield number(source, "Two-shock CKM", "Largest eigenvalue of M", "0.957", root)
     yield claim(
@@ -253,7 +253,7 @@ def _numerical_example(results: Results) -> Iterator[Finding]:
         for label, method in run.methods.items():
             hours[label] = run.rows(estimator=label, variable="hours")
             curves += fan(label, hours[label], method, levels=[95], centre="mean")
-    yield Plot(source, "What removes the bias under CKM", curves, columns=3)
+    yield Plot.of(source, "What removes the bias under CKM", curves, columns=3)
     for label, column, limit, words in (
         ("True B(1)", "bias", 0.25, "Knowing the true B(1) removes the bias."),
         ("True B(1)", "sd", 0.75, "It also removes much of the sampling uncertainty."),

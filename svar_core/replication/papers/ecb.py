@@ -83,7 +83,7 @@ def _us_technology(results: Results) -> Iterator[Finding]:
                 curves += fan(panel, rows, method, levels=[68])
                 scales[panel] = variable
         title = f"US responses to technology, productivity in {form.lower()}"
-        yield Plot(source, title, curves, columns=5, scales=scales)
+        yield Plot.of(source, title, curves, columns=5, scales=scales)
         for label, cell in zip(METHODS, TABLE_5[form].split("|"), strict=True):
             for quarters, text in zip(_QUARTERS, cell.split(), strict=False):
                 found = results[form, label].loc["variance_share", "productivity", quarters - 1]
@@ -122,7 +122,7 @@ def _us_business_cycle(results: Results) -> Iterator[Finding]:
             curves += fan(panel, rows, "spectral", levels=[68])
             scales[panel], peaks[target, variable] = variable, rows["median"].abs().max()
     title = "The main US shocks at business-cycle frequencies"
-    yield Plot("Figure 14", title, curves, scales=scales)
+    yield Plot.of("Figure 14", title, curves, scales=scales)
     for target, variable, text in (
         ("output", "output", "1"),
         ("output", "inflation", "0.05"),
@@ -150,7 +150,7 @@ def _mixed_shocks(results: Results) -> Iterator[Finding]:
             f"its share of the variance of {target}, %", between(70, 80),
             100 * lab.variance_shares([target], shock)["total"].item(), obstacle=_NO_CALVO,
         )  # fmt: skip
-    yield Plot(source, "Each estimated shock mixes the two true ones", curves, scales={})
+    yield Plot.of(source, "Each estimated shock mixes the two true ones", curves, scales={})
     for target, other in (("output", "inflation"), ("inflation", "output")):
         yield claim(
             source, f"The shock aimed at {target} shows a subdued response of {other}.",

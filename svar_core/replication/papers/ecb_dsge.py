@@ -13,7 +13,7 @@ from svar_core.replication.comparisons import at_least, at_most, claim
 from svar_core.replication.experiment import Experiment, Finding, Results
 from svar_core.replication.papers import ecb_shared as ecb
 from svar_core.replication.papers.ecb_shared import LIMITED, LONG_RUN, MAX_SHARE, NAMS, SPECTRAL
-from svar_core.replication.plots import Curve, Plot, fan
+from svar_core.replication.plots import Plot, fan, line
 from svar_core.replication.runs import Call, select
 
 RBC = {"variance_ratio": 0.64, "rho_l": 0.95}
@@ -42,12 +42,12 @@ def _responses(model: str, results: Results) -> Iterator[Finding]:
         *ecb.lines("Productivity in levels", levels),
         *ecb.lines("Productivity in differences", differences),
     ]
-    yield Plot("Figures 1 and 2", f"{model}: median error in productivity's response", curves)
+    yield Plot.of("Figures 1 and 2", f"{model}: median error in productivity's response", curves)
     true = results["level"].study.economy.irf(40)["productivity"]
     curves = [
-        Curve("", name.replace("_", " ").capitalize(), true.index, true[name]) for name in true
+        line("", name.replace("_", " ").capitalize(), true.index, true[name]) for name in true
     ]
-    yield Plot("Figure 3", f"{model}: productivity's true response to each shock", curves)
+    yield Plot.of("Figure 3", f"{model}: productivity's true response to each shock", curves)
     yield from ecb.correlations(
         "Table 1", model, results["level"], TABLE_1[model], obstacle=_UNPUBLISHED[model]
     )
@@ -105,7 +105,7 @@ def _impact_plot(source: str, title: str, errors: pd.DataFrame) -> Plot:
         for label, rows in errors.groupby("estimator", sort=False)
         for curve in fan(label, rows, ecb.METHODS[label.split(",")[0]], "share")
     ]
-    return Plot(source, title, curves, "Error, percentage points", _SHARE_TITLE, columns=3)
+    return Plot.of(source, title, curves, "Error, percentage points", _SHARE_TITLE, columns=3)
 
 
 def _mean_size(errors: pd.DataFrame) -> pd.Series:
@@ -171,9 +171,9 @@ def _population_bias(lags: int, _seed: int) -> pd.DataFrame:
 
 
 def _truncation(results: Results) -> Iterator[Finding]:
-    curves = [line for lags, wide in results.items() for line in ecb.lines(f"{lags} lags", wide)]
+    curves = [one for lags, wide in results.items() for one in ecb.lines(f"{lags} lags", wide)]
     source, impact = "Figure 6", results[LAGS[0]].iloc[0].abs()
-    yield Plot(source, "Error in productivity's response, in population", curves, columns=5)
+    yield Plot.of(source, "Error in productivity's response, in population", curves, columns=5)
     yield claim(
         source, "With few lags, the other schemes start out less biased than the long-run one.",
         "their largest bias on impact over its, four lags", at_most(1),

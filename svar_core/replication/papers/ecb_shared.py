@@ -10,7 +10,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator
 from svar_core.replication.comparisons import Comparison, number
 from svar_core.replication.experiment import Setup
-from svar_core.replication.plots import Curve
+from svar_core.replication.plots import Curve, line
 from svar_core.replication.runs import Simulated, Simulation
 
 POSTERIOR_DRAWS = 5
@@ -67,7 +67,7 @@ def bias(
 def lines(panel: str, wide: pd.DataFrame) -> list[Curve]:
     """A line for each column, whose label is a scheme's, with any detail after a comma."""
     return [
-        Curve(panel, str(label), wide.index, values, estimator=METHODS[str(label).split(",")[0]])
+        line(panel, str(label), wide.index, values, METHODS[str(label).split(",")[0]])
         for label, values in wide.items()
     ]
 

@@ -11,7 +11,7 @@ from svar_core.replication.comparisons import Comparison, at_least, at_most, bet
 from svar_core.replication.experiment import Experiment, Finding, Results
 from svar_core.replication.papers import ecb_shared as ecb
 from svar_core.replication.papers.ecb_shared import LONG_RUN, MAX_SHARE, NAMS, SPECTRALS
-from svar_core.replication.plots import Curve, Plot, fan
+from svar_core.replication.plots import Curve, Plot, bars, fan
 from svar_core.replication.runs import Simulated, Simulation
 
 # The median, 5th and 95th percentile of each scheme's correlation with the true shock.
@@ -39,7 +39,7 @@ _TITLE = "Median error in productivity's response"
 
 def _bias_plot(source: str, results: Results, title: str = _TITLE, **more: Any) -> Plot:
     curves = [line for panel, run in results.items() for line in ecb.lines(panel, ecb.bias(run))]
-    return Plot(source, title, curves, **more)
+    return Plot.of(source, title, curves, **more)
 
 
 def _share_plot(source: str, results: Results) -> Plot:
@@ -51,7 +51,7 @@ def _share_plot(source: str, results: Results) -> Plot:
             shares["horizon"] = rows["horizon"]
             curves += fan(f"{case}: {label}", shares, method, levels=[68])
     title = "Technology's share of productivity's forecast-error variance"
-    return Plot(source, title, curves, x_title="Quarters ahead", columns=5)
+    return Plot.of(source, title, curves, x_title="Quarters ahead", columns=5)
 
 
 def _correlations(source: str, published: dict[str, str], results: Results) -> Iterator[Finding]:
@@ -71,9 +71,9 @@ def _correlations(source: str, published: dict[str, str], results: Results) -> I
             levels = [0.5, tail, 1 - tail]
             readings[name] = np.array([one.iloc[:, 0].quantile(levels) for one in draws])
         for name, (_, low, high) in ((name, table.T) for name, table in readings.items()):
-            curves.append(Curve(case, name, labels, high - low, "bars"))
+            curves.append(bars(case, name, labels, high - low))
     title = "The width of the table's brackets, under three readings"
-    yield Plot(source, title, curves, "Range of the correlation", x_title="")
+    yield Plot.of(source, title, curves, "Range of the correlation", x_title="")
 
 
 def _with_points(cases: dict[str, Simulation]) -> dict[Any, Simulation]:

@@ -16,7 +16,7 @@ from svar_core.replication.comparisons import Comparison, at_least, at_most, bet
 from svar_core.replication.experiment import Experiment, Finding, Paper, Results, Setup
 from svar_core.replication.papers import feve_guay_tables as published
 from svar_core.replication.papers.feve_guay_data import US_APPLICATION
-from svar_core.replication.plots import Curve, Plot, fan
+from svar_core.replication.plots import Plot, fan, line
 from svar_core.replication.runs import Simulated, Simulation, select
 
 HORIZONS = (0, 4, 8, 12)
@@ -116,8 +116,8 @@ def _rules(_: Results) -> Iterator[Finding]:
 
 
 def _autocorrelation_plot(source: str, title: str, lines: dict[str, np.ndarray]) -> Plot:
-    curves = [Curve("", label, _LAGS, values) for label, values in lines.items()]
-    return Plot(source, title, curves, "Autocorrelation", "Lag")
+    curves = [line("", label, _LAGS, values) for label, values in lines.items()]
+    return Plot.of(source, title, curves, "Autocorrelation", "Lag")
 
 
 def _hours(run: Simulated, one: Estimator) -> pd.DataFrame:
@@ -130,7 +130,7 @@ def _fans(source: str, title: str, run: Simulated, estimators: Sequence[Estimato
         for one in estimators
         for curve in fan(one.label, _hours(run, one), one.name, levels=[95], centre="mean")
     ]
-    return Plot(source, title, curves)
+    return Plot.of(source, title, curves)
 
 
 def _score(run: Simulated, one: Estimator, measure: str, horizon: int = 12) -> pd.Series:
@@ -174,9 +174,9 @@ def _best(source: str, runs: Sequence[Simulated], rivals: Sequence[Estimator]) -
 def _two_shock_tables(results: Results) -> Iterator[Finding]:
     sources = ("Table 2, bias", "Table 3, RMSE", "Table 4")
     lines = published.TWO_SHOCKS.strip().splitlines()
-    for ((rho, ratio), one), line in zip(product(results, _USUAL), lines, strict=True):
+    for ((rho, ratio), one), cells in zip(product(results, _USUAL), lines, strict=True):
         calibration = f"ρ_χ = {rho}, σ_χ/σ_z = {ratio}"
-        yield from _table_row(results[rho, ratio], one, calibration, line, sources, "")
+        yield from _table_row(results[rho, ratio], one, calibration, cells, sources, "")
     yield from _best("Tables 3 and 4", list(results.values()), (DSVAR, LSVAR))
 
 
@@ -245,9 +245,9 @@ def _three_shocks(results: Results) -> Iterator[Finding]:
     )  # fmt: skip
     sources = ("Table 5, bias", "Table 5, RMSE", "Table 6")
     lines = published.THREE_SHOCKS.strip().splitlines()
-    for (ratio, one), line in zip(product(results, _WITH_THREE), lines, strict=True):
+    for (ratio, one), cells in zip(product(results, _WITH_THREE), lines, strict=True):
         yield from _table_row(
-            results[ratio], one, f"σ_g/σ_z = {ratio}", line, sources, _THREE_SHOCKS
+            results[ratio], one, f"σ_g/σ_z = {ratio}", cells, sources, _THREE_SHOCKS
         )
     yield from _best("Tables 5 and 6", list(results.values()), (DSVAR, LSVAR, DSVAR_3, LSVAR_3))
 

@@ -9,9 +9,10 @@ import pandas as pd
 
 from svar_core.analysis.estimation import estimate
 from svar_core.data import data_example, prepare, us_data
+from svar_core.figures import Band, Line
 from svar_core.replication.comparisons import at_least, at_most, between, claim, number
 from svar_core.replication.experiment import Experiment, Finding, Results
-from svar_core.replication.plots import Curve, Plot
+from svar_core.replication.plots import Curve, Plot, look_of
 from svar_core.replication.runs import Call, select
 
 BREAKS = ("1973Q1", "1997Q2")
@@ -41,13 +42,13 @@ def _hours_response(label: str, breaks: tuple[str, ...], seed: int) -> pd.DataFr
 
 
 def _plot(source: str, title: str, results: Results, breaks: tuple[str, ...]) -> Plot:
-    curves = []
+    curves: list[Curve] = []
     for label, (_, method, _) in _SPECIFICATIONS.items():
         rows = results[label, breaks]
-        at = rows["horizon"]
-        curves.append(Curve(label, "95% band", at, rows["lower"], "band", method, rows["upper"]))
-        curves.append(Curve(label, "Estimate", at, rows["estimate"], "centre", method))
-    return Plot(source, title, curves, scales=dict.fromkeys((_LEVELS, _DIFFERENCES), "VAR"))
+        at, look = rows["horizon"], look_of(method)
+        curves.append((label, Band(at, rows["lower"], rows["upper"], "95% band", look)))
+        curves.append((label, Line(at, rows["estimate"], "Estimate", look, "centre")))
+    return Plot.of(source, title, curves, scales=dict.fromkeys((_LEVELS, _DIFFERENCES), "VAR"))
 
 
 def _unit_roots() -> Iterator[Finding]:

@@ -11,7 +11,7 @@ from svar_core.economies.registry import economy
 from svar_core.identification.registry import estimator
 from svar_core.replication.comparisons import Comparison, at_least, claim, number
 from svar_core.replication.experiment import Experiment, Finding, Paper, Results, Setup
-from svar_core.replication.plots import Curve, Plot
+from svar_core.replication.plots import Plot, bars
 from svar_core.replication.runs import Simulated, Simulation
 
 CALIBRATIONS: dict[str, tuple[str, dict[str, float]]] = {
@@ -141,13 +141,13 @@ def _estimates(results: Results) -> Iterator[Finding]:
         yield from found
         ratios = {one: _relative_errors(found, one.label) for one in (SUBSPACE, VARMA)}
         curves = [
-            Curve(name.capitalize(), one.label, list(CALIBRATIONS), values[:, at], "bars", one.name)
+            bars(name.capitalize(), one.label, list(CALIBRATIONS), values[:, at], one.name)
             for at, name in enumerate(VARIABLES)
             for one, values in ratios.items()
         ]
         what = "impact" if source == "Table 2" else "long-run effect"
         title = f"Mean squared error of the {what}"
-        yield Plot(source, title, curves, "Relative to the VAR's", x_title="")
+        yield Plot.of(source, title, curves, "Relative to the VAR's", x_title="")
         yield claim(
             source, f"The subspace method mostly beats the VAR on the {what}.",
             "rows in which its MSE is lower, %", at_least(50), 100 * np.mean(ratios[SUBSPACE] < 1),

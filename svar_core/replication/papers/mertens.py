@@ -1,6 +1,6 @@
 """Mertens (2008), sections 5 and 6."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +8,12 @@ import pandas as pd
 
 from svar_core.analysis.estimation import estimate
 from svar_core.economies.registry import economy
+from svar_core.figures import Line
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator
 from svar_core.replication.comparisons import at_least, at_most, between, claim, number
 from svar_core.replication.experiment import Experiment, Finding, Paper, Results, Setup
-from svar_core.replication.plots import Curve, Plot, fan
+from svar_core.replication.plots import Curve, Plot, fan, line
 from svar_core.replication.runs import Simulated, Simulation, select
 
 CEV_RATIO = 0.345
@@ -60,16 +61,13 @@ def _wide(table: pd.DataFrame, values: pd.Series) -> pd.DataFrame:
     return table.assign(value=values).pivot(index="ratio", columns="estimator", values="value")
 
 
-def _plot(source: str, title: str, curves: Any, y_title: str, **more: Any) -> Plot:
+def _plot(source: str, title: str, curves: Iterable[Curve], y_title: str, **more: Any) -> Plot:
     x_title = "Variance ratio, tax to technology"
-    return Plot(source, title, list(curves), y_title, x_title, marks={"CEV": CEV_RATIO}, **more)
+    return Plot.of(source, title, curves, y_title, x_title, marks={"CEV": CEV_RATIO}, **more)
 
 
 def _lines(panel: str, wide: pd.DataFrame, estimators: Sequence[Estimator]) -> list[Curve]:
-    return [
-        Curve(panel, one.label, wide.index, wide[one.label], estimator=one.name)
-        for one in estimators
-    ]
+    return [line(panel, one.label, wide.index, wide[one.label], one.name) for one in estimators]
 
 
 def _fans(table: pd.DataFrame, population: bool = False) -> Iterator[Curve]:
@@ -77,7 +75,7 @@ def _fans(table: pd.DataFrame, population: bool = False) -> Iterator[Curve]:
         rows = select(table, estimator=one.label)
         yield from fan(one.label, rows, one.name, "ratio", (95, 68, 38))
         if population:
-            yield Curve(one.label, "Population", RATIOS, rows["population"], "population")
+            yield one.label, Line.population(RATIOS, rows["population"])
 
 
 def _percent(holds: Any) -> float:
@@ -89,11 +87,11 @@ def _moving_average(_: Results) -> Iterator[Finding]:
     fit = estimate(lab)
     terms = fit.true_moving_average(200)
     curves = [
-        Curve(f"{row.capitalize()} on {column}", "Sum up to lag K", terms.index, sums, "truth")
+        (f"{row.capitalize()} on {column}", Line.truth(terms.index, sums, "Sum up to lag K"))
         for (row, column), sums in terms.cumsum().items()
     ]
     title = "The moving average that a VAR(4) leaves in its residuals"
-    yield Plot("Figure 1", title, curves, "Cumulated coefficient", "Lag K", scales={})
+    yield Plot.of("Figure 1", title, curves, "Cumulated coefficient", "Lag K", scales={})
     ratio = lab.parameters["variance_ratio"]
     yield number("Section 5", "CEV's calibration", "Variance ratio", "0.345", ratio)
     yield claim(
@@ -121,7 +119,7 @@ def _spectra(results: Results) -> Iterator[Finding]:
     median, truth = (table[name].to_numpy().reshape(-1, 2, 2) for name in ("median", "truth"))
     joint = 50 * np.einsum("dii->d", median @ np.linalg.inv(truth)) - 100
     panels = errors | {"Jointly: tr(Ŝ S⁻¹)/2": _wide(elements["Hours"], joint)}
-    curves = [line for name, wide in panels.items() for line in _lines(name, wide, _SPECTRA)]
+    curves = [one for name, wide in panels.items() for one in _lines(name, wide, _SPECTRA)]
     source = "Figure 2"
     title = "Median error of the spectrum at frequency zero"
     yield _plot(source, title, curves, "Percent of the true value", scales={})
@@ -163,7 +161,7 @@ def _variances(results: Results) -> Iterator[Finding]:
     truth = _wide(table, table["truth"])[OLS.label]
     curves = []
     for panel, wide in (("In population", population), ("Median in samples", median)):
-        curves += [Curve(panel, "Truth", RATIOS, truth, "truth"), *_lines(panel, wide, _FOUR[:3])]
+        curves += [(panel, Line.truth(RATIOS, truth)), *_lines(panel, wide, _FOUR[:3])]
     yield _plot(source, "The variance of hours that each estimate implies", curves, "Variance")
     for one in (NW, AM):
         yield claim(
@@ -247,7 +245,7 @@ def _impacts(results: Results) -> Iterator[Finding]:
 def _decomposition(bias: pd.DataFrame, truncation: pd.DataFrame) -> Iterator[Finding]:
     source, small_sample = "Figure 6", bias - truncation
     parts = {"Total": bias, "From truncation": truncation, "From the small sample": small_sample}
-    curves = [line for name, part in parts.items() for line in _lines(name, part, (OLS, AM))]
+    curves = [one for name, part in parts.items() for one in _lines(name, part, (OLS, AM))]
     yield _plot(source, "Where the bias comes from", curves, "Percent of the true impact")
     of_am = small_sample[AM.label]
     yield claim(

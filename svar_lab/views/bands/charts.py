@@ -1,25 +1,13 @@
 """How often each kind of band holds the truth, what it looks like on average, and who misses."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 import svar_core as sv
-from svar_lab.kit import (
-    INK,
-    NEUTRAL,
-    Chart,
-    Figure,
-    NothingToShowError,
-    Panel,
-    Part,
-    Text,
-    Visit,
-    traces,
-)
-from svar_lab.kit.traces import Trace
+from svar_core.figures import NEUTRAL, Band, Figure, Intervals, Layer, Line, Look, Panel
+from svar_lab.kit import Chart, NothingToShowError, Part, Text, Visit
 from svar_lab.kit.wording import Units, cumulation, is_imposed, span, spoken, the_shock, when
 from svar_lab.studies.controls import AT_HORIZON
 from svar_lab.studies.variables import ask_variable, rows_for
@@ -28,16 +16,6 @@ from svar_lab.views.bands.controls import CoverageStudy
 MISS_COLOUR = "#e0451f"
 _NAMES = {name: method.label for name, method in sv.BAND_METHODS.items()}
 _ZERO_WIDTH = 1e-10
-_STRIP_HEIGHT = 340
-
-
-@dataclass(frozen=True)
-class _Strips(Figure):
-    """Tall enough for a hundred intervals to stay apart, also in several rows of panels."""
-
-    def css_height(self, width: int) -> str:
-        rows, _ = self._grid(width)
-        return f"max({rows * _STRIP_HEIGHT}px, {super().css_height(width)})"
 
 
 def coverage(visit: Visit, study: CoverageStudy) -> list[Part]:
@@ -52,9 +30,9 @@ def coverage(visit: Visit, study: CoverageStudy) -> list[Part]:
         at, rate, reach = rows["horizon"], 100 * rows["coverage"], 200 * rows["coverage_se"]
         edges = (rate - reach).clip(lower=0), (rate + reach).clip(upper=100)
         drawn = [
-            traces.band(at, *edges, "Two standard errors", study.look, 0.22),
-            traces.truth(at, [100 * level] * len(at), f"Promised: {study.level}"),
-            traces.line(at, rate, f"Delivered by {study.estimator_name}", study.look.colour, 3),
+            Band(at, *edges, "Two standard errors", study.look, 0.22),
+            Line.truth(at, [100 * level] * len(at), f"Promised: {study.level}"),
+            Line(at, rate, f"Delivered by {study.estimator_name}", study.look, "centre", width=3),
         ]
         panels.append(Panel(name, drawn, y_range=(max(10 * np.floor(10 * lowest), 0) - 1, 101)))
     chart = Chart(
@@ -84,13 +62,13 @@ def average_bands(visit: Visit, study: CoverageStudy) -> list[Part]:
     for name, rows in _by_method(table):
         at = rows["horizon"]
         drawn = [
-            traces.band(at, rows["true_lower"], rows["true_upper"], spread, NEUTRAL, 0.25),
+            Band(at, rows["true_lower"], rows["true_upper"], spread, NEUTRAL, 0.25),
             *(
-                traces.line(at, rows[edge], "Average band", study.look.colour, 2.5, "dash")
+                Line(at, rows[edge], "Average band", Look(study.look.colour, "dash"), width=2.5)
                 for edge in ("upper", "lower")
             ),
-            traces.line(at, rows["mean"], "Mean estimate", study.look.colour, 2),
-            traces.truth(at, rows["truth"]),
+            Line(at, rows["mean"], "Mean estimate", Look(study.look.colour)),
+            Line.truth(at, rows["truth"]),
         ]
         panels.append(Panel(name, drawn, scale="response"))
     chart = Chart(
@@ -121,8 +99,7 @@ def sample_by_sample(visit: Visit, study: CoverageStudy) -> list[Part]:
             f"{name}: {(~rows['covered']).sum()} missed",
             _strip(rows.sort_values("estimate")),
             y_range=(0, len(rows) + 1),
-            x_axis={"range": [low - margin, high + margin]},
-            y_axis={"showgrid": False, "zeroline": False},
+            x_range=(low - margin, high + margin),
         )
         for name, rows in _by_method(table)
     ]
@@ -132,9 +109,7 @@ def sample_by_sample(visit: Visit, study: CoverageStudy) -> list[Part]:
         name="intervals",
         title=f"Each sample's {study.level} interval for {spoken(variable)} {when(at)}",
         sentence=_read_misses(table, study),
-        figure=_Strips(
-            panels, units.level, "Samples, by their estimate", 4, layout={"hovermode": "closest"}
-        ),
+        figure=Figure(panels, units.level, "Samples, by their estimate", 4),
         table=table,
         code=study.script(
             "table = result.intervals()",
@@ -167,29 +142,23 @@ def _explained(study: CoverageStudy) -> Text:
     return Text("How these bands are made", lines, markdown=True)
 
 
-def _strip(rows: pd.DataFrame) -> list[Trace]:
-    """One trace of segments for the hits and one for the misses, which are also crossed."""
-    rows = rows.assign(place=np.arange(1.0, len(rows) + 1), gap=np.nan)
+def _strip(rows: pd.DataFrame) -> list[Layer]:
+    """The hits, the misses, which are also crossed, and the truth."""
+    rows = rows.assign(place=np.arange(1.0, len(rows) + 1))
     kinds = [
-        (rows[rows["covered"]], "Holds the truth", NEUTRAL.tint(0.7), 1.5, "circle", 3),
-        (rows[~rows["covered"]], "Misses", MISS_COLOUR, 2.25, "x", 7),
+        (rows[rows["covered"]], "Holds the truth", Look(NEUTRAL.tint(0.7)), 1.5, 3),
+        (rows[~rows["covered"]], "Misses", Look(MISS_COLOUR, marker="x"), 2.25, 7),
     ]
-    drawn = []
-    for some, name, colour, width, symbol, size in kinds:
-        if some.empty:
-            continue
-        x = some[["lower", "upper", "gap"]].to_numpy().ravel()
-        y = some[["place", "place", "gap"]].to_numpy().ravel()
-        marker = {"color": colour, "symbol": symbol, "size": size}
-        centres = traces.line(some["estimate"], some["place"], name, colour)
-        both = [
-            traces.line(x, y, name, colour, width) | {"hoverinfo": "x"},
-            centres | {"mode": "markers", "marker": marker, "hoverinfo": "x"},
-        ]
-        # The legend shows the first: for a miss that is the cross, the cue that is not a colour.
-        drawn += both[::-1] if symbol == "x" else both
-    truth = traces.truth([rows["truth"].iloc[0]] * 2, [0, len(rows) + 1])
-    return [*drawn, truth | {"hoverinfo": "x", "marker": {"color": INK}}]
+    drawn: list[Layer] = []
+    for some, name, look, width, size in kinds:
+        at, lower, centre, upper = some[["place", "lower", "estimate", "upper"]].to_numpy().T
+        if len(some):
+            drawn.append(
+                Intervals(
+                    at, lower, centre, upper, name, look, horizontal=True, width=width, size=size
+                )
+            )
+    return [*drawn, Line.truth([rows["truth"].iloc[0]] * 2, [0, len(rows) + 1])]
 
 
 def _read_coverage(table: pd.DataFrame, study: CoverageStudy) -> str:

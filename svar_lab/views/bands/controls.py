@@ -9,8 +9,9 @@ import pandas as pd
 import svar_core as sv
 from svar_core.analysis.band_methods import BAND_DIVISOR, BLOCK_LENGTH, LEVEL
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS
+from svar_core.figures import Look
 from svar_core.options import Settings
-from svar_lab.kit import Form, Look, Several, Visit
+from svar_lab.kit import Form, Several, Visit
 from svar_lab.kit.page import NotReadyError
 from svar_lab.studies.controls import ask_options, ask_samples, changed_values
 from svar_lab.studies.experiment import Experiment

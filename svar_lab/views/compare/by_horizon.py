@@ -1,9 +1,11 @@
 """Every estimator's bias, spread or RMSE against the horizon, in one chart."""
 
+from dataclasses import replace
+
 import pandas as pd
 
-from svar_lab.kit import Chart, Figure, Panel, Visit, traces
-from svar_lab.kit.traces import Trace
+from svar_core.figures import Axis, Band, Figure, Layer, Line, Panel
+from svar_lab.kit import Chart, Visit
 from svar_lab.kit.wording import a_shock, capitalised, cumulation, span, spoken
 from svar_lab.studies.charts import by_estimator, estimator_lines
 from svar_lab.studies.experiment import Experiment
@@ -38,7 +40,7 @@ def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
     if last:
         sentence += f" At horizon {last} it is {span(final[measure], experiment.names, written)}."
     sentence += imposed_remark(seen[seen["horizon"] == 0], experiment)
-    panel = Panel("", drawn, x_axis={"range": [-0.2, last + 0.2]}, y_axis={"rangemode": "tozero"})
+    panel = Panel("", drawn, x_range=(-0.2, last + 0.2), y_axis=Axis(with_zero=True))
     chart = Chart(
         name="errors-by-horizon",
         title=(
@@ -60,18 +62,17 @@ def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
 
 
 def lines_with_errors(
-    table: pd.DataFrame, x: str, measure: str, experiment: Experiment
-) -> list[Trace]:
+    table: pd.DataFrame, x: str, measure: str, experiment: Experiment, *, mark_all: bool = False
+) -> list[Layer]:
     """A line for each estimator inside two standard errors, and for a bias the truth at zero."""
-    drawn = []
+    drawn: list[Layer] = []
     for label, rows in by_estimator(table):
         reach = 2 * rows[f"{measure}_se"]
         edges = rows[measure] - reach, rows[measure] + reach
         name, look = experiment.names[label], experiment.looks[label]
-        drawn.append(traces.band(rows[x], *edges, name, look, 0.16))
+        # It shares its line's name, so that a click in the legend hides both.
+        drawn.append(Band(rows[x], *edges, name, look, 0.16, legend=False))
     if measure == "bias":
-        drawn.append(traces.truth([table[x].min(), table[x].max()], [0, 0]))
+        drawn.append(Line.truth([table[x].min(), table[x].max()], [0, 0]))
     lines = estimator_lines(table, x, measure, experiment)
-    # A band shares its line's name, so that a click in the legend hides both.
-    bands = [one | {"showlegend": one["name"] == "Truth"} for one in drawn]
-    return [*bands, *(one | {"showlegend": True} for one in lines)]
+    return [*drawn, *(replace(line, mark_all=mark_all) for line in lines)]

@@ -9,9 +9,10 @@ from dash.development.base_component import Component
 
 import svar_core as sv
 from svar_core.experiments.scores import rank, select_scores, verdict_of
+from svar_core.figures import Bars, Figure, Panel
 from svar_core.text import listed
 from svar_lab.exports.tables import rows_of
-from svar_lab.kit import INK, Chart, Figure, Panel, Part, Table, Text, Visit, traces
+from svar_lab.kit import Chart, Part, Table, Text, Visit
 from svar_lab.kit.parts import Values
 from svar_lab.kit.wording import same_shock, spoken, when
 from svar_lab.studies.controls import AT_HORIZON
@@ -43,7 +44,6 @@ HEADINGS = {
 }
 _COLUMNS = ["estimator", *(one + end for one in sv.MEASURES for end in ("", "_se")), "dropped"]
 _CUMULATED = [name for name in _COLUMNS if name.startswith("cumulated")]
-_BAR_HEIGHT, _AROUND_THE_BARS = 27, 54
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,17 +84,6 @@ class ScoreTable(Table):
             content: list[Any] = [mark + row[measure], html.Small(f"({row[f'{measure}_se']})")]
             cells.append(html.Td(content, className=f"right {kind}" if mark else "right"))
         return html.Tr([*cells, html.Td(row["dropped"], className="right")])
-
-
-@dataclass(frozen=True)
-class _Bars(Figure):
-    """As tall as its bars need, so that the table below stays in sight."""
-
-    def css_height(self, width: int) -> str:
-        # Presenting thickens the bars only on a screen that is tall enough.
-        bar = f"clamp({_BAR_HEIGHT}px, 3.5vh, {_BAR_HEIGHT}px * var(--scale))"
-        count = len(self.panels[0].traces[0]["y"])
-        return f"calc({_AROUND_THE_BARS}px * var(--scale) + {count} * {bar})"
 
 
 def ranking(visit: Visit, experiment: Experiment) -> list[Part]:
@@ -144,26 +133,14 @@ def _lead(ranked: pd.DataFrame, criterion: Criterion, experiment: Experiment) ->
     columns = ["estimator", measure, f"{measure}_se", "contender"]
     names = [experiment.names[label] for label in ranked["estimator"]]
     colours = [experiment.looks[label].colour for label in ranked["estimator"]]
-    reach = traces.rounded(2 * ranked[f"{measure}_se"])
-    bars = traces.bars(ranked[measure], names, "", colours) | {
-        "orientation": "h",
-        "error_x": {"array": reach, "color": INK, "thickness": 1.5, "width": 4},
-        "hovertemplate": "%{y}: %{x:.3~g}<extra></extra>",
-    }
-    panel = Panel(
-        "",
-        [bars],
-        x_axis={"showgrid": True, "zeroline": True, "rangemode": "tozero"},
-        y_axis={"autorange": "reversed", "automargin": True, "showgrid": False, "type": "category"}
-        | {"tickfont": {"color": INK, "size": 13}, "ticklabelstandoff": 6},
-    )
-    layout = {"margin": {"l": 10, "r": 14, "t": 2, "b": 48}, "hovermode": "closest", "bargap": 0.3}
+    reach = 2 * ranked[f"{measure}_se"]
+    bars = Bars(names, ranked[measure], "", colours, horizontal=True, whiskers=(reach, reach))
     return Chart(
         name="ranking",
         title=criterion.title,
         sentence=_read_lead(ranked, criterion, names)
         + ("" if criterion.is_about_the_shock else imposed_remark(ranked, experiment)),
-        figure=_Bars([panel], criterion.axis_title(experiment), "", layout=layout),
+        figure=Figure([Panel("", [bars])], criterion.axis_title(experiment), ""),
         table=ranked[columns],
         code=experiment.script(
             f"table = study.ranking({criterion.arguments})[{columns}]", keep=[CORRELATION]

@@ -4,8 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from svar_core.figures import Axis as FigureAxis
+from svar_core.figures import Figure, Panel
 from svar_core.text import listed
-from svar_lab.kit import Chart, Figure, Panel, Visit
+from svar_lab.kit import Chart, Visit
 from svar_lab.kit.wording import figures
 from svar_lab.studies.experiment import Experiment
 from svar_lab.views.compare.by_horizon import SHADING, lines_with_errors
@@ -22,18 +24,18 @@ def sweep(visit: Visit, experiment: Experiment) -> list[Chart]:
     swept = run_sweep(visit, experiment, [asked], criterion)
     (axis,), table, measure = swept.axes, swept.scores, criterion.measure
 
-    drawn = lines_with_errors(table, axis.name, measure, swept.experiment) if len(table) else []
-    for trace in drawn:
-        trace.get("marker", {}).pop("maxdisplayed", None)  # Each marker is a study.
+    drawn = []
+    if len(table):  # Each marker is a study.
+        drawn = lines_with_errors(table, axis.name, measure, swept.experiment, mark_all=True)
     low, high = axis.values[0], axis.values[-1]
     margin = (high - low) / 60 or 1
     now = current_value(experiment, axis)
     panel = Panel(
         "",
         drawn,
-        y_axis={"rangemode": "normal" if criterion.is_about_the_shock else "tozero"},
+        y_axis=FigureAxis(with_zero=not criterion.is_about_the_shock),
         marks={"now": now} if isinstance(now, int | float) and low <= now <= high else {},
-        x_axis={"range": [low - margin, high + margin]},
+        x_range=(low - margin, high + margin),
     )
     chart = Chart(
         name="sweep",

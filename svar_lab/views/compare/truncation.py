@@ -1,14 +1,14 @@
 """The bias that would remain with endless data, against the lag length."""
 
 from dataclasses import replace
-from math import log10
 
 import pandas as pd
 
 import svar_core as sv
 from svar_core.experiments.truncation import LAG_LENGTHS
+from svar_core.figures import Axis, Figure, Line, Panel
 from svar_core.runtime.jobs import digest
-from svar_lab.kit import Chart, Figure, NothingToShowError, Panel, Task, Visit, traces
+from svar_lab.kit import Chart, NothingToShowError, Task, Visit
 from svar_lab.kit.wording import span, spoken, when
 from svar_lab.studies.charts import estimator_lines
 from svar_lab.studies.controls import AT_HORIZON
@@ -18,6 +18,7 @@ from svar_lab.views.compare.controls import labelled, without
 from svar_lab.views.compare.measures import ask_common_variable, rows_of_variable
 
 _TICKS = (1, 2, 4, 8, 16, 32, 64, 150, 300)
+_MARGIN = 10**0.03
 
 
 def truncation(visit: Visit, experiment: Experiment) -> list[Chart]:
@@ -44,9 +45,10 @@ def truncation(visit: Visit, experiment: Experiment) -> list[Chart]:
     ends = [LAG_LENGTHS[0], LAG_LENGTHS[-1]]
     panel = Panel(
         "",
-        [traces.truth(ends, [0, 0]), *estimator_lines(table, "lags", "bias", experiment)],
+        [Line.truth(ends, [0, 0]), *estimator_lines(table, "lags", "bias", experiment)],
         marks={"now": now} if isinstance(now, int) else {},
-        x_axis={"type": "log", "tickvals": _TICKS, "range": [-0.03, log10(ends[1]) + 0.03]},
+        x_axis=Axis("log", ticks=_TICKS),
+        x_range=(ends[0] / _MARGIN, ends[1] * _MARGIN),
     )
     usual = now if now in LAG_LENGTHS[1:] else 4
     few, many = (

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from svar_core.figures import NEUTRAL, Figure, HeatMap, Look, Panel, Points
 from svar_core.text import listed
-from svar_lab.kit import NEUTRAL, Chart, Figure, NothingToShowError, Panel, Visit, traces
-from svar_lab.kit.traces import Trace
+from svar_lab.kit import Chart, NothingToShowError, Visit
 from svar_lab.kit.wording import figures
 from svar_lab.studies.experiment import Experiment
 from svar_lab.views.compare.measures import TIE_RULE, ask_criterion
 from svar_lab.views.compare.sweep import WAITING
-from svar_lab.views.compare.sweep_axes import Axis, Swept, ask_axis, run_sweep
+from svar_lab.views.compare.sweep_axes import Swept, ask_axis, run_sweep
 
 COLUMNS, ROWS = 6, 5
 _TIE_COLOUR = NEUTRAL.tint(0.12)
@@ -26,12 +26,12 @@ def winners_map(visit: Visit, experiment: Experiment) -> list[Chart]:
         raise NothingToShowError("A map of winners needs at least two estimators. Add another.")
     swept = run_sweep(visit, experiment, [x, y], criterion)
     x, y = swept.axes
-    panel = Panel("", [_cells(swept), *_markers(swept)], x_axis=_ticks(x), y_axis=_ticks(y))
+    panel = Panel("", [_cells(swept), *_markers(swept)])
     chart = Chart(
         name="winners",
         title=f"Who has {criterion.best}{criterion.subject}",
         sentence=_read(swept.winners, swept.experiment),
-        figure=Figure([panel], x.option.label, y.option.label, layout={"hovermode": "closest"}),
+        figure=Figure([panel], x.option.label, y.option.label),
         table=swept.winners.assign(contenders=swept.winners["contenders"].map("; ".join)),
         code=swept.script(
             f"table = study.winners({criterion.arguments}).dropna(subset='value')",
@@ -51,7 +51,7 @@ def _places(swept: Swept) -> list[tuple[int, int, dict[Any, Any]]]:
     ]
 
 
-def _cells(swept: Swept) -> Trace:
+def _cells(swept: Swept) -> HeatMap:
     (x, y), names = swept.axes, swept.experiment.names
     colours = [_TIE_COLOUR, *(look.tint(0.36) for look in swept.experiment.looks.values())]
     kinds: list[list[Any]] = [[None] * len(x.values) for _ in y.values]
@@ -64,17 +64,12 @@ def _cells(swept: Swept) -> Trace:
             f"{'Tie' if ahead[1:] else 'Winner'}: {listed(names[label] for label in ahead)}",
             f"Best value: {figures(point['value'])}",
         ]
-        texts[row][column] = "<br>".join(map(traces.plain, lines))
-    steps = [[(at + end) / len(colours), one] for at, one in enumerate(colours) for end in (0, 1)]
-    return {
-        **{"type": "heatmap", "name": "", "z": kinds, "text": texts, "hoverinfo": "text"},
-        **{"x": list(range(len(x.values))), "y": list(range(len(y.values)))},
-        **{"colorscale": steps, "zmin": -0.5, "zmax": len(colours) - 0.5, "showscale": False},
-        **{"xgap": 3, "ygap": 3, "hoverongaps": False},
-    }
+        texts[row][column] = "\n".join(lines)
+    columns, rows = ([f"{value:g}" for value in axis.values] for axis in swept.axes)
+    return HeatMap(columns, rows, kinds, colours, texts)
 
 
-def _markers(swept: Swept) -> list[Trace]:
+def _markers(swept: Swept) -> list[Points]:
     """A winner's marker alone and large; in a tie, every contender's, small and side by side."""
     experiment = swept.experiment
     spots: dict[str, list[tuple[float, float, int]]] = {label: [] for label in experiment.names}
@@ -87,31 +82,15 @@ def _markers(swept: Swept) -> list[Trace]:
                 shift = (along - (len(line) - 1) / 2) * step, ((len(lines) - 1) / 2 - down) * step
                 spots[label].append((column + shift[0], row + shift[1], 11 if ahead[1:] else 20))
 
-    def markers(name: str, marker: dict[str, Any], x: Any, y: Any) -> Trace:
-        drawn = traces.line(x, y, name, marker["color"])
-        return drawn | {"mode": "markers", "marker": marker, "hoverinfo": "skip"}
-
     drawn = []
     for label, found in spots.items():
         look, name = experiment.looks[label], experiment.names[label]
-        marker = {"color": look.colour, "symbol": look.marker, "size": 12}
-        # A point off the map keeps an estimator that never leads in the legend.
-        drawn.append(markers(name, marker, [-9], [-9]))
+        drawn.append(Points([], [], name, look, size=12))  # In the legend even if it never leads.
         if found:
             x, y, sizes = zip(*found, strict=True)
-            sized = marker | {"size": list(sizes), "opacity": 1, "line": {"color": look.colour}}
-            drawn.append(markers(name, sized, x, y))
-    tie = {"color": NEUTRAL.tint(0.25), "symbol": "square", "size": 16}
-    return [*drawn, markers("Tie among those marked", tie, [-9], [-9])]
-
-
-def _ticks(axis: Axis) -> dict[str, Any]:
-    return {
-        "range": [-0.5, len(axis.values) - 0.5],
-        "tickvals": list(range(len(axis.values))),
-        "ticktext": [f"{value:g}" for value in axis.values],
-        **{"showgrid": False, "zeroline": False, "showline": False, "ticks": ""},
-    }
+            drawn.append(Points(x, y, name, look, size=sizes, tooltip=False))
+    tie = Look(NEUTRAL.tint(0.25), marker="square")
+    return [*drawn, Points([], [], "Tie among those marked", tie, size=16)]
 
 
 def _read(winners: pd.DataFrame, experiment: Experiment) -> str:

@@ -9,22 +9,10 @@ import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
 from svar_core.analysis.diagnostics import Diagnostic
 from svar_core.analysis.response_units import describe_response
+from svar_core.figures import MUTED, Axis, Figure, Line, Look, Panel, Points
 from svar_core.options import Flag
 from svar_core.text import listed
-from svar_lab.kit import (
-    INK,
-    MUTED,
-    Chart,
-    Figure,
-    Look,
-    Panel,
-    Part,
-    Table,
-    Task,
-    Text,
-    Visit,
-    traces,
-)
+from svar_lab.kit import Chart, Part, Table, Task, Text, Visit
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.files import as_it_is
 from svar_lab.views.data.findings import findings_of, looks_by_label, script_of
@@ -63,10 +51,7 @@ def series(visit: Visit, setup: Setup) -> list[Part]:
     panels = [
         Panel(
             " = ".join(dict.fromkeys([one.name, one.describe()])),
-            [
-                traces.line(dates, prepared.frame[one.name], in_words(one.name), INK, 1.5)
-                | {"showlegend": False}
-            ],
+            [Line(dates, prepared.frame[one.name], in_words(one.name), width=1.5, legend=False)],
             x_axis=calendar.axis,
         )
         for one in analysis.recipe.formulas
@@ -156,15 +141,11 @@ def _unit_roots(visit: Visit, analysis: sv.Analysis, trend: bool, script: str) -
 
 def _lag_criteria(check: Diagnostic, label: str, look: Look, code: str) -> Part:
     table = check.table
-    lines = [
-        traces.estimate(
-            table["lags"], table[name] - table[name].min(), name.upper(), Look(look.colour, *style)
-        )
-        for name, style in _CRITERIA.items()
-    ]
-    for line in lines:
-        del line["marker"]["maxdisplayed"]  # Each marker is a VAR.
-    axis = {"dtick": max(1, len(table) // 8)}
+    lines = []
+    for name, style in _CRITERIA.items():
+        excess, own = table[name] - table[name].min(), Look(look.colour, *style)
+        lines.append(Line(table["lags"], excess, name.upper(), own, "estimate", mark_all=True))
+    axis = Axis(step=max(1, len(table) // 8))
     figure = Figure([Panel("", lines, x_axis=axis)], "Lags", "Above its minimum", size="small")
     return Chart(
         name="lag-criteria",
@@ -178,14 +159,11 @@ def _lag_criteria(check: Diagnostic, label: str, look: Look, code: str) -> Part:
 
 def _roots(check: Diagnostic, label: str, look: Look, code: str) -> Part:
     angles = np.linspace(0, 2 * np.pi, 73)
-    circle = traces.line(np.cos(angles), np.sin(angles), "Unit circle", MUTED, 1) | {
-        "hoverinfo": "skip"
-    }
-    roots = traces.line(check.table["real"], check.table["imaginary"], "Roots", look.colour)
-    panel = Panel("", [circle, roots | {"mode": "markers"}], y_axis={"scaleanchor": "x"})
-    figure = Figure(
-        [panel], "Real part", "Imaginary part", size="small", layout={"hovermode": "closest"}
-    )
+    x, y = np.cos(angles), np.sin(angles)
+    circle = Line(x, y, "Unit circle", Look(MUTED), width=1, tooltip=False)
+    roots = Points(check.table["real"], check.table["imaginary"], "Roots", Look(look.colour))
+    panel = Panel("", [circle, roots], equal_units=True)
+    figure = Figure([panel], "Real part", "Imaginary part", size="small")
     return Chart(
         name="roots",
         title=f"{check.title}: {label}",

@@ -1,17 +1,11 @@
 """The correlation of two series if only one shock were at work."""
 
+from svar_core.figures import HATCHES, Axis, Bars, Figure, Panel
 from svar_core.text import shock_in_words
-from svar_lab.kit import (
-    Chart,
-    Figure,
-    NothingToShowError,
-    Panel,
-    Part,
-    traces,
-)
+from svar_lab.kit import Chart, NothingToShowError, Part
 from svar_lab.kit.wording import decimals, signed, span
-from svar_lab.studies.charts import by_estimator, with_values
-from svar_lab.views.data.result_table import HATCHES, ResultTable
+from svar_lab.studies.charts import bar_labels, by_estimator
+from svar_lab.views.data.result_table import ResultTable
 from svar_lab.views.data.toolbar import ask_among
 
 
@@ -31,12 +25,13 @@ def correlations(result: ResultTable) -> Part:
     )
     rows, card = result.rows(form=form, variable=pairs[pair][0], other=pairs[pair][1])
     bars = [
-        traces.bars(
+        Bars(
             own["shock"],
             own["correlation"],
             label,
             result.looks[label].colour,
             HATCHES[place % len(HATCHES)],
+            labels=bar_labels(own["correlation"], decimals),
         )
         for place, (label, own) in enumerate(by_estimator(rows))
     ]
@@ -49,8 +44,7 @@ def correlations(result: ResultTable) -> Part:
             span(values, {one: one for one in values.index}, signed) if len(values) else "undefined"
         )
 
-    drawn = [with_values(one, decimals) for one in bars]
-    panel = Panel("", drawn, y_range=(-1.1, 1.1), x_axis={"type": "category"})
+    panel = Panel("", bars, y_range=(-1.1, 1.1), x_axis=Axis("category"))
     return Chart(
         title=f"Correlation of {pair}, shock by shock",
         sentence=(

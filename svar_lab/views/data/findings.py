@@ -11,8 +11,10 @@ from dash import html
 import svar_core as sv
 from svar_core.analysis.diagnostics import Diagnostics
 from svar_core.analysis.results import TABLES
+from svar_core.figures import Look
+from svar_core.figures.looks import told_apart
 from svar_lab.exports.script import definitions
-from svar_lab.kit import Custom, Look, Part, Task, Visit, looks_of
+from svar_lab.kit import Custom, Part, Task, Visit
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.files import as_it_is
 from svar_lab.views.data.variable_names import in_words
@@ -64,7 +66,7 @@ def selected(table: pd.DataFrame, **wanted: Any) -> tuple[pd.DataFrame, str]:
 
 
 def looks_by_label(analysis: sv.Analysis) -> dict[str, Look]:
-    looks = looks_of(one.name for one in analysis.estimators)
+    looks = told_apart(one.method.look for one in analysis.estimators)
     return dict(zip((one.label for one in analysis.estimators), looks, strict=True))
 
 

@@ -1,18 +1,14 @@
 """The identified shocks over time, and what each of them did to a series."""
 
+from itertools import cycle
+
+import svar_core as sv
+from svar_core.figures import HATCHES, NEUTRAL, Bars, Figure, Line, Look, Panel
 from svar_core.text import shock_in_words
-from svar_lab.kit import (
-    INK,
-    Chart,
-    Figure,
-    Panel,
-    Part,
-    traces,
-)
-from svar_lab.kit.looks import LOOKS, NEUTRAL
+from svar_lab.kit import Chart, Part
 from svar_lab.kit.wording import signed, upper_first
 from svar_lab.studies.charts import by_estimator
-from svar_lab.views.data.result_table import HATCHES, ResultTable
+from svar_lab.views.data.result_table import ResultTable
 from svar_lab.views.data.toolbar import ask_among
 from svar_lab.views.data.units import Calendar, is_cumulated, level_title, units_of
 
@@ -22,20 +18,11 @@ _BASELINES = {"initial and deterministic": "Without shocks", "everything else": 
 def shocks(result: ResultTable) -> Part:
     shock, calendar = result.shock(), Calendar.of(result.analysis)
     rows, card = result.rows(shock=shock)
-    panels = [
-        Panel(
-            label,
-            [
-                traces.line(
-                    calendar.at(own["period"]), own["value"], label, result.looks[label].colour, 1.5
-                )
-                | {"showlegend": False}
-            ],
-            scale="shocks",
-            x_axis=calendar.axis,
-        )
-        for label, own in by_estimator(rows)
-    ]
+    panels = []
+    for label, own in by_estimator(rows):
+        at, look = calendar.at(own["period"]), Look(result.looks[label].colour)
+        line = Line(at, own["value"], label, look, width=1.5, legend=False)
+        panels.append(Panel(label, [line], "shocks", x_axis=calendar.axis))
     largest = rows.loc[rows["value"].abs().idxmax()]
     sentence = (
         f"The largest is {signed(largest['value'], 1)} standard deviations, in "
@@ -77,17 +64,16 @@ def history(result: ResultTable) -> Part:
     baseline = next(part for part in _BASELINES if part in parts)
     at, moved = calendar.at(parts.index.to_series()), parts.drop(columns=baseline)
     own = result.looks[label].colour
-    colours = [own, NEUTRAL.colour, *(one.colour for one in LOOKS.values() if one.colour != own)]
+    others = (one.look.colour for one in sv.ESTIMATORS.values() if one.look.colour != own)
+    colours, hatches = cycle([own, NEUTRAL.colour, *others]), cycle(HATCHES)
     bars = [
-        traces.bars(
-            at, values, str(part), colours[place % len(colours)], HATCHES[place % len(HATCHES)]
-        )
-        for place, (part, values) in enumerate(moved.items())
+        Bars(at, moved[part], str(part), next(colours), next(hatches), stacked=True)
+        for part in moved
     ]
     total = moved.sum(axis=1)
     data = [
-        traces.line(at, parts.sum(axis=1), "Data", INK, 1.5),
-        traces.line(at, parts[baseline], _BASELINES[baseline], NEUTRAL.colour, 2, "dash"),
+        Line(at, parts.sum(axis=1), "Data", width=1.5),
+        Line(at, parts[baseline], _BASELINES[baseline], Look(NEUTRAL.colour, "dash")),
     ]
     panels = [
         Panel(
@@ -110,13 +96,7 @@ def history(result: ResultTable) -> Part:
     return Chart(
         title=f"What moved {subject}, by {label}",
         sentence=sentence + ".",
-        figure=Figure(
-            panels,
-            calendar.title,
-            level_title(units),
-            columns=1,
-            layout={"barmode": "relative", "bargap": 0},
-        ),
+        figure=Figure(panels, calendar.title, level_title(units), columns=1),
         footnote=(
             "The parts add up to the data. The level of a differenced variable starts from zero."
         ),

@@ -4,14 +4,9 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.response_units import with_units
+from svar_core.figures import Figure
 from svar_core.text import listed, shock_in_words
-from svar_lab.kit import (
-    Chart,
-    Figure,
-    NothingToShowError,
-    Part,
-    Table,
-)
+from svar_lab.kit import Chart, NothingToShowError, Part, Table
 from svar_lab.kit.wording import is_imposed, span, span_or_imposed, upper_first
 from svar_lab.studies.charts import by_estimator
 from svar_lab.views.data.result_table import ResultTable, panel_columns

@@ -7,20 +7,13 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
-from svar_lab.kit import (
-    Look,
-    NothingToShowError,
-    Panel,
-    Visit,
-    traces,
-)
+from svar_core.figures import Band, Layer, Line, Look, Panel
+from svar_lab.kit import NothingToShowError, Visit
 from svar_lab.studies.charts import by_estimator
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.findings import Findings, looks_by_label, selected
 from svar_lab.views.data.toolbar import ask_shock, ask_variable
 from svar_lab.views.data.units import is_cumulated
-
-HATCHES = ("", "/", ".", "x", "\\", "+", "-", "|")
 
 
 @dataclass(frozen=True)
@@ -72,14 +65,13 @@ class ResultTable:
             for label, own in by_estimator(of_variable):
                 look, at, values = self.looks[label], own["horizon"], factor * own["estimate"]
                 edges = factor * own["lower"], factor * own["upper"]
-                drawn = [traces.band(at, *edges, band, look, 0.08 if together else 0.2)] * int(
-                    edges[0].notna().any()
-                )
+                drawn: list[Layer] = [Band(at, *edges, band, look, 0.08 if together else 0.2)]
+                drawn *= int(edges[0].notna().any())
                 if together:
                     bands += drawn
-                    lines.append(traces.estimate(at, values, label, look))
+                    lines.append(Line(at, values, label, look, "estimate"))
                     continue
-                drawn.append(traces.line(at, values, "Estimate", look.colour, 2.5))
+                drawn.append(Line(at, values, "Estimate", look, "centre"))
                 title = f"{name}: {label}" if several else label
                 panels.append(Panel(title, drawn, scale=str(variable), **panel))
             if together:

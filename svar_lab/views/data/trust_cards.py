@@ -6,14 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 import svar_core as sv
+from svar_core.figures import MUTED, Figure, Line, Look, Panel
 from svar_core.text import listed, shock_in_words
-from svar_lab.kit import MUTED, Chart, Figure, Panel, Part, Table, traces
+from svar_lab.kit import Chart, Part, Table
 from svar_lab.kit.wording import is_imposed, span, the_shock
-from svar_lab.studies.charts import band_traces, by_estimator
-from svar_lab.views.data.findings import (
-    looks_by_label,
-    selected,
-)
+from svar_lab.studies.charts import band_layers, by_estimator
+from svar_lab.views.data.findings import looks_by_label, selected
 from svar_lab.views.data.units import level_title, measured, response_of, units_of
 
 _SCORES = {
@@ -123,13 +121,9 @@ class VerdictCards:
         rows, picking = selected(self.verdict.comparison, variable=self.variable)
         looks, panels = looks_by_label(self.analysis), []
         for label, own in by_estimator(rows):
-            simulated = band_traces(own.assign(population=float("nan")), "horizon", looks[label])
-            yours = traces.estimate(
-                own["horizon"],
-                own["estimate"],
-                "Your estimate",
-                looks[label]._replace(dash="dash", marker="diamond"),
-            )
+            simulated = band_layers(own.assign(population=float("nan")), "horizon", looks[label])
+            look = Look(looks[label].colour, "dash", "diamond")
+            yours = Line(own["horizon"], own["estimate"], "Your estimate", look, "estimate")
             panels.append(Panel(label, [*simulated, yours], scale="all"))
         shares = rows[rows["horizon"] == self.horizon].set_index("estimator")["percentile"]
         shares = shares[~self.imposed]
@@ -158,9 +152,9 @@ class VerdictCards:
         rows, picking = selected(self.verdict.summary, variable=self.variable)
         looks, units = looks_by_label(self.analysis), units_of(self.analysis, self.variable)
 
-        def lines(column: str, factor: float) -> list[traces.Trace]:
+        def lines(column: str, factor: float) -> list[Line]:
             return [
-                traces.estimate(own["horizon"], factor * own[column], label, looks[label])
+                Line(own["horizon"], factor * own[column], label, looks[label], "estimate")
                 for label, own in by_estimator(rows)
             ]
 
@@ -169,9 +163,8 @@ class VerdictCards:
             Panel("Wrong sign, % of samples", lines("wrong_sign", 100), y_range=(-2, 102)),
         ]
         if rows["coverage"].notna().any():
-            promise = traces.line(
-                [0, self.analysis.horizon], [100 * self.analysis.level] * 2, "Promised", MUTED, 1
-            )
+            ends, level = [0, self.analysis.horizon], 100 * self.analysis.level
+            promise = Line(ends, [level, level], "Promised", Look(MUTED), width=1)
             panels.append(
                 Panel(
                     "Coverage, % of samples", [promise, *lines("coverage", 100)], y_range=(-2, 102)

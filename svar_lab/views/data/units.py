@@ -9,6 +9,7 @@ import pandas as pd
 import svar_core as sv
 from svar_core.analysis.response_units import describe_response, units_of_response
 from svar_core.data.periods import frequency_of
+from svar_core.figures import Axis
 from svar_core.text import listed
 from svar_lab.kit.wording import Units
 from svar_lab.views.data.variable_names import in_words
@@ -21,7 +22,6 @@ _PERIODS = {
     "quarterly": "quarter",
     "annual": "year",
 }
-_HOVER = {"monthly": "%Y-%m", "quarterly": "%YQ%q", "annual": "%Y"}
 
 
 def units_of(analysis: sv.Analysis, variable: str | None) -> Units:
@@ -61,16 +61,16 @@ class Calendar:
     """Places the periods of result tables on an axis."""
 
     places: Mapping[Any, Any]
-    axis: Mapping[str, str]
+    axis: Axis
     title: str
 
     @classmethod
     def of(cls, analysis: sv.Analysis) -> "Calendar":
         index = analysis.prepared.frame.index
         if not isinstance(index, pd.PeriodIndex):
-            return cls({row: row for row in range(1, len(index) + 1)}, {}, "Observation")
+            return cls({row: row for row in range(1, len(index) + 1)}, Axis(), "Observation")
         days = index.asfreq("D", "start").astype(str)
-        axis = {"type": "date", "hoverformat": _HOVER.get(frequency_of(index) or "", "%Y-%m-%d")}
+        axis = Axis("date", period=_PERIODS.get(frequency_of(index) or "", ""))
         return cls(dict(zip(index.astype(str), days, strict=True)), axis, "Date")
 
     def at(self, periods: pd.Series) -> list[Any]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from svar_lab.kit import Chart, Figure, NothingToShowError, Panel, Visit, traces
+from svar_core.figures import Figure, Line, Look, Panel
+from svar_lab.kit import Chart, NothingToShowError, Visit
 from svar_lab.kit.wording import Units, signed, span, spoken
 from svar_lab.studies.charts import ESTIMATE_COLUMNS, band_panels, by_estimator, estimator_lines
 from svar_lab.studies.experiment import Experiment
@@ -41,7 +42,7 @@ def impact_bias(visit: Visit, experiment: Experiment) -> list[Chart]:
     table, x, current = errors.table, errors.swept.x, errors.swept.current(errors.table)
     if kind == "median":
         ends = [table[x].min(), table[x].max()]
-        drawn = [*estimator_lines(table, x, "median", experiment), traces.truth(ends, [0, 0])]
+        drawn = [*estimator_lines(table, x, "median", experiment), Line.truth(ends, [0, 0])]
         panels = [Panel("", drawn, **errors.swept.panel)]
         title = f"Median error in {errors.subject}"
         reading = f"the median error is {span(current['median'], experiment.names, errors.written)}"
@@ -82,9 +83,9 @@ def bias_split(visit: Visit, experiment: Experiment) -> list[Chart]:
     for label, rows in by_estimator(table):
         colour = experiment.looks[label].colour
         drawn = [
-            traces.line(rows[x], rows["median"], "Total (median error)", colour, 2.5),
-            traces.population(rows[x], rows["truncation"], name="Truncation"),
-            traces.line(rows[x], rows["small_sample"], "Small sample", colour, 2, "dash"),
+            Line(rows[x], rows["median"], "Total (median error)", Look(colour), "centre"),
+            Line.population(rows[x], rows["truncation"], "Truncation"),
+            Line(rows[x], rows["small_sample"], "Small sample", Look(colour, "dash")),
         ]
         panels.append(Panel(names[label], drawn, scale="error", **errors.swept.panel))
     worst = current.loc[current["median"].abs().idxmax()]

@@ -5,14 +5,15 @@ from math import tau
 import pandas as pd
 
 from svar_core.experiments.spectrum_errors import JOINTLY, zero_spectrum_errors
-from svar_lab.kit import INK, Chart, Figure, Panel, Part, Text, Visit, traces
+from svar_core.figures import Axis, Figure, Line, Panel, Points
+from svar_lab.kit import Chart, Part, Text, Visit
 from svar_lab.kit.wording import capitalised, figures, signed, span, spoken
 from svar_lab.studies.charts import by_estimator, estimator_bars, estimator_lines
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.variables import ask_variable, code_for, rows_for
 from svar_lab.views.lab.parameter_sweep import Swept, offer_parameter, sweep
 
-_PERIODS = {"type": "log", "tickvals": [2, 4, 8, 16, 32, 100, 300, 1000], "autorange": "reversed"}
+_PERIODS = Axis("log", ticks=(2, 4, 8, 16, 32, 100, 300, 1000), reverse=True)
 
 
 def spectrum(visit: Visit, experiment: Experiment) -> list[Part]:
@@ -34,8 +35,8 @@ def implied_variance(visit: Visit, experiment: Experiment) -> list[Chart]:
     true = span(rows["truth"], experiment.names, figures)
     drawn = [
         estimator_bars(rows["median"].to_dict(), "Median", experiment),
-        traces.truth(rows.index, rows["truth"]) | _markers("line-ew-open", 60, 2.75),
-        traces.population(rows.index, rows["population"]) | _markers("circle-open", 11, 2),
+        Points(rows.index, rows["truth"], "Truth", role="truth", size=60, width=2.75),
+        Points(rows.index, rows["population"], "Population", role="population", size=11),
     ]
     medians = span(rows["median"], experiment.names, figures)
     units = f"Variance, {experiment.units(variable).squared.lower()}"
@@ -44,7 +45,7 @@ def implied_variance(visit: Visit, experiment: Experiment) -> list[Chart]:
         title=_variance_title(experiment, variable),
         sentence=f"The true variance is {true}. The median estimate implies {medians}.",
         figure=Figure(
-            [Panel("", drawn, "variance", names=_names_of(table, experiment))], "", units
+            [Panel("", drawn, "variance", x_axis=_named_axis(table, experiment))], "", units
         ),
         table=table,
         code=experiment.script(code_for("implied_variance", variable), keep=["implied_variance"]),
@@ -59,12 +60,11 @@ def _variance_across(swept: Swept, variable: str) -> Chart:
     drawn = estimator_lines(table, x, "median", experiment)
     for label, rows in by_estimator(table):
         if rows["population"].notna().any():
-            colour = experiment.looks[label].colour
-            drawn.append(traces.population(rows[x], rows["population"], colour))
+            drawn.append(Line.population(rows[x], rows["population"], look=experiment.looks[label]))
     drawn += _truths(table, x)
     now, names = swept.current(table), experiment.names
     units = f"{experiment.units(variable).squared}, log scale"
-    panel = Panel("", drawn, y_axis={"type": "log"}, **swept.panel)
+    panel = Panel("", drawn, y_axis=Axis("log"), **swept.panel)
     return Chart(
         name="implied-variance",
         title=_variance_title(experiment, variable),
@@ -125,12 +125,12 @@ def _error_panel(
     if swept:
         return Panel(title, estimator_lines(rows, swept.x, "error", experiment), **swept.panel)
     errors = rows.set_index("estimator")["error"].to_dict()
-    bars = estimator_bars(errors, "Error", experiment) | {"textposition": "auto"}
-    return Panel(title, [bars], names=_names_of(rows, experiment))
+    bars = estimator_bars(errors, "Error", experiment)
+    return Panel(title, [bars], x_axis=_named_axis(rows, experiment))
 
 
-def _names_of(rows: pd.DataFrame, experiment: Experiment) -> dict[str, str]:
-    return {label: experiment.names[label] for label in rows["estimator"]}
+def _named_axis(rows: pd.DataFrame, experiment: Experiment) -> Axis:
+    return Axis(names={label: experiment.names[label] for label in rows["estimator"]})
 
 
 def _read_errors(current: pd.DataFrame, experiment: Experiment, setting: str) -> str:
@@ -144,10 +144,10 @@ def _read_errors(current: pd.DataFrame, experiment: Experiment, setting: str) ->
     return f"{setting} the error is largest for {element}: {errors}."
 
 
-def _truths(table: pd.DataFrame, x: str) -> list[traces.Trace]:
+def _truths(table: pd.DataFrame, x: str) -> list[Line]:
     """Estimators that see the variable in different forms face different true moments."""
     distinct = {tuple(rows["truth"]): rows[x] for _, rows in by_estimator(table)}
-    return [traces.truth(at, values) for values, at in distinct.items()]
+    return [Line.truth(at, values) for values, at in distinct.items()]
 
 
 def _across_frequencies(visit: Visit, experiment: Experiment) -> Chart:
@@ -160,7 +160,7 @@ def _across_frequencies(visit: Visit, experiment: Experiment) -> Chart:
     longest = cycles[cycles["period"] == cycles["period"].max()].set_index("estimator")
     ratios = span(longest["median"] / longest["truth"], experiment.names, figures)
     steps = [code_for("spectrum", variable), "table = table[table['frequency'] > 0]"]
-    panel = Panel("", drawn, x_axis=_PERIODS, y_axis={"type": "log", "dtick": 1})
+    panel = Panel("", drawn, x_axis=_PERIODS, y_axis=Axis("log", step=10))
     units = experiment.units(variable)
     length = f"Length of the cycle, in {units.period}s"
     return Chart(
@@ -181,11 +181,6 @@ def _series_name(experiment: Experiment, variable: str) -> str:
     """Moments are those of the series as the VAR sees it, which may be a difference."""
     forms = (one for pairing in experiment.plan().pairings for one in pairing.series)
     return spoken(" or ".join(dict.fromkeys(str(one) for one in forms if one.variable == variable)))
-
-
-def _markers(symbol: str, size: int, width: float) -> dict[str, object]:
-    marker = {"symbol": symbol, "size": size, "color": INK, "line": {"width": width}}
-    return {"mode": "markers", "marker": marker}
 
 
 def _element(variable: str, other: str) -> str:

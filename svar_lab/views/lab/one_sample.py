@@ -6,8 +6,9 @@ from functools import partial
 import pandas as pd
 
 from svar_core.experiments.one_sample import DRAW, estimated_shocks
+from svar_core.figures import Figure, Line, Look, Panel
 from svar_core.text import listed
-from svar_lab.kit import INK, Chart, Figure, Panel, Part, Task, Text, Visit, traces
+from svar_lab.kit import Chart, Part, Task, Text, Visit
 from svar_lab.kit.wording import capitalised, same_shock, span, spoken, the_shock
 from svar_lab.studies.experiment import Experiment
 
@@ -33,12 +34,11 @@ def _shocks(visit: Visit, experiment: Experiment, shocks: pd.DataFrame, draw: in
     if failed := [names[label] for label in names if label not in usable]:
         visit.notify(f"This sample gives no usable estimate for {listed(failed)}.")
     correlations = shocks[usable].corrwith(shocks["truth"])
-    true = traces.truth(shocks.index, shocks["truth"])
-    true["line"]["width"] = 1.25
+    true = Line(shocks.index, shocks["truth"], "Truth", role="truth", width=1.25)
     panels = [
         Panel(
             f"{names[label]}: {correlations[label]:.2f}",
-            [true, traces.line(shocks.index, shocks[label], "Estimate", look.colour, 1.5)],
+            [true, Line(shocks.index, shocks[label], "Estimate", Look(look.colour), width=1.5)],
             scale="shock",
         )
         for label, look in experiment.looks.items()
@@ -68,8 +68,7 @@ def _series(experiment: Experiment, draw: int) -> Chart:
     names = {one.variable: spoken(str(one)) for one in economy.series(experiment.variables)}
     names |= {name: spoken(name) for name in economy.dynamics.kept_in_levels}
     panels = [
-        Panel(capitalised(names[name]), [traces.line(data.index, data[name], "", INK, 1.25)])
-        for name in data
+        Panel(capitalised(names[name]), [Line(data.index, data[name], width=1.25)]) for name in data
     ]
     units = experiment.units()
     spreads = listed(f"{units.size(data[name].std())} for {names[name]}" for name in data)

@@ -40,7 +40,7 @@ class Swept:
     def panel(self) -> dict[str, Any]:
         low, high = self.points[0], self.points[-1]
         margin = (high - low) / 100
-        return {"marks": {"now": self.now}, "x_axis": {"range": [low - margin, high + margin]}}
+        return {"marks": {"now": self.now}, "x_range": (low - margin, high + margin)}
 
     def current(self, table: pd.DataFrame) -> pd.DataFrame:
         return table[table[self.x] == self.now].set_index("estimator")

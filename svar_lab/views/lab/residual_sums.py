@@ -4,12 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from svar_lab.kit import MUTED, Chart, Figure, NothingToShowError, Panel, Visit, traces
-from svar_lab.kit.wording import (
-    capitalised,
-    spoken,
-)
-from svar_lab.studies.charts import band_traces
+from svar_core.figures import MUTED, Figure, Line, Look, Panel
+from svar_lab.kit import Chart, NothingToShowError, Visit
+from svar_lab.kit.wording import capitalised, spoken
+from svar_lab.studies.charts import band_layers
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.variables import code_for
 
@@ -29,8 +27,10 @@ def residual_sums(visit: Visit, experiment: Experiment) -> list[Chart]:
     panels = []
     for (variable, other), rows in table.groupby(["variable", "other"], sort=False):
         ends = [0, rows["lag"].max()]
-        identity = traces.line(ends, [float(variable == other)] * 2, "Identity", MUTED, 1.5, "dash")
-        drawn = [*band_traces(rows, "lag", experiment.looks[label]), identity | {"legendrank": 4}]
+        identity = Line(
+            ends, [float(variable == other)] * 2, "Identity", Look(MUTED, "dash"), width=1.5
+        )
+        drawn = [*band_layers(rows, "lag", experiment.looks[label]), identity]
         panels.append(Panel(f"{capitalised(str(variable))} on {spoken(str(other))}", drawn))
     lag = f"Lag K, in {experiment.economy.dynamics.period}s"
     chart = Chart(

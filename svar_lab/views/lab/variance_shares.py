@@ -2,12 +2,9 @@
 
 import pandas as pd
 
-from svar_lab.kit import Chart, Figure, Visit
-from svar_lab.kit.wording import (
-    capitalised,
-    spoken,
-    the_shock,
-)
+from svar_core.figures import Figure
+from svar_lab.kit import Chart, Visit
+from svar_lab.kit.wording import capitalised, spoken, the_shock
 from svar_lab.studies.charts import ESTIMATE_COLUMNS, band_panels
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.responses import band_columns, bands_by_horizon, focus_rows, read_medians

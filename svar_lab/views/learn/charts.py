@@ -9,10 +9,11 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.economies.rotation import rotated_responses
+from svar_core.figures import MUTED, NEUTRAL, Area, Axis, Bars, Figure, Intervals, Line, Look, Panel
 from svar_core.text import horizon_title, listed
-from svar_lab.kit import MUTED, NEUTRAL, Chart, Figure, Panel, looks_of, traces
+from svar_lab.kit import Chart
 from svar_lab.kit.wording import decimals, signed
-from svar_lab.studies.charts import band_panels, with_values
+from svar_lab.studies.charts import band_panels, bar_labels
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.summaries import Summary, summarise
 from svar_lab.views.learn.lesson import ChartRequest
@@ -20,7 +21,7 @@ from svar_lab.views.learn.lesson import ChartRequest
 DRAWS = 500
 LONG_RUN = 400
 """A horizon by which the responses have settled."""
-_VAR, _OTHER = looks_of(["long-run", "cev-nw"])
+_VAR, _OTHER = (Look(sv.ESTIMATORS[name].look.colour) for name in ("long-run", "cev-nw"))
 
 
 def rotation(request: ChartRequest) -> Chart:
@@ -29,9 +30,9 @@ def rotation(request: ChartRequest) -> Chart:
     true = economy.irf(LONG_RUN)["productivity"]
     panels = []
     for shock, true_shock in zip(table, true, strict=True):
-        drawn = [traces.line(table.index, table[shock], "Candidate", _VAR.tint(0.75), 6)]
+        drawn = [Line(table.index, table[shock], "Candidate", Look(_VAR.tint(0.75)), width=6)]
         if request.revealed:
-            drawn.append(traces.truth(true.index, true[true_shock]))
+            drawn.append(Line.truth(true.index, true[true_shock]))
         panels.append(Panel(str(shock).capitalize(), drawn, y_range=(-1.05, 1.05)))
     first, last = table["shock 2"].iloc[[0, -1]]
     return Chart(
@@ -58,15 +59,15 @@ def residual_sum(request: ChartRequest) -> Chart:
     table = fit.true_moving_average()[element].to_frame("term")
     table = table.assign(sum=table["term"].cumsum()).reset_index()
     terms = table.iloc[1:]
-    each = traces.line(terms["lag"], terms["term"], "", _VAR.colour) | {"fill": "tozeroy"}
-    panels = [Panel("Each term, from lag 1", [each], y_range=(-0.01, 0.02), y_axis={"dtick": 0.01})]
+    each = Area(terms["lag"], terms["term"], "", _VAR.colour)
+    panels = [Panel("Each term, from lag 1", [each], y_range=(-0.01, 0.02), y_axis=Axis(step=0.01))]
     sentence = f"With {lags} lag{'s' * (lags > 1)} in the VAR, no term is larger than "
     sentence += f"{np.ceil(1000 * terms['term'].abs().max()) / 1000:.3f}."
     if request.revealed:
         ends = table["lag"].iloc[[0, -1]]
         drawn = [
-            traces.truth(table["lag"], table["sum"], "True sum"),
-            traces.line(ends, [1, 1], "What the VAR assumes", MUTED, 2, "dash"),
+            Line.truth(table["lag"], table["sum"], "True sum"),
+            Line(ends, [1, 1], "What the VAR assumes", Look(MUTED, "dash")),
         ]
         panels.append(Panel("Their running sum, from 1", drawn, y_range=(0.9, 1.7)))
         sentence += f" All of them together make {fit.true_moving_average_sum.loc[element]:.2f}."
@@ -126,12 +127,20 @@ def confounders(request: ChartRequest) -> Chart:
     medians = table.pivot(index="estimator", columns="shock", values="median").loc[estimators]
     names = ["Max-share", "Spectral", "NAMS"]
     colours = [look.colour for look in experiment.looks.values()]
+    own, other = medians["technology"], medians["non_technology"]
     drawn = [
-        traces.bars(names, medians["technology"], "With technology", colours),
-        traces.bars(names, medians["non_technology"], "With the confounder", NEUTRAL.colour, "/"),
+        Bars(names, own, "With technology", colours, labels=bar_labels(own, decimals)),
+        Bars(
+            names,
+            other,
+            "With the confounder",
+            NEUTRAL.colour,
+            "/",
+            labels=bar_labels(other, decimals),
+        ),
     ]
-    panel = Panel("", [with_values(one, decimals) for one in drawn], y_range=(-0.1, 1.08))
-    each = listed(map("{:.2f} for {}".format, medians["technology"], names))
+    panel = Panel("", drawn, y_range=(-0.1, 1.08))
+    each = listed(map("{:.2f} for {}".format, own, names))
     return Chart(
         name="confounders",
         title="What the estimated shock is made of",
@@ -149,9 +158,9 @@ def bands(request: ChartRequest) -> Chart:
     design = {**request.values, "draws": 100, "bootstrap_draws": 100, "horizon": 0}
     table = request.visit.run(sv.plan_coverage("rbc-ckm", "long-run", **design), _bands_of_hours)
     drawn = [
-        _whiskers(table[table["covered"]], "Holds the truth", _VAR.colour, "circle"),
-        _whiskers(table[~table["covered"]], "Misses it", _OTHER.colour, "x"),
-        traces.truth([0, design["draws"] + 1], table["truth"].iloc[[0, 0]]),
+        _intervals(table[table["covered"]], "Holds the truth", _VAR),
+        _intervals(table[~table["covered"]], "Misses it", _OTHER._replace(marker="x")),
+        Line.truth([0, design["draws"] + 1], table["truth"].iloc[[0, 0]]),
     ]
     arguments = ", ".join(f"{name}={value}" for name, value in design.items())
     return Chart(
@@ -176,13 +185,8 @@ def _bands_of_hours(result: sv.Coverage) -> pd.DataFrame:
     return result.intervals().query("variable == 'hours'")
 
 
-def _whiskers(rows: pd.DataFrame, name: str, colour: str, symbol: str) -> traces.Trace:
-    """All the bands of one kind as a single broken line, with a marker at each estimate."""
-    gaps = np.full(len(rows), np.nan)
-    heights = np.column_stack([rows["lower"], rows["estimate"], rows["upper"], gaps]).ravel()
-    marker = {"color": colour, "symbol": symbol, "size": [0, 7, 0, 0] * len(rows), "opacity": 1}
-    line = traces.line(np.repeat(rows["draw"] + 1, 4), heights, name, colour, 1.5)
-    return line | {"mode": "lines+markers", "marker": marker | {"line": {"width": 0}}}
+def _intervals(rows: pd.DataFrame, name: str, look: Look) -> Intervals:
+    return Intervals(rows["draw"] + 1, rows["lower"], rows["estimate"], rows["upper"], name, look)
 
 
 def _experiment(economy: str | sv.Economy, estimators: Sequence[str], **design: Any) -> Experiment:

@@ -5,19 +5,9 @@ from contextlib import suppress
 import pandas as pd
 
 import svar_core as sv
+from svar_core.figures import Figure, Line, Panel
 from svar_lab.exports.python import script
-from svar_lab.kit import (
-    INK,
-    Chart,
-    Figure,
-    NothingToShowError,
-    Panel,
-    Part,
-    Several,
-    Table,
-    Visit,
-    traces,
-)
+from svar_lab.kit import Chart, NothingToShowError, Part, Several, Table, Visit
 from svar_lab.kit.uploads import TextBox, private_button
 from svar_lab.kit.wording import Units, a_shock, cumulation, figures, spoken
 from svar_lab.studies.model.controls import MOST_VARIABLES, Chosen
@@ -58,7 +48,7 @@ def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
         raise sv.OptionError(str(error), option.name) from None
     table = economy.irf(HORIZON).xs(shock, axis="columns", level="shock")
     panels = [
-        Panel(model.labels[name], [traces.line(table.index, table[name], "", INK, 2.75)], name)
+        Panel(model.labels[name], [Line.truth(table.index, table[name], "")], name)
         for name in shown
     ]
     first, units = table[shown[0]], Units.of(economy, shown)

@@ -12,12 +12,13 @@ import svar_core as sv
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE
 from svar_core.experiments.monte_carlo import DRAWS
 from svar_core.experiments.statistics import Pairing
+from svar_core.figures import Figure, Panel
 from svar_core.runtime.blocks import SEED
 from svar_core.text import listed
-from svar_lab.kit import Chart, Figure, NothingToShowError, Panel, Part, Text, Visit, state_button
+from svar_lab.kit import Chart, NothingToShowError, Part, Text, Visit, state_button
 from svar_lab.kit.parts import Values
 from svar_lab.kit.wording import Units, cumulation, is_imposed, spoken, the_shock
-from svar_lab.studies.charts import band_traces
+from svar_lab.studies.charts import band_layers
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.model.controls import Chosen
 from svar_lab.studies.model.economy_choice import economy_name
@@ -242,7 +243,7 @@ def _simulated(visit: Visit, experiment: Experiment) -> Part:
     variables = list(table["variable"].unique())
     units = Units.of(economy, variables)
     panels = [
-        Panel(spoken(str(variable)), band_traces(rows, "horizon", experiment.looks[method]))
+        Panel(spoken(str(variable)), band_layers(rows, "horizon", experiment.looks[method]))
         for variable, rows in table.groupby("variable", sort=False)
     ]
     peaks = table["truth"].abs().groupby(table["variable"]).transform("max")

@@ -12,7 +12,6 @@ from svar_core.replication.experiment import Experiment, Findings, Paper
 from svar_lab.kit import Chart, Custom, Part, Text, Visit
 from svar_lab.kit.page import NotReadyError
 from svar_lab.replication import layout
-from svar_lab.replication.figures import figure_of
 from svar_lab.replication.links import onward
 from svar_lab.views.papers import verdicts
 from svar_lab.views.papers.rerun import CHOICE, DESIGN, Rerun, ask_rerun
@@ -79,7 +78,7 @@ def _cards(
             name=f"{experiment.name}-chart-{position + 1}",
             title=f"{plot.source}: {plot.title}",
             sentence=sentence_of(plot),
-            figure=figure_of(plot),
+            figure=plot.figure,
             table=plot.table,
             code=rerun.script(experiment, f"table = findings.plots[{position}].table"),
             footnote=rerun.effort,

@@ -132,6 +132,12 @@ def test_areas_lie_on_each_other_and_grouped_bars_side_by_side():
     assert [label.get_text() for label in ax.get_xticklabels()] == ["u", "v"]
 
 
+def test_a_hatch_is_not_faded_in_svg():
+    styles = re.findall(r'style="(fill: url\(#h[^"]*)"', with_words().to_bytes("svg").decode())
+    assert styles
+    assert not any("fill-opacity" in style for style in styles)
+
+
 def test_periods_are_placed_at_their_first_day():
     quarters = pd.period_range("1999Q4", periods=3, freq="Q")
     ax = axes_of(Line(quarters, [1, 2, 3]), x_axis=Axis("date"))
@@ -163,3 +169,13 @@ def test_looks_of_one_colour_differ_in_dash_and_marker():
     assert len({one.dash for one in (first, second, third)}) == 3
     assert len({one.marker for one in (first, second, third)}) == 3
     assert look_from_name("proxy") != look_from_name("sign")
+
+
+def test_a_drawing_needs_no_latex_whatever_the_settings_say():
+    figure = Figure([line_panel("5% of $", [-1, 1], marks={"a_b": 0.5})], "x", "y")
+    with matplotlib.rc_context({"text.usetex": True, "figure.constrained_layout.use": True}):
+        drawn = figure.draw()
+        FigureCanvasAgg(drawn).draw()
+    assert not any(
+        text.get_usetex() for text in drawn.findobj(Text) if text.get_text() and text.get_visible()
+    )

@@ -82,9 +82,14 @@ def test_every_link_opens_its_experiment_in_the_lab(tmp_path):
                 assert shown[key] == pytest.approx(wanted[key]), (experiment.name, key)
 
 
-def test_every_experiment_of_the_report_has_a_link(quick):
+def test_every_experiment_of_the_report_has_a_link_and_its_charts(quick):
     report = report_html(quick, "https://example.org/")
     experiments = [one.experiment for found in quick.findings.values() for one in found]
     assert report.count('href="https://example.org/') == len(experiments)
     examples = [one.data_example for one in experiments if not one.setup]
     assert re.findall(r'example.org/data\?v=1&amp;source=([\w-]+)"', report) == examples != []
+    plots = [plot for found in quick.findings.values() for one in found for plot in one.plots]
+    charts = re.findall("<svg.*?</svg>", report, re.DOTALL)
+    for plot, chart in zip(plots, charts, strict=True):
+        assert "var(--ink)" in chart, plot.title
+    assert ">Quarters after the shock</text>" in report

@@ -37,7 +37,8 @@ def test_show_code_returns_the_numbers_of_the_table(bands, view):
 def test_the_strip_and_the_coverage_count_the_same_misses(bands):
     state = QUICK | {"draws": 60, "methods": "hall"}
     strip, _ = bands.ask(state | {"view": "samples"}).cards
-    drawn = {one["name"]: one for one in strip.figure.panels[0].traces if one["mode"] == "lines"}
+    traces = strip.figure.to_plotly(1000)["data"]
+    drawn = {one["name"]: one for one in traces if one["mode"] == "lines"}
     truth = sv.economy("rbc-cev").impact.loc["hours", "technology"]
     hits, misses = (
         np.array(drawn[name]["x"], float).reshape(-1, 3) for name in ("Holds the truth", "Misses")

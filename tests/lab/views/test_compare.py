@@ -87,20 +87,20 @@ def test_the_map_marks_each_cell_as_its_table_says(compare):
         "values.sample_size": "60,400",
     }
     (chart,) = compare.ask(state).cards
-    cells, *markers = chart.figure.panels[0].traces
+    cells, *markers = chart.figure.panels[0].layers
     assert chart.table["winner"].isna().any()
     assert chart.table["winner"].notna().any()
     labels = {method.label: name for name, method in sv.ESTIMATORS.items()}
     for point in chart.table.itertuples():
         place = [0.01, 0.1, 2].index(point.variance_ratio), [60, 400].index(point.sample_size)
         marked = {
-            labels[trace["name"]]
-            for trace in markers
-            for x, y in zip(trace["x"], trace["y"], strict=True)
+            labels[points.name]
+            for points in markers
+            for x, y in zip(points.x, points.y, strict=True)
             if (round(x), round(y)) == place
         }
         assert marked == set(point.contenders.split("; "))
-        assert (cells["z"][place[1]][place[0]] == 0) == (len(marked) > 1)
+        assert (cells.cells[place[1]][place[0]] == 0) == (len(marked) > 1)
 
 
 def test_a_copy_keeps_its_own_lags_while_the_shared_ones_are_swept(compare):

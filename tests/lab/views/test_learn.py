@@ -10,7 +10,6 @@ from plotly.io.json import to_json_plotly
 
 import svar_core as sv
 from svar_core.economies.rotation import rotated_responses
-from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_lab.kit.glossary import TERMS, term_for
 from svar_lab.views.learn.lessons import LESSONS
 from tests.lab.client import Client, run_code
@@ -241,7 +240,8 @@ def test_the_link_opens_the_same_experiment_in_the_lab(learn, tmp_path, name):
 
 
 def test_every_option_of_an_economy_or_estimator_has_a_term():
-    names = {one.name for family in sv.ECONOMIES.values() for one in family.options}
-    assert [name for name in names | set(ESTIMATOR_OPTIONS) if term_for(name) not in TERMS] == []
+    owners = [*sv.ECONOMIES.values(), *sv.ESTIMATORS.values()]
+    options = [option for owner in owners for option in owner.options]
+    assert [one.name for one in options if (one.term or term_for(one.name)) not in TERMS] == []
     assert term_for("rho_l") == "persistence"
     assert term_for("anything_else") is None

@@ -8,9 +8,10 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 import svar_core as sv
+from svar_core.figures import Line
 from svar_core.replication.comparisons import Measured, claim, number, printed
 from svar_core.replication.experiment import ExperimentPlan, Findings
-from svar_core.replication.plots import Curve, Plot
+from svar_core.replication.plots import Plot, bars
 from svar_lab.kit import Chart, Downloads
 from svar_lab.kit.cards import Card
 from svar_lab.replication.layout import Exhibit
@@ -161,16 +162,16 @@ def test_each_link_opens_with_the_same_settings(client, destinations, monkeypatc
 def test_a_chart_is_read_from_its_curves():
     def curves(panel, *means):
         return [
-            Curve(panel, "Mean", [0, 1], means, "centre"),
-            Curve(panel, "Truth", [0, 1], [1, 1], "truth"),
+            (panel, Line([0, 1], means, "Mean", role="centre")),
+            (panel, Line.truth([0, 1], [1, 1])),
         ]
 
-    assert sentence_of(Plot("", "", curves("A", 1.5, 1) + curves("B", -1, 2))) == (
+    assert sentence_of(Plot.of("", "", curves("A", 1.5, 1) + curves("B", -1, 2))) == (
         "On average the mean lies furthest from the truth for “B” (1.5 points) and closest "
         "for “A” (0.25 points)."
     )
-    bars = Curve("", "Share", ["x", "y", "z"], [float("nan"), 7, 2], "bars")
-    assert sentence_of(Plot("", "", [bars])) == "The bars range from 2% (z) to 7% (y)."
+    shares = bars("", "Share", ["x", "y", "z"], [float("nan"), 7, 2])
+    assert sentence_of(Plot.of("", "", [shares])) == "The bars range from 2% (z) to 7% (y)."
 
 
 def test_a_number_shows_both_errors_its_verdict_and_its_own_cause():

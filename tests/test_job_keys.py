@@ -272,8 +272,12 @@ def cases():
         ),
         "a model's text": Case(
             sv.parse_model,
-            {"content": text},
-            {"content": [text.replace("0.5", "0.6")], "name": ["mine"]},
+            {"content": f'{text}\n@#include "more"', "companions": {"more": ""}},
+            {
+                "content": [text.replace("0.5", "0.6")],
+                "name": ["mine"],
+                "companions": [{"more": "shocks; var e = 4; end;"}],
+            },
             key=lambda model: model.economy().key,
         ),
         "a model's matrices": Case(

@@ -3,7 +3,9 @@
 import codecs
 import math
 import tomllib
+from base64 import b64decode
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
@@ -16,6 +18,7 @@ from svar_core.batch.keys import (
     check_keys,
     entry,
     fault,
+    joined,
     points,
     read_axes,
     tables,
@@ -31,8 +34,10 @@ from svar_core.model_files.model import matrix_model, open_model, parse_model
 from svar_core.model_files.observation import Choices
 from svar_core.options import Option, Settings
 from svar_core.runtime.blocks import SEED
+from svar_core.text import listed
 
-VERSION = 1
+VERSION = 2
+"""Version 2 adds a model's companions and results files; a file without them may say 1."""
 MAX_STUDIES = 100_000
 MAX_ESTIMATORS = 1000
 
@@ -41,7 +46,7 @@ EXPERIMENTS: dict[str, tuple[Option, ...]] = {
     "monte-carlo": (*_DESIGN, KEEP),
     "coverage": (*_DESIGN, METHODS, LEVEL, BOOTSTRAP_DRAWS, BLOCK_LENGTH, BAND_DIVISOR),
 }
-_MODEL_SOURCES = ("file", "text", "matrices")
+_MODEL_SOURCES = ("file", "text", "matrices", "results")
 _CHOICES = tuple(one.name for one in fields(Choices))
 
 
@@ -93,6 +98,9 @@ def read_batch(path: str | PathLike[str]) -> BatchFile:
         hint = "A sweep is a monte-carlo with lists of values."
         raise fault("experiment", f"{unknown_name('experiment', experiment, EXPERIMENTS)} {hint}")
     economies = [_economy(*one, file.parent) for one in tables(document, "economies")]
+    for key, table in tables(document, "economies"):
+        if version_needed(table) > document["version"]:
+            raise fault(key, f"Its companions or results need the line: version = {VERSION}")
     estimators = [each for one in tables(document, "estimators") for each in _estimators(*one)]
     _check_labels([(one.key, one.label) for one in economies])
     _check_labels([(one.key, one.estimator.label) for one in estimators])
@@ -108,23 +116,31 @@ def read_batch(path: str | PathLike[str]) -> BatchFile:
     return BatchFile(experiment, tuple(economies), tuple(estimators), settings, text)
 
 
+def version_needed(economy: Settings) -> int:
+    return VERSION if {"companions", "results"} & economy.keys() else 1
+
+
 def _check_version(document: Settings) -> None:
     if "version" not in document:
         raise fault("version", f"It is missing. Start the file with the line: version = {VERSION}")
-    if type(version := document["version"]) is not int or version != VERSION:
+    if type(version := document["version"]) is not int or not 1 <= version <= VERSION:
         raise fault(
             "version",
-            f"Only version {VERSION} of the study format can be read, not {version!r:.20}. "
+            f"Only versions 1 to {VERSION} of the study format can be read, not {version!r:.20}. "
             "Correct the line, or update SVAR Lab.",
         )
 
 
 def _economy(key: str, table: Settings, folder: Path) -> EconomyEntry:
-    check_keys(table, ("name", "label", "parameters", *_MODEL_SOURCES, *_CHOICES), key)
+    check_keys(
+        table, ("name", "label", "parameters", "companions", *_MODEL_SOURCES, *_CHOICES), key
+    )
     name = entry(table, "name", str, key)
     sources = [one for one in _MODEL_SOURCES if one in table]
     if len(sources) > 1 or (not sources and name is None):
-        raise fault(key, "Give the name of a built-in economy, or one of file, text and matrices.")
+        raise fault(
+            key, f"Give the name of a built-in economy, or one of {listed(_MODEL_SOURCES)}."
+        )
     if sources:
         family = _model_family(key, table, sources[0], folder)
     elif name not in ECONOMIES:
@@ -141,12 +157,20 @@ def _economy(key: str, table: Settings, folder: Path) -> EconomyEntry:
 
 def _model_family(key: str, table: Settings, source: str, folder: Path) -> EconomyFamily:
     name, inner = table.get("name", "model"), f"{key}.{source}"
-    content = entry(table, source, dict if source == "matrices" else str, key)
+    content = entry(table, source, str if source in ("file", "text") else dict, key)
+    if "companions" in table and source not in ("file", "text"):
+        raise fault(f"{key}.companions", "Only a model from file or text has companions.")
     with at(inner):
         if source == "file":
-            model = open_model(content if content.startswith("~") else folder / content)
+            paths = [content, *map(str, entry(table, "companions", list, key, []))]
+            file, *places = (one if one.startswith("~") else folder / one for one in paths)
+            model = open_model(file, places)
         elif source == "text":
-            model = parse_model(content, name)
+            files = entry(table, "companions", dict, key, {})
+            given = {one: _unpacked(files[one], joined(f"{key}.companions", one)) for one in files}
+            model = parse_model(content, name, given)
+        elif source == "results":
+            model = parse_model(_unpacked(content, inner), name)
         else:
             check_keys(content, (*"ABCD", "variables", "shocks"), inner)
             if missing := [letter for letter in "ABCD" if letter not in content]:
@@ -161,6 +185,16 @@ def _model_family(key: str, table: Settings, source: str, folder: Path) -> Econo
             model.family(**choices)
     with at(key):
         return model.family(**choices)
+
+
+def _unpacked(content: object, key: str) -> str | bytes:
+    match content:
+        case str():
+            return content
+        case {"base64": str(letters), **others} if not others:
+            with suppress(ValueError):
+                return b64decode(letters, validate=True)
+    raise fault(key, 'This must be the text of a file, or { base64 = "..." } with its bytes.')
 
 
 def _estimators(key: str, table: Settings) -> Iterator[EstimatorEntry]:

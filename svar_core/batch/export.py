@@ -1,5 +1,7 @@
 """Turns a plan into the text of a batch file that gives the same numbers."""
 
+from base64 import b64encode
+from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from inspect import unwrap
@@ -7,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from svar_core.batch.batch_file import VERSION
+from svar_core.batch.batch_file import version_needed
 from svar_core.economies.economy import Economy
 from svar_core.economies.registry import ECONOMIES
 from svar_core.errors import OptionError
@@ -35,7 +37,8 @@ def batch_text(plan: MonteCarloPlan | SweepPlan | CoveragePlan) -> str:
             "batch_text takes the result of plan_monte_carlo, plan_sweep or plan_coverage, not a "
             f"{type(plan).__name__}."
         )
-    parts = [tomli_w.dumps({"version": VERSION, "experiment": document["experiment"]})]
+    version = max(map(version_needed, document["economies"]))
+    parts = [tomli_w.dumps({"version": version, "experiment": document["experiment"]})]
     parts.append(tomli_w.dumps({"settings": document["settings"]}))
     parts += [_entry(name, one) for name in ("estimators", "economies") for one in document[name]]
     return _HEADING + "\n".join(parts)
@@ -111,6 +114,14 @@ def _estimator(estimator: Estimator) -> Table:
     return {"name": estimator.name, "label": estimator.label, "options": dict(estimator.given)}
 
 
+def _packed(content: bytes) -> str | Table:
+    """Plain text stays legible."""
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in content:
+            return content.decode()
+    return {"base64": b64encode(content).decode()}
+
+
 def _economy(economy: Economy) -> Table:
     family = economy.family
     table: Table = {"name": family.name, "parameters": dict(economy.given)}
@@ -118,8 +129,12 @@ def _economy(economy: Economy) -> Table:
     if isinstance(builder, partial) and builder.func is build:
         source, choices, _ = builder.args
         table |= {name: value for name, value in asdict(choices).items() if value is not None}
-        if source.text:
-            return table | {"text": source.text}
+        if source.companions:
+            table["companions"] = {name: _packed(one) for name, one in source.companions.items()}
+        if isinstance(source.content, bytes):
+            return table | {"results": _packed(source.content)}
+        if source.content:
+            return table | {"text": source.content}
         names = {"variables": source.outline.variables, "shocks": list(source.outline.sizes)}
         numbers = {letter: getattr(source.system, letter).tolist() for letter in "ABCD"}
         return table | {"matrices": names | numbers}

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from svar_core.options import Number, Slider
@@ -44,6 +44,23 @@ def size_option(name: str, shock: str, label: str, value: float, follows: bool) 
         advanced=not value,
     )
     return _following(option) if follows else option
+
+
+def shock_notices(
+    sizes: Mapping[str, Number], silent: Sequence[str], correlated: bool
+) -> list[str]:
+    notices = []
+    if silent:
+        notices.append(
+            f"Shocks without a size are left out: {', '.join(silent)}. To bring one in, set "
+            f"its size, such as {sizes[silent[0]].name}."
+        )
+    if correlated:
+        notices.append(
+            "Correlated shocks are made independent in the order of varexo, as in Dynare: "
+            "what two have in common counts as the earlier one."
+        )
+    return notices
 
 
 def first_in_sight(options: Sequence[Number]) -> list[Number]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from svar_core.economies.solver import LinearModel
 from svar_core.errors import ModelError
-from svar_core.model_files.functions import CONSTANTS, KINKED, call
+from svar_core.model_files.functions import CONSTANTS, KINKED, Function, call
 from svar_core.model_files.limits import Deadline, ModelFileError, check_count
 from svar_core.model_files.syntax import Expression, Passage, Step, fold, parse
 from svar_core.model_files.tape import NONLINEAR, Tape
@@ -30,9 +30,13 @@ class Equations:
     """`kinds` says of each declared name whether it is a var, a varexo or one of the parameters."""
 
     def __init__(
-        self, passages: Sequence[Passage], kinds: Mapping[str, str], predetermined: set[str]
+        self,
+        passages: Sequence[Passage],
+        kinds: Mapping[str, str],
+        predetermined: set[str],
+        external: Mapping[str, Function],
     ) -> None:
-        self.tape = Tape()
+        self.tape = Tape(external)
         self.variables = [name for name, kind in kinds.items() if kind == "var"]
         self.shocks = [name for name, kind in kinds.items() if kind == "varexo"]
         self.dynamic: list[Equation] = []
@@ -51,6 +55,11 @@ class Equations:
         ]
         self._check_counts(passages[0].line)
         self._reach = self._leads_and_lags()
+        self.size = len(self.variables) + sum(
+            bool(lead or name in self.shocks)
+            for name, leads in self._reach.items()
+            for lead in leads
+        )
 
     @property
     def parameters(self) -> dict[str, int]:
@@ -73,7 +82,10 @@ class Equations:
     def linearised(self, point: Mapping[str, float], deadline: Deadline) -> LinearModel:
         """Around `point`. Longer leads and lags become chains of variables one period apart."""
         slots = [equation.slot for equation in self.dynamic]
-        slopes = self.tape.derivatives(self.tape.values(point), slots, deadline, static=False)
+        values = self.tape.values(point, deadline, signed=False)
+        if self.tape.has_negative_logs(values):
+            values = self.tape.values(point, deadline, signed=True)
+        slopes = self.tape.derivatives(values, slots, deadline, static=False)
         rows: list[dict[str, float]] = [{} for _ in slots]
         for (name, lead), column in slopes.items():
             for row, slope in column.items():
@@ -176,6 +188,11 @@ class Equations:
             return self._expectation(
                 self._periods(arguments[:1], passage, name), arguments[1], line
             )
+        if function := self.tape.external.get(f"external {name}"):
+            if len(arguments) != len(function.partials):
+                reason = f"external_function gives {name} nargs={len(function.partials)}"
+                raise ModelFileError(passage.line_of(name), f"{reason}, not {len(arguments)}.")
+            return self.tape.apply(f"external {name}", *arguments)
         try:
             slot: Any = call(name, arguments, self.tape.apply, line)
         except ModelFileError as error:

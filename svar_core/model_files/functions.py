@@ -88,6 +88,8 @@ FUNCTIONS: Mapping[str, Function] = {
     "gamma": _unary(special.gamma, lambda x: special.gamma(x) * special.digamma(x)),
 }
 KINKED = frozenset({"max", "min", "abs", "sign", "<", ">", "<=", ">=", "==", "!="})
+LOGARITHMS = frozenset({"log", "ln", "log10"})
+TAKE_COMPLEX = frozenset({"+", "-", "*", "/", "negative", "steady_state", "exp"})
 CONSTANTS = {"pi": math.pi, "inf": math.inf, "Inf": math.inf, "nan": math.nan, "NaN": math.nan}
 
 
@@ -98,6 +100,9 @@ def call(name: str, arguments: list[Any], apply: Callable[..., Any], line: int) 
         x, mean, sd = arguments
         standard = apply(known, apply("/", apply("-", x, mean), sd))
         return standard if known == "normcdf" else apply("/", standard, sd)
+    if known == "norminv" and len(arguments) == 3:
+        probability, mean, sd = arguments
+        return apply("+", mean, apply("*", sd, apply(known, probability)))
     if known not in FUNCTIONS:
         raise ModelFileError(
             line,
@@ -110,17 +115,41 @@ def call(name: str, arguments: list[Any], apply: Callable[..., Any], line: int) 
     return apply(known, *arguments)
 
 
-def evaluate(expression: Expression, values: Mapping[str, float], line: int) -> float:
-    """The value of an expression without leads or lags; NaN where it is undefined."""
+def with_negative_logs(name: str, function: Function, *arguments: Any) -> Any:
+    """Its value where the logarithm of a negative number is complex, as in Dynare.
+
+    The imaginary parts cancel in log(x) - log(x(-1)), and the result is then real again.
+    """
+    if any(isinstance(one, complex) for one in arguments) and name not in TAKE_COMPLEX:
+        return np.float64(np.nan)
+    if name in LOGARITHMS and arguments[0] < 0:
+        return function.value(np.complex128(arguments[0]))
+    value = function.value(*arguments)
+    return value.real if isinstance(value, complex) and abs(value.imag) < 1e-12 else value
+
+
+def real_or_nan(value: Any) -> Any:
+    if not isinstance(value, complex):
+        return value
+    return value.real if abs(value.imag) <= 1e-12 * max(abs(value.real), 1) else np.nan
+
+
+def evaluate(expression: Expression, foreign: Callable[[Step, list[Any]], Any], line: int) -> Any:
+    """The value of an expression without leads or lags; NaN where it is undefined.
+
+    `foreign` gives the values of names, and of calls unless it returns None.
+    """
+
+    def builtin(name: str, *arguments: Any) -> Any:
+        scalars = (one if isinstance(one, complex) else np.float64(float(one)) for one in arguments)
+        return with_negative_logs(name, FUNCTIONS[name], *scalars)
 
     def apply(step: Step, arguments: list[Any]) -> Any:
         if step.kind == "number":
-            return np.float64(step.text)
-        if step.kind == "name":
-            return np.float64(values[step.text])
-        if step.kind == "call" and step.text in values and step.text.lower() not in FUNCTIONS:
-            raise ModelFileError(line, f"{step.text} can take no lead, lag or index here.")
-        return call(step.text, arguments, lambda name, *x: FUNCTIONS[name].value(*x), line)
+            return float(step.text)
+        if step.kind != "operator" and (value := foreign(step, arguments)) is not None:
+            return value
+        return call(step.text, arguments, builtin, line)
 
     with np.errstate(all="ignore"):
-        return float(fold(expression, apply))
+        return real_or_nan(fold(expression, apply))

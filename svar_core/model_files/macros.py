@@ -1,24 +1,28 @@
-"""Dynare's macro language: @#define, @#if, @#for and @{...}."""
+"""Dynare's macro language: @#define, @#if, @#for, @#include and @{...}."""
 
 import math
-import operator
+import posixpath
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 from svar_core.errors import LimitError
+from svar_core.model_files.folder import GIVE_IT, Folder
 from svar_core.model_files.limits import (
     MAX_DEPTH,
     MAX_EXPANDED_CHARACTERS,
+    MAX_INCLUDE_DEPTH,
     MAX_MACRO_STEPS,
     ModelFileError,
 )
+from svar_core.model_files.macro_values import OPERATIONS, BracketedRange, shown, weight
 from svar_core.model_files.syntax import NAME, Expression, Passage, Step, fold, parse
 
 _DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)")
 _CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
-_SILENT = {"echo", "echomacrovars", "includepath", "line"}
+_SILENT = {"echo", "echomacrovars", "line"}
 
 
 @dataclass
@@ -39,16 +43,16 @@ class _Undefined:
     name: str
 
 
-def expand_macros(text: str) -> Passage:
+def expand_macros(text: str, folder: Folder) -> Passage:
     """The text that Dynare's parser would see."""
-    expansion = _Expansion()
-    expansion.run(_nest(text))
+    expansion = _Expansion(folder)
+    expansion.run(_nest(Passage(text, range(1, text.count("\n") + 2))))
     return Passage("\n".join(expansion.output), expansion.numbers or [1])
 
 
-def _lines(text: str) -> list[_Line]:
+def _lines(file: Passage) -> list[_Line]:
     lines: list[_Line] = []
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in zip(file.lines, file.text.split("\n"), strict=True):
         if lines and lines[-1].directive is not None and lines[-1].text.endswith("\\\\"):
             lines[-1].text = lines[-1].text[:-2] + line.rstrip()
         elif found := _DIRECTIVE.match(line):
@@ -59,10 +63,10 @@ def _lines(text: str) -> list[_Line]:
     return lines
 
 
-def _nest(text: str) -> list[_Line]:
+def _nest(file: Passage) -> list[_Line]:
     top: list[_Line] = []
     opened: list[_Line] = []
-    for line in _lines(text):
+    for line in _lines(file):
         if line.directive in ("else", "elseif", "endif", "endfor"):
             closer = "endfor" if line.directive == "endfor" else "endif"
             if not opened or _CLOSERS[str(opened[-1].directive)] != closer:
@@ -86,11 +90,17 @@ def _nest(text: str) -> list[_Line]:
 
 
 class _Expansion:
-    def __init__(self) -> None:
+    def __init__(self, folder: Folder) -> None:
         self.output: list[str] = []
         self.numbers: list[int] = []
         self._values: dict[str, Any] = {"true": True, "false": False}
         self._parsed: dict[str, Expression] = {}
+        self._functions: dict[str, tuple[list[str], Expression]] = {}
+        self._folder = folder
+        self._paths = [""]
+        self._included: dict[str, list[_Line]] = {}
+        self._open_files = 0
+        self._calls = 0
         self._steps = 0
         self._characters = 0
         self._number = 1
@@ -102,8 +112,7 @@ class _Expansion:
             if line.directive is None:
                 self._write(line.text)
             elif line.directive == "define":
-                name, formula = self._split(line.text, "=|$", "@#define name = value")
-                self._values[name] = self._evaluate(formula or "true")
+                self._define(line.text)
             elif line.directive == "for":
                 self._loop(line)
             elif line.directive in _CLOSERS:
@@ -112,9 +121,34 @@ class _Expansion:
             elif line.directive == "error":
                 raise self._fault(f"the file stops itself with @#error {line.text:.200}.")
             elif line.directive == "include":
-                raise self._fault("@#include cannot open other files. Paste that file's text here.")
+                self._include(shown(self._evaluate(line.text)))
+            elif line.directive == "includepath":
+                self._paths = [*self._paths[:20], shown(self._evaluate(line.text))]
             elif line.directive not in _SILENT:
                 raise self._fault(f"@#{line.directive:.40} is not a macro directive.")
+
+    def _define(self, text: str) -> None:
+        if found := re.match(rf"({NAME})\s*\(([\w\s,]*)\)\s*=(.*)", text):
+            self._functions[found[1]] = re.findall(NAME, found[2]), self._formula(found[3])
+        elif found := re.match(rf"({NAME})\b\s*(?:=|$)(.*)", text):
+            self._values[found[1]] = self._evaluate(found[2] or "true")
+        else:
+            raise self._fault("only the form '@#define name = value' is read here.")
+
+    def _include(self, name: str) -> None:
+        places = [*self._paths, posixpath.dirname(getattr(self._number, "file", ""))]
+        if not (found := self._folder.find(*(posixpath.join(place, name) for place in places))):
+            raise self._fault(f"@#include needs the file {name:.100}. {GIVE_IT}")
+        if self._open_files >= MAX_INCLUDE_DEPTH:
+            raise LimitError(
+                f"Line {self._number}: includes are nested deeper than the limit of "
+                f"{MAX_INCLUDE_DEPTH}. Does {name:.100} include itself?"
+            )
+        if found not in self._included:
+            self._included[found] = _nest(self._folder.passage(found))
+        self._open_files += 1
+        self.run(self._included[found])
+        self._open_files -= 1
 
     def _write(self, text: str) -> None:
         first, *rest = text.split("@{")
@@ -123,7 +157,7 @@ class _Expansion:
             formula, closed, tail = piece.partition("}")
             if not closed:
                 raise self._fault("@{ has no closing brace.")
-            pieces.append(self._counted(_shown(self._evaluate(formula)) + tail))
+            pieces.append(self._counted(shown(self._evaluate(formula)) + tail))
         self.output.append("".join(pieces))
         self.numbers.append(self._number)
 
@@ -137,47 +171,90 @@ class _Expansion:
         return text
 
     def _loop(self, line: _Line) -> None:
-        name, rest = self._split(line.text, r"\bin\b", "@#for name in list")
-        formula, *condition = re.split(r"\bwhen\b", rest, maxsplit=1)
-        items = self._evaluate(formula)
-        if not isinstance(items, list):
-            raise self._fault("@#for needs a list, such as 1:4.")
-        for item in items:
-            self._values[name] = item
-            self._spend(1)
+        membership, *condition = re.split(r"\bwhen\b", line.text, maxsplit=1)
+        with self._faults(line.text):
+            rounds = list(self._rounds(self._formula(membership)))
+        for names in rounds:
+            self._values |= names
             if not condition or self._evaluate(condition[0]):
                 self.run(line.body)
+
+    def _rounds(self, membership: Expression) -> Iterator[dict[str, Any]]:
+        """For `name in items` or `(first, second) in items`, the names' values at each item."""
+        count = next((at for at, step in enumerate(membership) if step.kind != "name"), 0)
+        grouped = membership[count] == ("operator", "tuple", count, ())
+        names = [step.text for step in membership[: count if grouped else 1]]
+        source = membership[len(names) + grouped : -1]
+        if membership[-1].text != "in" or not count or sum(1 - one.arity for one in source) != 1:
+            raise self._fault("a loop must have the form 'name in list'.")
+        items = self._value(source)
+        if not isinstance(items, list):
+            raise self._fault("@#for needs a list, such as 1:4.")
+        for item in items[0] if isinstance(items, BracketedRange) else items:
+            self._spend(1)
+            yield dict(zip(names, item if grouped else [item], strict=True))
+
+    def _comprehension(self, membership: Any, formula: Any, condition: Any) -> list[Any]:
+        found = []
+        for names in self._rounds(membership):
+            with self._bound(names):
+                if condition is None or self._value(condition):
+                    item = tuple(names.values()) if len(names) > 1 else next(iter(names.values()))
+                    found.append(item if formula is None else self._value(formula))
+        return found
+
+    @contextmanager
+    def _bound(self, names: dict[str, Any]) -> Iterator[None]:
+        if self._calls >= MAX_DEPTH:
+            raise LimitError(
+                f"Line {self._number}: macro functions are nested deeper than the limit of "
+                f"{MAX_DEPTH}."
+            )
+        hidden = {name: self._values.get(name, _Undefined(name)) for name in names}
+        self._values |= names
+        self._calls += 1
+        yield
+        self._calls -= 1
+        self._values |= hidden
 
     def _holds(self, line: _Line) -> bool:
         self._number = line.number
         self._spend(1)
         if line.directive in ("ifdef", "ifndef"):
-            return (line.text in self._values) == (line.directive == "ifdef")
+            value = self._values.get(line.text, _Undefined(line.text))
+            defined = line.text in self._functions or not isinstance(value, _Undefined)
+            return defined == (line.directive == "ifdef")
         if line.directive == "else" and line.text.strip(";"):
             raise self._fault("nothing may follow @#else. For another condition, write @#elseif.")
         return line.directive == "else" or bool(self._evaluate(line.text))
 
-    def _split(self, text: str, separator: str, form: str) -> tuple[str, str]:
-        found = re.match(rf"({NAME})\b\s*(?:{separator})(.*)", text)
-        if not found:
-            raise self._fault(f"only the form {form!r} is read here.")
-        return found[1], found[2]
+    def _formula(self, text: str) -> Expression:
+        if text not in self._parsed:
+            self._parsed[text] = parse(Passage(text.rstrip("; "), [self._number]), "macro")
+        return self._parsed[text]
 
-    def _evaluate(self, formula: str) -> Any:
-        if formula not in self._parsed:
-            self._parsed[formula] = parse(Passage(formula.rstrip("; "), [self._number]), "macro")
+    def _evaluate(self, text: str) -> Any:
+        with self._faults(text):
+            return self._value(self._formula(text))
+
+    @contextmanager
+    def _faults(self, text: str) -> Iterator[None]:
         try:
-            value = fold(self._parsed[formula], self._apply)
+            yield
         except (TypeError, ValueError, ArithmeticError, IndexError):
-            raise self._fault(
-                f"the macro expression {formula.strip()!r:.80} has no value."
-            ) from None
+            raise self._fault(f"the macro expression {text.strip()!r:.80} has no value.") from None
+
+    def _value(self, formula: Expression) -> Any:
+        value = fold(formula, self._apply)
         if isinstance(value, _Undefined):
             raise self._fault(f"the macro variable {value.name:.60} is not set. Add an @#define.")
+        self._spend(weight(value))
         return value
 
     def _apply(self, step: Step, arguments: list[Any]) -> Any:
-        self._spend(1 + sum(map(_weight, arguments)))
+        self._spend(1 + sum(map(weight, arguments)))
+        if step.kind == "comprehension":
+            return self._comprehension(*step.inner)
         if step.kind in ("number", "string"):
             return float(step.text) if step.kind == "number" else step.text
         if step.kind == "name":
@@ -194,9 +271,13 @@ class _Expansion:
             count = max(0, math.floor((stop - start) / stride + 1e-10) + 1)
             self._spend(count)
             return [start + stride * index for index in range(count)]
-        if step.text not in _OPERATIONS:
+        if step.kind == "call" and step.text in self._functions:
+            inputs, formula = self._functions[step.text]
+            with self._bound(dict(zip(inputs, arguments, strict=True))):
+                return self._value(formula)
+        if step.text not in OPERATIONS:
             raise self._fault(f"the macro function {step.text:.60} is not supported.")
-        return _OPERATIONS[step.text](*arguments)
+        return OPERATIONS[step.text](*arguments)
 
     def _spend(self, steps: int) -> None:
         self._steps += steps
@@ -208,71 +289,3 @@ class _Expansion:
 
     def _fault(self, reason: str) -> ModelFileError:
         return ModelFileError(self._number, reason)
-
-
-def _weight(value: Any) -> int:
-    """Long strings and lists cost more, which keeps repeated doubling within the limit."""
-    if isinstance(value, list):
-        return len(value) + sum(map(_weight, value))
-    return len(value) // 10 if isinstance(value, str) else 0
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_shown, value))}]"
-    if isinstance(value, bool):
-        return str(value).lower()
-    return value if isinstance(value, str) else f"{value:.15g}"
-
-
-def _array(*items: Any) -> list[Any]:
-    if any(isinstance(item, list) for item in items):
-        raise TypeError("a list of lists")
-    return list(items)
-
-
-def _index(items: Any, position: Any) -> Any:
-    if isinstance(position, list):
-        picked = [_index(items, one) for one in position]
-        return "".join(picked) if isinstance(items, str) else picked
-    if position < 1 or position != int(position):
-        raise IndexError(position)
-    return items[int(position) - 1]
-
-
-def _minus(left: Any, right: Any) -> Any:
-    if isinstance(left, list) and isinstance(right, list):
-        removed = set(right)
-        return [item for item in left if item not in removed]
-    return float(left - right)
-
-
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    "+": lambda left, right: (1.0 * left if isinstance(left, bool) else left) + right,
-    "-": _minus,
-    "*": lambda left, right: math.fsum([left]) * math.fsum([right]),
-    "/": operator.truediv,
-    "^": math.pow,
-    "negative": lambda value: 0.0 - value,
-    "!": operator.not_,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    ">": operator.gt,
-    "<=": operator.le,
-    ">=": operator.ge,
-    "in": lambda item, items: item in items,
-    "array": _array,
-    "index": _index,
-    "length": lambda items: float(len(items)),
-    "isempty": lambda items: len(items) == 0,
-    "sum": math.fsum,
-    "min": min,
-    "max": max,
-    "mod": math.fmod,
-    "floor": lambda value: float(math.floor(value)),
-    "ceil": lambda value: float(math.ceil(value)),
-    "exp": math.exp,
-    "log": math.log,
-    "sqrt": math.sqrt,
-}

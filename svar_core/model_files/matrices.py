@@ -41,6 +41,7 @@ class MatrixModel(Source):
             variables=variables,
             sizes=sizes,
             options=tuple(first_in_sight(options)),
+            size=max(len(self.system.A), n, k),
             labels={name: name for name in (*variables, *sizes)},
             cumulate=tuple(cumulate),
         )

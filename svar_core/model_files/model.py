@@ -1,20 +1,25 @@
-"""The ways in: a file, pasted text, or matrices."""
+"""The ways in: a file with its companions, pasted text, or matrices."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import astuple, dataclass, field
 from functools import lru_cache, partial
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from svar_core.data.limits import MAX_BYTES
+from svar_core.data.mat_files import is_mat
 from svar_core.economies.economy import Economy, EconomyFamily
-from svar_core.errors import ModelError, OptionError, unknown_name
+from svar_core.errors import LimitError, ModelError, OptionError, unknown_name
+from svar_core.model_files.archives import Bundle, is_zip
+from svar_core.model_files.folder import Folder
 from svar_core.model_files.matrices import MatrixModel, holds_matrices, read_matrices
 from svar_core.model_files.observation import Choices, build
+from svar_core.model_files.results import ResultsModel
 from svar_core.model_files.source import Source
 from svar_core.model_files.text import decode, read_bytes
 from svar_core.options import Names, Option, check_settings, defaults
@@ -22,6 +27,8 @@ from svar_core.runtime.jobs import digest
 from svar_core.sealing import sealed
 
 _CHOICES = ("observables", "differenced", "cumulate", "shock", "logs", "percent")
+
+Place = str | PathLike[str]
 
 
 @sealed
@@ -42,6 +49,10 @@ class ModelFile:
     """The long_name of every variable, shock and parameter, or else its name."""
     options: tuple[Option, ...] = field(repr=False)
     """The parameters that the solution depends on, then the size of each shock."""
+    companions: Mapping[str, bytes] = field(repr=False)
+    """The content of the other files that it needed, by name."""
+    size: int = field(repr=False)
+    """How many variables it is solved in, with those added for long leads and lags."""
     fingerprint: str = field(repr=False)
     _source: Source = field(repr=False)
 
@@ -114,7 +125,7 @@ class ModelFile:
 
 
 def read_model(
-    path: str | PathLike[str],
+    path: Place,
     /,
     observables: Sequence[str] | None = None,
     differenced: Sequence[str] | None = None,
@@ -123,9 +134,13 @@ def read_model(
     cumulate: Sequence[str] | None = None,
     logs: Sequence[str] | bool | None = None,
     percent: Sequence[str] | bool = False,
+    companions: Place | Sequence[Place] = (),
     **parameters: Any,
 ) -> Economy:
-    """The economy in a Dynare .mod file or a state-space file, solved to first order.
+    """The economy in a Dynare .mod or _results.mat file, a zip, or a state-space file.
+
+    It is solved to first order. Files that it includes, loads or calls are read from its own
+    folder and below.
 
     observables: the series of a VAR, in order. By default they are the file's varobs, or else as
         many variables as there are shocks, and `variables=` can still reach all the others.
@@ -134,31 +149,59 @@ def read_model(
     cumulate: variables that are growth rates already, whose responses are wanted in levels.
     logs: variables to take logarithms of, or True for all.
     percent: variables to multiply by 100, or True for all. Otherwise the units are the file's.
+    companions: further folders, or single files, from which those may be read.
     parameters: new values for the file's parameters, and stderr_e for the size of a shock e.
     """
-    family = open_model(path).family(observables, differenced, shock, cumulate, logs, percent)
-    return family(**parameters)
+    model = open_model(path, companions)
+    return model.family(observables, differenced, shock, cumulate, logs, percent)(**parameters)
 
 
-def open_model(path: str | PathLike[str]) -> ModelFile:
-    """What a file has, without solving it."""
-    if not isinstance(path, str | PathLike):
-        raise ModelError(f"The path of a model file is needed, not a {type(path).__name__}.")
-    file = Path(path).expanduser()
-    model = parse_model(read_bytes(file), file.stem)
-    if not (script := file.with_name(f"{file.stem}_steadystate.m")).is_file():
-        return model
-    note = (
-        f"{script.name} is MATLAB and is not run. If it sets parameters, this model differs from "
-        "Dynare's: move its formulas into a steady_state_model block."
+def open_model(path: Place, companions: Place | Sequence[Place] = ()) -> ModelFile:
+    """What a file has, without solving it. `companions` is as in `read_model`."""
+    more = companions if isinstance(companions, list | tuple) else [companions]
+    file, *places = map(_path, [path, *more])
+    for place in places:
+        if not Path(place).exists():
+            raise ModelError(f"There is no {str(place)!r:.200} for companions. Check the path.")
+    content = read_bytes(file, MAX_BYTES)
+    if len(content) > MAX_BYTES:
+        raise LimitError("The file is larger than the limit of 25 MB. Keep only what is needed.")
+    if not is_zip(content):
+        return from_folder(content, file.stem, Folder({}, [file.parent, *places]))
+    bundle = Bundle({file.name: content})
+    if not (name := bundle.model()):
+        raise ModelError(f"{file.name} holds neither a .mod file nor a _results.mat file.")
+    return from_folder(bundle[name], PurePosixPath(name).stem, Folder(bundle.beside(name), places))
+
+
+def parse_model(
+    content: str | bytes, name: str = "model", companions: Mapping[str, str | bytes] | None = None
+) -> ModelFile:
+    """What a pasted text or an uploaded file has, without solving it. No file is opened.
+
+    `companions` has the content of its other files, under the names by which it asks for them.
+    Its steady-state file is `name` followed by "_steadystate.m".
+    """
+    given = {} if companions is None else companions
+    if not isinstance(given, Mapping) or not all(
+        isinstance(key, str) and isinstance(one, str | bytes) for key, one in given.items()
+    ):
+        raise ModelError("companions must be a dictionary from file names to text or bytes.")
+    files = {k: v.encode(errors="replace") if isinstance(v, str) else v for k, v in given.items()}
+    scripts = [key for key in files if key.lower().endswith("_steadystate.m")]
+    if scripts and f"{name}_steadystate.m".lower() not in map(str.lower, scripts):
+        raise ModelError(
+            f"{scripts[0]:.100} belongs to a model of another name. For this one, it must be "
+            f"called {name!s:.100}_steadystate.m. Rename one of the two."
+        )
+    kept = content if _is_results(content) else decode(content)
+    return _described(name, _kept(kept, name, tuple(files.items())))
+
+
+def from_folder(content: bytes, name: str, folder: Folder) -> ModelFile:
+    return _described(
+        name, _read(content if _is_results(content) else decode(content), name, folder)
     )
-    return replace(model, notes=(note, *model.notes))
-
-
-def parse_model(content: str | bytes, name: str = "model") -> ModelFile:
-    """What a pasted text or an uploaded file has, without solving it."""
-    text = decode(content)
-    return _described(name, _read(text), hashlib.sha256(text.encode()).hexdigest())
 
 
 def state_space_model(
@@ -198,21 +241,47 @@ def example_models() -> dict[str, Path]:
     return {path.stem: path for path in sorted([*folder.glob("*.mod"), *folder.glob("*.txt")])}
 
 
+def _path(given: object) -> Path:
+    if not isinstance(given, str | PathLike):
+        raise ModelError(f"The path of a model file is needed, not a {type(given).__name__}.")
+    return Path(given).expanduser()
+
+
+def _is_results(content: object) -> bool:
+    return isinstance(content, bytes) and is_mat(content)
+
+
 @lru_cache(maxsize=8)
-def _read(text: str) -> Source:
-    """Kept, because a page sends the same text with every move of a slider."""
-    if holds_matrices(text):
-        source: Source = read_matrices(text)
+def _kept(content: str | bytes, name: str, companions: tuple[tuple[str, bytes], ...]) -> Source:
+    """Kept, because a page sends the same files with every move of a slider."""
+    return _read(content, name, Folder(dict(companions)))
+
+
+def _read(content: str | bytes, name: str, folder: Folder) -> Source:
+    if isinstance(content, bytes):
+        return ResultsModel(content)
+    if holds_matrices(content):
+        source: Source = read_matrices(content)
     else:
         # Imported here so that `import svar_core` does not wait for it.
         from svar_core.model_files.dynare import DynareModel
 
-        source = DynareModel(text)
-    source.text = text
+        folder.text_bytes += len(content)
+        source = DynareModel(content, str(name), folder)
+    folder.close()
+    source.content, source.companions = content, dict(sorted(folder.used.items()))
     return source
 
 
-def _described(name: str, source: Source, fingerprint: str) -> ModelFile:
+def _fingerprint(source: Source) -> str:
+    def hashed(content: str | bytes) -> str:
+        return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()
+
+    others = [(name, hashed(content)) for name, content in source.companions.items()]
+    return digest(hashed(source.content), others) if others else hashed(source.content)
+
+
+def _described(name: str, source: Source, fingerprint: str = "") -> ModelFile:
     outline = source.outline
     return ModelFile(
         name=name,
@@ -224,6 +293,8 @@ def _described(name: str, source: Source, fingerprint: str) -> ModelFile:
         notes=outline.notices,
         labels=outline.labels,
         options=outline.options,
-        fingerprint=fingerprint,
+        companions=source.companions,
+        size=outline.size,
+        fingerprint=fingerprint or _fingerprint(source),
         _source=source,
     )

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any
 
 from svar_core.errors import ModelError
-from svar_core.model_files.calibration import Assignment
+from svar_core.model_files.calibration import Assignment, Command
+from svar_core.model_files.folder import GIVE_IT, Folder
 from svar_core.model_files.limits import Deadline, ModelFileError, check_count
 from svar_core.model_files.macros import expand_macros
-from svar_core.model_files.matlab import Matlab
+from svar_core.model_files.matlab.blocks import program
+from svar_core.model_files.matlab.scanning import scan
 from svar_core.model_files.statements import (
     DECLARATIONS,
     KEYWORDS,
@@ -22,7 +26,8 @@ from svar_core.model_files.syntax import NAME, Expression, Passage, Step, parse
 
 _RESERVED = DECLARATIONS | {"model", "shocks", "initval", "end"}
 # Dynare gathers these from the whole file before it computes anything.
-_STRUCTURE = DECLARATIONS | {"model", "steady_state_model"}
+_STRUCTURE = DECLARATIONS | {"model", "steady_state_model", "external_function"}
+_MAX_ARGUMENTS = 30
 _OPTIONS_REFUSED = {
     "deflator": "asks Dynare to detrend the model. Write the model in stationary form",
     "log_deflator": "asks Dynare to detrend the model. Write the model in stationary form",
@@ -33,7 +38,7 @@ _OPTIONS_REFUSED = {
 class Reading:
     """One pass over the statements. Names keep the order of their declaration."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, folder: Folder) -> None:
         self.kinds: dict[str, str] = {}
         self.labels: dict[str, str] = {}
         self.tex_names: dict[str, str] = {}
@@ -42,22 +47,24 @@ class Reading:
         self.reported: list[str] = []
         """The variables that the first solving command lists."""
         self.equations: list[Passage] = []
-        self.assignments: list[Assignment] = []
+        self.external: dict[str, tuple[int, int]] = {}
+        """The functions that equations may call, with their number of arguments and line."""
         self.steady_state_model: list[Assignment] = []
         self.estimated: list[Assignment] = []
         """Starting values for estimation, which stand in where the file gives no other."""
-        self.after_steady: int | None = None
-        """How many assignments come before the steady state is first computed."""
         self.linear = False
         self.loglinear = False
         self.checks_steady_state = True
         self._notices: list[str] = []
         self._skipped: dict[str, int] = {}
-        self._late: list[int] = []
-        self._solved_at: int | None = None
-        self._matlab = Matlab(self.kinds)
+        self.late: list[int] = []
+        """The lines that change values after the first solving command."""
+        self.solved_at: int | None = None
+        self._late_matlab: list[int] = []
+        self._items: list[Any] = []
+        self._folder = folder
         deadline = Deadline("Reading the file")
-        for statement in Statements(expand_macros(text), self.kinds):
+        for statement in Statements(expand_macros(text, folder), self.kinds):
             deadline.check()
             self._read(statement)
         kinds = list(self.kinds.values())
@@ -68,25 +75,33 @@ class Reading:
                 "The text has no model block. A Dynare file declares var, varexo and parameters, "
                 "and gives its equations between 'model;' and 'end;'."
             )
+        code = program(self._items)
+        for function in code.functions.values():
+            reason = f"a function needs a file of its own. Move it to {function.name:.60}.m."
+            raise ModelFileError(function.line, reason)
+        self.calibration = code.body
+        """Assignments, commands and MATLAB, up to the first solving command."""
 
-    @property
-    def notices(self) -> list[str]:
+    def notices(self, skipped_matlab: list[int]) -> list[str]:
         notices = list(self._notices)
         if self._skipped:
             commands = ", ".join(f"{word} (line {line})" for word, line in self._skipped.items())
             notices.append(f"Skipped, since they do not change the solution: {commands}.")
-        if self._matlab.skipped:
-            notices.append(f"MATLAB code is not run: skipped {_lines(self._matlab.skipped)}.")
-        if self._late:
+        if lines := skipped_matlab + self._late_matlab:
             notices.append(
-                f"This is the model as first solved, on line {self._solved_at}. Later changes to "
-                f"its values and shocks are skipped: {_lines(self._late)}."
+                f"MATLAB code is not run: skipped {_lines(lines)}, which the solution does not "
+                "depend on."
+            )
+        if self.late:
+            notices.append(
+                f"This is the model as first solved, on line {self.solved_at}. Later changes to "
+                f"its values and shocks are skipped: {_lines(self.late)}."
             )
         return notices
 
     def _read(self, statement: Statement) -> None:
         keyword, line = statement.keyword, statement.passage.line
-        refused = REFUSED if self._solved_at else REFUSED | REFUSED_BEFORE_SOLVING
+        refused = REFUSED if self.solved_at else REFUSED | REFUSED_BEFORE_SOLVING
         if keyword in refused:
             raise ModelFileError(line, f"{keyword} cannot be read: it {refused[keyword]}.")
         for option, reason in _OPTIONS_REFUSED.items():
@@ -100,12 +115,11 @@ class Reading:
         elif keyword in ("estimated_params", "estimated_params_init"):
             self.estimated += filter(None, map(_starting_value, statement.body))
             self._skipped.setdefault(keyword, line)
-        elif keyword != "=" and keyword not in READ_BLOCKS:
+        elif keyword not in ("=", "load_params_and_steady_state", *READ_BLOCKS):
             self._read_command(statement)
-        elif self._solved_at:
-            self._late.append(line)
+        elif self.solved_at:
+            self.late.append(line)
         else:
-            self._matlab.check_unconditional(line)
             self._read_values(statement)
 
     def _read_structure(self, statement: Statement) -> None:
@@ -114,14 +128,13 @@ class Reading:
             self.linear |= statement.has_option("linear")
         elif statement.keyword == "steady_state_model":
             for passage in statement.body:
-                if passage.text.startswith("["):
-                    raise ModelFileError(
-                        passage.line,
-                        "this calls a MATLAB function, which is not run. Write out its result, or "
-                        "give starting values in an initval block instead.",
-                    )
-                name, formula = parse(passage, "assignment")
-                self.steady_state_model.append(Assignment(name, formula, passage.line))
+                rule = "results" if passage.text.startswith("[") else "assignment"
+                name, *others, formula = parse(passage, rule)
+                if others and formula[-1].kind != "call":
+                    raise ModelFileError(passage.line, "only a function has several results.")
+                self.steady_state_model.append(Assignment(name, formula, passage.line, (*others,)))
+        elif statement.keyword == "external_function":
+            self._read_external(statement.passage)
         elif statement.keyword != "model_local_variable":
             for name, tex, details in parse(statement.rest, "declarations"):
                 self._declare(statement, name)
@@ -129,6 +142,14 @@ class Reading:
                     self.tex_names[name] = tex.strip("$")
                 if details and details.get("long_name", "").strip():
                     self.labels[name] = details["long_name"].strip()
+
+    def _read_external(self, passage: Passage) -> None:
+        name = re.search(rf"\bname\s*=\s*({NAME})", passage.text)
+        count = re.search(r"\bnargs\s*=\s*([0-9]{1,9})", passage.text)
+        if not name or (count and not 0 < int(count[1]) <= _MAX_ARGUMENTS):
+            reason = f"external_function needs a name, and nargs of at most {_MAX_ARGUMENTS}."
+            raise ModelFileError(passage.line, reason)
+        self.external[name[1]] = int(count[1]) if count else 1, passage.line
 
     def _declare(self, statement: Statement, name: str) -> None:
         keyword, passage = statement.keyword, statement.rest
@@ -152,18 +173,21 @@ class Reading:
             )
 
     def _read_matlab(self, passage: Passage) -> None:
-        if self._solved_at:
-            self._matlab.skipped.append(passage.line)
-        else:
-            self.assignments += self._matlab.read(passage)
+        if not self.solved_at:
+            _check_spelling(passage, self._folder)
+            self._items += scan(passage)
+            return
+        self._late_matlab.append(passage.line)
+        if re.search(r"set_param_value|M_\.(?:params|Sigma_e)", passage.text):
+            self.late.append(passage.line)
 
     def _read_command(self, statement: Statement) -> None:
         keyword, line = statement.keyword, statement.passage.line
         self._skipped.setdefault(keyword, line)
-        if self._solved_at:
+        if self.solved_at:
             return
-        if keyword in ("steady", "check", "resid") and self.after_steady is None:
-            self.after_steady = len(self.assignments)
+        if keyword in ("steady", "check", "resid"):
+            self._items.append(Command("steady", line))
         if statement.has_option("nocheck"):
             self.checks_steady_state = False
         listed = re.findall(NAME, statement.rest.text)
@@ -171,7 +195,8 @@ class Reading:
             raise ModelFileError(line, f"syntax error: {keyword} needs a semicolon.")
         if keyword not in SOLVING:
             return
-        self._solved_at = line
+        self.solved_at = line
+        self._items.append(Command("solve", line))
         self.reported = [name for name in dict.fromkeys(listed) if self.kinds.get(name) == "var"]
         self.loglinear = statement.has_option("loglinear")
         if self.loglinear:
@@ -191,6 +216,9 @@ class Reading:
         if statement.keyword == "shocks":
             self._read_shocks(statement)
             return
+        if statement.keyword == "load_params_and_steady_state":
+            self._read_saved(statement.passage)
+            return
         kinds = ("var", "varexo") if statement.keyword == "initval" else ("parameters",)
         for passage in statement.body if statement.keyword == "initval" else [statement.passage]:
             name = re.split(r"\W", passage.text, maxsplit=1)[0]
@@ -202,11 +230,28 @@ class Reading:
                 )
             name, formula = parse(passage, "assignment")
             self._expect(name, passage, *kinds)
-            self.assignments.append(Assignment(name, formula, passage.line))
+            self._items.append(Assignment(name, formula, passage.line))
+
+    def _read_saved(self, command: Passage) -> None:
+        """A file of names, each followed by its value."""
+        name = command.text.partition("(")[2].rpartition(")")[0].strip(" \n'\"")
+        if not (found := self._folder.find(name)):
+            reason = f"load_params_and_steady_state needs the file {name:.100}. {GIVE_IT}"
+            raise ModelFileError(command.line, reason)
+        file = self._folder.passage(found)
+        rows = zip(file.lines, file.text.split("\n"), strict=True)
+        words = [Passage(word, [line]) for line, row in rows for word in row.split()]
+        if len(words) % 2:
+            raise ModelFileError(words[-1].line, "each name needs one value beside it.")
+        for target, value in zip(words[::2], words[1::2], strict=True):
+            # Dynare also saves the variables that it adds for long leads and lags.
+            if not target.text.startswith("AUX_"):
+                self._expect(target.text, target, "parameters", "var", "varexo")
+                self._items.append(Assignment(target.text, parse(value, "formula"), value.line))
 
     def _read_shocks(self, statement: Statement) -> None:
         if statement.has_option("overwrite"):
-            self.assignments = [one for one in self.assignments if " " not in one.target]
+            self._items.append(Command("overwrite", statement.passage.line))
         current = ""
         for passage in statement.body:
             word = re.split(r"\W", passage.text, maxsplit=1)[0].lower()
@@ -241,7 +286,15 @@ class Reading:
         if any(self.kinds[name] == "var" for name in names):
             self._skipped.setdefault(f"measurement error in {names[0]}", line)
         else:
-            self.assignments.append(Assignment(" ".join([kind, *sorted(names)]), formula, line))
+            self._items.append(Assignment(" ".join([kind, *sorted(names)]), formula, line))
+
+
+def _check_spelling(passage: Passage, folder: Folder) -> None:
+    """A mistyped keyword would otherwise pass for MATLAB."""
+    found = re.match(r"(\w{3,30})\s*(?:\(linear\)|\s\w|$)", passage.text.strip())
+    meant = get_close_matches(found[1], DECLARATIONS | READ_BLOCKS, 1, 0.8) if found else []
+    if found and meant and not folder.find(f"{found[1]}.m"):
+        raise ModelFileError(passage.line, f"{found[1]} is not a command. Did you mean {meant[0]}?")
 
 
 def _not_a_shock(line: int) -> ModelFileError:
@@ -275,12 +328,13 @@ def _starting_value(passage: Passage) -> Assignment | None:
 
 def _lines(numbers: Sequence[int]) -> str:
     """Such as "lines 3-5, 9"."""
-    runs: list[list[int]] = []
-    for number in sorted(set(numbers)):
-        if runs and number == runs[-1][-1] + 1:
-            runs[-1][1:] = [number]
+    places = sorted({(getattr(number, "file", ""), int(number)) for number in numbers})
+    runs: list[tuple[str, list[int]]] = []
+    for file, number in places:
+        if runs and (file, number - 1) == (runs[-1][0], runs[-1][1][-1]):
+            runs[-1][1][1:] = [number]
         else:
-            runs.append([number])
-    shown = ", ".join("-".join(map(str, run)) for run in runs[:8])
-    more = f" and on to {runs[-1][-1]}" if len(runs) > 8 else ""
-    return f"{'line' if len(set(numbers)) == 1 else 'lines'} {shown}{more}"
+            runs.append((file, [number]))
+    shown = ["-".join(map(str, run)) + (f" of {file}" if file else "") for file, run in runs]
+    more = f" and on to {shown[-1]}" if len(runs) > 8 else ""
+    return f"{'line' if len(places) == 1 else 'lines'} {', '.join(shown[:8])}{more}"

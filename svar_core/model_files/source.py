@@ -4,6 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from svar_core.arrays import Floats
 from svar_core.economies.state_space import StateSpace
 from svar_core.options import Option, Settings
 
@@ -27,6 +30,8 @@ class Outline:
     sizes: Mapping[str, str]
     """Each shock, with the option that sets its standard deviation."""
     options: tuple[Option, ...]
+    size: int
+    """How many variables or states it is solved in, which sets what that costs."""
     labels: Mapping[str, str] = field(default_factory=dict)
     varobs: tuple[str, ...] = ()
     reported: tuple[str, ...] = ()
@@ -37,9 +42,21 @@ class Outline:
 
 class Source(ABC):
     outline: Outline
-    text: str = ""
+    content: str | bytes = ""
     """What it was read from, if it was read, so that a study file can carry it."""
+    companions: Mapping[str, bytes] = {}
+    """The other files that it needed."""
 
     @abstractmethod
     def solve(self, parameters: Settings) -> Solved:
         """At a value for every option."""
+
+
+def correlation_root(correlation: Floats) -> Floats | None:
+    """Lower triangular, as in Dynare, and None if the correlations contradict each other."""
+    for slack in (0.0, 1e-14, 1e-11):
+        try:
+            return np.linalg.cholesky(correlation + slack * np.eye(len(correlation))).astype(float)
+        except np.linalg.LinAlgError:
+            continue
+    return None

@@ -1,7 +1,7 @@
 """Cuts a file into statements, and tells Dynare's from the MATLAB between them.
 
 As in Dynare, a statement that starts with a keyword or a declared name runs to its semicolon, and
-anything else is MATLAB and ends with its line.
+anything else is MATLAB and ends with its line, or with the matrix that it has opened.
 """
 
 import re
@@ -58,7 +58,6 @@ REFUSED = {
         ("var_model", "pac_model", "var_expectation_model", "trend_component_model"), _AUXILIARY
     ),
     "occbin_constraints": "makes the model piecewise linear. Keep one regime",
-    "external_function": "calls MATLAB code. Write the function out in the equations",
     "varexo_det": "declares shocks known in advance. Use varexo with a lag for news",
     "markov_switching": "switches between regimes. Keep one regime",
     "heterogeneity_dimension": "describes heterogeneous agents. Give the state space instead",
@@ -68,10 +67,10 @@ REFUSED_BEFORE_SOLVING = {
     "osr": _POLICY,
     "endval": "moves the steady state. Remove the block",
     "initval_file": "reads another file. Give the values in an initval block",
-    "load_params_and_steady_state": "reads another file. Write the values into this one",
 }
 BLOCKS = READ_BLOCKS | _SKIPPED_BLOCKS | {"endval"}
 KEYWORDS = DECLARATIONS | BLOCKS | SOLVING | _SKIPPED_COMMANDS | {*REFUSED, *REFUSED_BEFORE_SOLVING}
+KEYWORDS |= {"external_function", "load_params_and_steady_state"}
 
 # After a name or a bracket, an apostrophe is MATLAB's transpose.
 _QUOTED_OR_COMMENT = re.compile(
@@ -81,7 +80,8 @@ _QUOTED_OR_COMMENT = re.compile(
 )
 _GAP = re.compile(r"[\s;]*")
 _START = re.compile(rf"({NAME})(\s*=(?!=))?")
-_MATLAB = re.compile(r"(?:\.\.\.[^\n]*\n?|[^;\n])*")
+_MATRIX = r"[\[{](?:[^][{}]++|[\[{](?:[^][{}]++|[\[{][^][{}]*+[]}])*+[]}])*+[]}]"
+_MATLAB = re.compile(rf"(?:\.\.\.[^\n]*\n?|{_MATRIX}|[^;\n])*+")
 _END = re.compile(r"end\s*(?:;|\Z)", re.IGNORECASE)
 _VERBATIM_END = re.compile(r"\bend[ \t]*;", re.IGNORECASE)
 
@@ -113,15 +113,17 @@ class Statements:
         self._position = 0
 
     def __iter__(self) -> Iterator[Statement]:
+        matlab_line = -1
         while self._skip_gap():
             start = _START.match(self._masked, self._position)
             word = start[1] if start else ""
             if start and word.lower() in KEYWORDS and not start[2]:
                 yield self._command(word.lower())
-            elif word in self._declared:
+            elif word in self._declared and bisect_left(self._breaks, self._position) > matlab_line:
                 yield Statement("=", self._to_semicolon())
             else:
                 yield Statement("", self._take(self._end_of(_MATLAB)))
+                matlab_line = bisect_left(self._breaks, self._position)
 
     def _command(self, keyword: str) -> Statement:
         first = self._position

@@ -40,6 +40,7 @@ STRING: /'[^'\n]*'|"[^"\n]*"/
 _STATEMENTS = r"""
 formula: expression -> only
 assignment: NAME "=" expression -> items
+results: "[" (NAME ","?)+ "]" "=" expression -> items
 equation: [tags] expression ["=" expression] -> items
 tags: ("[" attribute ("," attribute)* "]")+ -> attributes
 declarations: (declaration | ",")* -> items
@@ -59,11 +60,20 @@ macro: expression -> only
 ?equality: ordering | equality EQUALITY ordering -> binary
 ?ordering: membership | ordering ORDER membership -> binary
 ?membership: span | span IN span -> binary
-?span: sum | sum ":" sum (":" sum)? -> range
-%extend signed: NOT signed -> unary
+?span: union | union ":" union (":" union)? -> range
+?union: intersection | union UNION intersection -> binary
+?intersection: sum | intersection INTERSECTION sum -> binary
+%extend signed: NOT signed -> unary | CAST signed -> unary
 %extend atom: STRING -> string
     | "[" (expression ("," expression)*)? "]" -> array
-    | atom "[" expression "]" -> index
+    | "[" expression "for" expression ["when" expression] "]" -> comprehension
+    | "[" expression "when" expression "]" -> selection
+    | "(" expression "," (expression ("," expression)*)? ")" -> group
+    | NAME "(" ")" -> call
+    | atom "[" expression ("," expression)* "]" -> index
+CAST: /\((bool|real|string|tuple|array)\)/
+UNION: "|"
+INTERSECTION: "&"
 OR: "||"
 AND: "&&"
 NOT: "!"
@@ -77,6 +87,8 @@ class Step(NamedTuple):
     kind: str
     text: str
     arity: int = 0
+    inner: tuple[Any, ...] = ()
+    """Of a comprehension: `names in items`, then the formula and the condition for each."""
 
 
 Expression = list[Step]
@@ -197,7 +209,9 @@ class _Builder:
         operator, operand = parts
         if operator == "+":
             return operand
-        return _joined([operand], Step("operator", "negative" if operator == "-" else "!", 1))
+        return _joined(
+            [operand], Step("operator", "negative" if operator == "-" else str(operator), 1)
+        )
 
     def binary(self, parts: list[Any]) -> Expression:
         return _joined(parts[::2], Step("operator", str(parts[1]), 2))
@@ -209,17 +223,30 @@ class _Builder:
         return _joined(parts, Step("operator", "range", len(parts)))
 
     def array(self, parts: list[Any]) -> Expression:
-        return _joined(parts, Step("operator", "array", len(parts)))
+        bare_range = len(parts) == 1 and parts[0][-1][:2] == ("operator", "range")
+        kind = "bracketed range" if bare_range else "array"
+        return _joined(parts, Step("operator", kind, len(parts)))
+
+    def group(self, parts: list[Any]) -> Expression:
+        return _joined(parts, Step("operator", "tuple", len(parts)))
+
+    def comprehension(self, parts: list[Any]) -> Expression:
+        formula, membership, condition = parts
+        return [Step("comprehension", "", 0, (membership, formula, condition))]
+
+    def selection(self, parts: list[Any]) -> Expression:
+        return self.comprehension([None, *parts])
 
     def index(self, parts: list[Any]) -> Expression:
-        return _joined(parts, Step("operator", "index", 2))
+        return _joined(parts, Step("operator", "index", len(parts)))
 
 
 @cache
 def _parser(macros: bool) -> Any:
     from lark import Lark
 
-    rules = ["macro"] if macros else ["formula", "assignment", "equation", "declarations", "shock"]
+    statements = ["formula", "assignment", "results", "equation", "declarations", "shock"]
+    rules = ["macro"] if macros else statements
     grammar = _ARITHMETIC + (_MACROS if macros else _STATEMENTS)
     builder: Any = _Builder()
     return Lark(grammar, parser="lalr", start=rules, transformer=builder)

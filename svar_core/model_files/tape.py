@@ -10,7 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from svar_core.errors import LimitError
-from svar_core.model_files.functions import FUNCTIONS
+from svar_core.model_files.functions import (
+    FUNCTIONS,
+    LOGARITHMS,
+    TAKE_COMPLEX,
+    Function,
+    real_or_nan,
+    with_negative_logs,
+)
 from svar_core.model_files.limits import MAX_OPERATIONS, Deadline
 
 CONSTANT, LINEAR, NONLINEAR = 0, 1, 2
@@ -29,7 +36,9 @@ class Operation(NamedTuple):
 
 
 class Tape:
-    def __init__(self) -> None:
+    def __init__(self, external: Mapping[str, Function]) -> None:
+        self.external = external
+        self._logarithms: list[int] = []
         self.operations: list[Operation] = []
         self.degrees: list[int] = []
         """How each slot depends on deviations from the steady state."""
@@ -49,10 +58,11 @@ class Tape:
     def apply(self, function: str, *arguments: int) -> int:
         """Arithmetic on plain numbers is done at once, so that a lead such as (1-2) is known."""
         inputs = [self.operations[slot] for slot in arguments]
-        if all(one.kind == "number" for one in inputs):
+        if function in FUNCTIONS and all(one.kind == "number" for one in inputs):
             with np.errstate(all="ignore"):
                 value = FUNCTIONS[function].value(*(np.float64(one.number) for one in inputs))
-            return self.number(float(value))
+            if not np.isnan(value) or function not in LOGARITHMS:
+                return self.number(float(value))
         return self._add(Operation(function, arguments))
 
     def shifted(self, slot: int, periods: int) -> int:
@@ -77,16 +87,36 @@ class Tape:
                 waiting.extend(self.operations[slot].arguments)
         return sorted(seen)
 
-    def values(self, known: Mapping[str, float]) -> list[Any]:
-        """Every slot's value, with each variable at its known value in all periods."""
+    def values(self, known: Mapping[str, float], deadline: Deadline, signed: bool) -> list[Any]:
+        """Every slot's value, with each variable at its known value in all periods.
+
+        If `signed`, negative numbers have logarithms, so that some values may be complex.
+        """
         values: list[Any] = []
         with np.errstate(all="ignore"):
             for kind, arguments, name, number in self.operations:
-                if arguments:
-                    values.append(FUNCTIONS[kind].value(*[values[slot] for slot in arguments]))
-                else:
+                if not arguments:
                     values.append(np.float64(known.get(name, np.nan) if name else number))
+                    continue
+                function = FUNCTIONS.get(kind) or self._external(kind, deadline)
+                inputs = [values[slot] for slot in arguments]
+                values.append(
+                    with_negative_logs(kind, function, *inputs)
+                    if signed
+                    else function.value(*inputs)
+                )
         return values
+
+    def has_negative_logs(self, values: list[Any]) -> bool:
+        return any(values[slot].real < 0 for slot in self._logarithms)
+
+    def varying(self, slots: Sequence[int]) -> list[int]:
+        """Those that these depend on and that move with the steady state."""
+        return [slot for slot in self.reached(slots) if self._moves[slot]]
+
+    def _external(self, kind: str, deadline: Deadline) -> Function:
+        deadline.check()
+        return self.external[kind]
 
     def derivatives(
         self, values: list[Any], equations: Sequence[int], deadline: Deadline, static: bool
@@ -106,10 +136,13 @@ class Tape:
                     continue
                 kind, arguments, name, lead = self.operations[slot]
                 if kind == "variable":
-                    result[name, int(lead)] = rows
+                    result[name, int(lead)] = {row: real_or_nan(one) for row, one in rows.items()}
                     continue
                 inputs = [values[argument] for argument in arguments]
-                for argument, partial in zip(arguments, FUNCTIONS[kind].partials, strict=True):
+                function = FUNCTIONS.get(kind) or self._external(kind, deadline)
+                if kind not in TAKE_COMPLEX:
+                    inputs = [np.float64(real_or_nan(one)) for one in inputs]
+                for argument, partial in zip(arguments, function.partials, strict=True):
                     if active[argument] and (slope := partial(*inputs)) != 0:
                         sums = weights.setdefault(argument, {})
                         for row, weight in rows.items():
@@ -126,6 +159,7 @@ class Tape:
         if operation not in self._slots:
             self._slots[operation] = len(self.operations)
             self.operations.append(operation)
+            self._logarithms += operation.arguments if operation.kind in LOGARITHMS else ()
             self.degrees.append(self._degree(operation))
             moves = any(self._moves[slot] for slot in operation.arguments)
             self._moves.append(moves or operation.kind == "variable")

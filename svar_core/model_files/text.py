@@ -20,11 +20,11 @@ _PLAIN = str.maketrans(
 )
 
 
-def read_bytes(path: Path) -> bytes:
-    """The file's content, cut off just past the limit so that `decode` refuses it."""
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The file's content, cut off just past the limit so that its reader refuses it."""
     try:
         with path.open("rb") as file:
-            return file.read(MAX_BYTES + 1)
+            return file.read(limit + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "not a file name"
         raise ModelError(
@@ -45,7 +45,7 @@ def decode(content: str | bytes) -> str:
         content = content[: MAX_BYTES + 1].encode(errors="replace")
     if len(content) > MAX_BYTES:
         raise LimitError(
-            f"The model file is larger than the limit of {MAX_BYTES // 1000} kB. "
+            f"The model file is larger than the limit of {MAX_BYTES / 1e6:g} MB. "
             "Remove comments and MATLAB code that it does not need."
         )
     text = _characters(content).translate(_PLAIN)

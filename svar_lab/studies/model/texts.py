@@ -11,7 +11,6 @@ from pathlib import PurePosixPath
 from typing import Any
 
 import svar_core as sv
-from svar_core.model_files.limits import MAX_BYTES
 from svar_core.model_files.text import decode
 from svar_lab.jobs.admission import Lane
 from svar_lab.jobs.runner import QUEUE_SECONDS
@@ -107,6 +106,6 @@ def receive(upload: Upload) -> Receipt:
     return Receipt({MODEL: entry, DRAFT: None}, changes)
 
 
-INBOX = Inbox("model", MAX_BYTES, receive, queued=False)
+INBOX = Inbox("model", 200_000, receive, queued=False)
 DISCARD_DRAFT = Receipt({DRAFT: None})
 FORGET = Receipt({MODEL: None, DRAFT: None}, {f"{OWN_KEYS}*": None, "source": None})

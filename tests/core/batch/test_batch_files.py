@@ -141,7 +141,7 @@ def test_a_point_without_a_solution_is_noted(write):
     ("old", "new", "key"),
     [
         ("version = 1", "", "version"),
-        ("version = 1", "version = 2", "version"),
+        ("version = 1", "version = 3", "version"),
         ("version = 1", "version = true", "version"),
         ("version = 1", "version = 1\nseed = 3", "seed"),
         ("version = 1", 'version = 1\nexperiment = "sweep"', "experiment"),

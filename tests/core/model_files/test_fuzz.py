@@ -81,7 +81,7 @@ def test_slopes_equal_complex_step_derivatives(formula):
 
 def test_the_reader_has_no_way_to_run_text():
     forbidden = {"eval", "exec", "compile", "__import__", "sympy", "pickle", "subprocess"}
-    for path in Path(model_files.__file__).parent.glob("*.py"):
+    for path in Path(model_files.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             names = {getattr(node, field, None) for field in ("id", "name", "module")}
             assert not names & forbidden, path.name

@@ -97,12 +97,6 @@ def test_the_model_is_the_one_first_solved():
     assert "solved to first order" in notes
 
 
-def test_a_steady_state_script_is_pointed_out(tmp_path):
-    (tmp_path / "mine.mod").write_text(text())
-    (tmp_path / "mine_steadystate.m").write_text("")
-    assert "mine_steadystate.m is MATLAB" in " ".join(sv.read_model(tmp_path / "mine.mod").notes)
-
-
 @pytest.mark.parametrize(
     ("parts", "line", "words"),
     [
@@ -125,28 +119,28 @@ def test_a_steady_state_script_is_pointed_out(tmp_path):
         ({"before": "x = 1;"}, 2, "not a parameter"),
         ({"before": "parameters x;"}, 2, "already declared"),
         ({"before": "/* open"}, 2, "no closing */"),
-        ({"before": "a = 1;\na(1) = 2;\nrho = a;"}, 3, "MATLAB code, which is not run, sets a"),
-        ({"before": "a = 1;\nload mine\nrho = a;"}, 3, "sets a"),
-        ({"before": "a = 1;\nif b, a = 2; end\nrho = a;"}, 3, "sets a"),
-        ({"before": "rho = 1;\nif b, rho = 2; end"}, 3, "inside the MATLAB"),
+        ({"before": "a = 1;\na(1) = quad(2);\nrho = a;"}, 3, "quad is neither"),
+        ({"before": "a = 1;\nload mine\nrho = a;"}, 3, "needs the file mine.mat"),
+        ({"before": "a = 1;\nif b, a = 2; end\nrho = a;"}, 3, "b is neither"),
+        ({"before": "rho = 1;\nif b, set_param_value('rho', 2); end"}, 3, "b is neither"),
         ({"before": "if b\nrho = 0.5;\nend"}, 3, "inside the MATLAB"),
-        ({"before": "rho = 1;\nM_.params(1) = 0.5;"}, 3, "changes the model"),
-        ({"before": "rho = 1;\neval(['M_.params(j) = ' name])"}, 3, "changes the model"),
+        ({"before": "rho = 1;\nM_.Sigma_e(1) = 0.5;"}, 3, "changes the model"),
+        ({"before": "rho = 1;\neval(['M_.params(j) = ' name])"}, 3, "name is neither"),
         ({"before": "@#if 1"}, 2, "has no @#endif"),
         ({"before": "@#endfor"}, 2, "has no @#for"),
         ({"before": "@#if a\n@#endif"}, 2, "a is not set"),
-        ({"before": '@#include "other.mod"'}, 2, "cannot open other files"),
+        ({"before": '@#include "other.mod"'}, 2, "needs the file other.mod"),
         ({"before": "@#for j in 1:3\nrho = @{j};\n@#endfor\nrho = );"}, 5, "syntax error"),
         ({"after": "ramsey_model;"}, 7, "policy rule"),
         ({"after": "var(deflator=a) y;"}, 7, "detrend"),
-        ({"after": "external_function(name=f);"}, 7, "MATLAB"),
+        ({"equation": "x = f(e);", "before": "external_function(name=f);"}, 2, "f.m"),
         ({"after": "endval; x = 1; end;"}, 7, "moves the steady state"),
         ({"after": "stoch_simul(partial_information);"}, 7, "what agents know"),
         ({"after": "initval; x = 1;"}, 7, "not closed"),
         ({"after": "steady\nrho = 0.9;"}, 7, "needs a semicolon"),
         ({"after": "varobs y;"}, 7, "declared in var"),
         ({"after": "predetermined_variable x;"}, 7, "Did you mean predetermined_variables"),
-        ({"after": "steady_state_model; [x] = f(rho); end;"}, 7, "MATLAB function"),
+        ({"after": "steady_state_model; [x] = f(rho); end;"}, 7, "f.m"),
         ({"after": "shocks; stderr 2; end;"}, 7, "shocks block"),
         ({"after": "varexo u; shocks; var u = 1; corr e, u = 2; end;"}, 7, "correlation of 2"),
     ],
@@ -166,10 +160,10 @@ def test_a_linear_block_must_be_linear():
 @pytest.mark.parametrize(
     ("parts", "words"),
     [
-        ({"after": "%" + "." * 200_000}, "200 kB"),
-        ({"before": "@#for j in 1:300\nvar x@{j};\n@#endfor"}, "301 variables"),
-        ({"equation": "x = x(-301) + e;"}, "301 variables"),
-        ({"equation": "x = e(-1e300);"}, "limit is 300"),
+        ({"after": "%" + "." * 2_000_000}, "2 MB"),
+        ({"before": "@#for j in 1:1000\nvar x@{j};\n@#endfor"}, "1,001 variables"),
+        ({"equation": "x = x(-1001) + e;"}, "1,001 variables"),
+        ({"equation": "x = e(-1e300);"}, "limit is 1,000"),
         ({"equation": "x = " + "(" * 101 + "e" + ")" * 101 + ";"}, "limit of 100"),
         ({"before": "@#if 1\n" * 101}, "limit of 100"),
         ({"before": "@#for j in 1:1e12\n@#endfor"}, "steps"),

@@ -28,8 +28,8 @@ def test_where_a_value_comes_from(values):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ("a = 0.9;\nmy_calibration;\nrho = a;", "Line 3: MATLAB"),
-        ("a = 0;\na++;\nrho = a/2;", "Line 3: MATLAB"),
+        ("a = 0.9;\nmy_calibration;\nrho = a;", "Line 3: .* my_calibration.m"),
+        ("a = 0;\na++;\nrho = a/2;", "Line 3: this MATLAB"),
         ("load policy_param.mat;", "Macro Model Database"),
     ],
 )

@@ -80,6 +80,7 @@ svarLab.charts = (() => {
     layout.paper_bgcolor = PRINT.surface;
     layout.title = { text: title, x: 0.01, y: 1, yanchor: "top", pad: { t: 12 } };
     layout.margin.t += 36;
+    layout.showlegend = true; // On the screen, small charts share one.
     layout.legend.y = 1 - 36 / height;
     const width = Math.max(document.getElementById(id).clientWidth, 700);
     return Plotly.toImage(figure, { format, width, height, scale: format === "png" ? 2 : 1 });

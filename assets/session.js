@@ -91,6 +91,7 @@ svarLab.session = (() => {
     introduce(reply);
     if (!isNewest) return cancelled || ask();
 
+    for (const [key, text] of Object.entries(reply.upgrade)) put(key, text);
     // After an error the address keeps the last state that worked.
     privateKeys = reply.failed ? [...privateKeys, ...reply.private] : reply.private;
     save();
@@ -137,13 +138,17 @@ svarLab.session = (() => {
     svarLab.remember("sessionStorage", "tab", those(tabWide));
   }
 
+  function put(key, text) {
+    if (text === null) delete state[key];
+    else state[key] = text;
+  }
+
   // Sets names of the state to new text; null restores a default, or all that "name*" matches.
   function change(changes) {
     for (const key of dropped.splice(0)) delete state[key];
     for (const [key, text] of Object.entries(changes)) {
       if (key.endsWith("*")) Object.keys(state).forEach((one) => one.startsWith(key.slice(0, -1)) && delete state[one]);
-      if (text === null) delete state[key];
-      else state[key] = text;
+      put(key, text);
     }
     opening = false;
     refresh();

@@ -17,6 +17,7 @@ from svar_lab.hosting.routes import install_health, page_routes
 from svar_lab.hosting.shell import install_shell
 from svar_lab.jobs.runner import Runner
 from svar_lab.kit import Page
+from svar_lab.kit.links import LINK_VERSION
 from svar_lab.settings import ServerSettings
 
 
@@ -66,7 +67,7 @@ def warm_up(app: dash.Dash | Flask) -> None:
     if first := next((page for page in load_pages() if not page.path), None):
         runner = getattr(app, "server", app).extensions["svar_lab"]
         # An unused seed, since a cached result would leave the kernels untouched.
-        unseen = {"seed": str(secrets.randbelow(2**32)), "draws": "20"}
+        unseen = {"v": LINK_VERSION, "seed": str(secrets.randbelow(2**32)), "draws": "20"}
         for state in (unseen, {}):
             answer(first, Question(state), runner)
 

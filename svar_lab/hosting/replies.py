@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
+from operator import attrgetter
 from typing import Any
 from urllib.parse import quote
 
@@ -17,7 +18,9 @@ from svar_lab.jobs.runner import Runner
 from svar_lab.kit import Custom, NothingToShowError, Page, Part, Table, Text, View, Visit
 from svar_lab.kit.fields import Buttons, Exact
 from svar_lab.kit.form import State
-from svar_lab.kit.page import LINK_VERSION, NotReadyError, RefusedJobError, query_of
+from svar_lab.kit.links import LINK_VERSION, is_known, migrated, query_of, version_of
+from svar_lab.kit.menus import MenuTab
+from svar_lab.kit.page import NotReadyError, RefusedJobError
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,14 @@ class Question:
     held: frozenset[str] = frozenset()
     """The stamps of the values that the browser has now."""
 
+    @property
+    def version(self) -> str:
+        return version_of({key: self.state[key] for key in self.state.keys() - self.remembered})
+
+    @property
+    def settings(self) -> dict[str, str]:
+        return {key: text for key, text in self.state.items() if key != "v"}
+
 
 @dataclass
 class Answer:
@@ -51,8 +62,7 @@ class Answer:
 
 def answer(page: Page, question: Question, runner: Runner) -> Answer:
     """Run the page. Values of a link that cannot work together fall back to their defaults."""
-    given = dict(question.state)
-    version = given.pop("v", LINK_VERSION)
+    given = current = migrated(page.path, question.settings, question.version)
     first = result = _attempt(page, given, question, runner)
     reasons = []
     while question.opening and isinstance(result.error, SvarError):
@@ -66,9 +76,9 @@ def answer(page: Page, question: Question, runner: Runner) -> Answer:
         result = _attempt(page, given, question, runner)
 
     state = result.state
-    state.dropped |= question.state.keys() - given.keys()
+    state.dropped |= (current.keys() - given.keys()) | (question.state.keys() & {"v"})
     state.notices[:0] = reasons
-    if version != LINK_VERSION:
+    if not is_known(question.version):
         state.notices.append("This link is from another version of SVAR Lab: check the settings.")
     unknown = given.keys() - state.fields.keys() - set(question.remembered)
     if question.opening and result.cards and unknown:
@@ -100,12 +110,30 @@ def reply(result: Answer, question: Question) -> dict[str, Any]:
         "regions": {
             name: _region(parts, name, result.view, question) for name, parts in regions.items()
         },
-        "query": query_of(state.link),
+        **_link(result, question),
         "private": sorted(state.private),
-        "dropped": sorted(state.dropped),
+        "dropped": sorted(state.dropped - {"v"}),
         "progress": None if failed else visit.progress,
         "failed": failed,
     }
+
+
+def _link(result: Answer, question: Question) -> dict[str, Any]:
+    """The address, and the changes that make the browser's state one of today's version.
+
+    A link that needs such changes keeps its own words and version until the next request.
+    """
+    state, then = result.state, question.settings
+    now = migrated(result.page.path, then, question.version)
+    upgrade = {key: now.get(key) for key in then | now if now.get(key) != then.get(key)}
+    query = query_of(state.link)
+    if upgrade:
+        public = (state.fields.keys() | upgrade.keys()) - state.private - state.dropped
+        query = query_of({key: then[key] for key in then if key in public}, question.version)
+    # An unknown version stays until the result is there, and with it the notice.
+    if is_known(question.version) or result.visit.progress is None:
+        upgrade["v"] = LINK_VERSION
+    return {"query": query, "upgrade": upgrade}
 
 
 def _attempt(page: Page, given: Mapping[str, str], question: Question, runner: Runner) -> Answer:
@@ -155,21 +183,16 @@ def _in_chosen_order(card: Part, state: State) -> Part:
 
 
 def _tabs(result: Answer) -> list[Part]:
-    views = result.page.views
-    groups = {
-        "Views": [view for view in views if not view.secondary],
-        "More views": [view for view in views if view.secondary],
-    }
+    views, showing = result.page.views, [result.view.label]
+    groups: dict[tuple[bool, str], dict[str, Any]] = {}
+    for view in sorted(views, key=attrgetter("secondary")) if len(views) > 1 else ():
+        groups.setdefault((view.secondary, view.menu), {})[view.label] = {"view": view.name}
+    rows = {False: ("Views", "tabs"), True: ("More views", "tabs secondary")}
     return [
-        Buttons(
-            "view",
-            label,
-            {view.label: {"view": view.name} for view in group},
-            [result.view.label],
-            style="tabs" if label == "Views" else "tabs secondary",
-        )
-        for label, group in groups.items()
-        if group and len(views) > 1
+        MenuTab("view", menu, changes, showing, style="")
+        if menu
+        else Buttons("view", rows[secondary][0], changes, showing, style=rows[secondary][1])
+        for (secondary, menu), changes in groups.items()
     ]
 
 

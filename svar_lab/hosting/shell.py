@@ -18,6 +18,7 @@ SCRIPTS = (
     "regions.js",
     "session.js",
     "actions.js",
+    "menus.js",
     "pin.js",
     "play.js",
     "presenting.js",

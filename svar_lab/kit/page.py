@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, Generic, TypeVar
-from urllib.parse import urlencode
 
 from dash import Dash
 from flask import current_app
@@ -16,9 +15,9 @@ from svar_lab.jobs.limits import JobTooLargeError, check_size
 from svar_lab.jobs.runner import Entry, Runner
 from svar_lab.jobs.visitors import current_address, current_visitor
 from svar_lab.kit.form import Form, State
+from svar_lab.kit.links import query_of
 from svar_lab.kit.parts import Part
 
-LINK_VERSION = "1"
 PRIVATE_STORE = "private"
 """The id of the store that a page's own callbacks write to; it arrives as `visit.private`."""
 
@@ -187,6 +186,8 @@ class View(Generic[Setup]):
     cards: Callable[[Visit, Setup], Sequence[Part]]
     secondary: bool = False
     """It is listed in the quieter, second group of tabs."""
+    menu: str = ""
+    """The views that name the same menu share one tab, which unfolds."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -205,10 +206,6 @@ class Page(Generic[Setup]):
     """The name of the view that shows at first, if that is not the first one."""
     callbacks: Callable[[Dash], None] | None = None
     """Registers its own callbacks. `dash.callback` would reach only a process's first app."""
-
-
-def query_of(state: Mapping[str, str]) -> str:
-    return "?" + urlencode({"v": LINK_VERSION, **state}, safe=",") if state else ""
 
 
 def keep_upload(value: Any) -> str:

@@ -23,7 +23,7 @@ def toy(tmp_path_factory):
         ({"count": "13"}, "Thirteen is unlucky"),
         ({"view": "nowhere"}, "'chart', 'list'"),
         ({"colour": "red"}, "do not apply here: colour"),
-        ({"v": "2"}, "another version"),
+        ({"v": "99"}, "another version"),
     ],
 )
 def test_an_impossible_link_falls_back_with_a_notice(toy, link, words):

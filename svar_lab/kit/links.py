@@ -1,0 +1,34 @@
+"""The version of a link, and the steps that bring an older one up to date."""
+
+from collections.abc import Callable, Mapping
+from urllib.parse import urlencode
+
+Migration = Callable[[str, Mapping[str, str]], Mapping[str, str]]
+"""From a page's path and a link's settings to those that mean the same one version later."""
+
+MIGRATIONS: Mapping[str, Migration] = {}
+"""By the version that each starts from, oldest first. One more step makes a new version."""
+
+LINK_VERSION = str(len(MIGRATIONS) + 1)
+
+
+def version_of(link: Mapping[str, str]) -> str:
+    """A bare address is today's. Settings without a version are of the first."""
+    return link.get("v", "1" if link else LINK_VERSION)
+
+
+def migrated(path: str, settings: Mapping[str, str], version: str) -> dict[str, str]:
+    """The settings as today's version has them. Those of an unknown version stay as they are."""
+    while version in MIGRATIONS:
+        settings, version = MIGRATIONS[version](path, settings), str(int(version) + 1)
+    return dict(settings)
+
+
+def is_known(version: str) -> bool:
+    return version == LINK_VERSION or version in MIGRATIONS
+
+
+def query_of(state: Mapping[str, str], version: str = LINK_VERSION) -> str:
+    if not state and version == LINK_VERSION:
+        return ""
+    return "?" + urlencode({"v": version, **state}, safe=",")

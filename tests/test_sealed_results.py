@@ -75,7 +75,7 @@ def is_record(value):
 def members(owner):
     """Every public attribute, and what every method returns that needs no argument."""
     for name in dir(owner):
-        if name.startswith("_") or name in ENGINE:
+        if name.startswith(("_", "plan")) or name in ENGINE:  # A plan is no result.
             continue
         with suppress(sv.SvarError):
             value = getattr(owner, name)
@@ -105,7 +105,7 @@ def reachable(value, path="", within=()):
     yield path, value
 
 
-def state(result):
+def state(found):
     def plain(value):
         if isinstance(value, pd.DataFrame | pd.Series):
             return value.to_csv(), [list(axis.names) for axis in value.axes], dict(value.attrs)
@@ -115,7 +115,7 @@ def state(result):
             return len(value)
         return repr(value) if isinstance(value, str | int | float | pd.Index) else type(value)
 
-    return {path: plain(value) for path, value in reachable(result)}
+    return {path: plain(value) for path, value in found}
 
 
 def vandalise(value):
@@ -154,8 +154,17 @@ def vandalise(value):
             change()
 
 
+def vandalised(result):
+    """Tries to change all that it offers, and gives the state from before."""
+    found = list(reachable(result))
+    before = state(found)
+    for _, value in found:
+        vandalise(value)
+    return before
+
+
 def changed(before, result):
-    after = state(result)
+    after = state(reachable(result))
     return [path for path in before | after if before.get(path) != after.get(path)]
 
 
@@ -168,9 +177,7 @@ def test_every_public_class_is_tried():
 @pytest.mark.parametrize("kind", MAKERS, ids=lambda kind: kind.__name__)
 def test_nothing_that_a_result_hands_out_changes_it(kind, tmp_path):
     result = MAKERS[kind](tmp_path)
-    before = state(result)
-    for _, value in list(reachable(result)):
-        vandalise(value)
+    before = vandalised(result)
     assert changed(before, result) == []
 
     restored = pickle.loads(pickle.dumps(result))
@@ -187,9 +194,7 @@ def test_what_the_package_shares_cannot_be_changed():
         registries = {name: getattr(sv, name) for name in sv.__all__ if name.isupper()}
         return registries, sv.us_data(), sv.papers(), sv.example_models()
 
-    before = state(shared())
-    for _, value in list(reachable(shared())):
-        vandalise(value)
+    before = vandalised(shared())
     assert changed(before, shared()) == []
     assert json.loads(json.dumps(sv.MEASURES)) == copy.deepcopy(sv.MEASURES) == sv.MEASURES
 
@@ -214,7 +219,7 @@ def test_changing_the_input_afterwards_changes_nothing(given, make):
     result = make(source := given())
     for _, value in list(reachable(source)):
         vandalise(value)
-    assert changed(state(make(given())), result) == []
+    assert changed(state(reachable(make(given()))), result) == []
 
 
 def test_a_returned_table_or_array_is_the_callers_to_change():

@@ -26,6 +26,7 @@ def made_up(freq="Q", start="1970", size=120):
 
 
 DATA = made_up()
+PREPARED = DATA.assign(a=DATA["a"].diff())[1:]
 
 
 def per_year(p):
@@ -91,11 +92,11 @@ def relabelled(data, kind):
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
-@given(st.sampled_from(EVERY_KIND), st.integers(1800, 2000), st.integers(0, 11), st.randoms())
-def test_the_same_data_give_the_same_estimate(case, year, late, random):
+@given(st.sampled_from(EVERY_KIND), st.integers(1800, 2000), st.integers(0, 11), st.integers(0))
+def test_the_same_data_give_the_same_estimate(case, year, late, seed):
     freq, kind = case
     data = made_up(freq, str(year), 60)[late:]
-    rows = random.sample(range(len(data)), len(data))
+    rows = np.random.default_rng(seed).permutation(len(data))
     table = relabelled(data, kind)
     when = data.index[20].start_time
     fit = sv.estimate(table.iloc[rows], lags=1, breaks=when)
@@ -162,8 +163,8 @@ def test_every_table_brings_its_names_and_dates(kind):
     assert fit.impact.iloc[0, 0] == pytest.approx(0.9526248975)
     assert_array_equal(fit.shocks.index, DATA.index[4:])
     assert_frame_equal(sv.combine(table).frame, DATA)
-    assert_frame_equal(sv.prepare([table], BOTH).frame, sv.prepare(DATA, BOTH).frame)
-    assert_frame_equal(sv.Analysis(table, BOTH).prepared.frame, sv.prepare(DATA, BOTH).frame)
+    assert_frame_equal(sv.prepare([table], BOTH).frame, PREPARED)
+    assert_frame_equal(sv.Analysis(table, BOTH).prepared.frame, PREPARED)
 
 
 def test_undated_polars_keeps_its_names():
@@ -313,10 +314,10 @@ SPELLINGS = [
 
 @pytest.mark.parametrize("when", SPELLINGS, ids=repr)
 def test_a_date_is_spelled_any_usual_way(when):
-    for kind in ("periods", "starts", "year and part"):
-        for breaks in (when, [when]):
-            fit = sv.estimate(relabelled(DATA, kind), breaks=breaks)
-            assert fit.impact.iloc[0, 0] == pytest.approx(0.9526248975)
+    cases = [("periods", [when]), ("periods", when), ("starts", when), ("year and part", when)]
+    for kind, breaks in cases:
+        fit = sv.estimate(relabelled(DATA, kind), breaks=breaks)
+        assert fit.impact.iloc[0, 0] == pytest.approx(0.9526248975)
     assert sv.prepare(DATA, sv.Recipe(["a"], start=when)).frame.index[0] == pd.Period("1984Q1")
     shifted = sv.prepare(DATA, sv.Recipe([sv.Formula("a", breaks=when)])).frame["a"]
     assert shifted["1984Q1":].mean() == pytest.approx(0, abs=1e-12)

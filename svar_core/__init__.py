@@ -30,6 +30,7 @@ from svar_core.data import (
 from svar_core.economies.economy import Economy
 from svar_core.economies.rbc import decision_rules
 from svar_core.economies.registry import ECONOMIES, economy
+from svar_core.economies.rotation import rotated_responses
 from svar_core.errors import (
     ClusterError,
     DataError,
@@ -51,7 +52,9 @@ from svar_core.experiments.economy_fit import (
 )
 from svar_core.experiments.likelihood import log_likelihood
 from svar_core.experiments.monte_carlo import monte_carlo, plan_monte_carlo
+from svar_core.experiments.one_sample import estimated_shocks
 from svar_core.experiments.scores import MEASURES
+from svar_core.experiments.spectrum_errors import zero_spectrum_errors
 from svar_core.experiments.statistics import STATISTICS
 from svar_core.experiments.study import Study
 from svar_core.experiments.sweep import Sweep, plan_sweep, sweep
@@ -119,6 +122,7 @@ __all__ = [
     "decision_rules",
     "economy",
     "estimate",
+    "estimated_shocks",
     "estimator",
     "example_models",
     "fit_economy",
@@ -139,6 +143,7 @@ __all__ = [
     "read_model",
     "read_series",
     "replicate",
+    "rotated_responses",
     "run_batch",
     "state_space_model",
     "sweep",
@@ -149,4 +154,5 @@ __all__ = [
     "us_estimates",
     "var_economy",
     "write_analysis",
+    "zero_spectrum_errors",
 ]

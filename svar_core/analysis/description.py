@@ -15,6 +15,7 @@ from svar_core.analysis.band_methods import (
     LEVEL,
     check_draws,
 )
+from svar_core.analysis.response_units import units_of_response
 from svar_core.data import Prepared, Recipe, columns_of, data_example, prepare, us_data
 from svar_core.data.frames import named_tables, single_table, without_dates
 from svar_core.data.periods import frequency_of
@@ -130,6 +131,15 @@ class Analysis:
     def settings(self) -> dict[str, Any]:
         """The values of `ANALYSIS_OPTIONS`."""
         return {one.name: getattr(self, one.name) for one in ANALYSIS_OPTIONS}
+
+    def with_units(self, responses: pd.DataFrame) -> pd.DataFrame:
+        """Rows of its results' `responses`, with the further columns `cumulated` and `units`."""
+        formulas = {one.name: one for one in self.recipe.formulas}
+        rows = [formulas[name] for name in responses["variable"]]
+        return responses.assign(
+            cumulated=["yes" if one.series.difference else "no" for one in rows],
+            units=list(map(units_of_response, rows)),
+        )
 
     @cached_property
     def prepared(self) -> Prepared:

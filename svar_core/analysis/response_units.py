@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
-from svar_core.data.recipes import Formula, Recipe
+from svar_core.data.recipes import Formula
 
 
 def units_of_response(formula: Formula) -> str:
@@ -23,13 +21,3 @@ def describe_response(formula: Formula) -> str:
     level = replace(formula, difference=0, detrend="none", breaks=()).describe()
     level = level if formula.difference else "the level whose change it is"
     return f"Responses of {formula.name} are cumulated: they are those of {level}, in {units}."
-
-
-def with_units(table: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
-    """A table of responses with the columns `cumulated` and `units`."""
-    formulas = {one.name: one for one in recipe.formulas}
-    rows = [formulas[name] for name in table["variable"]]
-    return table.assign(
-        cumulated=["yes" if one.series.difference else "no" for one in rows],
-        units=list(map(units_of_response, rows)),
-    )

@@ -1,18 +1,46 @@
-"""Pieces of the Python that pages show and exports write. Users' text stays in string literals."""
+"""Writes the Python that pages show and exports hold. Users' text stays in string literals."""
 
-from collections.abc import Sequence
+from keyword import iskeyword
+from typing import Any
 
 import svar_core as sv
 
-
-def script(*lines: str, imports: Sequence[str] = ()) -> str:
-    """These lines, after the library's import and any others."""
-    return "\n".join(["import svar_core as sv", *imports, "", *lines]) + "\n"
+_LONGEST_CALL = 80
 
 
-def estimator_code(one: sv.Estimator) -> str:
+class Code(str):
+    """An expression, which is written as it stands. Any other value is written as a literal."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def script(*lines: str, pandas: bool = False) -> str:
+    """These lines, after the imports. A script uses only the names in `svar_core` itself."""
+    imports = "import pandas as pd\n\n" * pandas + "import svar_core as sv\n"
+    return "\n".join([imports, *lines, ""])
+
+
+def call(function: str, /, *arguments: Any, **keywords: Any) -> Code:
+    """On one line if it fits. A keyword may have any name, also one such as lambda."""
+    odd = {
+        name: one for name, one in keywords.items() if not name.isidentifier() or iskeyword(name)
+    }
+    words = [*map(repr, arguments)]
+    words += [f"{name}={value!r}" for name, value in keywords.items() if name not in odd]
+    words += [f"**{odd!r}"] if odd else []
+    if len(line := f"{function}({', '.join(words)})") <= _LONGEST_CALL:
+        return Code(line)
+    return Code(f"{function}(\n" + "".join(f"    {word},\n" for word in words) + ")")
+
+
+def pick_rows(**wanted: Any) -> str:
+    """Lines that keep the rows of `table` with these values."""
+    return "\n".join(f"table = table[table[{name!r}] == {one!r}]" for name, one in wanted.items())
+
+
+def estimator_code(one: sv.Estimator) -> Code:
     """Its name, if that says everything; otherwise the call that makes it."""
     if not one.given and one.label == one.name:
-        return repr(one.name)
-    options = "".join(f", {name}={value!r}" for name, value in one.given.items())
-    return f"sv.estimator({one.name!r}, label={one.label!r}{options})"
+        return Code(repr(one.name))
+    return call("sv.estimator", one.name, label=one.label, **one.given)

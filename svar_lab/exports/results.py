@@ -12,12 +12,12 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS, US_TABLE
-from svar_core.analysis.response_units import describe_response, with_units
+from svar_core.analysis.response_units import describe_response
 from svar_core.analysis.results import TABLES
 from svar_core.analysis.study_file import study_bytes
 from svar_core.data import US_CREDIT
+from svar_lab.exports.analysis_script import to_script
 from svar_lab.exports.latex import latex_text
-from svar_lab.exports.script import to_script
 from svar_lab.exports.tables import csv_file, to_csv, to_latex
 
 _EXCEL_ROWS = 1_048_576
@@ -68,7 +68,7 @@ def about(results: Reportable) -> pd.DataFrame:
 
 def _table(results: Reportable, name: str) -> pd.DataFrame:
     table = results.table(name)
-    return with_units(table, results.analysis.recipe) if name == "responses" else table
+    return results.analysis.with_units(table) if name == "responses" else table
 
 
 def _specification(one: sv.Estimator) -> str:

@@ -1,6 +1,5 @@
 """A Monte Carlo experiment as a page holds it: a job, a script and a command that agree."""
 
-import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,15 +12,17 @@ from svar_core.figures import Look
 from svar_core.figures.looks import told_apart
 from svar_core.lazy import cached_property
 from svar_core.options import Settings, one_or_several
-from svar_lab.exports.python import estimator_code, script
+from svar_lab.exports.python import Code, call, estimator_code, script
 from svar_lab.kit import Visit
 from svar_lab.kit.wording import Units
 from svar_lab.studies.model.family import FileFamily, economy_code, solve_ahead
 from svar_lab.studies.summaries import Summary, run_by_estimator, summarise
-from svar_lab.studies.sweeps import explain_gaps, is_gap, plan_once, run_points
+from svar_lab.studies.sweeps import explain_gaps, gist, is_gap, plan_once, run_points
 
 Grid = Mapping[str, Sequence[Any]]
 
+IN_SCRIPT = Code("economy"), Code("estimators")
+"""The first two arguments of an experiment, as its script names them."""
 _FEW_DROPPED = 0.01
 """Up to this share of the draws, a footnote does not list who dropped how many."""
 
@@ -106,20 +107,16 @@ class Experiment:
     def script(self, *steps: str, keep: Sequence[str] = (), over: Grid | None = None) -> str:
         """Python that runs this experiment as `study`, and then takes these steps."""
         kept = [name for name in keep if name != "response"]
-        grid = [repr({name: list(values) for name, values in over.items()})] if over else []
-        call = self.call("sv.sweep" if over else "sv.monte_carlo", *grid, keep=kept or None)
-        return "\n".join([self.preamble(), f"study = {call}", *steps]) + "\n"
+        grid = [{name: list(values) for name, values in over.items()}] if over else []
+        function = "sv.sweep" if over else "sv.monte_carlo"
+        study = call(function, *IN_SCRIPT, *grid, **self.design, **({"keep": kept} if kept else {}))
+        return self.plain_script(f"study = {study}", *steps)
 
-    def preamble(self, *imports: str) -> str:
+    def plain_script(self, *steps: str) -> str:
+        """Python that makes the `economy` and the `estimators`, and then takes these steps."""
         economy = self.economy_code or economy_code(self.economy)
-        listed = ", ".join(map(estimator_code, self.estimators))
-        return script(f"economy = {economy}", f"estimators = [{listed}]", imports=imports).rstrip()
-
-    def call(self, function: str, *arguments: str, **extra: Any) -> str:
-        keywords = {**self.design, **extra}
-        given = [f"{name}={value!r}" for name, value in keywords.items() if value is not None]
-        listed = "".join(f"    {one},\n" for one in ["economy", "estimators", *arguments, *given])
-        return f"{function}(\n{listed})"
+        estimators = [estimator_code(one) for one in self.estimators]
+        return script(f"economy = {economy}", f"estimators = {estimators}", *steps)
 
     def command(self, statistic: str = "response", over: Grid | None = None) -> str:
         """The same experiment as `svar-lab simulate`; empty if it could not make the economy."""
@@ -149,7 +146,7 @@ def _merged(notes: Iterable[str]) -> list[str]:
     """Notes that differ from point to point only in their numbers come once."""
     alike: dict[str, list[str]] = {}
     for note in notes:
-        alike.setdefault(re.sub(r"[-+\d.]", "", note), []).append(note)
+        alike.setdefault(gist(note), []).append(note)
     return [
         f"{first} The like holds at {len(others)} more of the points." if others else first
         for first, *others in alike.values()

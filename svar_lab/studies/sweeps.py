@@ -86,6 +86,11 @@ def run_points(
     return digest(job.assemble(points), *arguments)
 
 
+def gist(note: str) -> str:
+    """The same for notes that differ from point to point only in their numbers or symbols."""
+    return re.sub("[^A-Za-z]", "", note)
+
+
 def is_gap(note: str) -> bool:
     return bool(_GAP.fullmatch(note))
 
@@ -94,7 +99,7 @@ def explain_gaps(visit: Visit, notes: Iterable[str]) -> None:
     """A notice for each reason why points are missing from a chart. Other notes are ignored."""
     reasons: dict[str, dict[str, str]] = {}
     for gap in filter(None, map(_GAP.fullmatch, notes)):
-        reasons.setdefault(re.sub(r"[-+\d.]", "", gap[2]), {}).setdefault(gap[1], gap[2])
+        reasons.setdefault(gist(gap[2]), {}).setdefault(gap[1], gap[2])
     for points in reasons.values():
         places = [f"({one})" if "," in one else one for one in points]
         visit.notify(f"No result at {listed(places, most=4)}. {next(iter(points.values()))}")

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from svar_lab.exports.python import pick_rows
 from svar_lab.kit import NothingToShowError, Visit
 from svar_lab.kit.wording import capitalised, spoken
 from svar_lab.studies.experiment import Experiment
@@ -30,5 +31,4 @@ def rows_for(table: pd.DataFrame, variable: str) -> pd.DataFrame:
 def code_for(statistic: str, variable: str = ALL) -> str:
     """The lines of a script that do what `rows_for` does."""
     summary = f"table = study.summary({'' if statistic == 'response' else repr(statistic)})"
-    chosen = f"table = table[table['variable'] == {variable!r}]"
-    return summary if variable == ALL else f"{summary}\n{chosen}"
+    return summary if variable == ALL else f"{summary}\n{pick_rows(variable=variable)}"

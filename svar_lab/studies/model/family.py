@@ -1,6 +1,5 @@
 """A model file as a page runs it: solved once for each set of values, and written out as code."""
 
-import keyword
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -14,6 +13,7 @@ import svar_core as sv
 from svar_core.economies.economy import Dynamics, EconomyFamily
 from svar_core.options import Settings
 from svar_core.runtime.jobs import digest
+from svar_lab.exports.python import Code, call
 from svar_lab.kit import Visit
 from svar_lab.studies.model.texts import IN_PERCENT, OWN, ModelText
 
@@ -66,18 +66,17 @@ class FileFamily(EconomyFamily):
     choices: Settings
 
     @property
-    def path_code(self) -> str:
+    def path_code(self) -> Code:
         if self.file.source == OWN:
-            return repr(self.file.file_name)
-        return f"sv.example_models()[{self.file.source!r}]"
+            return Code(repr(self.file.file_name))
+        return Code(f"sv.example_models()[{self.file.source!r}]")
 
-    def code(self, parameters: Settings) -> str:
+    def code(self, parameters: Settings) -> Code:
         """Python that solves it, in the folder that holds the file."""
         if parameters.keys() & signature(sv.read_model).parameters.keys():
-            choices, values = keywords(self.choices), keywords(parameters)
-            return f"sv.open_model({self.path_code}).family({choices})({values})"
-        arguments = [self.path_code, keywords(self.choices), keywords(parameters)]
-        return "sv.read_model(\n" + "".join(f"    {line},\n" for line in arguments if line) + ")"
+            family = call(f"sv.open_model({self.path_code}).family", **self.choices)
+            return call(family, **parameters)
+        return call("sv.read_model", self.path_code, **self.choices, **parameters)
 
     def arguments(self, parameters: Settings) -> list[str]:
         """The same for `svar-lab simulate`."""
@@ -108,16 +107,10 @@ def _in_percent(file: ModelText, choices: Settings) -> frozenset[str] | None:
     return (written - multiplied - set(choices.get("logs", ()))) | (multiplied - written)
 
 
-def keywords(values: Settings) -> str:
-    """As arguments of a call, also for a name such as lambda."""
-    odd = {n: v for n, v in values.items() if not n.isidentifier() or keyword.iskeyword(n)}
-    words = [f"{name}={value!r}" for name, value in values.items() if name not in odd]
-    return ", ".join([*words, f"**{odd!r}"] if odd else words)
-
-
-def economy_code(economy: sv.Economy) -> str:
-    family = economy.family
-    return family.code(economy.given) if isinstance(family, FileFamily) else f"sv.{economy!r}"
+def economy_code(economy: sv.Economy) -> Code:
+    if isinstance(economy.family, FileFamily):
+        return economy.family.code(economy.given)
+    return call("sv.economy", economy.name, **economy.given)
 
 
 @dataclass(frozen=True)

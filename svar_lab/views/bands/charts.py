@@ -7,6 +7,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.figures import NEUTRAL, Band, Figure, Intervals, Layer, Line, Look, Panel
+from svar_lab.exports.python import pick_rows
 from svar_lab.kit import Chart, NothingToShowError, Part, Text, Visit
 from svar_lab.kit.wording import Units, cumulation, is_imposed, span, spoken, the_shock, when
 from svar_lab.studies.controls import AT_HORIZON
@@ -111,10 +112,7 @@ def sample_by_sample(visit: Visit, study: CoverageStudy) -> list[Part]:
         sentence=_read_misses(table, study),
         figure=Figure(panels, units.level, "Samples, by their estimate", 4),
         table=table,
-        code=study.script(
-            "table = result.intervals()",
-            f"table = table[(table['variable'] == {variable!r}) & (table['horizon'] == {at})]",
-        ),
+        code=study.script("table = result.intervals()", pick_rows(variable=variable, horizon=at)),
         footnote=f"The first {shown} of " * int(shown < findings.draws) + study.footnote(findings),
     )
     return [chart, _explained(study)]
@@ -125,9 +123,7 @@ def _selected(
 ) -> tuple[pd.DataFrame, str]:
     """One variable's rows of the summary, and the script that gives them."""
     columns = ["method", "variable", "horizon", *columns]
-    code = study.script(
-        f"table = result.summary()[{columns}]", f"table = table[table['variable'] == {variable!r}]"
-    )
+    code = study.script(f"table = result.summary()[{columns}]", pick_rows(variable=variable))
     return rows_for(summary, variable)[columns], code
 
 

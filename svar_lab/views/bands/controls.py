@@ -11,6 +11,7 @@ from svar_core.analysis.band_methods import BAND_DIVISOR, BLOCK_LENGTH, LEVEL
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS
 from svar_core.figures import Look
 from svar_core.options import Settings
+from svar_lab.exports.python import Code, call
 from svar_lab.kit import Form, Several, Visit
 from svar_lab.kit.page import NotReadyError
 from svar_lab.studies.controls import ask_options, ask_samples, changed_values
@@ -64,9 +65,9 @@ class CoverageStudy:
         return findings.summary, findings
 
     def script(self, *steps: str) -> str:
-        call = self.experiment.call("sv.coverage", **self.bands)
-        call = call.replace("    estimators,", "    estimators[0],", 1)
-        return "\n".join([self.experiment.preamble(), f"result = {call}", *steps]) + "\n"
+        first = Code("economy"), Code("estimators[0]")
+        result = call("sv.coverage", *first, **self.experiment.design, **self.bands)
+        return self.experiment.plain_script(f"result = {result}", *steps)
 
     def footnote(self, findings: Findings) -> str:
         design = self.experiment.design

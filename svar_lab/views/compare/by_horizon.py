@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from svar_core.figures import Axis, Band, Figure, Layer, Line, Panel
+from svar_lab.exports.python import pick_rows
 from svar_lab.kit import Chart, Visit
 from svar_lab.kit.wording import a_shock, capitalised, cumulation, span, spoken
 from svar_lab.studies.charts import by_estimator, estimator_lines
@@ -51,7 +52,8 @@ def errors(visit: Visit, experiment: Experiment) -> list[Chart]:
         figure=Figure([panel], units.horizon, units.gap),
         table=table,
         code=experiment.script(
-            f"table = study.scores[study.scores['variable'] == {variable!r}]",
+            "table = study.scores",
+            pick_rows(variable=variable),
             f"table = table[{columns}]",
             keep=[CORRELATION],
         ),

@@ -1,6 +1,5 @@
 """What a comparison is judged by, and the study that most of its views share."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ from svar_lab.kit.wording import capitalised, figures, is_imposed, spoken, when
 from svar_lab.studies.controls import AT_HORIZON
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.summaries import Summary, summarise
-from svar_lab.studies.sweeps import explain_gaps, is_gap
+from svar_lab.studies.sweeps import explain_gaps, gist, is_gap
 from svar_lab.studies.variables import main_variable
 
 CORRELATION = "shock_correlation"
@@ -120,7 +119,7 @@ def notify_once(visit: Visit, notes_by_point: Sequence[Sequence[str]]) -> None:
     kinds: dict[str, dict[int, str]] = {}
     for point, notes in enumerate(notes_by_point):
         for note in filterfalse(is_gap, notes):
-            kinds.setdefault(re.sub("[^A-Za-z]", "", note), {}).setdefault(point, note)
+            kinds.setdefault(gist(note), {}).setdefault(point, note)
     for found in kinds.values():
         note = next(iter(found.values()))
         everywhere = len(found) == len(notes_by_point)

@@ -7,6 +7,7 @@ import pandas as pd
 from svar_core.figures import Axis as FigureAxis
 from svar_core.figures import Figure, Panel
 from svar_core.text import listed
+from svar_lab.exports.python import pick_rows
 from svar_lab.kit import Chart, Visit
 from svar_lab.kit.wording import figures
 from svar_lab.studies.experiment import Experiment
@@ -44,8 +45,9 @@ def sweep(visit: Visit, experiment: Experiment) -> list[Chart]:
         figure=Figure([panel], axis.option.label, criterion.axis_title(experiment)),
         table=table,
         code=swept.script(
-            f"table = study.scores[study.scores['variable'] == {criterion.variable!r}]",
-            f"table = table[table['horizon'] == {criterion.horizon}].dropna(subset={measure!r})",
+            "table = study.scores",
+            pick_rows(variable=criterion.variable, horizon=criterion.horizon),
+            f"table = table.dropna(subset={measure!r})",
             f"table = table[{list(table.columns)}]",
         ),
         footnote=f"{swept.footnote} {SHADING}",

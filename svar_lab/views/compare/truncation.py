@@ -8,11 +8,12 @@ import svar_core as sv
 from svar_core.experiments.truncation import LAG_LENGTHS
 from svar_core.figures import Axis, Figure, Line, Panel
 from svar_core.runtime.jobs import digest
+from svar_lab.exports.python import call, pick_rows
 from svar_lab.kit import Chart, NothingToShowError, Task, Visit
 from svar_lab.kit.wording import span, spoken, when
 from svar_lab.studies.charts import estimator_lines
 from svar_lab.studies.controls import AT_HORIZON
-from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.experiment import IN_SCRIPT, Experiment
 from svar_lab.studies.variables import rows_for
 from svar_lab.views.compare.controls import labelled, without
 from svar_lab.views.compare.measures import ask_common_variable, rows_of_variable
@@ -61,9 +62,9 @@ def truncation(visit: Visit, experiment: Experiment) -> list[Chart]:
         sentence=f"With {usual} lags it is {few}. With {ends[1]} lags it is {many}.",
         figure=Figure([panel], "Lags in the VAR (logarithmic scale)", units.gap),
         table=table,
-        code=(
-            f"{experiment.preamble()}\ntable = {experiment.call('sv.truncation_bias')}\n"
-            f"table = table[(table['variable'] == {variable!r}) & (table['horizon'] == {at})]\n"
+        code=experiment.plain_script(
+            f"table = {call('sv.truncation_bias', *IN_SCRIPT, **experiment.design)}",
+            pick_rows(variable=variable, horizon=at),
         ),
         footnote="From the economy's exact moments: nothing is simulated, so there is no Monte "
         "Carlo error. Bandwidths and target horizons stay as they are set.",

@@ -13,7 +13,8 @@ from svar_core.analysis.diagnostics import Diagnostics
 from svar_core.analysis.results import TABLES
 from svar_core.figures import Look
 from svar_core.figures.looks import told_apart
-from svar_lab.exports.script import definitions
+from svar_lab.exports.analysis_script import definitions
+from svar_lab.exports.python import pick_rows
 from svar_lab.kit import Custom, Part, Task, Visit
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.files import as_it_is
@@ -57,12 +58,10 @@ def script_of(visit: Visit, analysis: sv.Analysis) -> str:
 
 def selected(table: pd.DataFrame, **wanted: Any) -> tuple[pd.DataFrame, str]:
     """The rows with these values (None takes all), and code that picks them from `table`."""
-    code = ""
+    wanted = {column: value for column, value in wanted.items() if value is not None}
     for column, value in wanted.items():
-        if value is not None:
-            table = table[table[column] == value]
-            code += f"table = table[table[{column!r}] == {value!r}]\n"
-    return table, code
+        table = table[table[column] == value]
+    return table, f"{pick_rows(**wanted)}\n"
 
 
 def looks_by_label(analysis: sv.Analysis) -> dict[str, Look]:

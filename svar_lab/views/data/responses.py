@@ -3,7 +3,6 @@
 import pandas as pd
 
 import svar_core as sv
-from svar_core.analysis.response_units import with_units
 from svar_core.figures import Figure
 from svar_core.text import listed, shock_in_words
 from svar_lab.kit import Chart, NothingToShowError, Part, Table
@@ -18,11 +17,8 @@ def responses(result: ResultTable) -> Part:
     variable, shock, analysis = result.variable(), result.shock(), result.analysis
     offer_cumulation(result.visit, result.setup, variable)
     rows, card = result.rows(variable=variable, shock=shock)
-    card["table"] = with_units(rows, analysis.recipe)
-    card["code"] += (
-        "\nfrom svar_core.analysis.response_units import with_units\n\n"
-        "table = with_units(table, analysis().recipe)\n"
-    )
+    card["table"] = analysis.with_units(rows)
+    card["code"] += "table = analysis().with_units(table)\n"
     read = variable or rows["variable"].unique()[:2][-1]
     size = f"that moves {analysis.unit} by one" if analysis.unit else "of one standard deviation"
     units = units_of(analysis, variable)

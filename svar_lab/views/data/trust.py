@@ -11,6 +11,7 @@ from svar_core.experiments.trust_shocks import counterpart
 from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.options import Flag, Integer, Slider
 from svar_core.text import listed
+from svar_lab.exports.python import Code, call
 from svar_lab.kit import Part, Visit
 from svar_lab.kit.wording import spoken, the_shock, upper_first
 from svar_lab.studies.model import tab_economy
@@ -88,9 +89,8 @@ def trust(visit: Visit, setup: Setup) -> list[Part]:
     verdict = visit.run(plan, verdict_of)
     for problem in verdict.problems:
         visit.notify(problem)
-    arguments = "".join(f", {name}={value!r}" for name, value in design.items())
-    economy = economy_code(model) if model else repr(kind)
-    script += f"economy = {economy}\nverdict = sv.trust(analysis(), economy{arguments})\n"
+    run = call("sv.trust", Code("analysis()"), Code("economy"), **design)
+    script += f"economy = {economy_code(model) if model else kind!r}\nverdict = {run}\n"
 
     variable = ask_variable(visit, setup, list(verdict.summary["variable"].unique()), or_all=False)
     offer_cumulation(visit, setup, variable)

@@ -9,7 +9,7 @@ import svar_core as sv
 from svar_core.figures import MUTED, Figure, Line, Look, Panel
 from svar_core.text import listed, shock_in_words
 from svar_lab.kit import Chart, Part, Table
-from svar_lab.kit.wording import is_imposed, span, the_shock
+from svar_lab.kit.wording import is_imposed, span, the_shock, when
 from svar_lab.studies.charts import band_layers, by_estimator
 from svar_lab.views.data.findings import looks_by_label, selected
 from svar_lab.views.data.units import level_title, measured, response_of, units_of
@@ -62,10 +62,6 @@ class VerdictCards:
     draws: int
 
     @property
-    def when(self) -> str:
-        return f"at horizon {self.horizon}" if self.horizon else "on impact"
-
-    @property
     def subject(self) -> str:
         return f"{response_of(self.analysis, self.variable)} to {shock_in_words(self.shock)}"
 
@@ -85,7 +81,8 @@ class VerdictCards:
             return []
         if imposed.all():
             return [
-                f"{self.when.capitalize()} it is zero by assumption, so choose a later horizon."
+                f"{when(self.horizon).capitalize()} it is zero by assumption, so choose a later "
+                "horizon."
             ]
         return [f"It is zero by assumption for {listed(imposed.index[imposed])}."]
 
@@ -106,7 +103,7 @@ class VerdictCards:
             words.append(f"The truth is {the_shock(self.verdict.true_shock)} of the economy.")
         return Table(
             name="trust",
-            title=f"How your estimators fare for the {self.subject} {self.when}",
+            title=f"How your estimators fare for the {self.subject} {when(self.horizon)}",
             sentence=" ".join([*words, self.verdict.caveat]),
             table=rows[list(_SCORES)].rename(columns=_SCORES),
             code=f"{self.script}table = verdict.summary()\n{picking}{_renaming(_SCORES)}",
@@ -133,7 +130,9 @@ class VerdictCards:
             if odd
             else "lies inside the central 95% of what this economy would give"
         )
-        reading = [f"{self.when.capitalize()} your estimate {words}."] if len(shares) else []
+        reading = (
+            [f"{when(self.horizon).capitalize()} your estimate {words}."] if len(shares) else []
+        )
         units = units_of(self.analysis, self.variable)
         return Chart(
             name="sims-cogley-nason",

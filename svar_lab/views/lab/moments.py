@@ -6,6 +6,7 @@ import pandas as pd
 
 from svar_core.experiments.spectrum_errors import JOINTLY, zero_spectrum_errors
 from svar_core.figures import Axis, Figure, Line, Panel, Points
+from svar_lab.exports.python import Code, call
 from svar_lab.kit import Chart, Part, Text, Visit
 from svar_lab.kit.wording import capitalised, figures, signed, span, spoken
 from svar_lab.studies.charts import by_estimator, estimator_bars, estimator_lines
@@ -88,16 +89,13 @@ def _zero_frequency(visit: Visit, experiment: Experiment) -> Part:
     parameter = offer_parameter(visit, experiment, "Estimators")
     swept = sweep(visit, experiment, "zero_spectrum", parameter) if parameter else None
     by = [swept.x] if swept else []
-    steps = [
-        "from svar_core.experiments.spectrum_errors import zero_spectrum_errors",
-        f"table = zero_spectrum_errors(study.summary('zero_spectrum'){f', {by}' * bool(by)})",
-    ]
+    errors = call("sv.zero_spectrum_errors", Code("study.summary('zero_spectrum')"), by)
     if swept:
-        summary, footnote, code = swept.table, swept.footnote, swept.script(*steps)
+        summary, footnote, code = swept.table, swept.footnote, swept.script(f"table = {errors}")
     else:
         study = experiment.run(visit, "zero_spectrum")
         summary, footnote = study.table("zero_spectrum"), experiment.footnote(study)
-        code = experiment.script(*steps, keep=["zero_spectrum"])
+        code = experiment.script(f"table = {errors}", keep=["zero_spectrum"])
     table = zero_spectrum_errors(summary, by)
     current = swept.current(table) if swept else table.set_index("estimator")
     if current.empty:

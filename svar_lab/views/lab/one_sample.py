@@ -8,9 +8,10 @@ import pandas as pd
 from svar_core.experiments.one_sample import DRAW, estimated_shocks
 from svar_core.figures import Figure, Line, Look, Panel
 from svar_core.text import listed
+from svar_lab.exports.python import call
 from svar_lab.kit import Chart, Part, Task, Text, Visit
 from svar_lab.kit.wording import capitalised, same_shock, span, spoken, the_shock
-from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.experiment import IN_SCRIPT, Experiment
 
 
 def one_sample(visit: Visit, experiment: Experiment) -> list[Part]:
@@ -44,8 +45,7 @@ def _shocks(visit: Visit, experiment: Experiment, shocks: pd.DataFrame, draw: in
         for label, look in experiment.looks.items()
         if label in usable
     ]
-    preamble = experiment.preamble("from svar_core.experiments.one_sample import estimated_shocks")
-    call = experiment.call("estimated_shocks", draw=draw)
+    code = call("sv.estimated_shocks", *IN_SCRIPT, **experiment.design, draw=draw)
     return Chart(
         name="shocks",
         title=f"Sample {draw}: {the_shock(experiment.economy.shocks[0])}, true and estimated",
@@ -55,7 +55,7 @@ def _shocks(visit: Visit, experiment: Experiment, shocks: pd.DataFrame, draw: in
         ),
         figure=Figure(panels, capitalised(experiment.units().period), "Standard deviations"),
         table=shocks.reset_index(),
-        code=f"{preamble}\ntable = {call}.reset_index()\n",
+        code=experiment.plain_script(f"table = {code}.reset_index()"),
         footnote=same_shock(correlations, experiment.estimators),
     )
 
@@ -72,12 +72,12 @@ def _series(experiment: Experiment, draw: int) -> Chart:
     ]
     units = experiment.units()
     spreads = listed(f"{units.size(data[name].std())} for {names[name]}" for name in data)
-    listing = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+    code = call("economy.simulate", **arguments)
     return Chart(
         name="sample",
         title=f"The series of sample {draw}",
         sentence=f"What the estimators see. The standard deviation is {spreads}.",
         figure=Figure(panels, capitalised(units.period), units.level, size="small"),
         table=data.reset_index(),
-        code=f"{experiment.preamble()}\ntable = economy.simulate({listing}).reset_index()\n",
+        code=experiment.plain_script(f"table = {code}.reset_index()"),
     )

@@ -11,10 +11,12 @@ import svar_core as sv
 from svar_core.economies.rotation import rotated_responses
 from svar_core.figures import MUTED, NEUTRAL, Area, Axis, Bars, Figure, Intervals, Line, Look, Panel
 from svar_core.text import horizon_title, listed
+from svar_lab.exports.python import call, pick_rows, script
 from svar_lab.kit import Chart
 from svar_lab.kit.wording import decimals, signed
 from svar_lab.studies.charts import band_panels, bar_labels
 from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.model.family import economy_code
 from svar_lab.studies.summaries import Summary, summarise
 from svar_lab.views.learn.lesson import ChartRequest
 
@@ -44,10 +46,9 @@ def rotation(request: ChartRequest) -> Chart:
         ),
         figure=Figure(panels, horizon_title(), "Percent"),
         table=table.reset_index(),
-        code=(
-            "import svar_core as sv\nfrom svar_core.economies.rotation import rotated_responses\n\n"
-            f"responses = rotated_responses(sv.{economy!r}, {angle!r}, {LONG_RUN})\n"
-            "table = responses['productivity'].reset_index()\n"
+        code=script(
+            f"responses = {call('sv.rotated_responses', economy_code(economy), angle, LONG_RUN)}",
+            "table = responses['productivity'].reset_index()",
         ),
         footnote="Exact responses in the CEV economy: there is no sampling error here.",
     )
@@ -77,11 +78,10 @@ def residual_sum(request: ChartRequest) -> Chart:
         sentence=sentence,
         figure=Figure(panels, "Lag, in quarters", "Coefficient"),
         table=table,
-        code=(
-            "import svar_core as sv\n\n"
-            f"fit = sv.estimate(sv.economy('rbc-cev'), 'long-run', lags={lags})\n"
-            f"table = fit.true_moving_average()[{element!r}].to_frame('term')\n"
-            "table = table.assign(sum=table['term'].cumsum()).reset_index()\n"
+        code=script(
+            f"fit = sv.estimate(sv.economy('rbc-cev'), 'long-run', lags={lags})",
+            f"table = fit.true_moving_average()[{element!r}].to_frame('term')",
+            "table = table.assign(sum=table['term'].cumsum()).reset_index()",
         ),
         footnote="The top left element of D(L), from the CEV economy's exact moments.",
     )
@@ -162,7 +162,6 @@ def bands(request: ChartRequest) -> Chart:
         _intervals(table[~table["covered"]], "Misses it", _OTHER._replace(marker="x")),
         Line.truth([0, design["draws"] + 1], table["truth"].iloc[[0, 0]]),
     ]
-    arguments = ", ".join(f"{name}={value}" for name, value in design.items())
     return Chart(
         name="bands",
         title="One 95% band a sample, for the impact on hours",
@@ -173,9 +172,10 @@ def bands(request: ChartRequest) -> Chart:
         ),
         figure=Figure([Panel("", drawn, y_range=(-2, 3))], "Sample", "Percent"),
         table=table,
-        code=(
-            f"import svar_core as sv\n\nresult = sv.coverage('rbc-ckm', 'long-run', {arguments})\n"
-            "table = result.intervals().query('variable == \"hours\"')\n"
+        code=script(
+            f"result = {call('sv.coverage', 'rbc-ckm', 'long-run', **design)}",
+            "table = result.intervals()",
+            pick_rows(variable="hours"),
         ),
         footnote=f"CKM economy. Percentile bands from {design['bootstrap_draws']} bootstrap draws.",
     )

@@ -6,12 +6,12 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.figures import Figure, Line, Panel
-from svar_lab.exports.python import script
+from svar_lab.exports.python import call, script
 from svar_lab.kit import Chart, NothingToShowError, Part, Several, Table, Visit
 from svar_lab.kit.uploads import TextBox, private_button
 from svar_lab.kit.wording import Units, a_shock, cumulation, figures, spoken
 from svar_lab.studies.model.controls import MOST_VARIABLES, Chosen
-from svar_lab.studies.model.family import economy_code, family_of, keywords
+from svar_lab.studies.model.family import economy_code, family_of
 from svar_lab.studies.model.texts import DISCARD_DRAFT, DRAFT, FORGET, INBOX, MODEL, OWN, held
 from svar_lab.views.model.verdict import no_solution
 
@@ -81,7 +81,7 @@ def steady_state(visit: Visit, chosen: Chosen) -> list[Part]:
     except sv.ModelError as error:
         raise NothingToShowError(str(error)) from None
     table = levels.reset_index()
-    steps = [f"table = model.steady_state({keywords(chosen.parameters)}).reset_index()"]
+    steps = [f"table = {call('model.steady_state', **chosen.parameters)}.reset_index()"]
     if any(model.labels[name] != name for name in model.variables):
         table.insert(1, "meaning", table["variable"].map(model.labels))
         steps.append("table.insert(1, 'meaning', table['variable'].map(model.labels))")
@@ -141,7 +141,7 @@ def _parameters(economy: sv.Economy, model: sv.ModelFile) -> Table:
         code=script(
             f"economy = {economy_code(economy)}",
             "table = pd.DataFrame(economy.parameters.items(), columns=['parameter', 'value'])",
-            imports=["import pandas as pd"],
+            pandas=True,
         ),
         digits=4,
     )

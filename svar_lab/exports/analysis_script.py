@@ -9,7 +9,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS
-from svar_lab.exports.python import estimator_code
+from svar_lab.exports.python import Code, call, estimator_code
 
 _INDENT = " " * 4
 _TEMPLATE = '''\
@@ -88,9 +88,9 @@ def _table(name: str, frame: pd.DataFrame) -> str:
 def _periods(index: pd.PeriodIndex) -> str:
     regular = (np.diff(index.asi8) == 1).all() and 1700 < index[0].year < 2200
     if regular and not index.freqstr.startswith("W"):
-        return f"pd.period_range({str(index[0])!r}, periods={len(index)}, freq={index.freqstr!r})"
-    ordinals = _numbers(index.asi8.tolist())
-    return f"pd.PeriodIndex.from_ordinals({ordinals}, freq={index.freqstr!r})"
+        return call("pd.period_range", str(index[0]), periods=len(index), freq=index.freqstr)
+    ordinals = Code(_numbers(index.asi8.tolist()))
+    return call("pd.PeriodIndex.from_ordinals", ordinals, freq=index.freqstr)
 
 
 def _numbers(values: list[float]) -> str:

@@ -12,7 +12,7 @@ LOWEST := .venv/lowest
 LOWEST_TESTS ?= tests/lab/cli/test_windows.py tests/lab/exports/test_exports.py tests/lab/views/test_data.py \
 	tests/core/runtime tests/core/data tests/core/batch/test_batch_files.py tests/lab/hosting
 
-.PHONY: run test lint lowest benchmarks requirements clean new-enough-python
+.PHONY: run check test lint lowest benchmarks requirements clean new-enough-python
 
 # A .venv whose Python is too old, or gone, is made again.
 ifneq ($(shell $(BIN)/python $(NEW_ENOUGH) 2>/dev/null && echo usable),usable)
@@ -21,6 +21,10 @@ endif
 
 run: .venv/.installed
 	$(BIN)/svar-lab $(ARGS)
+
+# All that is quick: tests/conftest.py says which tests are slow.
+check: lint
+	$(BIN)/pytest -n auto --dist loadfile -m "not slow" $(ARGS)
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n auto --dist loadfile $(ARGS)

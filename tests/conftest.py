@@ -16,7 +16,7 @@ SLOW = """
     core/reduced_form/test_factorization.py
     test_docs.py test_installation.py
 """.split()  # noqa: SIM905
-"""The folders and files that `make check` leaves out: they start processes or simulate at length."""
+"""What `make check` leaves out: folders and files that start processes or simulate at length."""
 
 
 def pytest_collection_modifyitems(items):

@@ -1,4 +1,4 @@
-// Presentation mode: its switch and its keys. The sizes are in style.css and charts.js.
+// Presentation mode: its switch and its keys. The sizes are in presenting.css and charts.js.
 (() => {
   const root = document.documentElement;
   const ARROWS = { ArrowRight: 1, ArrowLeft: -1 };

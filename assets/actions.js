@@ -25,14 +25,16 @@
     Object.assign(document.createElement("a"), { href: address, download: name }).click();
   }
 
+  svarLab.saveFile = (blob, name) => {
+    const address = URL.createObjectURL(blob);
+    download(address, name);
+    setTimeout(() => URL.revokeObjectURL(address), 60_000);
+  };
+
   async function exportCard(card, kind) {
     const response = await session.exported(card, kind);
     const name = response.headers.get("X-File-Name");
-    if (name) {
-      const address = URL.createObjectURL(await response.blob());
-      download(address, decodeURIComponent(name));
-      return setTimeout(() => URL.revokeObjectURL(address), 60_000);
-    }
+    if (name) return svarLab.saveFile(await response.blob(), decodeURIComponent(name));
     const { title, children, error } = await response.json();
     openDialog(title ?? "Nothing to download", children ?? error);
   }
@@ -68,6 +70,7 @@
     const button = event.target.closest("[data-set], [data-action]");
     if (!button) return;
     const { set, action, card } = button.dataset;
+    if (button.matches('#tabs [aria-pressed="true"]')) return; // Nothing for Back to undo.
     if (set) return session.change(JSON.parse(set));
     try {
       await (svarLab.actions[action]?.(button) ?? (card && exportCard(card, action)));

@@ -1,9 +1,12 @@
 // "Pin" keeps the curves on the screen as ghosts, and says which settings they belong to.
-(() => {
-  const { charts, regions } = svarLab;
+// A link holds those settings, and the curves are computed again when it is opened.
+svarLab.pin = (() => {
+  const { address, charts, regions, session } = svarLab;
   const GHOST = { name: "Pinned", legendgroup: "pinned", legendrank: 3000, hoverinfo: "skip", opacity: 0.4 };
   const pinned = new Map(); // By the graph's id.
   let settings = null;
+  let excuse = ""; // Why there are no ghosts yet, or will be none.
+  let turn = 0;
 
   const axesOf = ({ layout }) => JSON.stringify(layout.annotations.slice(0, 2).map((one) => one.text));
 
@@ -63,7 +66,7 @@
   }
 
   function describe() {
-    if (!settings) return "";
+    if (!settings) return excuse;
     if (![...charts.figures].some(([id, figure]) => pinned.has(id) && matching(id, figure))) {
       return `Pinned on another chart: ${[...pinned.values()][0].title}.`;
     }
@@ -80,19 +83,51 @@
     regions.measure();
   }
 
-  svarLab.actions.pin = (button) => {
-    const wasPinned = pinned.size > 0;
+  function hold(figures, labelled, words = "") {
     pinned.clear();
-    if (!wasPinned) for (const [id, figure] of charts.figures) pinned.set(id, figure);
-    settings = pinned.size ? shownSettings() : null;
-    if (settings) {
-      regions.mountAll(); // The folded settings join the others once they are on the page.
-      setTimeout(() => (settings &&= new Map([...shownSettings(), ...settings])), 100);
-    }
-    button.setAttribute("aria-pressed", pinned.size > 0);
+    for (const [id, figure] of figures) pinned.set(id, figure);
+    [settings, excuse] = [labelled, words];
+    if (settings) regions.mountAll(); // The folded settings join the others once they are on the page.
+    document.getElementById("pin").setAttribute("aria-pressed", Boolean(settings || excuse));
     charts.redraw();
     announce();
+    return ++turn;
+  }
+
+  svarLab.actions.pin = () => {
+    if (address.pin() || !charts.figures.size) {
+      hold([], null);
+      return address.pin() && address.setPin(null);
+    }
+    const { query, state, opening, remembered } = session.onScreen();
+    hold(charts.figures, shownSettings());
+    setTimeout(() => (settings &&= new Map([...shownSettings(), ...settings])), 100);
+    address.setPin({ query, question: { state, opening, remembered } });
   };
 
+  // Computes the curves of a pin from a link, or from the history.
+  async function recall(pin) {
+    const mine = hold([], null, pin ? "Computing the pinned curves." : "");
+    if (!pin) return;
+    const now = session.question();
+    const shared = Object.entries(now.state).filter(([key]) => key.startsWith("tab."));
+    const state = Object.fromEntries([...shared, ...new URLSearchParams(pin.query)]);
+    const question = { ...now, state, opening: true, remembered: shared.map(([key]) => key), ...pin.question };
+    try {
+      const found = await svarLab.requests.snapshot(question, () => mine === turn);
+      if (!found) return;
+      if (found.altered && !pin.question) throw new Error("Some of their settings do not apply here.");
+      const figures = found.charts.map(({ id, title, data, layouts }) => [id, { title, data, layout: layouts.at(-1).layout }]);
+      if (!figures.length) throw new Error("Their settings give no chart.");
+      hold(figures, new Map(found.settings));
+      setTimeout(announce, 100);
+    } catch (error) {
+      if (mine === turn) hold([], null, `The pinned curves cannot be drawn. ${error.message}`);
+    }
+  }
+
   document.addEventListener("svar-lab:settled", ({ detail }) => settings && detail === "ready" && announce());
+  document.addEventListener("svar-lab:settled", () => !turn && address.pin() && recall(address.pin()));
+
+  return { recall, settings: () => settings };
 })();

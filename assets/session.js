@@ -14,7 +14,7 @@ svarLab.session = (() => {
   let opening = true;
   let inFlight = false;
   let cancelled = false;
-  let addressTimer, fadeTimer;
+  let fadeTimer;
 
   const cardWidth = () => Math.round((document.getElementById("cards").clientWidth - 34) / svarLab.charts.scale());
 
@@ -85,7 +85,10 @@ svarLab.session = (() => {
   }
 
   function receive(reply, question, isNewest) {
-    if (reply.regions.cards) onScreen = question;
+    if (reply.regions.cards) {
+      const upgraded = Object.entries({ ...question.state, ...reply.upgrade }).filter(([, text]) => text !== null);
+      onScreen = { ...question, state: Object.fromEntries(upgraded), query: reply.query };
+    }
     deltas.complete(reply.regions);
     regions.show(reply.regions, isNewest);
     introduce(reply);
@@ -95,8 +98,9 @@ svarLab.session = (() => {
     // After an error the address keeps the last state that worked.
     privateKeys = reply.failed ? [...privateKeys, ...reply.private] : reply.private;
     save();
-    if (!reply.failed) mirror(reply.query);
     dropped = reply.dropped;
+    svarLab.address.show(reply.failed ? null : reply.query);
+    document.dispatchEvent(new CustomEvent("svar-lab:answered"));
     if (reply.progress === null) return settle(edits, reply.failed ? "failed" : "ready");
     document.getElementById("progress").value = reply.progress;
     if (cancelled) return;
@@ -119,18 +123,6 @@ svarLab.session = (() => {
     }
   }
 
-  // Safari refuses more than a few changes of address a second.
-  function mirror(query) {
-    clearTimeout(addressTimer);
-    const presenting = "present" in root.dataset ? `${query ? "&" : "?"}present=1` : "";
-    const address = prefix + page + query + presenting;
-    try {
-      if (address !== location.pathname + location.search) history.replaceState(null, "", address);
-    } catch {
-      addressTimer = setTimeout(() => mirror(query), 2000);
-    }
-  }
-
   function save() {
     const those = (test) => Object.fromEntries(Object.entries(state).filter(([key]) => test(key)));
     const tabWide = (key) => key.startsWith("tab.");
@@ -146,12 +138,26 @@ svarLab.session = (() => {
   // Sets names of the state to new text; null restores a default, or all that "name*" matches.
   function change(changes) {
     for (const key of dropped.splice(0)) delete state[key];
+    const before = JSON.stringify(state);
     for (const [key, text] of Object.entries(changes)) {
       if (key.endsWith("*")) Object.keys(state).forEach((one) => one.startsWith(key.slice(0, -1)) && delete state[one]);
       put(key, text);
     }
     opening = false;
     refresh();
+    if (JSON.stringify(state) === before) return;
+    document.dispatchEvent(new CustomEvent("svar-lab:changed", { detail: Object.keys(changes) }));
+  }
+
+  // Puts back a whole state that this page has had.
+  function restore(earlier) {
+    [state, dropped, opening] = [{ ...earlier }, [], false];
+    refresh();
+  }
+
+  function currentQuestion() {
+    const kept = Object.entries(state).filter(([key]) => !dropped.includes(key));
+    return { page, state: Object.fromEntries(kept), private: uploads };
   }
 
   function refresh() {
@@ -180,7 +186,7 @@ svarLab.session = (() => {
     const saved = { ...svarLab.recall("sessionStorage", `page/${page}`), ...svarLab.recall("sessionStorage", "tab") };
     remembered = Object.keys(saved).filter((key) => !new URLSearchParams(location.search).has(key));
     state = { ...saved, ...Object.fromEntries(new URLSearchParams(location.search)) };
-    delete state.present; // The browser's own affair.
+    for (const key of ["present", "pin"]) delete state[key]; // The browser's own affair.
     root.dataset.page = page;
     uploads = svarLab.recall("sessionStorage", "uploads") ?? {};
     dash_clientside.set_props("private", { data: uploads });
@@ -192,5 +198,8 @@ svarLab.session = (() => {
   const exported = (card, kind) => post("export", { ...onScreen, card, kind });
   const widthChanged = () => onScreen && Math.abs(cardWidth() - onScreen.width) > 60;
 
-  return { start, change, changePrivate, refresh, cancel, exported, widthChanged, setStatus };
+  return {
+    question: currentQuestion, onScreen: () => onScreen, post, restore,
+    start, change, changePrivate, refresh, cancel, exported, widthChanged, setStatus,
+  };
 })();

@@ -33,5 +33,6 @@ page = Page(
     question="Does a 95% band hold the truth 95% of the time?",
     order=3,
     controls=controls,
+    follows=True,
     views=VIEWS,
 )

@@ -23,5 +23,6 @@ page = Page(
     question="Which estimator wins here, and where does that change?",
     order=2,
     controls=controls,
+    follows=True,
     views=VIEWS,
 )

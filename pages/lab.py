@@ -27,5 +27,6 @@ page = Page(
     question="How far off is the estimate, and why?",
     order=1,
     controls=controls,
+    follows=True,
     views=VIEWS,
 )

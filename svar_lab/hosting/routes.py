@@ -1,4 +1,4 @@
-"""The requests for a page's content, for one of its downloads, and for the server's health."""
+"""The requests for a page's content, its downloads and links, and for the server's health."""
 
 from collections.abc import Mapping
 from io import BytesIO
@@ -12,14 +12,17 @@ from plotly.io.json import to_json_plotly
 
 from svar_core.errors import SvarError
 from svar_lab.exports.tables import csv_file, rows_of, to_csv, to_latex
+from svar_lab.hosting.following import Follower
 from svar_lab.hosting.guards import SMALL_BYTES, media_type
 from svar_lab.hosting.kernels import is_compiling
 from svar_lab.hosting.logs import note_in_log
 from svar_lab.hosting.replies import Answer, Question, answer, reply
+from svar_lab.hosting.snapshots import plan_positions, snapshot
 from svar_lab.jobs.runner import Runner
 from svar_lab.jobs.visitors import current_visitor
 from svar_lab.kit import Chart, Downloads, Page, Table, Text, View
 from svar_lab.kit.cards import ROWS_SHOWN, Card, cut_short
+from svar_lab.kit.links import query_of
 
 STATE_ENTRIES = 1000
 NAME_LENGTH = 1000
@@ -38,8 +41,11 @@ _MISSING_PAGE: Page[None] = Page(
 def page_routes(pages: Mapping[str, Page], runner: Runner) -> Blueprint:
     routes = Blueprint("svar_lab", __name__, url_prefix=f"{runner.settings.url_prefix}_svar")
 
+    def page_named(name: Any) -> Page:
+        return pages.get(str(name or ""), _MISSING_PAGE)
+
     def answered(body: Mapping[str, Any], question: Question) -> Answer:
-        result = answer(pages.get(str(body.get("page", "")), _MISSING_PAGE), question, runner)
+        result = answer(page_named(body.get("page")), question, runner)
         ending = type(result.error).__name__ if result.error else "done"
         if result.visit.progress is not None and not result.error:
             ending = f"{result.visit.progress:.0%}"
@@ -66,6 +72,32 @@ def page_routes(pages: Mapping[str, Page], runner: Runner) -> Blueprint:
                 return _export_file(card, kind.removeprefix("file:"))
         return _json({"error": "This result is not ready. Try again when it has finished."}, 409)
 
+    @routes.post("/snapshot")
+    def charts_as_data() -> Response:
+        return _json(snapshot(answered(*_read_request())))
+
+    @routes.post("/positions")
+    def positions() -> Response:
+        body, question = _read_request()
+        page = page_named(body.get("page"))
+        return _json(plan_positions(page, question, runner, str(body.get("slider"))))
+
+    @routes.post("/follow")
+    def follow() -> Response:
+        body, question = _read_request()
+        arrived, carried = (body.get(name) or {} for name in ("arrived", "carried"))
+        if not (_is_texts(arrived) and _is_texts(carried)):
+            abort(400)
+        follower = Follower(question, runner)
+        carried = follower.leaving(page_named(body.get("page")), arrived, carried)
+        state = follower.arriving(page_named(body.get("to")), carried)
+        private = {
+            key: state.given[key] for key in state.private & {*state.given} & {*state.topics}
+        }
+        found = {"query": query_of(state.link), "state": state.link | private, "private": private}
+        return _json(found | {"carried": carried})
+
+    routes.register_error_handler(SvarError, lambda error: _json({"error": str(error)}, 409))
     return routes
 
 

@@ -17,11 +17,17 @@ SCRIPTS = (
     "charts.js",
     "regions.js",
     "session.js",
+    "requests.js",
+    "address.js",
+    "following.js",
     "actions.js",
     "menus.js",
     "pin.js",
     "play.js",
     "presenting.js",
+    "settings.js",
+    "offline-file.js",
+    "offline.js",
     "uploads.js",
 )
 """The scripts in assets/, in the order they load. While loading, each may use those above it."""
@@ -81,6 +87,7 @@ def _header(pages: Iterable[Page], prefix: str) -> Component:
     links = []
     for page in pages:
         marked: dict[str, Any] = {"data-page": page.path}
+        marked |= {"data-follows": "true"} if page.follows else {}
         links.append(html.A(page.name, href=prefix + page.path, title=page.question, **marked))
     tools = [
         _switch("Present", "present", "Large type; the arrow keys turn the page", "quiet"),
@@ -119,9 +126,16 @@ def _body() -> Component:
         html.Div(progress, id="activity"),
         dialog,
     ]
+    unfolding = {"data-action": "all-settings", "aria-expanded": "false"}
+    settings = [
+        button("All settings", unfolding, id="more-settings", className="quiet"),
+        html.Div(id="controls"),
+        button("Save for offline", {"data-action": "offline"}, id="offline", className="quiet"),
+    ]
+    panel = [html.H1("SVAR Lab", id="question"), html.Div(settings, id="settings")]
     return html.Main(
         [
-            html.Div([html.H1("SVAR Lab", id="question"), html.Div(id="controls")], id="panel"),
+            html.Div(panel, id="panel"),
             html.Div(results, id="results", tabIndex=-1),
         ],
         id="page",

@@ -19,6 +19,18 @@ TAB_WIDE = "tab."
 """A control whose key starts so is private, and all pages of a browser's tab share its value."""
 
 
+@dataclass(frozen=True)
+class Topic:
+    """What a control means on every page, whatever its key is on this one."""
+
+    name: str
+    """A change of the control is carried to other pages under this name."""
+    also: tuple[str, ...] = ()
+    """It takes the latest change under its name or one of these."""
+    one_of_several: bool = False
+    """It holds one name where other pages hold a list."""
+
+
 @dataclass
 class State:
     """The text that the browser sent for each control, and what has been made of it."""
@@ -34,6 +46,8 @@ class State:
     private: set[str] = field(default_factory=set)
     confidential: set[str] = field(default_factory=set)
     """Names from the user's files. A control whose key or value holds one is private."""
+    topics: dict[str, Topic] = field(default_factory=dict)
+    """By key, for the controls that follow the user from page to page."""
     dropped: set[str] = field(default_factory=set)
     notices: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -124,6 +138,19 @@ class Form:
             self.section(title, folded=True)
         yield
         self._current = before
+
+    @contextmanager
+    def following(self) -> Iterator[None]:
+        """The controls asked for inside follow the user to the pages that have the same keys."""
+        before = set(self._state.fields)
+        yield
+        for key in self._state.fields:
+            if key not in before and not key.startswith(TAB_WIDE):
+                self._state.topics.setdefault(key, Topic(key))
+
+    def follow(self, key: str, topic: Topic) -> None:
+        """Let one control follow the user, to pages that may know it by another key."""
+        self._state.topics[key] = topic
 
     def ask(
         self,

@@ -60,6 +60,8 @@ class Visit:
         self.toolbar = Form(state, compact=True)
         self.progress: float | None = None
         """The finished share of the job that is under way, if one is."""
+        self.cost = 0.0
+        """The estimated seconds of the work asked for, whether or not it is in the cache."""
         self._state = state
         self._runner = runner
         self._visitor = visitor
@@ -124,6 +126,7 @@ class Visit:
         if self._state.blocked:
             raise NotReadyError
         cost, budget = self._cost + job.cost, self._runner.settings.work_budget
+        self.cost = max(self.cost, cost)
         with _refusing(job, command):
             check_size(job)
             if cost > budget:
@@ -204,6 +207,8 @@ class Page(Generic[Setup]):
     views: Sequence[View[Setup]]
     opens_on: str = ""
     """The name of the view that shows at first, if that is not the first one."""
+    follows: bool = False
+    """The header's link to it brings along what the user has changed on the other such pages."""
     callbacks: Callable[[Dash], None] | None = None
     """Registers its own callbacks. `dash.callback` would reach only a process's first app."""
 

@@ -1,0 +1,132 @@
+// Writes the page that "Save for offline" downloads: the cards as they stand, the styles, Plotly,
+// and a frame of words and figures for each position. In the file, offline-player.js shows them.
+svarLab.offlineFile = (() => {
+  const SCRIPTS = ["storage.js", "plots.js", "charts.js", "offline-player.js"];
+  const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
+  const AXIS = /^([xy])axis(\d*)$/;
+
+  // Strings among the children become text, and never markup.
+  function element(tag, properties = {}, ...children) {
+    const made = Object.assign(document.createElement(tag), properties);
+    made.append(...children);
+    return made;
+  }
+
+  const axesOf = (layout) => Object.keys(layout).filter((name) => AXIS.test(name));
+
+  function valuesOn(name, data) {
+    const [, letter, number] = name.match(AXIS);
+    const traces = data.filter((trace) => (trace[`${letter}axis`] ?? letter) === letter + number);
+    return JSON.stringify(traces.map((trace) => [trace[letter], trace[`error_${letter}`]]));
+  }
+
+  // Where the server leaves a range open and the values move, Plotly says what each frame needs.
+  async function settleRanges(versions) {
+    const moves = (name) => new Set(versions.map(({ data }) => valuesOn(name, data))).size > 1;
+    const moving = new Set(axesOf(versions[0].layouts[0].layout).filter(moves));
+    const scratch = element("div");
+    for (const { data, layouts } of versions) {
+      const { layout } = layouts.at(-1);
+      const open = axesOf(layout).filter((name) => moving.has(name) && !layout[name].range && layout[name].type !== "category");
+      if (!open.length) continue;
+      await Plotly.react(scratch, structuredClone(data), { ...structuredClone(layout), width: 700, height: 400 }, { staticPlot: true });
+      for (const name of open.filter((one) => scratch.layout[one].type !== "category")) {
+        for (const one of layouts) Object.assign(one.layout[name], { range: scratch.layout[name].range, autorange: false });
+      }
+      await new Promise((resume) => setTimeout(resume));
+    }
+    Plotly.purge(scratch);
+  }
+
+  // Every frame gets the ranges that hold them all, and the room of the longest tick labels.
+  function fixAxes(layouts) {
+    const roomiest = layouts.reduce((best, one) => one.margin.l > best.margin.l ? one : best);
+    for (const name of axesOf(roomiest)) {
+      const ranges = layouts.map((one) => one[name]?.range).filter(Boolean);
+      if (!ranges.length) continue;
+      const ends = ranges.flat().sort((one, other) => one < other ? -1 : 1);
+      const range = ranges[0][0] < ranges[0][1] ? [ends[0], ends.at(-1)] : [ends.at(-1), ends[0]];
+      for (const one of layouts) if (one[name]) one[name].range = range;
+    }
+    for (const one of layouts.filter((other) => String(axesOf(other)) === String(axesOf(roomiest)))) {
+      for (const name of axesOf(one)) one[name].domain = roomiest[name].domain;
+      one.margin = roomiest.margin;
+      one.annotations[1].xshift = roomiest.annotations[1].xshift;
+    }
+  }
+
+  // Pinned curves go into the file as they go into pictures.
+  function addTo(chart) {
+    const { id, title, data } = chart;
+    for (const { layout } of chart.layouts) {
+      const figure = { title, data: structuredClone(data), layout };
+      for (const add of svarLab.charts.additions) add(id, figure);
+      chart.data = figure.data;
+    }
+  }
+
+  function pinNote(settings) {
+    const pinned = svarLab.pin.settings();
+    const changes = settings.filter(([label, value]) => pinned?.has(label) && pinned.get(label) !== value);
+    return changes.length ? [`Faint lines are pinned at ${changes.map(([label]) => `${label} ${pinned.get(label)}`).join(", ")}.`] : [];
+  }
+
+  function cardsAt(places) {
+    const cards = places.map((place) => document.getElementById("cards").children[place].cloneNode(true));
+    for (const card of cards) {
+      card.querySelectorAll(".actions, button, .plot > *").forEach((one) => one.remove());
+    }
+    return element("div", { id: "cards" }, ...cards);
+  }
+
+  function body(present, plan, count) {
+    const slider = element("input", { id: "position", type: "range", min: 0, max: count - 1 });
+    const settings = present.settings.filter(([label]) => label !== plan.label)
+      .map(([label, value]) => element("div", {}, element("dt", {}, label), element("dd", {}, value)));
+    const heading = document.querySelector(".lesson h2") ?? document.getElementById("question");
+    return element("body", { className: "saved" },
+      element("header", {}, element("h1", {}, heading.textContent), element("span", {}, "SVAR Lab"),
+        element("button", { id: "switch", className: "quiet theme", ariaLabel: "Switch theme" }, "◐")),
+      element("main", {}, cardsAt(present.places), element("p", { id: "notices", className: "notes" }),
+        element("details", { className: "notes" }, element("summary", {}, "The other settings"), element("dl", {}, ...settings))),
+      element("footer", {}, element("label", { htmlFor: "position" }, plan.label), element("output", { id: "value" }), slider));
+  }
+
+  async function textAt(address) {
+    const response = await fetch(address).catch(() => null);
+    if (!response?.ok) throw new Error("The server cannot be reached.");
+    return response.text();
+  }
+
+  async function write(frames, present, plan) {
+    for (const [at, { layouts }] of present.charts.entries()) {
+      const versions = frames.map(({ charts }) => charts[at]);
+      await settleRanges(versions);
+      versions.forEach(addTo);
+      layouts.forEach((_, size) => fixAxes(versions.map((one) => one.layouts[size].layout)));
+    }
+    const isPinned = ({ data }) => data.some((trace) => trace.legendgroup === "pinned");
+    const shown = frames.map(({ position, texts, charts, notices, remark, settings }) => ({
+      position, texts, charts,
+      notices: [...notices, remark, ...(charts.some(isPinned) ? pinNote(settings) : [])].filter(Boolean),
+    }));
+    const content = JSON.stringify({ now: plan.now, frames: shown }).replaceAll("<", "\\u003c");
+
+    const sheets = [...document.querySelectorAll("link[rel=stylesheet]")].map((link) => link.href);
+    const folder = document.querySelector("link[rel=icon]").href;
+    const scripts = [document.getElementById("plotly").src, ...SCRIPTS.map((name) => new URL(name, folder))];
+    const [styles, code] = await Promise.all([sheets, scripts].map((some) => Promise.all(some.map(textAt))));
+    const page = body(present, plan, frames.length);
+    page.append(element("script", { id: "frames", type: "application/json" }, content), ...code.map((one) => element("script", {}, one)));
+    const head = element("head", {},
+      element("meta", { httpEquiv: "Content-Type", content: "text/html; charset=utf-8" }),
+      element("meta", { httpEquiv: "Content-Security-Policy", content: POLICY }),
+      element("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }),
+      element("title", {}, `${present.charts[0].title} · SVAR Lab`),
+      element("link", { rel: "icon", href: "data:," }),
+      element("style", {}, styles.join("\n")));
+    return new Blob(["<!DOCTYPE html>\n", element("html", { lang: "en-GB" }, head, page).outerHTML], { type: "text/html" });
+  }
+
+  return { element, write };
+})();

@@ -27,7 +27,7 @@ def _own(edge):
     return by_variable.diagonal(axis1=1, axis2=2)[list(HORIZONS)]
 
 
-def _coverage(method, variables, lags, rows):
+def _coverage(method, options, variables, lags, rows):
     truth = PERSISTENCE ** np.array(HORIZONS)[:, None]
     # The formula is for the two-step estimator, which explains one more series than its VAR has.
     estimator, series = (
@@ -35,7 +35,7 @@ def _coverage(method, variables, lags, rows):
     )
     hits = []
     for seed, sample in enumerate(_samples(series, rows)):
-        fit = sv.estimate(sample, estimator, lags=lags)
+        fit = sv.estimate(sample, estimator, lags=lags, **options)
         bands = fit.bands(method, draws=BOOTSTRAP_DRAWS, horizon=max(HORIZONS), seed=seed)
         lower, upper = map(_own, bands.edges())
         hits.append((lower <= truth) & (truth <= upper))
@@ -43,9 +43,11 @@ def _coverage(method, variables, lags, rows):
 
 
 def measure() -> list[Figure]:
+    kinds = {name: (name, {}) for name in sv.BAND_METHODS}
+    kinds["minnesota"] = "posterior", {"prior": "minnesota"}
     return [
         Figure(f"{name}, (variables, lags, rows) = {size}, horizon {horizon}", share, "%")
         for size in SIZES
-        for name in sv.BAND_METHODS
-        for horizon, share in zip(HORIZONS, _coverage(name, *size), strict=True)
+        for name, kind in kinds.items()
+        for horizon, share in zip(HORIZONS, _coverage(*kind, *size), strict=True)
     ]

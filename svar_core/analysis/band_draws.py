@@ -17,6 +17,7 @@ from svar_core.reduced_form.bias_correction import CorrectedSample
 from svar_core.reduced_form.posterior import Posterior
 from svar_core.reduced_form.small_linalg import cholesky, inverse
 from svar_core.reduced_form.sources import Sample
+from svar_core.reduced_form.specification import PRIOR
 from svar_core.runtime.blocks import Block, Stream, block_count, block_of
 
 # Kilian's own number for the first of his two bootstraps.
@@ -127,7 +128,8 @@ def needs_correction(estimator: Estimator, band_divisor: str) -> bool:
 
     The divisor T shrinks the fitted covariance by (T - k)/T, and then that of every draw again.
     """
-    return band_divisor == "corrected" and not estimator.settings.get("dof_adjust")
+    unbiased = estimator.settings.get("dof_adjust") or estimator.has_prior
+    return band_divisor == "corrected" and not unbiased
 
 
 def corrected_fit(estimator: Estimator, sample: Sample) -> tuple[Sample, Structural]:
@@ -154,4 +156,6 @@ def replica_cost(
         return 0.0
     generating = 1.5e-8 * n * sample_size
     fits = 2.5 if sampler == "kilian" else 1
+    if sampler == "posterior":  # Its draws keep the hyperparameters that the data chose.
+        estimator = replace(estimator, given={**estimator.given, PRIOR.name: PRIOR.default})
     return fits * (generating + estimator.cost(n, sample_size)) + 2.5e-8 * n**2 * (horizon + 1)

@@ -82,13 +82,17 @@ class BandMethod:
         method = estimator.method
         if self.sampler == "posterior" and method.depends_on != "var":
             reason = "it uses more of the data than a VAR's coefficients and covariance"
-        elif self.sampler == "kilian" and method.depends_on == "sample":
+        elif self.sampler == "kilian" and (method.depends_on == "sample" or estimator.has_prior):
             reason = "the correction is made for least-squares VARs"
         elif self.sampler == "formula" and not method.has_standard_errors:
             reason = "the formula is for the two-step estimator"
+        elif self.sampler == "formula" and estimator.has_prior:
+            reason = "the formula is for least squares, without a prior"
         else:
             return None
-        return f"{estimator.name} has no {self.name!r} band: {reason}. Use 'percentile'."
+        return (
+            f"{estimator.name} has no {self.name!r} band: {reason}. Use {estimator.usual_band!r}."
+        )
 
 
 _ALL = (
@@ -132,8 +136,8 @@ _ALL = (
     ),
     BandMethod(
         "posterior",
-        "Flat-prior posterior",
-        "The middle of exact draws from the VAR's posterior under a flat prior.",
+        "Posterior",
+        "The middle of exact draws from the VAR's posterior, under a flat prior or its own.",
         "posterior",
     ),
     BandMethod(
@@ -147,7 +151,8 @@ _ALL = (
 BAND_METHODS: Mapping[str, BandMethod] = Registry({method.name: method for method in _ALL})
 
 
-def band_method(name: str, estimator: Estimator, option: str = "method") -> BandMethod:
+def band_method(name: str | None, estimator: Estimator, option: str = "method") -> BandMethod:
+    name = estimator.usual_band if name is None else name
     if not isinstance(name, str) or name not in BAND_METHODS:
         raise unknown_name("kind of band", name, BAND_METHODS, option)
     if obstacle := BAND_METHODS[name].obstacle(estimator):

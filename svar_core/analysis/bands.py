@@ -14,6 +14,7 @@ from svar_core.analysis.scaling import per_unit_impact
 from svar_core.arrays import Floats
 from svar_core.errors import EstimationError, OptionError, unknown_name
 from svar_core.identification.structural import Structural
+from svar_core.lazy import cached_property
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import Registry, sealed
 from svar_core.series import Series, to_levels, variables_of
@@ -50,6 +51,7 @@ class Bands:
     replicas: Recorded | None
     """None where standard errors come from a formula."""
     standard_errors: Floats | None = None
+    resamples_a_prior: bool = False
 
     def __repr__(self) -> str:
         count = f", {self.draws:,} draws, {self.dropped.sum():,} dropped" if self.replicas else ""
@@ -75,6 +77,11 @@ class Bands:
             for count in self.dropped
             if count
         ]
+        if self.resamples_a_prior:
+            notes.append(
+                "A bootstrap shrinks every draw towards the prior a second time, so these bands "
+                "may miss the truth far more often than they say. A posterior band does not."
+            )
         if shortfall(self.point["series_response"][0, 0], self.centre["series_response"][0, 0]):
             notes.append(
                 "The bands correct for degrees of freedom and the estimate does not, so it lies "
@@ -94,11 +101,11 @@ class Bands:
     @property
     def lower(self) -> pd.DataFrame:
         """The lower edge for the responses, laid out like `fit.irf`."""
-        return self.edges()[0]
+        return self._usual_edges[0]
 
     @property
     def upper(self) -> pd.DataFrame:
-        return self.edges()[1]
+        return self._usual_edges[1]
 
     def at(self, level: float | None = None, interval: str | None = None) -> "Bands":
         """The same draws at another level, or as a "percentile", "sd" or "hall" interval."""
@@ -145,6 +152,10 @@ class Bands:
             columns=self._labelled(values[0], statistic).unstack().index,
         )
 
+    @cached_property
+    def _usual_edges(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self.edges()
+
     def _band(self, statistic: str, unit: str | None) -> tuple[Floats, Floats, Floats]:
         estimate = self._statistic(self.point, statistic, unit)[0]
         centre = self._statistic(self.centre, statistic, unit)[0]
@@ -158,9 +169,10 @@ class Bands:
                 )
             return estimate, *band_methods.normal_interval(centre, self.standard_errors, self.level)
         values = self._statistic(self.replicas, statistic, unit)
-        kept = values[_is_finite(values)]
+        kept = values if (finite := _is_finite(values)).all() else values[finite]
         check_enough_left(len(kept), len(values), self.level)
-        ordered = np.sort(np.moveaxis(kept, 0, -1).copy(), axis=-1)
+        ordered = np.moveaxis(kept, 0, -1).copy()
+        ordered.sort(axis=-1)
         counts = np.array(len(kept))
         lower, upper = band_methods.interval(self.interval, centre, ordered, counts, self.level)
         if statistic == "variance_share":
@@ -243,6 +255,8 @@ class BandsPlan:
             centre=self._record(self.replicas.model, 1 if formula else None),
             replicas=None if formula else joined,
             standard_errors=joined["errors"][0, :, :, None] if formula else None,
+            resamples_a_prior=self.replicas.estimator.has_prior
+            and self.method.sampler != "posterior",
         )
         if not formula and len(pieces) == self.pieces:
             check_enough_left(bands.draws - bands.dropped.sum(), bands.draws, self.level)

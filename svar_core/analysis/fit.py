@@ -32,6 +32,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
 from svar_core.reduced_form import companion
+from svar_core.reduced_form.minnesota import HYPERPARAMETERS, MinnesotaVar
 from svar_core.reduced_form.sources import Population, Sample, Source
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Progress, run
@@ -79,7 +80,7 @@ class Fit:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of this estimate should know, in sentences."""
-        if not isinstance(self.source, Sample):
+        if not isinstance(self.source, Sample) or self.estimator.has_prior:
             return ()
         _, corrected = corrected_fit(self.estimator, self.source)
         if not (share := shortfall(self.structural.impact, corrected.impact)):
@@ -90,6 +91,17 @@ class Fit:
             f"matters: responses are {share:.0%} smaller than if corrected for degrees of freedom"
             + (", as R and statsmodels do (the option dof_adjust)." if has_option else "."),
         )
+
+    @property
+    def hyperparameters(self) -> pd.Series:
+        """The prior's `tightness` and, with dummy priors, their two widths, as used."""
+        values = self._bayesian.hyperparameters[0]
+        return pd.Series(values, list(HYPERPARAMETERS[: len(values)]), name="hyperparameter")
+
+    @property
+    def log_marginal_likelihood(self) -> float:
+        """Of the data under the prior, given its hyperparameters and the first lags."""
+        return float(self._bayesian.log_marginal_likelihood[0])
 
     @cached_property
     def impact(self) -> pd.DataFrame:
@@ -159,7 +171,7 @@ class Fit:
 
     def bands(
         self,
-        method: str = "percentile",
+        method: str | None = None,
         *,
         level: float = LEVEL.default,
         draws: int = BAND_DRAWS.default,
@@ -172,9 +184,9 @@ class Fit:
     ) -> Bands:
         """Confidence bands of one of the `BAND_METHODS`, at `level`, from `draws` draws.
 
-        They reach up to `horizon`. `block_length` matters only to the method "block". They
-        correct for degrees of freedom even if the estimate does not, unless `band_divisor` is
-        "estimate", which is for reruns of papers that did not.
+        By default they are of the estimator's `usual_band`. They reach up to `horizon`.
+        `block_length` matters only to the method "block". They correct for degrees of freedom even
+        if the estimate does not, unless `band_divisor` is "estimate", as in the papers.
         """
         plan = self.plan_bands(
             method,
@@ -189,7 +201,7 @@ class Fit:
 
     def plan_bands(
         self,
-        method: str = "percentile",
+        method: str | None = None,
         *,
         level: float = LEVEL.default,
         draws: int = BAND_DRAWS.default,
@@ -286,6 +298,14 @@ class Fit:
                 "estimate, or use the 'lsf' estimator and its moving_average."
             )
         return self.source
+
+    @property
+    def _bayesian(self) -> MinnesotaVar:
+        if not isinstance(self.structural.form, MinnesotaVar):
+            raise EstimationError(
+                "This estimate rests on no prior. Estimate on a sample, with prior='minnesota'."
+            )
+        return self.structural.form
 
     def _sample(self, what: str) -> Sample:
         if not isinstance(self.source, Sample):

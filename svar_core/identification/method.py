@@ -30,7 +30,8 @@ def var_cost(settings: Settings, n: int, sample_size: int) -> float:
     """Seconds a draw to fit a VAR and check its stability."""
     spec = VarSpec.of(settings)
     size = n * (spec.longest + 1)
-    return 2e-6 + 1e-9 * n * size * sample_size + 6e-10 * size**3
+    search = spec.has_prior * (1e-4 + 5e-7 * size**2 + 5e-9 * size**3)
+    return 2e-6 + 1e-9 * n * size * sample_size + 6e-10 * size**3 + search
 
 
 class Term(NamedTuple):
@@ -66,6 +67,8 @@ class Method:
     """Whether a least-squares VAR is all it uses, part of that or none: this decides its bands."""
     has_standard_errors: bool = field(default=False, repr=False)
     """Whether its result has `response_standard_errors`."""
+    usual_band: str = field(default="percentile", repr=False)
+    """The kind of band that it gets unless another is asked for."""
     allows_unit_roots: bool = field(default=False, repr=False)
     """True if it needs no stationarity, and so has a population estimate in levels too."""
     caveats: Callable[[Economy, tuple[Series, ...], Settings], list[str]] | None = field(
@@ -116,6 +119,15 @@ class Estimator:
             if name in released or value != usual[name]
         ]
         return self.name, self.label, tuple(settings)
+
+    @property
+    def has_prior(self) -> bool:
+        return VarSpec.of(self.settings).has_prior
+
+    @property
+    def usual_band(self) -> str:
+        bayesian = self.has_prior and self.method.depends_on == "var"
+        return "posterior" if bayesian else self.method.usual_band
 
     def with_defaults(self, shared: Settings) -> "Estimator":
         """Take from `shared` the options that this method has and that were not set before."""

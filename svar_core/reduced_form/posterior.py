@@ -1,8 +1,6 @@
-"""Exact draws from a VAR's posterior under the flat prior p(B, Ω) ∝ |Ω|^(-(n+1)/2).
+"""Exact draws from a VAR's posterior, under its own prior or the flat p(B, Ω) ∝ |Ω|^(-(n+1)/2).
 
-With N rows, k regressors X and residual sums of squares S, Ω is inverse Wishart with scale S and
-N - k degrees of freedom, and given Ω the coefficients are normal around least squares with
-covariance Ω ⊗ (X'X)^-1.
+Under the flat prior, with N rows and k regressors, Ω has N - k degrees of freedom.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,6 +10,8 @@ import numpy as np
 
 from svar_core.arrays import Floats
 from svar_core.errors import EstimationError
+from svar_core.reduced_form.minnesota import MinnesotaVar
+from svar_core.reduced_form.posterior_factor import regression_rows, triangle_of
 from svar_core.reduced_form.processes import Process
 from svar_core.reduced_form.small_linalg import inverse
 from svar_core.reduced_form.sources import Sample, Source
@@ -52,36 +52,45 @@ class Posterior(Source):
         for index, generator in enumerate(self.generators()):
             p = int(fitted.lags[index])
             slopes[index, :, : d + n * p], covariance[index] = _draw(
-                self.data.values[index], regressors, p, self.size, generator
+                *_factor_of(fitted, index), n, self.size, generator
             )
         draws = samples * self.size
         slopes_by_draw = slopes.reshape(draws, -1, n)
-        values = np.repeat(self.data.values, self.size, axis=0)
+        # With one sample this is a view, which spares a copy of the data for every draw.
+        data = self.data.values
+        values = np.broadcast_to(data[:, None], (samples, self.size, *data.shape[1:]))
         return Varma(
             ar=slopes_by_draw[:, d:].reshape(draws, longest, n, n).swapaxes(2, 3).copy(),
             ma=np.empty((draws, 0, n, n)),
             covariance=covariance.reshape(draws, n, n),
             lags=np.repeat(fitted.lags, self.size),
-            sample=FittedSample(values, regressors, slopes_by_draw[:, :d]),
+            sample=FittedSample(values.reshape(draws, -1, n), regressors, slopes_by_draw[:, :d]),
         )
 
     def residuals(self, spec: VarSpec) -> Process:
         raise EstimationError("The VAR's posterior says nothing of its residuals' spectrum.")
 
 
+def _factor_of(fitted: Varma, index: int) -> tuple[Floats, int]:
+    """One sample's triangular factor and degrees of freedom."""
+    if isinstance(fitted, MinnesotaVar):
+        return fitted.posterior.triangle[index], fitted.posterior.degrees[index]
+    assert fitted.sample is not None
+    values = fitted.sample.values[index : index + 1]
+    rows = regression_rows(values, fitted.sample.regressors, int(fitted.lags[index]))
+    _, observations, columns = rows.shape
+    return triangle_of(rows)[0], observations - columns + values.shape[2]
+
+
 def _draw(
-    values: Floats, regressors: Floats, p: int, size: int, generator: np.random.Generator
+    triangle: Floats, degrees: int, n: int, size: int, generator: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Coefficients (size, k, n) and covariances (size, n, n) for one sample."""
-    periods, n = values.shape
-    lagged = [values[p - lag : periods - lag] for lag in range(1, p + 1)]
-    triangle = np.linalg.qr(np.hstack([regressors[p:], *lagged, values[p:]]), mode="r")
-    triangle *= np.sign(np.diag(triangle))[:, None]
-    k = triangle.shape[1] - n
+    k = len(triangle) - n
     # Bartlett's decomposition: W W' is Wishart with an identity scale.
     wishart_root = np.tril(generator.standard_normal((size, n, n)), -1)
-    degrees = periods - p - k - np.arange(n)
-    wishart_root[:, range(n), range(n)] = np.sqrt(generator.chisquare(degrees, (size, n)))
+    squares = generator.chisquare(degrees - np.arange(n), (size, n))
+    wishart_root[:, range(n), range(n)] = np.sqrt(squares)
     root = inverse(wishart_root) @ triangle[k:, k:]
     noise = generator.standard_normal((size, k, n)) @ root
     return inverse(triangle[:k, :k]) @ (triangle[:k, k:] + noise), root.swapaxes(1, 2) @ root

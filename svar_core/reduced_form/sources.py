@@ -15,6 +15,7 @@ from svar_core.economies.state_space import StateSpace
 from svar_core.errors import ModelError
 from svar_core.reduced_form.filters import add_lags
 from svar_core.reduced_form.least_squares import fit_var, log_determinants
+from svar_core.reduced_form.minnesota import fit_minnesota
 from svar_core.reduced_form.processes import ExactProcess, ObservedProcess, Process
 from svar_core.reduced_form.small_linalg import cholesky
 from svar_core.reduced_form.specification import VarSpec
@@ -63,6 +64,9 @@ class Sample(Source):
 
     def fit_var(self, spec: VarSpec) -> Varma:
         draws, size, n = self.values.shape
+        if spec.has_prior:
+            prior = spec.random_walks(self.series), spec.tightness, spec.dummy_priors
+            return fit_minnesota(self.values, spec.regressors(self.periods), spec.longest, *prior)
         if not isinstance(spec.lags, str):
             return self.fit_var_with(spec, np.full(draws, spec.lags))
         fits = log_determinants(self.values, spec.regressors(self.periods), spec.max_lags)
@@ -88,7 +92,7 @@ class Sample(Source):
         regressors = sample.regressors.shape[1] + n * lags
         # Without lags it is no model but the demeaned series, whose divisor is always T.
         adjusted = spec.dof_adjust or (self.dof_adjust and spec.lags != 0)
-        return size - lags - (regressors if adjusted else 0)
+        return size - lags - (regressors if adjusted and not spec.has_prior else 0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

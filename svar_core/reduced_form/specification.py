@@ -5,9 +5,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from svar_core.arrays import Floats, Ints
-from svar_core.errors import DataError, OptionError
-from svar_core.options import Choice, Flag, Integer, Periods, Settings, Slider
+from svar_core.arrays import Bools, Floats, Ints
+from svar_core.errors import DataError, OptionError, unknown_name
+from svar_core.options import Choice, Flag, Integer, Names, Number, Periods, Settings, Slider
+from svar_core.series import Series, variables_of
 
 CRITERIA = ("aic", "bic", "hq")
 
@@ -59,7 +60,52 @@ DOF_ADJUST = Flag(
     advanced=True,
     term="var",
 )
-VAR_OPTIONS = (LAGS, MAX_LAGS, DETERMINISTIC, BREAKS, DOF_ADJUST)
+PRIOR = Choice(
+    name="prior",
+    label="Prior",
+    explanation="The Minnesota prior shrinks the VAR towards random walks: less noise, some bias.",
+    default="flat",
+    choices=(("flat", "None (least squares)"), ("minnesota", "Minnesota")),
+    advanced=True,
+    term="prior",
+)
+_WITH_A_PRIOR = ("prior", ("minnesota",))
+TIGHTNESS = Number(
+    name="tightness",
+    label="Room left by the prior",
+    symbol="λ",
+    explanation="Near zero the prior rules. Automatic is what the marginal likelihood favours.",
+    default="auto",
+    minimum=1e-4,
+    maximum=1e4,
+    keywords=("auto",),
+    slider=Slider(0.01, 2, 0.01),
+    only_when=_WITH_A_PRIOR,
+    term="prior",
+)
+DUMMY_PRIORS = Flag(
+    name="dummy_priors",
+    label="Dummy priors",
+    explanation="Also expect unit roots and a shared trend, as firmly as the data suggest.",
+    default=True,
+    advanced=True,
+    only_when=_WITH_A_PRIOR,
+    term="prior",
+)
+WHITE_NOISE = Names(
+    name="white_noise",
+    label="Shrunk towards white noise",
+    explanation="Series that are no random walks, such as growth rates. Differences count already.",
+    advanced=True,
+    only_when=_WITH_A_PRIOR,
+    term="prior",
+)
+VAR_OPTIONS = (
+    *(LAGS, MAX_LAGS, DETERMINISTIC, BREAKS, DOF_ADJUST),
+    *(PRIOR, TIGHTNESS, DUMMY_PRIORS, WHITE_NOISE),
+)
+# The prior's scale comes from an autoregression of each series.
+_FEWEST_ROWS_WITH_A_PRIOR = 8
 
 
 @dataclass(frozen=True)
@@ -71,6 +117,10 @@ class VarSpec:
     deterministic: str = DETERMINISTIC.default
     breaks: tuple[str, ...] = ()
     dof_adjust: bool = False
+    prior: str = PRIOR.default
+    tightness: float | str = TIGHTNESS.default
+    dummy_priors: bool = DUMMY_PRIORS.default
+    white_noise: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, settings: Settings) -> "VarSpec":
@@ -79,6 +129,19 @@ class VarSpec:
     @property
     def longest(self) -> int:
         return self.max_lags if isinstance(self.lags, str) else self.lags
+
+    @property
+    def has_prior(self) -> bool:
+        return self.prior != PRIOR.default
+
+    def random_walks(self, series: tuple[Series, ...]) -> Bools:
+        """Which series the prior takes for random walks."""
+        names = variables_of(series)
+        for name in set(self.white_noise) - set(names):
+            raise unknown_name("variable", name, names, "white_noise")
+        return np.array(
+            [not (one.difference or one.variable in self.white_noise) for one in series]
+        )
 
     def regressors(self, periods: pd.Index) -> Floats:
         """The constant, then the trend, then a step for each break: (T, d)."""
@@ -94,10 +157,19 @@ class VarSpec:
     def check(self, n: int, periods: pd.Index) -> None:
         """Refuse a sample too short for a nonsingular residual covariance."""
         spare = len(periods) - self.regressors(periods).shape[1] - n
-        most = spare // (n + 1)
+        rows_per_lag = n + 1
+        if self.has_prior:
+            spare, rows_per_lag = spare + n - _FEWEST_ROWS_WITH_A_PRIOR, 1
+            if isinstance(self.lags, str):
+                raise OptionError(
+                    "A prior shrinks the long lags, so no criterion need choose among them. Set "
+                    "lags to a generous number.",
+                    "lags",
+                )
+        most = spare // rows_per_lag
         if self.longest > most:
             option = "max_lags" if isinstance(self.lags, str) else "lags"
-            needed = len(periods) - spare + self.longest * (n + 1)
+            needed = len(periods) - spare + self.longest * rows_per_lag
             advice = f"Set {option} to at most {most}, or use" if most > 0 else "Use"
             raise OptionError(
                 f"{len(periods)} rows are too few: {self.longest} lags of {n} variables need at "

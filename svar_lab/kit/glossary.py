@@ -49,6 +49,11 @@ _GENERAL = {
         "The share of samples whose confidence band holds the truth. For an honest 95% band it "
         "is 95%.",
     ),
+    "prior": Term(
+        "Minnesota prior",
+        "The belief, held before seeing the data, that each series is close to a random walk and "
+        "that distant lags matter little. It lets a large VAR be fitted to a short sample.",
+    ),
     "deterministic": Term(
         "Deterministic terms",
         "The constant, trend and breaks that are fitted with a VAR, so that its lags have to "

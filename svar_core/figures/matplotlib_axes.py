@@ -1,11 +1,13 @@
 """One panel in Matplotlib axes: its layers, ranges, ticks and words. Lengths are in points."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from functools import lru_cache
 from itertools import chain
 from textwrap import wrap
 from typing import Any
 
+import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -133,6 +135,8 @@ def _set_ranges(panel: Panel, ax: Axes, headroom: float) -> None:
             ax.set_xlim(-0.5, count - 0.5)
     elif ax.dataLim.width == 0 and panel.x_axis.kind == "linear":
         ax.set_xlim(ax.dataLim.x0 - 1, ax.dataLim.x0 + 1)
+    elif panel.x_axis.kind == "date":
+        ax.set_xlim(*np.clip(ax.get_xlim(), *dates.date2num([date.min, date.max])))
     if panel.x_range:
         ax.set_xlim(panel.x_range)
     if panel.y_range:
@@ -162,11 +166,17 @@ def _set_ticks(axis: Axis, drawn: DrawnAxis, most: int) -> None:
         drawn.set_major_locator(ticker.MultipleLocator(axis.step))
     else:
         drawn.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=3))
-    drawn.set_major_formatter(_tick_label)
+    drawn.set_major_formatter(_PlainNumbers())
 
 
-def _tick_label(value: float, _: float) -> str:
-    return f"{round(value, 14):z.7g}".replace("-", "−")
+class _PlainNumbers(ticker.Formatter):
+    """Each tick in full. Matplotlib's own formats use formulas, or a factor beside the axis."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        low, high = sorted(self.axis.get_view_interval() if self.axis else (x, x))
+        # Evenly spaced ticks meet zero only up to rounding.
+        is_zero = low <= 0 and abs(x) < 1e-9 * (high - low)
+        return f"{0 if is_zero else x:z.12g}".replace("-", "−")
 
 
 def _name_ticks(drawn: DrawnAxis, names: Sequence[str], **style: Any) -> None:

@@ -34,7 +34,7 @@ LITERAL: Style = {"parse_math": False, "usetex": False}
 """Left alone, Matplotlib reads formulas between dollar signs."""
 
 _POINTS_A_PIXEL = 0.5
-_BARS_SHARE = 0.8
+_BARS_SHARE, _MOST_SEPARATE_BARS = 0.8, 40
 _DASHES: Style = {
     "solid": "-",
     "dot": (0, (1, 1.5)),
@@ -170,6 +170,8 @@ class Painter:
         x, heights = self.places(bars.x), _numbers(bars.y)
         x = self.ax.convert_xunits(x) if self.ax.xaxis.update_units(x) else x
         width = float(np.diff(np.unique(x)).min()) if len(np.unique(x)) > 1 else 1.0
+        if bars.stacked and len(x) > _MOST_SEPARATE_BARS:
+            return self._steps(bars, x, width, order)
         if not bars.stacked:
             group = self.panel.of_kind(Bars)
             width *= _BARS_SHARE / len(group)
@@ -179,8 +181,6 @@ class Painter:
         style: Style = fills[0] | {
             key: [one[key] for one in fills] for key in ("facecolor", "edgecolor")
         }
-        if bars.stacked:  # Periods are many and narrow, so their outlines would be all one sees.
-            style["linewidth"] = 0
         draw = self.ax.barh if bars.horizontal else self.ax.bar
         drawn = draw(x, heights, width, self.floors.get(bars, 0), zorder=order, **style)
         if bars.whiskers:
@@ -200,6 +200,16 @@ class Painter:
             self.ax.set_ymargin(0.4 if turn else 0.2)
             self.headroom = max(self.headroom, 0.15 if turn else 0)
         return Patch(**fills[0])
+
+    def _steps(self, bars: Bars, x: np.ndarray, width: float, order: float) -> Artist:
+        """Stacked bars as one shape. Thousands of separate ones would take a minute."""
+        edges = np.r_[x[0] - width / 2, (x[:-1] + x[1:]) / 2, x[-1] + width / 2].repeat(2)[1:-1]
+        floor = self.floors[bars]
+        top = floor + np.nan_to_num(_numbers(bars.y))
+        style: Style = _fill(str(bars.colour), bars.hatch)
+        unlined: Style = style | {"linewidth": 0}
+        self.ax.fill_between(edges, floor.repeat(2), top.repeat(2), zorder=order, **unlined)
+        return Patch(**style)
 
     def area(self, area: Area, order: float) -> Artist:
         x, floor = self.places(area.x), self.floors[area]

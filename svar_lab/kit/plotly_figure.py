@@ -126,14 +126,14 @@ class _Frame:
 
 def _panel_traces(panel: Panel) -> list[Trace]:
     """Its layers' traces, with the settings that depend on what else the panel holds."""
-    traces = []
+    traces, has_rows = [], panel.horizontal and not is_ranking(panel)
     for layer in panel.layers:
         settings = {}
         if isinstance(layer, Area) and len(panel.of_kind(Area)) > 1:
             settings = {"stackgroup": "areas", "fill": "tonexty"}
         elif isinstance(layer, Bars) and layer.labels and not (panel.scale or panel.y_range):
             settings = {"textposition": "auto"}  # Plotly's own range leaves no room outside.
-        elif panel.horizontal and not is_ranking(panel):
+        elif has_rows:
             settings = {"hoverinfo": "x"}
         if panel.x_axis.kind == "date":
             layer = replace(layer, x=days_of(vars(layer)["x"]))  # type: ignore[call-arg]

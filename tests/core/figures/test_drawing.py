@@ -132,6 +132,30 @@ def test_areas_lie_on_each_other_and_grouped_bars_side_by_side():
     assert [label.get_text() for label in ax.get_xticklabels()] == ["u", "v"]
 
 
+def test_a_long_stack_is_one_shape_a_layer_with_the_bars_area():
+    heights = np.random.default_rng(0).standard_normal((2, 500))
+    ax = axes_of(*(Bars(range(500), y, "", BLUE.colour, stacked=True) for y in heights))
+    for shape, y in zip(ax.collections, heights, strict=True):
+        across, up = shape.get_paths()[0].vertices.T
+        assert abs(np.trapezoid(up, across)) == pytest.approx(abs(y.sum()))
+    assert ax.dataLim.y1 == pytest.approx(heights.clip(min=0).sum(axis=0).max())
+
+
+@pytest.mark.parametrize("heights", [(-0.3, 0.3), (1e-20, 3e-20), (1e6, 1e6 + 1e-3)])
+def test_tick_labels_state_their_values(heights):
+    ax = axes_of(Line([0, 1], heights))
+    written = [float(label.get_text().replace("−", "-")) for label in ax.get_yticklabels()]
+    assert written == pytest.approx(ax.get_yticks(), rel=0, abs=1e-5 * np.ptp(heights))
+    assert (0 in written) == (heights[0] < 0)
+
+
+@pytest.mark.parametrize("days", [("0001-01-01", "0090-01-01"), ("9900-01-01", "9999-01-01")])
+def test_the_ends_of_the_calendar_can_be_drawn(days):
+    ax = axes_of(Line(days, [1, 2]), x_axis=Axis("date"))
+    FigureCanvasAgg(ax.figure).draw()
+    assert len(ax.get_xticklabels()) > 1
+
+
 def test_a_hatch_is_not_faded_in_svg():
     styles = re.findall(r'style="(fill: url\(#h[^"]*)"', with_words().to_bytes("svg").decode())
     assert styles

@@ -21,6 +21,8 @@ from svar_core.model_files.macro_values import OPERATIONS, BracketedRange, shown
 from svar_core.model_files.syntax import NAME, Expression, Passage, Step, fold, parse
 
 _DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)")
+_OPTIONS = re.compile(r"//\s*--\+\s*options:(.*)\+--")
+"""Dynare's own options may stand on the first line, and -Dname=value defines a macro."""
 _CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 _SILENT = {"echo", "echomacrovars", "line"}
 
@@ -46,6 +48,9 @@ class _Undefined:
 def expand_macros(text: str, folder: Folder) -> Passage:
     """The text that Dynare's parser would see."""
     expansion = _Expansion(folder)
+    if options := _OPTIONS.match(text.lstrip().partition("\n")[0]):
+        defined = re.findall(r"(?<![\w-])-D([^\s,]+)", options[1])
+        expansion.run([_Line(1, "define", one) for one in defined])
     expansion.run(_nest(Passage(text, range(1, text.count("\n") + 2))))
     return Passage("\n".join(expansion.output), expansion.numbers or [1])
 

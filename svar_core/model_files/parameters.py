@@ -73,7 +73,7 @@ class Parameters:
         )
         self._settle(run)
         for name, value in overrides.items():
-            if not _same(run.values[name], value):
+            if value != self.free[name] and not _same(run.values[name], value):
                 raise ModelFileError(
                     Line(1, self._file_name),
                     f"this file sets {name} itself, so {name} cannot be given another value. "

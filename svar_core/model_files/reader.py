@@ -62,6 +62,8 @@ class Reading:
         self.solved_at: int | None = None
         self._late_matlab: list[int] = []
         self._items: list[Any] = []
+        self._homotopy: list[Assignment] = []
+        """The values at which steady leaves the parameters of a homotopy_setup block."""
         self._folder = folder
         deadline = Deadline("Reading the file")
         for statement in Statements(expand_macros(text, folder), self.kinds):
@@ -186,6 +188,8 @@ class Reading:
         self._skipped.setdefault(keyword, line)
         if self.solved_at:
             return
+        if keyword == "steady":
+            self._items += self._homotopy
         if keyword in ("steady", "check", "resid"):
             self._items.append(Command("steady", line))
         if statement.has_option("nocheck"):
@@ -219,6 +223,9 @@ class Reading:
         if statement.keyword == "load_params_and_steady_state":
             self._read_saved(statement.passage)
             return
+        if statement.keyword == "homotopy_setup":
+            self._homotopy = [*map(self._homotopy_end, statement.body)]
+            return
         kinds = ("var", "varexo") if statement.keyword == "initval" else ("parameters",)
         for passage in statement.body if statement.keyword == "initval" else [statement.passage]:
             name = re.split(r"\W", passage.text, maxsplit=1)[0]
@@ -231,6 +238,12 @@ class Reading:
             name, formula = parse(passage, "assignment")
             self._expect(name, passage, *kinds)
             self._items.append(Assignment(name, formula, passage.line))
+
+    def _homotopy_end(self, passage: Passage) -> Assignment:
+        name = passage.text.partition(",")[0].strip()
+        self._expect(name, passage, "parameters", "varexo")
+        last = passage.after(passage.text.rfind(",") + 1)
+        return Assignment(name, parse(last, "formula"), passage.line)
 
     def _read_saved(self, command: Passage) -> None:
         """A file of names, each followed by its value."""

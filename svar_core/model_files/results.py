@@ -23,6 +23,9 @@ _HEADING = b"MATLAB 5.0 MAT-file, the decision rules of a Dynare results file".l
 
 
 class ResultsModel(Source):
+    content: bytes
+    """Only the part of the file that is needed."""
+
     def __init__(self, content: bytes) -> None:
         try:
             found = read_mat(content, ("M_", "oo_", "options_"))
@@ -61,7 +64,7 @@ class ResultsModel(Source):
         names, shocks = _names(model["endo_names"]), _names(model["exo_names"])
         check_count(len(names), "variables")
         check_count(len(shocks), "shocks")
-        order = _finite(rules["order_var"]).ravel().astype(int) - 1
+        order = _finite(rules["order_var"]).ravel().clip(0, len(names) + 1).astype(int) - 1
         lags = int(_finite(model["maximum_endo_lag"]).item())
         if lags > 1 or sorted(order) != list(range(len(names))) or not shocks:
             raise ValueError("an order of variables that is not known")

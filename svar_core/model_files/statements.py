@@ -18,7 +18,9 @@ def _words(text: str) -> frozenset[str]:
 
 
 DECLARATIONS = _words("var varexo parameters varobs predetermined_variables model_local_variable")
-READ_BLOCKS = _words("model steady_state_model initval shocks estimated_params verbatim")
+READ_BLOCKS = _words(
+    "model steady_state_model initval shocks estimated_params verbatim homotopy_setup"
+)
 SOLVING = _words(
     """stoch_simul estimation simul perfect_foresight_setup perfect_foresight_solver extended_path
     method_of_moments identification dynare_sensitivity sensitivity calib_smoother
@@ -26,7 +28,7 @@ SOLVING = _words(
 )
 _SKIPPED_BLOCKS = _words(
     """histval estimated_params_init estimated_params_bounds estimated_params_remove mshocks
-    observation_trends deterministic_trends optim_weights osr_params_bounds homotopy_setup
+    observation_trends deterministic_trends optim_weights osr_params_bounds
     conditional_forecast_paths moment_calibration irf_calibration shock_groups init2shocks
     svar_identification matched_moments matched_irfs matched_irfs_weights filter_initial_state
     epilogue generate_irfs heteroskedastic_shocks"""

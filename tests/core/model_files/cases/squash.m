@@ -1,0 +1,3 @@
+function y = squash(x)
+y = 1/(1 + exp(-x));
+end

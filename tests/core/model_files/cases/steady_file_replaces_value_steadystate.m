@@ -1,0 +1,11 @@
+function [ys, params, check] = steady_file_replaces_value_steadystate(ys, exo, M_, options_)
+check = 0;
+params = M_.params;
+at = @(name) find(strcmp(M_.param_names, name));
+disc = params(at('disc'));
+share = params(at('share'));
+wear = share/8 - (1/disc - 1);  % capital is eight times output
+params(at('wear')) = wear;
+stock = (share/(1/disc - 1 + wear))^(1/(1 - share));
+ys = [stock^share - wear*stock; stock; 0];
+end

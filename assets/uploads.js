@@ -24,6 +24,16 @@
     dash_clientside.set_props("private", { data: { ...kept, changes } });
   }
 
+  // Files that belong together travel as one form, with what the tab keeps of earlier ones.
+  function together(files, entries) {
+    const kept = dash_component_api.getLayout("private").props.data ?? {};
+    const body = new FormData();
+    for (const file of files) body.append("file", file, file.name);
+    body.append("tab", new Blob([JSON.stringify(Object.fromEntries(entries.map((key) => [key, kept[key]])))]));
+    const name = files.length > 1 ? `${files[0].name} with ${files.length - 1} more` : files[0].name;
+    return { name, size: files.reduce((sum, file) => sum + file.size, 0), body };
+  }
+
   async function post(holder, file, typed, tries = 20) {
     const { inbox, limit, refusal } = holder.dataset;
     if (file.size > Number(limit)) return { error: refusal };
@@ -32,8 +42,8 @@
     try {
       const response = await fetch(`${prefix}_svar/upload/${inbox}?${query}`, {
         method: "POST",
-        headers: { "Content-Type": "application/octet-stream" },
-        body: file,
+        headers: file.body ? {} : { "Content-Type": "application/octet-stream" },
+        body: file.body ?? file,
       });
       if (response.status === 503 && tries > 1) {
         say(holder, `The server is busy. ${typed ? "This text" : file.name} is waiting for its turn…`);
@@ -50,7 +60,8 @@
   async function send(holder, files, typed) {
     const receipts = [];
     const refusals = [];
-    for (const file of files) {
+    const entries = JSON.parse(holder.dataset.withTab);
+    for (const file of entries.length ? [together(files, entries)] : files) {
       if (!typed) say(holder, `Reading ${file.name}…`);
       const reply = await post(holder, file, typed);
       if (reply.error) refusals.push(`${typed ? "This text" : file.name} was not taken. ${reply.error}`);

@@ -1,7 +1,7 @@
 """Your model: a Dynare file or state-space matrices as the truth."""
 
 from svar_lab.kit import Page, View
-from svar_lab.studies.model import economy_choice, texts
+from svar_lab.studies.model import economy_choice, receiving
 from svar_lab.views.model import controls, solution, verdict
 
 page = Page(
@@ -16,5 +16,5 @@ page = Page(
         View("steady", "Steady state", solution.steady_state),
         View("file", "Model file", solution.model_file),
     ],
-    callbacks=texts.INBOX.register,
+    callbacks=receiving.INBOX.register,
 )

@@ -8,12 +8,12 @@ assets/uploads.js is the browser's half.
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from json import dumps
+from json import dumps, loads
 from typing import Any
 
 from dash import Dash, html
 from dash.development.base_component import Component
-from flask import Response, current_app, jsonify, request
+from flask import Response, abort, current_app, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from svar_core.errors import LimitError, SvarError
@@ -22,6 +22,7 @@ from svar_lab.kit.page import Visit, keep_upload
 from svar_lab.kit.parts import Changes, Part, Values, button
 
 NAME_LETTERS = 100
+_TAB_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ class Upload:
     content: bytes = field(repr=False)
     typed: bool = False
     """It comes from a `TextBox`, as UTF-8."""
+    others: tuple["Upload", ...] = ()
+    """The files that came with it, to an inbox that takes them together."""
+    tab: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """The entries of `visit.private` that the inbox asks for."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,8 @@ class Inbox:
     receive: Callable[[Upload], Receipt]
     queued: bool = True
     """`receive` waits for the worker's turn to read a file. If not, it needs a queue of its own."""
+    with_tab: Sequence[str] = ()
+    """Entries of `visit.private` to send along. Files then come together, within one `limit`."""
 
     def register(self, app: Dash) -> None:
         address = f"{app.config.routes_pathname_prefix}_svar/upload/{self.name}"
@@ -85,7 +92,8 @@ class Inbox:
 
     @property
     def attributes(self) -> dict[str, Any]:
-        return {"data-inbox": self.name, "data-limit": self.limit, "data-refusal": self.too_large}
+        limit = {"data-limit": self.limit, "data-refusal": self.too_large}
+        return {"data-inbox": self.name, "data-with-tab": dumps(list(self.with_tab)), **limit}
 
     def _answer(self) -> Response:
         # A refusal is an answer like any other: the browser would log another status as a fault.
@@ -102,12 +110,26 @@ class Inbox:
         # One byte more, since a body of unstated length is cut off at the maximum, not refused.
         request.max_content_length = self.limit + 1
         try:
+            if self.with_tab and request.mimetype == "multipart/form-data":
+                return _together()
             content = request.get_data(cache=False)
         except RequestEntityTooLarge:
             raise LimitError(self.too_large) from None
         if len(content) > self.limit:
             raise LimitError(self.too_large)
         return Upload(file_name(request.args.get("name", "")), content, "typed" in request.args)
+
+
+def _together() -> Upload:
+    parts = request.files.getlist("file")
+    files = [Upload(file_name(part.filename or ""), part.read()) for part in parts]
+    try:
+        tab = loads(request.files["tab"].read(_TAB_BYTES))
+    except (ValueError, RecursionError):
+        abort(400)
+    if not files or not isinstance(tab, dict):
+        abort(400)
+    return Upload(files[0].name, files[0].content, "typed" in request.args, tuple(files[1:]), tab)
 
 
 def keep_or_refuse(value: Any) -> str:

@@ -3,7 +3,9 @@ import pytest
 from svar_lab import kit
 from svar_lab.kit.uploads import Inbox, Receipt, drop_zone, private_button
 from tests.browser.driver import PHONE
+from tests.core.model_files.test_folders import CASES
 from tests.lab.views.test_model import NAMES, TEXT
+from tests.lab.views.test_model_folders import cases
 
 EDITOR = "The model's text"
 
@@ -117,3 +119,18 @@ def test_a_drop_zone_takes_several_large_files_and_refuses_a_larger_one(
     }"""
     dashboard.do(lambda: dashboard.page.evaluate(drop)).click("Remove").reload()
     assert dashboard.text("#cards") == "[('b.csv', 2)]"
+
+
+def test_a_model_comes_with_its_files_at_once_or_one_by_one(dashboard):
+    dashboard.open("model")
+    dashboard.do(lambda: choose_files(dashboard, cases("values.inc", "includes.mod")))
+    assert "needs the file parts/equations.inc" in dashboard.text(".card .error")
+    equations = {"equations.inc": (CASES / "parts/equations.inc").read_bytes()}
+    dashboard.do(lambda: choose_files(dashboard, equations)).reload()
+    assert dashboard.box("keep").input_value() == "0.6"
+
+    edited = dashboard.box(EDITOR).input_value().replace("shocks;", "keep = disc/2; shocks;")
+    dashboard.box(EDITOR).fill(edited)
+    dashboard.click("Apply")
+    assert "includes.mod, with" in dashboard.text("#cards")
+    assert not dashboard.page.locator(".card .error").count()

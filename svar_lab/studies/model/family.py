@@ -1,5 +1,6 @@
 """A model file as a page runs it: solved once for each set of values, and written out as code."""
 
+import posixpath
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -67,12 +68,20 @@ class FileFamily(EconomyFamily):
 
     @property
     def path_code(self) -> Code:
-        if self.file.source == OWN:
-            return Code(repr(self.file.file_name))
-        return Code(f"sv.example_models()[{self.file.source!r}]")
+        """The arguments of `sv.open_model`."""
+        if self.file.source != OWN:
+            return Code(f"sv.example_models()[{self.file.source!r}]")
+        more = f", companions={self._above!r}" if self._above else ""
+        return Code(f"{self.file.file_name!r}{more}")
+
+    @property
+    def _above(self) -> list[str]:
+        """The folders outside its own from which the model takes files."""
+        names = [name for name in self.file.parse().companions if name.startswith("../")]
+        return sorted({posixpath.dirname(name) for name in names})
 
     def code(self, parameters: Settings) -> Code:
-        """Python that solves it, in the folder that holds the file."""
+        """Python that solves it, in the folder that holds the file and its companions."""
         if parameters.keys() & signature(sv.read_model).parameters.keys():
             family = call(f"sv.open_model({self.path_code}).family", **self.choices)
             return call(family, **parameters)

@@ -5,7 +5,8 @@ from svar_lab.kit import Visit
 from svar_lab.kit.uploads import drop_zone
 from svar_lab.studies.model.controls import Chosen, ask_model
 from svar_lab.studies.model.economy_choice import excuse_absent_model, offer_restore
-from svar_lab.studies.model.texts import DRAFT, EXAMPLE_KEYS, INBOX, OWN, available, held
+from svar_lab.studies.model.receiving import INBOX
+from svar_lab.studies.model.texts import DRAFT, EXAMPLE_KEYS, OWN, available, held
 
 OPENING_EXAMPLE = "rbc"
 
@@ -19,7 +20,8 @@ def controls(visit: Visit) -> Chosen:
     labels = {source: file.label for source, file in files.items()}
     explanation = "An example, or the file that you last brought to this browser tab."
     source = form.choose("source", "Model", labels, usual, explanation, resets=[f"{EXAMPLE_KEYS}*"])
-    form.place(drop_zone(INBOX, "Drop or choose a model file", "Dynare .mod or state-space text"))
+    hint = "A .mod with its files, a zip, or _results.mat"
+    form.place(drop_zone(INBOX, "Drop or choose a model", hint, several=True))
     chosen = ask_model(form, files[source])
     offer_restore(form, chosen, "Parameters")
     if isinstance(chosen.error, sv.OptionError):

@@ -6,14 +6,16 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.figures import Figure, Line, Panel
+from svar_core.text import listed
 from svar_lab.exports.python import call, script
 from svar_lab.kit import Chart, NothingToShowError, Part, Several, Table, Visit
 from svar_lab.kit.uploads import TextBox, private_button
 from svar_lab.kit.wording import Units, a_shock, cumulation, figures, spoken
 from svar_lab.studies.model.controls import MOST_VARIABLES, Chosen
 from svar_lab.studies.model.family import economy_code, family_of
-from svar_lab.studies.model.texts import DISCARD_DRAFT, DRAFT, FORGET, INBOX, MODEL, OWN, held
-from svar_lab.views.model.verdict import no_solution
+from svar_lab.studies.model.receiving import DISCARD_DRAFT, FORGET, INBOX
+from svar_lab.studies.model.texts import DRAFT, MODEL, OWN, held
+from svar_lab.views.model.verdict import no_solution, own_line
 
 HORIZON = 40
 FIRST_SHOWN = 6
@@ -114,14 +116,17 @@ def model_file(visit: Visit, chosen: Chosen) -> list[Part]:
             draft.parse()
         except sv.SvarError as fault:
             error = fault
+    if file.results:
+        sentence = "It holds Dynare's solution and no text. A model pasted here takes its place."
+    others = f", with {listed([name for name, _ in file.companions], 8)}" if file.companions else ""
     box = TextBox(
         inbox=INBOX,
         title="The model's text",
-        file_name=file.file_name,
+        file_name="model.mod" if file.results else file.file_name,
         text=file.text,
-        sentence=f"{file.file_name}. {sentence}",
+        sentence=f"{file.file_name}{others}. {sentence}",
         error=str(error or ""),
-        line=getattr(error, "line", 0),
+        line=own_line(error),
         buttons=buttons,
     )
     return [box]

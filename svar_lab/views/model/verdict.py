@@ -132,10 +132,15 @@ def verdict(visit: Visit, chosen: Chosen) -> list[Part]:
     return [card] if singular else [card, _simulated(visit, experiment)]
 
 
+def own_line(error: sv.SvarError | None) -> int:
+    """The line at fault in the model's own text, or 0 if it lies in a companion or nowhere."""
+    return error.line if isinstance(error, sv.ModelFileError) and not error.file else 0
+
+
 def no_solution(chosen: Chosen) -> Verdict:
     """The reason, with its line if it has one, and the ways out."""
     file, error = chosen.family.file, chosen.error
-    line = getattr(error, "line", 0)
+    line = own_line(error)
     quoted = "".join(file.text.split("\n")[line - 1 : line]).strip()[:300]
     finding = Finding.of("fault", str(error))
     findings = [Finding("fault", finding.heading, finding.words, quoted)]

@@ -297,7 +297,7 @@ def test_an_upload_replaces_the_model_only_if_it_can_be_read(page):
     for content, expected in [
         (b" ", "empty"),
         (b"PK\0\1\2\3", "not a text"),
-        (b"x" * 200_001, "200 kB"),
+        (b"x" * 2_000_001, "2 MB"),
     ]:
         (error,) = upload(page, content).values()
         assert expected in error

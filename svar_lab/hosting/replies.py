@@ -76,7 +76,7 @@ def answer(page: Page, question: Question, runner: Runner) -> Answer:
         result = _attempt(page, given, question, runner)
 
     state = result.state
-    state.dropped |= (current.keys() - given.keys()) | (question.state.keys() & {"v"})
+    state.dropped |= current.keys() - given.keys()
     state.notices[:0] = reasons
     if not is_known(question.version):
         state.notices.append("This link is from another version of SVAR Lab: check the settings.")
@@ -112,7 +112,7 @@ def reply(result: Answer, question: Question) -> dict[str, Any]:
         },
         **_link(result, question),
         "private": sorted(state.private),
-        "dropped": sorted(state.dropped - {"v"}),
+        "dropped": sorted(state.dropped),
         "progress": None if failed else visit.progress,
         "failed": failed,
     }

@@ -32,13 +32,16 @@ class Card(Part):
     footnote: str = ""
     digits: int = 3
 
-    def _frame(self, body: Component, actions: Mapping[str, str]) -> Component:
+    def _buttons(self, actions: Mapping[str, str]) -> list[Component]:
         actions = {**actions, "csv": "CSV", "latex": "LaTeX"}
         actions |= {"code": "Show code"} if self.code else {}
-        row = [
+        return [
             button(label, {"data-action": action, "data-card": self.name}, className="quiet")
             for action, label in actions.items()
         ]
+
+    def _frame(self, body: Component, actions: Mapping[str, str]) -> Component:
+        row = self._buttons(actions)
         foot = [html.P(id=f"footnote:{self.name}"), html.Div(row, className="actions")]
         return html.Section(
             [

@@ -6,7 +6,16 @@ from urllib.parse import urlencode
 Migration = Callable[[str, Mapping[str, str]], Mapping[str, str]]
 """From a page's path and a link's settings to those that mean the same one version later."""
 
-MIGRATIONS: Mapping[str, Migration] = {}
+
+def name_the_first_view(path: str, settings: Mapping[str, str]) -> Mapping[str, str]:
+    """Version 2 puts the overview before the Lab's views, and a lesson before Learn's."""
+    first = {"": "responses", "learn": "restriction"}.get(path)
+    if first is None or settings.get("view", "").strip():
+        return settings
+    return {**settings, "view": first}
+
+
+MIGRATIONS: Mapping[str, Migration] = {"1": name_the_first_view}
 """By the version that each starts from, oldest first. One more step makes a new version."""
 
 LINK_VERSION = str(len(MIGRATIONS) + 1)

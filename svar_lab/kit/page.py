@@ -15,7 +15,7 @@ from svar_lab.jobs.limits import JobTooLargeError, check_size
 from svar_lab.jobs.runner import Entry, Runner
 from svar_lab.jobs.visitors import current_address, current_visitor
 from svar_lab.kit.form import Form, State
-from svar_lab.kit.links import query_of
+from svar_lab.kit.links import name_the_first_view, query_of
 from svar_lab.kit.parts import Part
 
 PRIVATE_STORE = "private"
@@ -85,8 +85,12 @@ class Visit:
         self._state.notes.append(text)
 
     def address(self, path: str, state: Mapping[str, str] | None = None) -> str:
-        """A link to the page at `path`, with these values for its controls."""
-        return self._runner.settings.url_prefix + path + query_of(state or {})
+        """A link to the page at `path`, with these values for its controls.
+
+        Values without a "view" open the Lab's Responses, and Learn's long-run lesson.
+        """
+        query = query_of(name_the_first_view(path, state)) if state else ""
+        return self._runner.settings.url_prefix + path + query
 
     def run(
         self,

@@ -7,7 +7,7 @@ from svar_core.replication.experiment import Experiment, Setup
 def onward(experiment: Experiment) -> tuple[str, str, dict[str, str]]:
     """The words of its link, the page's path and the page's controls."""
     if experiment.setup:
-        return "Open in the Lab", "", lab_state(experiment.setup)
+        return "Open in the Lab", "", lab_state(experiment.setup) | {"view": "responses"}
     return "Open in Your data", "data", {"source": experiment.data_example}
 
 

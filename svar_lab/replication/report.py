@@ -12,7 +12,7 @@ from svar_core.replication.comparisons import RULE, Comparison
 from svar_core.replication.experiment import Experiment, Findings
 from svar_core.replication.plots import Plot
 from svar_core.replication.runs import QUICK_SAMPLES
-from svar_lab.kit.page import query_of
+from svar_lab.kit.links import query_of
 from svar_lab.replication import layout
 from svar_lab.replication.links import onward
 

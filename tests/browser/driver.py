@@ -67,7 +67,12 @@ class Dashboard:
         return self.wait(before)
 
     def button(self, name):
-        return self.page.get_by_role("button", name=name, exact=True).first
+        """If it is only in a menu, that is unfolded."""
+        named = self.page.get_by_role("button", name=name, exact=True)
+        menus = self.page.locator(".menu:not([open])", has=self.page.get_by_text(name, exact=True))
+        if not named.count() and menus.count():
+            menus.first.locator("summary").click()
+        return named.first
 
     def box(self, label):
         return self.page.get_by_role("textbox", name=label, exact=True)

@@ -53,7 +53,7 @@ def test_from_downloaded_files_to_a_restored_study(dashboard, open_dashboard, sh
     expected = sv.estimate(data.frame, "long-run", cumulate=data.cumulate).irf(40)
     shown = pd.read_csv(io.BytesIO(responses))["estimate"]
     assert list(shown) == pytest.approx(list(expected["hours", "technology"]), rel=1e-12)
-    assert dashboard.link == {"v": "1", "source": "own"}
+    assert dashboard.link == {"v": "2", "source": "own"}
     assert dashboard.reload().download("CSV") == responses
 
     workbook = dashboard.click("Download").download("Excel workbook")

@@ -39,7 +39,7 @@ def test_the_page_explains_a_wait_and_asks_again_when_the_server_is_busy(dashboa
 
 
 def test_the_old_chart_fades_while_its_reply_is_late(dashboard):
-    page, held = dashboard.open().page, []
+    page, held = dashboard.open("?view=responses").page, []
     page.route("**/_svar/answer", lambda route: held.append(route), times=1)
     dashboard.button("Error").click()
     page.wait_for_function("() => getComputedStyle(document.querySelector('.canvas')).opacity < 1")

@@ -41,7 +41,7 @@ def test_a_dragged_slider_has_one_request_in_flight_and_the_last_position_wins(t
     assert flight["most"] == 1
     assert flight["total"] > 1
     assert toy.box("Count").input_value() == "100"
-    assert toy.link == {"v": "1", "count": "100"}
+    assert toy.link == {"v": "2", "count": "100"}
 
 
 def test_a_long_job_fills_in_stops_when_cancelled_and_continues(toy):
@@ -79,7 +79,7 @@ def test_tables_sort_and_private_state_survives_a_reload_outside_the_link(toy):
     toy.do(lambda: toy.page.locator("input[type=file]").set_input_files(file))
     toy.choose("Column", toy_page.HOSTILE).click("List")
     toy.do(toy.page.locator(".sorter").first.click).do(toy.page.locator(".sorter").first.click)
-    assert toy.link == {"v": "1", "view": "list", "count": "5"}
+    assert toy.link == {"v": "2", "view": "list", "count": "5"}
 
     toy.reload()
     assert toy.text(".sentence") == "Uploaded mine.csv."

@@ -7,7 +7,7 @@ from tests.browser.driver import LAPTOP, PHONE
 
 
 def test_it_opens_on_a_finished_chart_that_fits_beside_its_sliders(dashboard):
-    dashboard.open()
+    dashboard.open("?view=responses")
     assert "true impact on hours is +0.23%" in dashboard.text(".sentence")
     sliders = ["Variance ratio", "Persistence of the labour tax", "Lag length", "Bandwidth"]
     for part in [*map(dashboard.slider, sliders), dashboard.page.locator(".card")]:
@@ -36,8 +36,8 @@ def test_the_address_holds_the_state_and_errors_stay_beside_their_control(dashbo
     assert "Lag length must be a whole number from 1 to 48" in dashboard.text("#messages")
     dashboard.type("Variance ratio", "1").click("AIC").click("Error")
     assert dashboard.text("#messages") == ""
-    state = {"v": "1", "variance_ratio": "1", "draws": "50", "lags": "aic", "show": "bias"}
-    assert dashboard.link == state
+    state = {"v": "2", "variance_ratio": "1", "draws": "50", "lags": "aic", "show": "bias"}
+    assert dashboard.link == state | {"view": "responses"}
     drawn = dashboard.traces
     assert dashboard.reload().traces == drawn
     expect(dashboard.slider("Variance ratio")).to_have_attribute("aria-valuenow", "1")

@@ -34,7 +34,7 @@ def test_a_lecturer_walks_every_lesson_with_one_key(dashboard):
             box = dashboard.page.locator(".lesson").bounding_box()
             assert box["y"] + box["height"] <= LAPTOP["height"], (lesson.name, step)
             press(dashboard, "ArrowRight")
-    assert dashboard.link == {"v": "1", "view": "glossary", "present": "1"}
+    assert dashboard.link == {"v": "2", "view": "glossary", "present": "1"}
     assert press(dashboard, "ArrowLeft").link["bands.step"] == "explain"
     assert dashboard.accessibility_violations() == []
 
@@ -77,7 +77,7 @@ def test_presenting_thickens_lines_and_turns_views_but_leaves_sliders_their_keys
     assert press(dashboard, "ArrowRight").link["view"] == "residuals"
     dashboard.slider("Lag length").focus()
     assert press(dashboard, "ArrowRight").link.items() >= {"view": "residuals", "lags": "5"}.items()
-    assert "view" not in press(dashboard, "PageUp").link
+    assert press(dashboard, "PageUp").link["view"] == "responses"
     assert "present" not in press(dashboard, "Escape").link
     assert truth_of(dashboard)["line"]["width"] == thin
 

@@ -40,6 +40,6 @@ def test_a_whole_paper_is_cancelled_or_downloaded_on_a_phone(open_dashboard, ser
     assert phone.accessibility_violations() == []
     assert not phone.overflows()
 
-    assert phone.click("Three shocks").link == {"v": "1", "experiment": "feve-guay-three-shocks"}
+    assert phone.click("Three shocks").link == {"v": "2", "experiment": "feve-guay-three-shocks"}
     assert phone.traces
     assert not phone.overflows()

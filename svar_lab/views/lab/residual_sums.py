@@ -45,15 +45,22 @@ def residual_sums(visit: Visit, experiment: Experiment) -> list[Chart]:
     return [chart]
 
 
+def has_moving_average(sums: pd.DataFrame) -> bool:
+    """Whether one estimator's sums ever leave the identity."""
+    identity = sums["variable"].to_numpy() == sums["other"].to_numpy()
+    return bool(
+        (sums["sd"].to_numpy() > 1e-12).any() or (sums["median"].to_numpy() != identity).any()
+    )
+
+
 def _read_sums(table: pd.DataFrame, name: str) -> str:
     last = table[table["lag"] == table["lag"].max()]
     identity = (last["variable"] == last["other"]).astype(float)
     worst = last.loc[(last["truth"] - identity).abs().idxmax()]
     element = f"{spoken(worst['variable'])} on {spoken(worst['other'])}"
-    corrects = (table["sd"] > 1e-12).any() or (last["median"] != identity).any()
     estimate = (
         f"The median estimate is {worst['median']:z.2f}."
-        if corrects
+        if has_moving_average(table)
         else f"{name} has no moving average, so its responses keep to the identity."
     )
     return (

@@ -2,6 +2,8 @@
 
 from urllib.parse import parse_qsl
 
+import pytest
+
 from svar_lab.kit import links
 from tests.lab import toy_page
 from tests.lab.client import Client
@@ -26,3 +28,38 @@ def test_the_browser_is_told_of_a_renamed_setting(monkeypatch, tmp_path):
     reply = toy.post("answer", old, opening=True).json
     assert dict(parse_qsl(reply["query"][1:])) == old
     assert upgraded(old, reply) == {"v": links.LINK_VERSION, "count": "5"}
+
+
+@pytest.mark.parametrize(
+    ("path", "link", "view"),
+    [
+        ("", "v=1&draws=20", "responses"),
+        ("", "draws=20&lags=2", "responses"),
+        ("", "v=1&view=&draws=20", "responses"),
+        ("", "v=1&view=shares&draws=20", "shares"),
+        ("", "v=2&draws=20", "overview"),
+        ("learn", "v=1", "restriction"),
+        ("learn", "restriction.step=try", "restriction"),
+    ],
+)
+def test_the_address_and_the_upgraded_state_open_the_same_numbers(tmp_path, path, link, view):
+    client, state = Client(tmp_path, path), dict(parse_qsl(link, keep_blank_values=True))
+    opened = client.ask(state, opening=True)
+    assert (opened.view.name, opened.state.notices) == (view, [])
+
+    reply = client.post("answer", state, opening=True).json
+    today = upgraded(state, reply)
+    next_address = dict(parse_qsl(client.post("answer", today).json["query"][1:]))
+    assert today["v"] == "2" == next_address.get("v", "2")
+    for same in (dict(parse_qsl(reply["query"][1:])), today, next_address):
+        again = client.ask(same, opening=True)
+        assert again.view.name == view
+        assert [card.values(900) for card in again.cards] == [
+            card.values(900) for card in opened.cards
+        ]
+
+
+def test_what_a_tab_remembers_does_not_make_a_bare_address_old(tmp_path):
+    reply = Client(tmp_path).post("answer", {"draws": 20}, remembered=["draws"], opening=True).json
+    assert reply["regions"]["cards"]["shape"].startswith("overview/")
+    assert reply["upgrade"] == {"v": "2"}

@@ -29,7 +29,7 @@ def test_the_command_writes_the_librarys_comparisons(quick, tmp_path):
     pd.testing.assert_frame_equal(written.iloc[:, :5], expected.iloc[:, :5])
     report = (out / "report.html").read_text(encoding="utf-8")
     assert "This is a quick run" in report
-    assert f'href="{address}/?v=1&amp;economy=rbc-km-kp' in report
+    assert f'href="{address}/?v=2&amp;economy=rbc-km-kp' in report
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_every_experiment_of_the_report_has_a_link_and_its_charts(quick):
     experiments = [one.experiment for found in quick.findings.values() for one in found]
     assert report.count('href="https://example.org/') == len(experiments)
     examples = [one.data_example for one in experiments if not one.setup]
-    assert re.findall(r'example.org/data\?v=1&amp;source=([\w-]+)"', report) == examples != []
+    assert re.findall(r'example.org/data\?v=2&amp;source=([\w-]+)"', report) == examples != []
     plots = [plot for found in quick.findings.values() for one in found for plot in one.plots]
     charts = re.findall("<svg.*?</svg>", report, re.DOTALL)
     for plot, chart in zip(plots, charts, strict=True):

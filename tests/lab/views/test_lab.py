@@ -12,9 +12,10 @@ import svar_core as sv
 from svar_core.experiments.one_sample import estimated_shocks
 from svar_lab import cli
 from svar_lab.kit import Chart, Text
-from svar_lab.views.lab import VIEWS
+from svar_lab.views import lab as lab_views
 from tests.lab.client import Client, run_code
 
+VIEWS = [view for view in lab_views.VIEWS if view.name != "overview"]  # It has its own tests.
 QUICK = {"draws": 12, "bandwidth": 10}
 EVERY_VIEW = [{"view": view.name} for view in VIEWS] + [
     {"view": "responses", "show": "bias", "variable": "all"},

@@ -234,7 +234,7 @@ def test_the_link_opens_the_same_experiment_in_the_lab(learn, tmp_path, name):
     lab = Client(tmp_path, urlsplit(link).path.strip("/"))
     opened = lab.ask(dict(parse_qsl(urlsplit(link).query)), opening=True)
     assert opened.cards
-    assert opened.state.dropped == {"v"}
+    assert opened.state.dropped == set()
     if lesson.cards[0].name == "responses":
         np.testing.assert_allclose(opened.cards[0].table["median"], lesson.cards[0].table["median"])
 

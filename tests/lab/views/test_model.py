@@ -174,7 +174,7 @@ def test_a_link_to_an_absent_model_falls_back_with_a_notice(clients, path, key):
 
 def test_an_example_travels_in_its_link(page, clients):
     verdict = page.ask({"source": "news", "model.at_once": 0.5}).cards[0]
-    assert verdict.actions[1].href == "/?v=1&economy=example-news&model.at_once=0.5"
+    assert verdict.actions[1].href == "/?v=2&economy=example-news&model.at_once=0.5&view=responses"
     state = {**FEW, "economy": "example-news", "model.at_once": 0.5, "variable": "productivity"}
     (chart,) = clients[""].ask(state, opening=True).cards
     assert chart.table["truth"].iloc[0] == pytest.approx(0.5)

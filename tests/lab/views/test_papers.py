@@ -102,7 +102,7 @@ def test_the_downloads_are_the_commands_files(client, library):
     report, table = (
         client.post("export", WHOLE, card="files", kind=f"file:{label}").text for label in labels
     )
-    assert 'href="http://localhost/svar/?v=1&amp;economy=rbc-feve-guay' in report
+    assert 'href="http://localhost/svar/?v=2&amp;economy=rbc-feve-guay' in report
     assert "This is a quick run" in report
     written = pd.read_csv(StringIO(table), dtype={"published": str})
     pd.testing.assert_frame_equal(written.iloc[:, :5], library.iloc[:, :5])

@@ -9,6 +9,7 @@ from svar_core.arrays import Floats
 
 LEVEL = 0.0
 DIFFERENCE = 1.0
+FORM_WORDS = {"level": LEVEL, "difference": DIFFERENCE}
 
 
 class Series(NamedTuple):

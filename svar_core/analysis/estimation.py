@@ -13,8 +13,9 @@ from svar_core.data import Prepared
 from svar_core.data.frames import single_table
 from svar_core.economies.economy import SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, OptionError
+from svar_core.identification import shorthands
 from svar_core.identification.method import Estimator
-from svar_core.identification.registry import estimators_sharing
+from svar_core.identification.registry import estimators_sharing, facing
 from svar_core.identification.structural import Structural
 from svar_core.options import Names
 from svar_core.reduced_form import companion
@@ -45,12 +46,13 @@ def estimate(
     """
     if not isinstance(estimator, str | Estimator):
         raise OptionError("estimate takes one estimator; call it once for each.", "estimator")
-    (chosen,) = estimators_sharing(estimator, options)
     source: Source
     if isinstance(data, Economy):
+        economy, (chosen,) = facing(data, estimator, options)
         size = SAMPLE_SIZE.check(SAMPLE_SIZE.default if sample_size is None else sample_size)
-        source = chosen.population(data, size)
+        source = chosen.population(economy, size)
     else:
+        (chosen,) = estimators_sharing(estimator, options)
         if sample_size is not None:
             raise OptionError(
                 "sample_size is for an economy. Slice the data instead.", "sample_size"
@@ -65,7 +67,7 @@ def estimate(
     structural = chosen.identify(source)
     if not structural.usable[0]:
         raise _why_unusable(chosen, structural)
-    return Fit(chosen, source, structural, _name_shocks(shock_names, structural, source))
+    return Fit(chosen, source, structural, _name_shocks(shock_names, chosen, structural, source))
 
 
 def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Estimator]:
@@ -83,17 +85,20 @@ def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Estimator]
     return frame, estimator
 
 
-def _name_shocks(given: Sequence[str], structural: Structural, source: Source) -> tuple[str, ...]:
-    count = structural.identified
-    names = [f"shock {number}" for number in range(1, count + 1)]
-    if structural.shock_names:
-        names = list(structural.shock_names[:count])
-    elif source.economy is not None:
-        names[0] = source.economy.shocks[0]
-    elif "productivity" in variables_of(source.series):
-        names[0] = "technology"
-    if count == 2 and names[0] == "technology":
-        names[1] = "non-technology"
+def _name_shocks(
+    given: Sequence[str], estimator: Estimator, structural: Structural, source: Source
+) -> tuple[str, ...]:
+    count, economy = structural.identified, source.economy
+    by_scheme = structural.shock_names[:count]
+    numbered = [f"shock {number}" for number in range(1, count + 1)]
+    if economy is not None and economy.design.own_variable:
+        names, aim = list(by_scheme or numbered), estimator.aim(economy, source.series)
+        sought = aim is None or aim.variable == economy.design.own_variable
+        if sought and economy.shock not in names:
+            names[0] = economy.shock
+    else:
+        variables, true_shock = variables_of(source.series), economy.shock if economy else ""
+        names = shorthands.shock_names(by_scheme, numbered, variables, true_shock)
     chosen = _SHOCK_NAMES.check(given)[:count]
     return _SHOCK_NAMES.check([*chosen, *names[len(chosen) :]])
 

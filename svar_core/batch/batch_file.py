@@ -23,7 +23,7 @@ from svar_core.batch.keys import (
     read_axes,
     tables,
 )
-from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, EconomyFamily
+from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, SHOCK, EconomyFamily
 from svar_core.economies.registry import ECONOMIES
 from svar_core.errors import LimitError, unknown_name
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS, METHODS
@@ -32,7 +32,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.registry import ESTIMATOR_OPTIONS, estimator
 from svar_core.model_files.model import matrix_model, open_model, parse_model
 from svar_core.model_files.observation import Choices
-from svar_core.options import Option, Settings
+from svar_core.options import Choice, Option, Settings
 from svar_core.runtime.blocks import SEED
 from svar_core.text import listed
 
@@ -146,10 +146,16 @@ def _economy(key: str, table: Settings, folder: Path) -> EconomyEntry:
     elif name not in ECONOMIES:
         raise fault(f"{key}.name", unknown_name("economy", name, ECONOMIES))
     else:
-        check_keys(table, ("name", "label", "parameters"), key)
+        check_keys(table, ("name", "label", "shock", "parameters"), key)
         family = ECONOMIES[name]
     given = entry(table, "parameters", dict, key, {})
-    parameters = read_axes(given, family.options, f"{key}.parameters")
+    parameters = dict(read_axes(given, (SHOCK, *family.options), f"{key}.parameters"))
+    if not sources and SHOCK.name in table:
+        if SHOCK.name in given:
+            raise fault(f"{key}.shock", "It is among the parameters too. Give it once.")
+        choices = tuple((shock, shock) for shock in family.designs)
+        option = Choice(name=SHOCK.name, label="", explanation="", default="", choices=choices)
+        parameters |= read_axes({SHOCK.name: table[SHOCK.name]}, [option], key)
     return EconomyEntry(
         key, entry(table, "label", str, key, name or family.name), family, parameters
     )
@@ -200,8 +206,9 @@ def _unpacked(content: object, key: str) -> str | bytes:
 def _estimators(key: str, table: Settings) -> Iterator[EstimatorEntry]:
     """One for every combination of its options' values."""
     check_keys(table, ("name", "label", "options"), key)
+    name = entry(table, "name", str, key, "")
     with at(f"{key}.name"):
-        method = estimator(entry(table, "name", str, key, "")).method
+        method = estimator(name).method
     axes = read_axes(entry(table, "options", dict, key, {}), method.options, f"{key}.options")
     if _size(axes) > MAX_ESTIMATORS:
         raise fault(f"{key}.options", f"These make over {MAX_ESTIMATORS:,} estimators, the limit.")
@@ -210,7 +217,7 @@ def _estimators(key: str, table: Settings) -> Iterator[EstimatorEntry]:
     for options in points(axes):
         own = ", ".join(f"{one.name}={one.to_text(options[one.name])}" for one in varied)
         full_label = f"{label} ({own})" if label is not None and own else label
-        yield EstimatorEntry(key, estimator(method.name, full_label, **options))
+        yield EstimatorEntry(key, estimator(name, full_label, **options))
 
 
 def _settings(table: Settings, experiment: str, estimators: list[EstimatorEntry]) -> Axes:

@@ -17,6 +17,7 @@ from svar_core.experiments.coverage import CoveragePlan
 from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.experiments.sweep import SweepPlan
 from svar_core.identification.method import Estimator
+from svar_core.identification.registry import names_true_shock
 from svar_core.model_files.observation import build
 
 _HEADING = "# An SVAR Lab study. Save it as study.toml, then run: svar-lab run study.toml\n"
@@ -80,7 +81,8 @@ def _sweep(plan: SweepPlan) -> Table:
     for name in plan.points[0]:
         values = list(dict.fromkeys(point[name] for point in plan.points))
         values = [list(one) if isinstance(one, tuple) else one for one in values]
-        if name in plan.economy.parameters:
+        true_shock = name == "shock" and all(names_true_shock(plan.economy, one) for one in values)
+        if name in plan.economy.parameters or true_shock:
             document["economies"][0]["parameters"][name] = values
             continue
         document["settings"][name] = values

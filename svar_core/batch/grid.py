@@ -12,6 +12,7 @@ from svar_core.economies.economy import Economy
 from svar_core.errors import ModelError, SvarError
 from svar_core.experiments.coverage import CoveragePlan, plan_coverage
 from svar_core.experiments.monte_carlo import MonteCarloPlan, plan_monte_carlo
+from svar_core.identification.registry import share_of
 from svar_core.options import Settings, defaults
 from svar_core.runtime.cluster import versions
 from svar_core.runtime.jobs import NUMBERS_SINCE, digest
@@ -68,18 +69,22 @@ def plan_grid(study: BatchFile) -> Grid:
     shown = _shown_settings(study)
     named = dict.fromkeys(name for one in study.economies for name in one.parameters)
     taken = {"economy", *shown, *_RENAMED.values()}
+    if any("shock_correlation" in kept for kept in study.settings.get("keep", ())):
+        taken.add("shock")
     columns = {name: f"parameter_{name}" if name in taken else name for name in named}
     usual = defaults(EXPERIMENTS[study.experiment])
     alone = study.experiment == "coverage"
     groups = [(one,) for one in study.estimators] if alone else [study.estimators]
+    everyone = [one.estimator for one in study.estimators]
     for entry in study.economies:
         for parameters, economy in _solutions(entry, notes):
-            values = {**economy.parameters, **parameters}
+            values = {"shock": economy.shock, **economy.parameters, **parameters}
             front = {"economy": entry.label} | {columns[one]: values.get(one) for one in named}
             for settings in points(study.settings):
                 row = {_RENAMED.get(name, name): (usual | settings)[name] for name in shown}
                 for group in groups:
-                    cell = Cell(study.experiment, entry, parameters, group, settings)
+                    own = share_of(group[0].estimator, everyone, settings) if alone else settings
+                    cell = Cell(study.experiment, entry, parameters, group, own)
                     plan = _checked_plan(cell, economy)
                     cells.append(cell)
                     keys.append(digest(plan.key, versions() | {"svar-lab": NUMBERS_SINCE}))

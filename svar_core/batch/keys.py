@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from svar_core.errors import OptionError, SvarError, unknown_name
+from svar_core.identification.series_choice import Forms
 from svar_core.options import Names, Option, Settings
 
 Axes = Mapping[str, tuple[Any, ...]]
@@ -91,6 +92,6 @@ def points(axes: Axes) -> Iterator[dict[str, Any]]:
 
 
 def _checked(option: Option, value: Any) -> Any:
-    if isinstance(value, dict):
+    if isinstance(value, dict) and not isinstance(option, Forms):
         raise option.refusal(value)
     return option.check(value)

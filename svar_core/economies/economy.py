@@ -1,7 +1,7 @@
 """An economy: a described family of models, one calibration of it, and its exact properties."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,22 @@ import pandas as pd
 
 from svar_core import labels
 from svar_core.arrays import Complexes, Floats
+from svar_core.economies.design import Design
 from svar_core.economies.simulation import draw_initial_states, draw_shocks, observe
 from svar_core.economies.state_space import UNIT_ROOT_TOLERANCE, StateSpace
 from svar_core.economies.variance import MEASURES, SMOOTHING, shares_by_shock
 from svar_core.errors import ModelError, unknown_name
-from svar_core.options import Integer, Names, Option, Settings, Slider, check_settings, defaults
+from svar_core.lazy import cached_property
+from svar_core.options import (
+    Integer,
+    Names,
+    Option,
+    Settings,
+    Slider,
+    Variable,
+    check_settings,
+    defaults,
+)
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import sealed
@@ -45,6 +56,11 @@ VARIABLES = Names(
     explanation="The variables to use, in order. Empty means the usual ones.",
     advanced=True,
 )
+SHOCK = Variable(
+    name="shock",
+    label="Shock",
+    explanation="The true shock that the estimators look for. Empty means the usual one.",
+)
 _DRAW = Integer(
     name="draw", label="Draw", explanation="Which sample.", default=0, minimum=0, maximum=10**9
 )
@@ -55,14 +71,12 @@ class Dynamics:
     """What a family builds from its parameters."""
 
     system: StateSpace
-    """Stationary, in percent, with the shock of interest first."""
+    """Stationary, in percent, with a column for each of `shocks`."""
     observables: tuple[Series, ...]
     """The system's rows. An integrated variable is there as its difference."""
     shocks: tuple[str, ...]
     variables: tuple[str, ...]
     """The observables that a VAR uses unless told otherwise."""
-    kept_in_levels: tuple[str, ...] = ()
-    """Integrated variables that a VAR nevertheless takes in levels unless told otherwise."""
     implied: Settings = field(default_factory=dict)
     """Parameters that follow from the others, such as one given `instead_of` another."""
     notes: tuple[str, ...] = ()
@@ -72,11 +86,27 @@ class Dynamics:
     own_units: tuple[str, ...] = ()
     """The variables that are in a user's model's own units, and not in percent."""
     period: str = "quarter"
+    drawn: tuple[str, ...] = ()
+    """The order in which the shocks get their random numbers, if not that of `shocks`."""
+
+    def led_by(self, shock: str) -> "Dynamics":
+        """The same economy, and the same samples, with this shock first."""
+        shocks = (shock, *(name for name in self.shocks if name != shock))
+        # That finding judges the long-run restriction for the shock that was first.
+        outdated = self.findings.get("long_run")
+        return replace(
+            self,
+            system=self.system.with_shocks([self.shocks.index(name) for name in shocks]),
+            shocks=shocks,
+            drawn=self.drawn or self.shocks,
+            notes=tuple(note for note in self.notes if note != outdated),
+            findings={topic: note for topic, note in self.findings.items() if note != outdated},
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class EconomyFamily:
-    """Describes an economy. Call it with parameter values to solve one."""
+    """Describes an economy. Call it with parameter values, and any `shock`, to solve one."""
 
     name: str
     label: str
@@ -87,8 +117,17 @@ class EconomyFamily:
     """Picklable. Gets every parameter, except an `instead_of` one that was not given."""
     fingerprint: str = field(default="", repr=False)
     """Tells apart families of one name, such as two versions of a model file."""
+    designs: Mapping[str, Design] = field(default_factory=dict, repr=False)
+    """How each shock is usually studied, the default shock first."""
+
+    def design(self, shock: str | None = None) -> Design:
+        """That of this shock, or else of the default one."""
+        return self.designs.get(shock or "") or next(iter(self.designs.values()), Design())
 
     def __call__(self, /, **parameters: Any) -> "Economy":
+        # A model file may have a parameter of that name.
+        taken = any(option.name == "shock" for option in self.options)
+        shock = None if taken else parameters.pop("shock", None)
         given = check_settings(self.options, parameters, self.name)
         values = defaults(option for option in self.options if option.instead_of is None) | given
         dynamics = self.build(values)
@@ -98,7 +137,23 @@ class EconomyFamily:
                 f"{self.name} is not stationary at these parameters (its largest root is "
                 f"{radius:.7f}). Lower the persistence, or difference the trending variables."
             )
-        return Economy(self, given, values | dict(dynamics.implied), dynamics)
+        if shock in (None, "", dynamics.shocks[0]):
+            design = self.design()
+        elif shock in dynamics.shocks:
+            given, dynamics = {"shock": shock, **given}, dynamics.led_by(shock)
+            design = self.designs.get(shock) or _design_from_impacts(dynamics)
+        else:
+            raise unknown_name(f"shock of {self.name}", shock, dynamics.shocks, "shock")
+        dynamics = replace(dynamics, variables=design.variables or dynamics.variables)
+        return Economy(self, given, values | dict(dynamics.implied), dynamics, design)
+
+
+def _design_from_impacts(dynamics: Dynamics) -> Design:
+    """For a first shock that nobody has described: by the variable whose surprises it rules."""
+    observables = variables_of(dynamics.observables)
+    impacts = dynamics.system.D[[observables.index(name) for name in dynamics.variables]]
+    own = dynamics.variables[int(forecast_error_shares(impacts[None])[0, :, 0].argmax())]
+    return Design(own_variable=own, estimators=("cholesky", "max-share"))
 
 
 @dataclass(frozen=True)
@@ -125,6 +180,8 @@ class Economy:
     given: Settings
     parameters: Settings
     dynamics: Dynamics
+    design: Design = field(default_factory=Design)
+    """The VAR and the estimators that suit the shock of interest."""
 
     def __repr__(self) -> str:
         changed = "".join(f", {name}={value!r}" for name, value in self.given.items())
@@ -136,7 +193,8 @@ class Economy:
 
     @property
     def key(self) -> str:
-        return digest(self.name, self.family.fingerprint, sorted(self.parameters.items()))
+        chosen = [self.shock] if self.dynamics.drawn else []
+        return digest(self.name, self.family.fingerprint, sorted(self.parameters.items()), *chosen)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -151,13 +209,18 @@ class Economy:
         return self.dynamics.shocks
 
     @property
+    def shock(self) -> str:
+        """The shock of interest, which is the first of `shocks`."""
+        return self.shocks[0]
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What a user of this economy should know, in sentences."""
         return self.dynamics.notes
 
     def replace(self, /, **parameters: Any) -> "Economy":
-        """The same economy with some parameters changed."""
-        kept = dict(self.given)
+        """The same economy with some parameters, or the `shock` of interest, changed."""
+        kept = {name: value for name, value in self.given.items() if name not in parameters}
         for option in self.family.options:
             twins = {option.name, option.instead_of or option.name}
             if twins & parameters.keys():
@@ -272,12 +335,18 @@ class Economy:
 
         The extra first row lets a series be differenced without losing a period.
         """
-        system = self.dynamics.system
+        system, drawn = self._as_drawn, self.dynamics.drawn
         shocks = draw_shocks(block, 1 + sample_size, len(self.shocks))
         wanted = system.select(
             [self.observables.index(one) for one in variables or self.observables]
         )
-        return shocks, observe(wanted, draw_initial_states(system, block), shocks)
+        observed = observe(wanted, draw_initial_states(system, block), shocks)
+        return shocks[:, :, list(map(drawn.index, self.shocks))] if drawn else shocks, observed
+
+    @cached_property
+    def _as_drawn(self) -> StateSpace:
+        system, drawn = self.dynamics.system, self.dynamics.drawn
+        return system.with_shocks(list(map(self.shocks.index, drawn))) if drawn else system
 
     def simulate(
         self,
@@ -290,7 +359,7 @@ class Economy:
         names = list(variables_of(self.series(variables)))
         _, observed = self._one_history(sample_size, seed, draw)
         frame = pd.DataFrame(observed, columns=self.observables).rename_axis("period")
-        for name in self.dynamics.kept_in_levels:
+        for name in self.design.in_levels:
             frame[name] = frame[name].cumsum()
         return frame[names]
 

@@ -26,13 +26,20 @@ ECONOMIES: Mapping[str, EconomyFamily] = Registry(
             toy.TOY_BUSINESS_CYCLE,
             nk.NK_SMALL,
             nk.NK_MEDIUM,
+            nk.NK_THREE_SHOCK,
+            nk.ACEL,
+            nk.SMETS_WOUTERS,
         )
     }
 )
 
 
 def economy(name: str | Economy, /, **parameters: Any) -> Economy:
-    """Solve the named economy, or change the parameters of a solved one."""
+    """Solve the named economy, or change the parameters of a solved one.
+
+    `shock` names the shock of interest, which then comes first and brings its own usual VAR:
+    `economy("acel", shock="monetary", habit=0.5)`.
+    """
     if isinstance(name, Economy):
         return name.replace(**parameters) if parameters else name
     if not isinstance(name, str):

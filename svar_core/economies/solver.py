@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -60,7 +61,15 @@ class Solution:
         )
 
 
-def solve(model: LinearModel) -> Solution:
+class Timing(NamedTuple):
+    """Some variables are chosen before some of today's shocks are seen."""
+
+    early: Mapping[str, int]
+    """Each such variable, and the position of the equation that sets it."""
+    unseen: Sequence[str]
+
+
+def solve(model: LinearModel, timing: Timing | None = None) -> Solution:
     """The unique stable solution, from the ordered generalised Schur form.
 
     With k_t the lagged variables, w_t = (k_t, x_t) obeys F E_t w_{t+1} = G w_t. A unique stable
@@ -87,10 +96,28 @@ def solve(model: LinearModel) -> Solution:
     transition = np.zeros((n, n))
     transition[:, states] = np.linalg.solve(Z[:m, :m].T, Z[m:, :m].T).T
     try:
-        impact = np.linalg.solve(lead @ transition + current, -shock).astype(float)
+        today = lead @ transition + current
+        impact = np.linalg.solve(today, -shock).astype(float)
+        if timing is not None:
+            _delay(impact, today, model, timing)
     except np.linalg.LinAlgError as error:
         raise _redundant_equations() from error
     return Solution(model.variables, transition, impact)
+
+
+def _delay(impact: Floats, today: Floats, model: LinearModel, timing: Timing) -> None:
+    """Keep the early variables still on impact of the unseen shocks.
+
+    An early choice meets its equation only in expectation, so after the fact it misses by a white
+    noise. Loading those errors on the unseen shocks so that the choices stay put gives the
+    equilibrium, and leaves the transition as it is.
+    """
+    rows = [model.variables.index(name) for name in timing.early]
+    columns = [model.shocks.index(name) for name in timing.unseen]
+    to_errors = np.linalg.solve(today, np.eye(len(today))[:, list(timing.early.values())])
+    impact[:, columns] -= to_errors @ np.linalg.solve(to_errors[rows], impact[rows][:, columns])
+    # Exactly, not to rounding, since the truth's sign is read from it.
+    impact[np.ix_(rows, columns)] = 0.0
 
 
 def _equilibrated(model: LinearModel) -> list[Floats]:

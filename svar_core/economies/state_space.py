@@ -33,6 +33,9 @@ class StateSpace:
     def select(self, rows: Sequence[int]) -> "StateSpace":
         return StateSpace(self.A, self.B, self.C[list(rows)], self.D[list(rows)])
 
+    def with_shocks(self, columns: Sequence[int]) -> "StateSpace":
+        return StateSpace(self.A, self.B[:, list(columns)], self.C, self.D[:, list(columns)])
+
     def quasi_differenced(self, weights: Sequence[float]) -> "StateSpace":
         """The system for x_t - weights * x_{t-1}; each lag it needs becomes a state."""
         rows = np.flatnonzero(weights)

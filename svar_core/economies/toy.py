@@ -8,6 +8,7 @@ where technology z is an AR(1) in levels or in growth rates, and b confounds it.
 from functools import partial
 
 from svar_core.economies import parameters as kinds
+from svar_core.economies.design import Design
 from svar_core.economies.economy import Dynamics, EconomyFamily
 from svar_core.economies.solver import Equation, LinearModel, solve
 from svar_core.errors import ModelError
@@ -52,9 +53,17 @@ def _build(p: Settings, difference: float) -> Dynamics:
         observables=tuple(Series(name, difference) for name in _VARIABLES),
         shocks=_SHOCKS,
         variables=_VARIABLES,
-        kept_in_levels=("hours",) if difference else (),
         notes=(_UNIT_ROOT_NOTE if difference else _STATIONARY_NOTE,),
     )
+
+
+def _designs(*in_levels: str) -> dict[str, Design]:
+    return {
+        "technology": Design(in_levels=in_levels),
+        "non_technology": Design(
+            in_levels=in_levels, own_variable="hours", estimators=("long-run", "cholesky")
+        ),
+    }
 
 
 def _size(name: str, symbol: str, of: str, default: float, *, advanced: bool) -> Number:
@@ -87,6 +96,7 @@ TOY_UNIT_ROOT = EconomyFamily(
         _SIGMA_Z,
     ),
     build=partial(_build, difference=DIFFERENCE),
+    designs=_designs("hours"),
 )  # fmt: skip
 TOY_LOW_FREQUENCY = EconomyFamily(
     name="toy-low-frequency",
@@ -95,6 +105,7 @@ TOY_LOW_FREQUENCY = EconomyFamily(
     source=f"{_SOURCE}.2",
     options=(_SIGMA_B, _RHO_B, _RHO_Z, _SIGMA_Z),
     build=partial(_build, difference=LEVEL),
+    designs=_designs(),
 )
 TOY_BUSINESS_CYCLE = EconomyFamily(
     name="toy-business-cycle",
@@ -106,14 +117,16 @@ TOY_BUSINESS_CYCLE = EconomyFamily(
         kinds.parameter(
             "rho_b1", "ρ_b1", "First lag of the cycle", "The higher, the longer each cycle lasts.",
             1.27, above=-2, below=2, slider=Slider(0, 1.85, 0.01), advanced=False,
+            term="persistence",
         ),
         _RHO_Z,
         kinds.parameter(
             "rho_b2", "ρ_b2", "Second lag of the cycle",
             "The nearer to -1, the more slowly the cycle dies out.",
-            -0.9, above=-1, below=1, slider=Slider(-0.99, -0.3, 0.01),
+            -0.9, above=-1, below=1, slider=Slider(-0.99, -0.3, 0.01), term="persistence",
         ),
         _SIGMA_Z,
     ),
     build=partial(_build, difference=LEVEL),
+    designs=_designs(),
 )  # fmt: skip

@@ -22,14 +22,13 @@ from svar_core.analysis.band_methods import (
     BandMethod,
 )
 from svar_core.arrays import Bools, Floats
-from svar_core.economies import registry
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
 from svar_core.errors import OptionError
 from svar_core.experiments.coverage_result import Coverage, CoveragePiece, Tally
 from svar_core.experiments.monte_carlo import DRAWS, pair
 from svar_core.experiments.statistics import Pairing
 from svar_core.identification.method import Estimator
-from svar_core.identification.registry import estimators_sharing
+from svar_core.identification.registry import facing
 from svar_core.identification.structural import Structural
 from svar_core.options import Names, Slider
 from svar_core.reduced_form.history import History
@@ -195,7 +194,7 @@ class CoveragePlan:
 
 def plan_coverage(
     economy: str | Economy,
-    estimator: str | Estimator = "long-run",
+    estimator: str | Estimator | None = None,
     *,
     methods: str | Sequence[str] = METHODS.default,
     level: float = LEVEL.default,
@@ -209,12 +208,12 @@ def plan_coverage(
     **options: Any,
 ) -> CoveragePlan:
     """Check the arguments of `coverage` and return its work, undone."""
-    if not isinstance(estimator, str | Estimator):
+    if not isinstance(estimator, str | Estimator | None):
         raise OptionError("coverage takes one estimator; call it once for each.", "estimator")
-    (chosen,) = estimators_sharing(estimator, options)
+    economy, (chosen, *_) = facing(economy, estimator, options)
     design = SAMPLE_SIZE.check(sample_size), HORIZON.check(horizon)
     plan = CoveragePlan(
-        pairing=pair(registry.economy(economy), chosen, *design),
+        pairing=pair(economy, chosen, *design),
         methods=tuple(
             band_methods.band_method(name, chosen, "methods") for name in METHODS.check(methods)
         ),
@@ -235,7 +234,7 @@ def plan_coverage(
 
 def coverage(
     economy: str | Economy,
-    estimator: str | Estimator = "long-run",
+    estimator: str | Estimator | None = None,
     *,
     methods: str | Sequence[str] = METHODS.default,
     level: float = LEVEL.default,
@@ -255,7 +254,7 @@ def coverage(
 
     A band at `level` rests on `bootstrap_draws` draws. `sample_size`, `horizon`, `seed` and the
     estimator's options are as in `monte_carlo` (CEV 2006, section 3), and `block_length` and
-    `band_divisor` as in `Fit.bands`.
+    `band_divisor` as in `Fit.bands`. The default estimator is the economy's first for its shock.
     """
     plan = plan_coverage(
         economy,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from svar_core.arrays import Bools, Floats
 from svar_core.errors import EstimationError
+from svar_core.experiments.comparison import comparison_table, focus_of
 from svar_core.experiments.statistics import Pairing
 from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
@@ -96,6 +97,16 @@ class Coverage:
         ]
         index = pd.Index(self.methods, name="method")
         return pd.DataFrame(rows, index, ["no_estimate", "no_band", "bootstrap_draws"])
+
+    @property
+    def compared(self) -> pd.DataFrame:
+        """Which estimated shock stands for the true one, as in `Study.compared`."""
+        return comparison_table([self.pairing.comparison])
+
+    @property
+    def focus(self) -> str:
+        """The variable to look at first."""
+        return focus_of(self.pairing.economy, self.pairing.variables)
 
     @property
     def notes(self) -> tuple[str, ...]:

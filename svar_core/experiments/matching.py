@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from svar_core.economies.design import Design
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
 from svar_core.series import Series
@@ -45,9 +46,7 @@ def relabelled(economy: Economy, matched: Mapping[str, str]) -> Economy:
         system=economy.dynamics.system.select(rows),
         observables=tuple(Series(n, one.difference) for n, one in zip(matched, forms, strict=True)),
         variables=tuple(matched),
-        kept_in_levels=(),
     )
     fingerprint = f"{economy.family.fingerprint} {list(matched.items())}"
-    return replace(
-        economy, family=replace(economy.family, fingerprint=fingerprint), dynamics=dynamics
-    )
+    family = replace(economy.family, fingerprint=fingerprint)
+    return replace(economy, family=family, dynamics=dynamics, design=Design())

@@ -1,6 +1,6 @@
 """Run estimators on many samples of an economy whose truth is known."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from svar_core.arrays import Floats
-from svar_core.economies import registry
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
 from svar_core.errors import unknown_name
 from svar_core.experiments.statistics import STATISTICS, Pairing
 from svar_core.experiments.study import Outcome, Study
 from svar_core.identification.method import Estimator
-from svar_core.identification.registry import estimators_sharing
+from svar_core.identification.registry import Estimators, facing
 from svar_core.options import Integer, Names, Slider
 from svar_core.reduced_form.history import History, Offer
 from svar_core.runtime.blocks import SEED, block_count, block_of
@@ -37,8 +36,6 @@ KEEP = Names(
 
 _PIECE_SECONDS = 0.03
 _FEWEST_PIECES, _MOST_BLOCKS = 10, 4
-
-Estimators = str | Estimator | Iterable[str | Estimator]
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +127,7 @@ def pair(economy: Economy, estimator: Estimator, sample_size: int, horizon: int)
 
 def plan_monte_carlo(
     economy: str | Economy,
-    estimators: Estimators = "long-run",
+    estimators: Estimators | None = None,
     *,
     sample_size: int = SAMPLE_SIZE.default,
     draws: int = DRAWS.default,
@@ -140,12 +137,11 @@ def plan_monte_carlo(
     **options: Any,
 ) -> MonteCarloPlan:
     """Check the arguments of `monte_carlo` and return its work, undone."""
-    economy = registry.economy(economy)
+    economy, chosen = facing(economy, estimators, options)
     sample_size, horizon = SAMPLE_SIZE.check(sample_size), HORIZON.check(horizon)
     wanted = {"response", *KEEP.check(keep)}
     for name in wanted - STATISTICS.keys():
         raise unknown_name("statistic", name, STATISTICS, "keep")
-    chosen = estimators_sharing(estimators, options)
     return MonteCarloPlan(
         economy=economy,
         pairings=tuple(pair(economy, one, sample_size, horizon) for one in chosen),
@@ -159,7 +155,7 @@ def plan_monte_carlo(
 
 def monte_carlo(
     economy: str | Economy,
-    estimators: Estimators = "long-run",
+    estimators: Estimators | None = None,
     *,
     sample_size: int = SAMPLE_SIZE.default,
     draws: int = DRAWS.default,
@@ -172,6 +168,9 @@ def monte_carlo(
     **options: Any,
 ) -> Study:
     """Simulate `draws` samples of `sample_size` periods and run every estimator on each.
+
+    By default the estimators and their VAR are those that the economy brings for its shock of
+    interest, which `shock` may name here too.
 
     Responses up to `horizon` are always recorded; `keep` names further `STATISTICS`. Other
     keywords, such as `lags` and `bandwidth`, go to each estimator that has such an option and was

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from svar_core.economies.economy import Economy
-from svar_core.experiments.monte_carlo import Estimators, plan_monte_carlo
+from svar_core.experiments.monte_carlo import plan_monte_carlo
+from svar_core.identification.registry import Estimators
 from svar_core.options import Integer, Slider
 from svar_core.reduced_form.history import History
 from svar_core.runtime.blocks import BLOCK_SIZE, Block
@@ -24,7 +25,7 @@ DRAW = Integer(
 
 
 def estimated_shocks(
-    economy: str | Economy, estimators: Estimators = "long-run", *, draw: int = 0, **design: Any
+    economy: str | Economy, estimators: Estimators | None = None, *, draw: int = 0, **design: Any
 ) -> pd.DataFrame:
     """The shock of interest in one draw of `monte_carlo`: `truth`, then a column an estimator.
 

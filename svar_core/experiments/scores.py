@@ -89,11 +89,9 @@ class Verdict:
         return self.contenders[0] if len(self.contenders) == 1 else None
 
 
-def select_scores(scores: pd.DataFrame, variable: str | None, horizon: int) -> pd.DataFrame:
-    """The rows of one response. By default the variable is hours, or failing that the last one."""
+def select_scores(scores: pd.DataFrame, variable: str, horizon: int) -> pd.DataFrame:
+    """The rows of one response."""
     variables = list(dict.fromkeys(scores["variable"]))
-    if variable is None:
-        variable = "hours" if "hours" in variables else variables[-1]
     if variable not in variables:
         raise unknown_name("variable", variable, variables, "variable")
     rows = scores[(scores["variable"] == variable) & (scores["horizon"] == horizon)]

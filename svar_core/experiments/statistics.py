@@ -9,6 +9,7 @@ import numpy as np
 from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import SvarError
+from svar_core.experiments.comparison import ShockComparison
 from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
@@ -69,6 +70,10 @@ class Pairing:
         return self._once("responses", lambda: self.economy.responses(self.horizon, self.variables))
 
     @cached_property
+    def comparison(self) -> ShockComparison:
+        return ShockComparison.of(self.economy, self.estimator, self.series)
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """Reasons, in sentences, why no amount of data may bring this estimator to the truth."""
         economy, first = self.economy, self.series[0]
@@ -87,6 +92,7 @@ class Pairing:
                 f"{first} is used, although {first.variable} is stationary here: no shock moves it "
                 "for ever."
             )
+        notes += self.comparison.notes(economy, self.series)
         if caveats := self.estimator.method.caveats:
             notes += caveats(economy, self.series, self.estimator.settings)
         if not self.estimator.method.models_all_series:

@@ -16,6 +16,7 @@ from svar_core.analysis.quantiles import sorted_quantiles
 from svar_core.arrays import Bools, Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
+from svar_core.experiments.comparison import comparison_table, focus_of
 from svar_core.experiments.scores import (
     Verdict,
     correlation_scores,
@@ -88,6 +89,22 @@ class Study:
         counts = {one.label: int((~outcome.usable).sum()) for one, outcome in pairs}
         return labels.dropped(counts, "estimator")
 
+    @property
+    def compared(self) -> pd.DataFrame:
+        """Which estimated shock stands for the true one: a row an estimator.
+
+        That shock moves its own `variable` in `direction`, measured as `when` says, and is
+        `aligned` unless the true shock does the opposite. `purity` is the true shock's share of
+        what the scheme would pick if it knew the true responses: one where its assumption holds.
+        """
+        return comparison_table([pairing.comparison for pairing in self.pairings])
+
+    @property
+    def focus(self) -> str:
+        """The variable to look at first."""
+        seen = dict.fromkeys(name for pairing in self.pairings for name in pairing.variables)
+        return focus_of(self.economy, list(seen))
+
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these results should know, in sentences."""
@@ -151,10 +168,12 @@ class Study:
     def ranking(
         self, measure: str = "rmse", variable: str | None = None, horizon: int = 0
     ) -> pd.DataFrame:
-        """The `scores` of one response (by default of hours), best first by `measure`.
+        """The `scores` of one response (by default of `focus`), best first by `measure`.
 
         `contender` marks the estimators within two standard errors of the best.
         """
+        if variable is None:
+            variable = focus_of(self.economy, list(self.scores["variable"].unique()))
         return rank(select_scores(self.scores, variable, horizon), measure)
 
     def verdict(

@@ -10,12 +10,13 @@ from typing import Any
 import pandas as pd
 
 from svar_core.economies import registry
-from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
+from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, SHOCK, Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
-from svar_core.experiments.monte_carlo import DRAWS, Estimators, MonteCarloPlan, plan_monte_carlo
+from svar_core.experiments.comparison import focus_of
+from svar_core.experiments.monte_carlo import DRAWS, MonteCarloPlan, plan_monte_carlo
 from svar_core.experiments.scores import rank, select_scores, verdict_of
 from svar_core.experiments.study import Study
-from svar_core.identification.registry import estimators_sharing
+from svar_core.identification.registry import Estimators, estimators_sharing, names_true_shock
 from svar_core.options import Option, Settings, one_or_several
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.cluster import Scheduler
@@ -80,7 +81,10 @@ class Sweep:
         error of it, and the `winner`, which is missing unless the best stands alone.
         """
         rows = []
-        chosen = select_scores(self.scores, variable, horizon)
+        table = self.scores
+        if variable is None:
+            variable = focus_of(self.economy, list(table["variable"].unique()))
+        chosen = select_scores(table, variable, horizon)
         for values, scores in chosen.groupby(list(self.parameters), sort=False):
             ranked = rank(scores, measure)
             verdict = verdict_of(ranked, measure)
@@ -110,6 +114,8 @@ class Sweep:
         grid = pd.DataFrame([point for point, _ in done])
         repeated = grid.loc[grid.index.repeat([len(table) for _, table in done])]
         stacked = pd.concat([table for _, table in done], ignore_index=True)
+        taken = {name: f"parameter_{name}" for name in grid if name == "shock" and name in stacked}
+        repeated = repeated.rename(columns=taken)
         return pd.concat([repeated.reset_index(drop=True), stacked], axis="columns")
 
 
@@ -173,7 +179,7 @@ def sweepable(economy: Economy, estimators: Estimators) -> dict[str, Option]:
 
 def plan_sweep(
     economy: str | Economy,
-    estimators: Estimators,
+    estimators: Estimators | None,
     over: Grid,
     *,
     sample_size: int = SAMPLE_SIZE.default,
@@ -184,8 +190,12 @@ def plan_sweep(
     **options: Any,
 ) -> SweepPlan:
     """Check the arguments of `sweep` and return its work, undone."""
-    economy, estimators = registry.economy(economy), estimators_sharing(estimators, {})
-    points = _points(over, sweepable(economy, estimators))
+    economy = registry.economy(economy)
+    if names_true_shock(economy, options.get(SHOCK.name)):
+        economy = economy.replace(shock=options.pop(SHOCK.name))
+    names = economy.design.estimators if estimators is None else estimators
+    estimators = estimators_sharing(names, {})
+    points = _points(over, {SHOCK.name: SHOCK} | sweepable(economy, estimators))
     design = {"sample_size": sample_size, "draws": draws, "horizon": horizon, "seed": seed}
     options |= {**design, "keep": keep}
     studies: list[MonteCarloPlan | str] = []
@@ -209,7 +219,7 @@ def plan_sweep(
 
 def sweep(
     economy: str | Economy,
-    estimators: Estimators,
+    estimators: Estimators | None,
     over: Grid,
     *,
     sample_size: int = SAMPLE_SIZE.default,
@@ -224,8 +234,8 @@ def sweep(
 ) -> Sweep:
     """Run `monte_carlo` at every combination of the values in `over`.
 
-    `over` maps a parameter of the economy, an estimators' option or "sample_size" to its values,
-    as in `{"variance_ratio": [0.1, 0.5, 1]}`. Other keywords are those of `monte_carlo`.
+    `over` maps a parameter of the economy, "shock", an estimators' option or "sample_size" to its
+    values, as in `{"variance_ratio": [0.1, 0.5, 1]}`. The rest is as in `monte_carlo`.
     """
     plan = plan_sweep(
         economy,

@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svar_core.economies import registry
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, OptionError, SvarError
-from svar_core.experiments.monte_carlo import Estimators
 from svar_core.identification.method import Estimator
-from svar_core.identification.registry import estimator, estimators_sharing
+from svar_core.identification.registry import Estimators, estimator, facing
 from svar_core.reduced_form.history import Offer
 from svar_core.runtime.pool import parallel_map
 from svar_core.series import variables_of
@@ -21,7 +19,7 @@ LAG_LENGTHS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 150, 200, 300)
 
 def truncation_bias(
     economy: str | Economy,
-    estimators: Estimators = "long-run",
+    estimators: Estimators | None = None,
     lags: Iterable[int] = LAG_LENGTHS,
     *,
     horizon: int = 0,
@@ -34,16 +32,16 @@ def truncation_bias(
     `sample_size` serves only an automatic bandwidth. An estimator with no lag length, or with no
     population version in this economy, is refused with the reason.
     """
-    solved = registry.economy(economy)
+    solved, chosen = facing(economy, estimators, options)
     design = HORIZON.check(horizon), SAMPLE_SIZE.check(sample_size)
     lengths = list(lags) if isinstance(lags, Iterable) else [lags]
     if not lengths:
         raise OptionError("lags must list at least one lag length.", "lags")
     variants = []
-    for one in estimators_sharing(estimators, options):
+    for one in chosen:
         if "lags" not in one.settings:
             raise OptionError(f"{one.label} has no lag length to vary.", "estimators")
-        variants += [estimator(one, one.label, lags=length) for length in lengths]
+        variants += [estimator(one, one.label, lags=length).within(solved) for length in lengths]
     tables = parallel_map(lambda one: _population_responses(solved, one, *design), variants)
     return pd.concat(list(tables), ignore_index=True)
 

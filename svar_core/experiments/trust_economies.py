@@ -28,7 +28,7 @@ def as_estimated(fit: Fit) -> Estimator:
         periods = list(map(str, fit.source.periods))
         given["breaks"] = tuple(str(periods.index(label)) for label in breaks)
     if original.settings.get("ordering") == ():
-        given["ordering"] = fit.variables  # In an economy, hours would otherwise come first.
+        given["ordering"] = fit.variables  # An economy has a usual ordering of its own.
     method = replace(original.method, series=partial(_these, fit.source.series))
     return replace(original, method=method, given=given)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from svar_core.analysis.fit import Fit
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
+from svar_core.experiments.comparison import focus_of
 from svar_core.experiments.coverage_result import Coverage
 from svar_core.experiments.economy_fit import EconomyFit
 from svar_core.experiments.study import BAND_LEVELS, Study
@@ -91,9 +92,9 @@ class Trust:
         return self._comparison.copy()
 
     def readings(self, variable: str | None = None, horizon: int = 0) -> tuple[str, ...]:
-        """Two sentences for each estimator about one response, by default that of hours."""
+        """Two sentences for each estimator about one response, by default the usual one."""
         known = list(dict.fromkeys(self._summary["variable"]))
-        variable = variable or ("hours" if "hours" in known else known[min(1, len(known) - 1)])
+        variable = variable or focus_of(self.economy, known, otherwise=1)
         if variable not in known:
             raise unknown_name("variable", variable, known, "variable")
         if horizon not in range(self.study.horizon + 1):

@@ -11,6 +11,7 @@ import numpy as np
 
 from svar_core.analysis.fit import Fit
 from svar_core.economies.economy import Economy
+from svar_core.identification.aim import DIRECTION
 from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
 from svar_core.options import Settings
@@ -35,8 +36,8 @@ def own_variable(fit: Fit, shock: str) -> str:
     """The variable after which the scheme names the shock, or else the one in its place."""
     position = fit.shock_names.index(shock)
     name = "".join(fit.structural.shock_names[position : position + 1])
-    name = "productivity" if name == "technology" and name not in fit.variables else name
-    return name if name in fit.variables else fit.variables[position]
+    in_place = sorted(fit.variables, key=lambda one: one != fit.estimator.settings.get("shock"))
+    return name if name in fit.variables else in_place[position]
 
 
 def aimed_at(estimator: Estimator, fit: Fit, shock: str) -> Estimator:
@@ -44,10 +45,13 @@ def aimed_at(estimator: Estimator, fit: Fit, shock: str) -> Estimator:
     position = fit.shock_names.index(shock)
     if position == 0:
         return estimator
+    # The direction was that of the fit's first shock alone.
+    given = {name: value for name, value in estimator.given.items() if name != DIRECTION.name}
     if "shock" in estimator.settings:
-        return replace(estimator, given={**estimator.given, "shock": own_variable(fit, shock)})
+        return replace(estimator, given={**given, "shock": own_variable(fit, shock)})
     identify = partial(_reordered, estimator.method.identify, position)
-    return replace(estimator, method=replace(estimator.method, identify=identify, caveats=None))
+    method = replace(estimator.method, identify=identify, caveats=None, aim=None)
+    return replace(estimator, method=method, given=given)
 
 
 def _reordered(
@@ -57,7 +61,7 @@ def _reordered(
     settings: Settings,
 ) -> Structural:
     model = identify(source, settings)
-    order = _first(position, model.impact.shape[2])
+    order = [position, *(other for other in range(model.impact.shape[2]) if other != position)]
     return replace(model, impact=np.ascontiguousarray(model.impact[:, :, order]))
 
 
@@ -65,18 +69,10 @@ def with_shock_first(economy: Economy, shock: str, sign: int) -> Economy:
     """The same economy with this shock, times the sign, as its shock of interest."""
     if (shock, sign) == (economy.shocks[0], 1):
         return economy
-    order, old = _first(economy.shocks.index(shock), len(economy.shocks)), economy.dynamics
-    turn = np.eye(len(order))[:, order] * np.r_[sign, np.ones(len(order) - 1)]
+    led = economy.dynamics.led_by(shock)
+    turn = np.r_[sign, np.ones(len(led.shocks) - 1)]
     dynamics = replace(
-        old,
-        system=replace(old.system, B=old.system.B @ turn, D=old.system.D @ turn),
-        shocks=tuple(economy.shocks[position] for position in order),
-        # What was found about the long run concerns the former shock of interest.
-        notes=tuple(note for note in old.notes if note != old.findings.get("long_run")),
+        led, system=replace(led.system, B=led.system.B * turn, D=led.system.D * turn)
     )
     family = replace(economy.family, fingerprint=f"{economy.family.fingerprint} {shock} {sign}")
     return replace(economy, family=family, dynamics=dynamics)
-
-
-def _first(position: int, count: int) -> list[int]:
-    return [position, *(other for other in range(count) if other != position)]

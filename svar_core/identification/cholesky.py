@@ -6,11 +6,23 @@ section 2.3.2.
 
 import numpy as np
 
-from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.figures import Look
+from svar_core.identification import shorthands
+from svar_core.identification.aim import (
+    DIRECTION,
+    NO_EFFECT,
+    Aim,
+    moved_by_first_shock,
+    recursive_purity,
+)
 from svar_core.identification.method import Method, Term
-from svar_core.identification.series_choice import SERIES_OPTIONS, chosen_series, position_of
+from svar_core.identification.series_choice import (
+    SERIES_OPTIONS,
+    chosen_series,
+    own_position,
+    position_of,
+)
 from svar_core.identification.structural import Structural
 from svar_core.options import Names, Settings, Variable
 from svar_core.reduced_form.history import Offer
@@ -38,20 +50,20 @@ SHOCK = Variable(
     ),
     term="cholesky",
 )
-# An impact this small beside the variable's largest is a zero that the solver has rounded.
-_NO_IMPACT = 1e-8
 
 
 def _arrange(
     series: tuple[Series, ...], economy: Economy | None, settings: Settings
 ) -> tuple[list[int], int]:
     """The series' positions from first ordered to last, and that of the shocked one."""
-    first = settings["ordering"]
-    if not first and economy is not None and "hours" in variables_of(series):
-        first = ("hours",)
+    first, names = settings["ordering"], variables_of(series)
+    if not first and economy is not None:
+        first = [name for name in economy.design.ordering if name in names]
+        if not economy.design.own_variable:
+            first = first or shorthands.ordered_first(names)
     named = [position_of(name, series, "ordering") for name in first]
     order = named + [position for position in range(len(series)) if position not in named]
-    return order, position_of(settings["shock"], series, "shock")
+    return order, own_position(series, economy, settings, "shock")
 
 
 def _series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
@@ -66,51 +78,45 @@ def _identify(source: Source, settings: Settings) -> Structural:
     factor = cholesky(var.covariance[:, order][:, :, order])
     shocks = [shocked, *(position for position in order if position != shocked)]
     rank = np.argsort(order)
-    names = [source.series[position].variable for position in shocks]
-    if "technology" not in names:
-        names = ["technology" if name == "productivity" else name for name in names]
     return Structural(
         series=source.series,
         form=var,
         impact=factor[:, rank][:, :, rank[shocks]],
         identified=len(order),
         admissible=np.ones(len(factor), dtype=bool),
-        shock_names=tuple(names),
+        shock_names=tuple(source.series[position].variable for position in shocks),
     )
 
 
-def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
+def _up_to_own(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
+    """The variables ordered before the shock's own, and then that one."""
     order, shocked = _arrange(series, economy, settings)
-    impact = economy.responses(0, variables_of(series))[0]
-    sizes, earlier = np.abs(impact), order[: order.index(shocked)]
-    moved = [
-        series[position].variable
-        for position in earlier
-        if sizes[position, 0] > _NO_IMPACT * sizes[position].max()
-    ]
-    if not moved:
-        known = impact[earlier].T
-        surprise = impact[shocked] - known @ np.linalg.lstsq(known, impact[shocked])[0]
-        return _mixture(surprise, series[shocked].variable, economy.shocks[0])
-    standard = economy.parameters.get("timing") == "standard" and moved == ["hours"]
-    return [
-        f"The Cholesky ordering is false here: {economy.shocks[0]} moves {listed(moved)} "
-        f"on impact.{' Under recursive timing it does not.' if standard else ''}"
-    ]
+    return [series[position].variable for position in order[: order.index(shocked) + 1]]
 
 
-def _mixture(surprise: Floats, variable: str, shock: str) -> list[str]:
-    """`surprise` weighs the true shocks in what the variables ordered earlier leave unexplained."""
-    if np.abs(surprise[1:]).max(initial=0) > _NO_IMPACT * np.abs(surprise).max():
-        share = surprise[0] ** 2 / (surprise @ surprise)
+def _aim(economy: Economy, series: tuple[Series, ...], settings: Settings) -> Aim:
+    *earlier, own = names = _up_to_own(economy, series, settings)
+    impact = economy.responses(0, names)[0]
+    shock = f"the innovation to {own}, ordered {f'after {listed(earlier)}' if earlier else 'first'}"
+    effect = impact[-1, 0] if moved_by_first_shock(impact[-1:]) else 0.0
+    return Aim(own, shock, "on impact", float(effect), recursive_purity(impact))
+
+
+def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
+    names = _up_to_own(economy, series, settings)
+    impact = economy.responses(0, names)[0]
+    if moved := [names[row] for row in moved_by_first_shock(impact[:-1])]:
+        curable = economy.parameters.get("timing") == "standard" and not moved_by_first_shock(
+            economy.replace(timing="recursive").responses(0, moved)[0]
+        )
         return [
-            f"The Cholesky ordering is false here: it takes the innovation in {variable} for "
-            f"{shock_in_words(shock)}, which makes up {share:.1%} of its variance."
+            f"The Cholesky ordering is false here: {economy.shock} moves {listed(moved)} "
+            f"on impact.{' Under recursive timing it does not.' if curable else ''}"
         ]
-    if surprise[0] < 0:
+    if (purity := recursive_purity(impact)) < 1 - NO_EFFECT:
         return [
-            f"The estimates have the opposite sign: {shock_in_words(shock)} lowers {variable} on "
-            "impact, and a Cholesky shock raises its own variable."
+            f"The Cholesky ordering is false here: it takes the innovation in {names[-1]} for "
+            f"{shock_in_words(economy.shock)}, which makes up {purity:.1%} of its variance."
         ]
     return []
 
@@ -120,7 +126,7 @@ CHOLESKY = Method(
     label="Short-run (Cholesky)",
     explanation="The shock does not move, on impact, the variables ordered before its own.",
     source="Christiano, Eichenbaum and Vigfusson (2006), section 2.3.2",
-    options=(ORDERING, SHOCK, *VAR_OPTIONS, *SERIES_OPTIONS),
+    options=(ORDERING, SHOCK, *VAR_OPTIONS, *SERIES_OPTIONS, DIRECTION),
     identify=_identify,
     series=_series,
     allows_unit_roots=True,
@@ -134,4 +140,5 @@ CHOLESKY = Method(
             "before its own. It is true only if decisions are really taken in that order.",
         ),
     ),
+    aim=_aim,
 )

@@ -16,8 +16,15 @@ from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError
 from svar_core.figures import Look
 from svar_core.identification.long_run_kernel import own_long_run_impact
+from svar_core.identification.long_run_shock import (
+    SHOCK_OPTIONS,
+    aim,
+    caveats,
+    series_for_long_run,
+    structural,
+)
 from svar_core.identification.method import Method, Term, check_var, var_cost
-from svar_core.identification.series_choice import SERIES_OPTIONS, series_for_long_run
+from svar_core.identification.series_choice import SERIES_OPTIONS
 from svar_core.identification.structural import Structural
 from svar_core.options import Flag, Integer, Settings, Slider
 from svar_core.reduced_form.factorization import factorize
@@ -40,14 +47,6 @@ BANDWIDTH = Integer(
     slider=Slider(0, 175, 1),
     term="bandwidth",
 )
-RECURSIVE = Flag(
-    name="recursive",
-    label="Identify every shock",
-    explanation="Each shock has no long-run effect on the variables ordered before it.",
-    default=False,
-    advanced=True,
-    term="long-run",
-)
 TRUE_LAG_SUM = Flag(
     name="true_lag_sum",
     label="Supply the true B(1)",
@@ -68,22 +67,11 @@ def long_run_impact(form: Varma, spectrum: Floats | None = None) -> Floats:
     return own_long_run_impact(*map(np.ascontiguousarray, parts))
 
 
-def shocks_identified(n: int, settings: Settings) -> int:
-    """With two variables the second shock follows from the first, up to its sign."""
-    return n if n == 2 or settings["recursive"] else 1
-
-
 def _structural(
     source: Source, settings: Settings, form: Varma, impact: Floats, bandwidths: Ints | None = None
 ) -> Structural:
-    return Structural(
-        series=source.series,
-        form=form,
-        impact=impact,
-        identified=shocks_identified(len(source.series), settings),
-        admissible=source.var(VarSpec.of(settings)).stable,
-        bandwidths=bandwidths,
-    )
+    stable = source.var(VarSpec.of(settings)).stable
+    return structural(source, settings, impact, form=form, admissible=stable, bandwidths=bandwidths)
 
 
 def _true_long_run(economy: Economy | None, series: tuple[Series, ...]) -> Floats:
@@ -177,7 +165,7 @@ LONG_RUN = Method(
     label="Long-run (OLS)",
     explanation="The standard SVAR: long-run effects come from the VAR's own coefficients.",
     source="Blanchard and Quah (1989); Galí (1999)",
-    options=(*VAR_OPTIONS, *SERIES_OPTIONS, RECURSIVE, TRUE_LAG_SUM),
+    options=(*VAR_OPTIONS, *SERIES_OPTIONS, *SHOCK_OPTIONS, TRUE_LAG_SUM),
     identify=_least_squares,
     series=_series_for_least_squares,
     look=Look("#1f83c8", "solid", "circle"),
@@ -195,11 +183,15 @@ LONG_RUN = Method(
             "residuals. The usual long-run estimator takes it to be the identity matrix, I.",
         ),
     ),
+    caveats=caveats,
+    aim=aim,
 )
 _spectral_method = partial(
     Method,
-    options=(BANDWIDTH, *VAR_OPTIONS, *SERIES_OPTIONS, RECURSIVE),
+    options=(BANDWIDTH, *VAR_OPTIONS, *SERIES_OPTIONS, *SHOCK_OPTIONS),
     series=series_for_long_run,
+    caveats=caveats,
+    aim=aim,
     check=_check_bandwidth,
     depends_on="var and sample",
 )

@@ -1,12 +1,14 @@
-"""Variance-maximising schemes: the shock is the one that explains most of one series' variance.
+"""Variance-maximising schemes: the shock is the shock that explains most of one series' variance.
 
 With Ω = P P', every shock has the impact P q for a unit vector q, and gives the target a variance
 q' V q. The best q is the top eigenvector of V, and the four schemes differ only in V (ECB Working
 Paper 2534, section 2). Below, r_h is the target's row of C_h P.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError
 from svar_core.figures import Look
+from svar_core.identification.aim import DIRECTION, Aim
 from svar_core.identification.band_power import band_power, truncated_band_power
 from svar_core.identification.method import Method, Term, check_var, var_cost
 from svar_core.identification.structural import Structural
@@ -43,6 +46,13 @@ SUMMED = Flag(
     default=False,
     term="max-share",
 )
+# No shock ever explains quite all of a variance, so only a clear mixture earns a caveat.
+_PURE_ENOUGH = 0.9
+# Where `spectral`'s objective is taken from true responses, it follows them this far.
+_TRUE_SPAN = 200
+
+Power = Callable[[Floats, Settings], Floats]
+"""V from responses (draws, k, shocks)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +74,7 @@ class _Problem:
     @classmethod
     def of(cls, source: Source, settings: Settings) -> "_Problem":
         spec = VarSpec.of(settings)
-        target, difference = target_of(source.series, settings)
+        target, difference = target_of(source.series, source.economy, settings)
         # `spectral` has no horizon of its own, but needs responses to choose the sign.
         length = settings.get("target_horizon", TARGET_HORIZON.default)
 
@@ -104,42 +114,51 @@ class _Problem:
             impact=self.scales[:, :, None] * (self.root @ rotation),
             identified=2 if n == 2 else 1,
             admissible=solvable,
-            shock_names=() if variable == "productivity" else (f"main {variable}", "remainder"),
+            shock_names=(f"main {variable}", "remainder"),
         )
 
 
-def _max_share(source: Source, settings: Settings) -> Structural:
+def _over_horizons(responses: Floats, settings: Settings) -> Floats:
     """V = Σ_{h<k} r_h' r_h. Summed, r_h counts once in the share at each horizon from h on."""
-    problem = _Problem.of(source, settings)
-    responses = weighted = problem.responses
+    weighted = responses
     if settings["summed"]:
         variances = np.cumsum(np.einsum("dhs,dhs->dh", responses, responses), axis=1)
         weighted = responses * np.cumsum(1 / variances[:, ::-1], axis=1)[:, ::-1, None]
-    return problem.solve(weighted.swapaxes(1, 2) @ responses)
+    return weighted.swapaxes(1, 2) @ responses
 
 
-def _nams(source: Source, settings: Settings) -> Structural:
+def _at_last_horizon(responses: Floats, _: Settings) -> Floats:
     """V = r_{k-1}' r_{k-1}, rescaled because a response that has died out has no square."""
-    problem = _Problem.of(source, settings)
-    last = problem.responses[:, -1]
+    last = responses[:, -1]
     last = last / np.abs(last).max(axis=1, keepdims=True)
-    return problem.solve(last[:, :, None] * last[:, None, :])
+    return last[:, :, None] * last[:, None, :]
+
+
+def _in_band(responses: Floats, settings: Settings) -> Floats:
+    return truncated_band_power(responses, frequency_band(settings))
+
+
+def _by_peak(settings: Settings) -> bool:
+    """Without the low frequencies, the summed response says little about the sign."""
+    return "frequency_band" in settings and frequency_band(settings)[0] > 0
+
+
+def _from_responses(power: Power, source: Source, settings: Settings) -> Structural:
+    problem = _Problem.of(source, settings)
+    return problem.solve(power(problem.responses, settings), by_peak=_by_peak(settings))
 
 
 def _spectral(source: Source, settings: Settings) -> Structural:
     problem, band = _Problem.of(source, settings), frequency_band(settings)
     power = band_power(problem.ar, problem.target, band, problem.difference)
-    return problem.solve(problem.root.swapaxes(1, 2) @ power @ problem.root, by_peak=band[0] > 0)
-
-
-def _limited_spectral(source: Source, settings: Settings) -> Structural:
-    problem, band = _Problem.of(source, settings), frequency_band(settings)
-    return problem.solve(truncated_band_power(problem.responses, band), by_peak=band[0] > 0)
+    return problem.solve(
+        problem.root.swapaxes(1, 2) @ power @ problem.root, by_peak=_by_peak(settings)
+    )
 
 
 def _series_for_spectral(offer: Offer, settings: Settings) -> tuple[Series, ...]:
     series = series_in_levels(offer, settings)
-    target, difference = target_of(series, settings)
+    target, difference = target_of(series, offer.economy, settings)
     if frequency_band(settings)[0] == 0 and difference == DIFFERENCE:
         raise OptionError(
             f"The level of {series[target]} has infinite variance in a band that reaches frequency "
@@ -173,30 +192,55 @@ def _limited_spectral_cost(settings: Settings, n: int, sample_size: int) -> floa
     return _cost(settings, n, sample_size) + 1e-10 * n * settings["target_horizon"] ** 2
 
 
-def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
-    variable = series[target_of(series, settings)[0]].variable
-    shares = economy.variance_shares([variable]).loc[variable]
-    if variable == "productivity" or shares.max() >= 0.5:
+def _aim(power: Power, economy: Economy, series: tuple[Series, ...], settings: Settings) -> Aim:
+    target, undone = target_of(series, economy, settings)
+    variable, difference = series[target]
+    responses = economy.responses(settings.get("target_horizon", _TRUE_SPAN) - 1, [variable])[:, 0]
+    responses[1:] -= (difference - undone) * responses[:-1]
+    with np.errstate(all="ignore"):
+        objective = power(responses[None], settings)[0]
+    purity = np.linalg.eigh(objective)[1][0, -1] ** 2 if np.isfinite(objective).all() else np.nan
+    own = responses[: settings.get("target_horizon", TARGET_HORIZON.default), 0]
+    when, effect = f"summed over {len(own)} periods", own.sum()
+    if _by_peak(settings):
+        when, effect = "at its peak", own[np.abs(own).argmax()]
+    shock = f"the one that explains most of {variable}"
+    return Aim(variable, shock, when, float(effect), float(purity))
+
+
+def _caveats(
+    power: Power, economy: Economy, series: tuple[Series, ...], settings: Settings
+) -> list[str]:
+    aim = _aim(power, economy, series, settings)
+    if not aim.purity < _PURE_ENOUGH:
         return []
+    seeks = "looks for another shock" if aim.purity < 0.5 else "finds a mixture"
     return [
-        f"The truth shown is the response to {economy.shocks[0]}, which explains only "
-        f"{shares['total']:.0%} of the variance of {variable}: a scheme that targets {variable} "
-        "looks for another shock."
+        f"A scheme that targets {aim.variable} {seeks} here: even among the true shocks, "
+        f"{economy.shock} makes up {aim.purity:.0%} of the mix that explains most of it."
     ]
 
 
-_method = partial(
-    Method, series=series_in_levels, cost=_cost, allows_unit_roots=True, caveats=_caveats
-)
-_COMMON = (TARGET, *VAR_OPTIONS, *FORM_OPTIONS)
+def _method(power: Power, **fields: Any) -> Method:
+    usual: dict[str, Any] = {
+        "identify": partial(_from_responses, power),
+        "series": series_in_levels,
+        "cost": _cost,
+        "caveats": partial(_caveats, power),
+        "aim": partial(_aim, power),
+    }
+    return Method(allows_unit_roots=True, **usual | fields)
+
+
+_COMMON = (TARGET, *VAR_OPTIONS, *FORM_OPTIONS, DIRECTION)
 
 MAX_SHARE = _method(
+    _over_horizons,
     name="max-share",
     label="Max-share",
     explanation="The shock that explains most of the target's forecast errors ten years ahead.",
     source="Francis, Owyang, Roush and DiCecio (2014); ECB Working Paper 2534, section 2.1.2",
     options=(TARGET_HORIZON, SUMMED, *_COMMON),
-    identify=_max_share,
     look=Look("#c48a00", "dash", "triangle-down"),
     terms=(
         Term(
@@ -208,15 +252,16 @@ MAX_SHARE = _method(
     ),
 )
 NAMS = _method(
+    _at_last_horizon,
     name="nams",
     label="Non-accumulated max-share",
     explanation="The shock that moves the target most after ten years, whatever it did before.",
     source="ECB Working Paper 2534 (2021), section 2.2.1",
     options=(TARGET_HORIZON, *_COMMON),
-    identify=_nams,
     look=Look("#8468d8", "dashdot", "star"),
 )
 SPECTRAL = _method(
+    _in_band,
     name="spectral",
     label="Spectral max-share",
     explanation="The shock that explains most of the target's variance in a band of frequencies.",
@@ -237,12 +282,12 @@ SPECTRAL = _method(
     ),
 )
 LIMITED_SPECTRAL = _method(
+    _in_band,
     name="limited-spectral",
     label="Limited spectral max-share",
     explanation="Spectral max-share that trusts only the first ten years of the VAR's responses.",
     source="ECB Working Paper 2534 (2021), section 2.2.3",
     options=(*BAND_OPTIONS, TARGET_HORIZON, *_COMMON),
-    identify=_limited_spectral,
     check=_check_band,
     cost=_limited_spectral_cost,
     look=Look("#1aa3b5", "longdashdot", "hexagram"),

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from svar_core.economies.economy import Economy
+from svar_core.errors import OptionError
 from svar_core.figures.looks import NEUTRAL, Look, check_look, look_from_name
+from svar_core.identification.aim import DIRECTION, Aim
 from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.identification.series_choice import chosen_series
 from svar_core.identification.structural import Structural
@@ -75,6 +77,10 @@ class Method:
         default=None, repr=False
     )
     """Sentences that say why, in this economy, it may not be looking for the true shock."""
+    aim: Callable[[Economy, tuple[Series, ...], Settings], Aim] | None = field(
+        default=None, repr=False
+    )
+    """Which shock it looks for in this economy. Without that, a study cannot align signs."""
     look: Look = field(default=NEUTRAL, repr=False)
     """Its colour, dash and marker in every chart. Left out, they follow from its name."""
     terms: tuple[Term, ...] = field(default=(), repr=False)
@@ -85,6 +91,10 @@ class Method:
             object.__setattr__(self, "look", look_from_name(self.name))
         check_look(self.look)
 
+    def is_added(self, option: str) -> bool:
+        """Whether the method was released without this option."""
+        return self.name in RELEASED_OPTIONS and option not in RELEASED_OPTIONS[self.name]
+
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,6 +104,10 @@ class Estimator:
     method: Method
     given: Settings
     label: str
+    usual: Settings = field(default_factory=dict)
+    """The defaults that an economy has put in place of the method's; see `within`."""
+    truth_is_down: bool = False
+    """Whether that economy's shock lowers the own variable, if `direction` follows the truth."""
 
     def __repr__(self) -> str:
         options = "".join(f", {name}={value!r}" for name, value in self.given.items())
@@ -106,17 +120,16 @@ class Estimator:
     @cached_property
     def settings(self) -> Settings:
         """Every option's value."""
-        return defaults(self.method.options) | dict(self.given)
+        return defaults(self.method.options) | dict(self.usual) | dict(self.given)
 
     @property
     def key(self) -> tuple[Any, ...]:
         """An option added since the method's release counts only away from its default."""
         usual = defaults(self.method.options)
-        released = RELEASED_OPTIONS.get(self.name, usual.keys())
         settings = [
             (name, value)
             for name, value in sorted(self.settings.items())
-            if name in released or value != usual[name]
+            if not self.method.is_added(name) or value != usual[name]
         ]
         return self.name, self.label, tuple(settings)
 
@@ -129,14 +142,36 @@ class Estimator:
         bayesian = self.has_prior and self.method.depends_on == "var"
         return "posterior" if bayesian else self.method.usual_band
 
+    @property
+    def points_down(self) -> bool:
+        return self.truth_is_down or self.settings.get(DIRECTION.name) == "down"
+
     def with_defaults(self, shared: Settings) -> "Estimator":
         """Take from `shared` the options that this method has and that were not set before."""
         own = {option.name for option in self.method.options} - self.given.keys()
         taken = {name: value for name, value in shared.items() if name in own}
         checked = check_settings(self.method.options, taken, self.name)
-        return replace(self, given={**checked, **self.given})
+        return Estimator(self.method, {**checked, **self.given}, self.label)
+
+    def within(self, economy: Economy) -> "Estimator":
+        """With the defaults of the economy's design, and one sign for all its samples."""
+        own = {option.name for option in self.method.options}
+        usual = {name: value for name, value in economy.design.options.items() if name in own}
+        suited = Estimator(self.method, self.given, self.label, usual)
+        if suited.settings.get(DIRECTION.name) != "truth":
+            return suited
+        aim = suited.aim(economy, suited.series(Offer.of(economy)))
+        return replace(suited, truth_is_down=aim is not None and aim.true_effect < 0)
+
+    def aim(self, economy: Economy, series: tuple[Series, ...]) -> Aim | None:
+        return self.method.aim(economy, series, self.settings) if self.method.aim else None
 
     def series(self, offer: Offer) -> tuple[Series, ...]:
+        if offer.economy is None and self.settings.get(DIRECTION.name) == "truth":
+            raise OptionError(
+                "In data the true shock is not known, so direction must be up or down.",
+                DIRECTION.name,
+            )
         return self.method.series(offer, self.settings)
 
     def population(self, economy: Economy, sample_size: int) -> Population:
@@ -153,4 +188,5 @@ class Estimator:
     def identify(self, source: Source) -> Structural:
         # Draws that fail turn to NaN and are counted; NumPy need not warn of each.
         with np.errstate(all="ignore"):
-            return self.method.identify(source, self.settings)
+            model = self.method.identify(source, self.settings)
+        return model.turned_over() if self.points_down else model

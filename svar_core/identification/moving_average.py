@@ -10,9 +10,16 @@ import pandas as pd
 
 from svar_core.errors import OptionError
 from svar_core.figures import Look
-from svar_core.identification.long_run import RECURSIVE, long_run_impact, shocks_identified
+from svar_core.identification.long_run import long_run_impact
+from svar_core.identification.long_run_shock import (
+    SHOCK_OPTIONS,
+    aim,
+    caveats,
+    series_for_long_run,
+    structural,
+)
 from svar_core.identification.method import Method, Term, var_cost
-from svar_core.identification.series_choice import SERIES_OPTIONS, series_for_long_run
+from svar_core.identification.series_choice import SERIES_OPTIONS
 from svar_core.identification.structural import Structural
 from svar_core.options import Integer, Settings, Slider
 from svar_core.reduced_form.companion import is_stable
@@ -87,17 +94,12 @@ FUTURE = replace(
     explanation="The periods that the state has to predict. Automatic is as for the past.",
     advanced=True,
 )
-_COMMON_OPTIONS = (DETERMINISTIC, BREAKS, *SERIES_OPTIONS, RECURSIVE)
+_COMMON_OPTIONS = (DETERMINISTIC, BREAKS, *SERIES_OPTIONS, *SHOCK_OPTIONS)
 
 
 def _structural(source: Source, settings: Settings, form: Varma) -> Structural:
-    return Structural(
-        series=source.series,
-        form=form,
-        impact=long_run_impact(form),
-        identified=shocks_identified(len(source.series), settings),
-        admissible=is_stable(form.ar) & is_stable(-form.ma),
-    )
+    admissible = is_stable(form.ar) & is_stable(-form.ma)
+    return structural(source, settings, long_run_impact(form), form=form, admissible=admissible)
 
 
 def _chosen(value: int | str, automatic: float, n: int, sample_size: int, windows: int) -> int:
@@ -215,6 +217,8 @@ VARMA = Method(
     options=(AR_ORDER, MA_ORDER, LONG_LAGS, *_COMMON_OPTIONS),
     identify=_varma,
     series=series_for_long_run,
+    caveats=caveats,
+    aim=aim,
     check=_check_varma,
     cost=_varma_cost,
     depends_on="sample",
@@ -236,6 +240,8 @@ SUBSPACE = Method(
     options=(STATES, PAST, FUTURE, *_COMMON_OPTIONS),
     identify=_subspace,
     series=series_for_long_run,
+    caveats=caveats,
+    aim=aim,
     check=_check_subspace,
     cost=_subspace_cost,
     depends_on="sample",

@@ -4,9 +4,12 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from svar_core.economies import registry as economies
+from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, UnusedOptionWarning, unknown_name
 from svar_core.identification import cholesky, long_run, max_variance, moving_average, two_step
 from svar_core.identification.method import Estimator, Method
+from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.options import Option, Settings, check_settings, one_or_several
 from svar_core.sealing import Registry
 
@@ -26,12 +29,21 @@ _ALL = (
 )
 ESTIMATORS: Mapping[str, Method] = Registry({method.name: method for method in _ALL})
 
+ALIASES: Mapping[str, tuple[str, Settings]] = {
+    "blanchard-quah": (long_run.LONG_RUN.name, {"recursive": True}),
+}
+"""Other names for an estimator with some of its options set."""
+
 ESTIMATOR_OPTIONS: Mapping[str, Option] = {
     option.name: option
+    for added in (True, False)
     for method in reversed(list(ESTIMATORS.values()))
     for option in method.options
+    if method.is_added(option.name) == added
 }
-"""Every option of any estimator, as the first estimator that has it describes it."""
+"""Every option of any estimator, as the first estimator that had it describes it."""
+
+Estimators = str | Estimator | Iterable[str | Estimator]
 
 
 def estimator(name: str | Estimator, /, label: str | None = None, **options: Any) -> Estimator:
@@ -43,9 +55,10 @@ def estimator(name: str | Estimator, /, label: str | None = None, **options: Any
         if not options and label is None:
             return name
         return estimator(name.name, label, **{**name.given, **options})
-    if not isinstance(name, str) or name not in ESTIMATORS:
-        raise unknown_name("estimator", name, ESTIMATORS, "estimators")
-    method = ESTIMATORS[name]
+    if not isinstance(name, str) or name not in (*ESTIMATORS, *ALIASES):
+        raise unknown_name("estimator", name, [*ESTIMATORS, *ALIASES], "estimators")
+    proper, preset = ALIASES.get(name, (name, {}))
+    method = ESTIMATORS[proper]
     given = check_settings(method.options, options, name)
     if label is None:
         set_here = [
@@ -54,12 +67,10 @@ def estimator(name: str | Estimator, /, label: str | None = None, **options: Any
             if one.name in given
         ]
         label = f"{name} ({', '.join(set_here)})" if set_here else name
-    return Estimator(method, given, str(label))
+    return Estimator(method, {**preset, **given}, str(label))
 
 
-def estimators_sharing(
-    names: str | Estimator | Iterable[str | Estimator], shared: Settings
-) -> tuple[Estimator, ...]:
+def estimators_sharing(names: Estimators, shared: Settings) -> tuple[Estimator, ...]:
     """Each estimator with the shared options that it has. One that none could have is refused."""
     chosen = [estimator(name) for name in one_or_several(names)]
     if not chosen:
@@ -81,4 +92,38 @@ def estimators_sharing(
     for name in unused:
         message = f"{name} has no effect on {', '.join(labels)}, and is ignored."
         warnings.warn(message, UnusedOptionWarning, stacklevel=3)
-    return tuple(one.with_defaults(shared) for one in chosen)
+    return tuple(one.with_defaults(share_of(one, chosen, shared)) for one in chosen)
+
+
+def share_of(one: Estimator, among: Iterable[Estimator], shared: Settings) -> Settings:
+    """An option that was added to one estimator leaves a shared value to those that had it first.
+
+    So a `shock` that is shared by `cholesky` and `long-run` is the Cholesky shock alone.
+    """
+    older = {
+        name
+        for each in among
+        for name in each.settings
+        if name in RELEASED_OPTIONS.get(each.name, ())
+    }
+    ceded = older.intersection(filter(one.method.is_added, one.settings))
+    return {name: value for name, value in shared.items() if name not in ceded}
+
+
+def names_true_shock(economy: Economy, shock: Any) -> bool:
+    """Whether a `shock` among the estimators' options is the economy's, and not a variable."""
+    return shock in economy.shocks and shock not in economy.observables
+
+
+def facing(
+    economy: str | Economy, names: Estimators | None, shared: Settings
+) -> tuple[Economy, tuple[Estimator, ...]]:
+    """The economy and the estimators of an experiment, by default those that suit its shock."""
+    solved, options = economies.economy(economy), dict(shared)
+    if names_true_shock(solved, shock := options.get("shock")):
+        solved = solved.replace(shock=options.pop("shock"))
+    elif shock and shock not in solved.observables:
+        known = [*solved.shocks, *solved.observables]
+        raise unknown_name(f"shock or variable of {solved.name}", shock, known, "shock")
+    chosen = estimators_sharing(solved.design.estimators if names is None else names, options)
+    return solved, tuple(one.within(solved) for one in chosen)

@@ -1,70 +1,81 @@
 """The options that say which series an estimator sees, and in which form."""
 
-from svar_core.economies.economy import VARIABLES
-from svar_core.errors import OptionError
-from svar_core.options import Choice, Number, Settings, Slider
-from svar_core.reduced_form.history import Offer
-from svar_core.series import DIFFERENCE, LEVEL, Series, variables_of
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
 
-HOURS = Choice(
-    name="hours",
-    label="Hours enter as",
-    explanation="The form of hours (failing that name, of the second variable) in the VAR.",
-    default="observed",
-    choices=(
-        ("observed", "As observed"),
-        ("level", "Level"),
-        ("difference", "Difference"),
-        ("quasi-difference", "Quasi-difference"),
-    ),
+from svar_core.economies.economy import VARIABLES, Economy
+from svar_core.errors import OptionError
+from svar_core.identification import shorthands
+from svar_core.options import Names, Settings
+from svar_core.reduced_form.history import Offer
+from svar_core.series import DIFFERENCE, FORM_WORDS, Series, variables_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forms(Names):
+    """Entries such as "rate:difference" and "prices:0.97". A dictionary may say the same."""
+
+    @property
+    def allowed(self) -> str:
+        return (
+            "a list of variable:form, each variable once, where the form is level, difference or "
+            "the α from 0 to 1 of a quasi-difference"
+        )
+
+    def check(self, value: Any) -> tuple[str, ...]:
+        given = value
+        if isinstance(value, Mapping):
+            given = [f"{name}:{form}" for name, form in value.items()]
+        entries = super().check(given)
+        try:
+            weights = self.weights(entries)
+        except ValueError:
+            raise self.refusal(value) from None
+        if len(weights) < len(entries) or not all(n and 0 <= w <= 1 for n, w in weights.items()):
+            raise self.refusal(value)
+        words = {weight: word for word, weight in FORM_WORDS.items()}
+        return tuple(f"{name}:{words.get(w, w)}" for name, w in sorted(weights.items()))
+
+    @staticmethod
+    def weights(entries: tuple[str, ...]) -> dict[str, float]:
+        """Each variable's weight on its last value."""
+        parts = (entry.rpartition(":") for entry in entries)
+        return {
+            name.strip(): float(FORM_WORDS.get(form.strip().lower(), form))
+            for name, _, form in parts
+        }
+
+
+FORMS = Forms(
+    name="forms",
+    label="Forms",
+    explanation="How variables enter the VAR, as in output:difference. The rest enter as usual.",
     term="differences",
 )
-QUASI_DIFFERENCE = Number(
-    name="quasi_difference",
-    label="Quasi-difference",
-    symbol="α",
-    explanation="The VAR sees hours less α times their last value.",
-    default=0.99,
-    minimum=0,
-    maximum=1,
-    slider=Slider(0, 1, 0.001),
-    only_when=("hours", ("quasi-difference",)),
-    term="differences",
-)
-PRODUCTIVITY = Choice(
-    name="productivity",
-    label="Productivity enters as",
-    explanation="The form of productivity (failing that name, of the first variable) in the VAR.",
-    default="observed",
-    choices=HOURS.choices[:3],
-    term="differences",
-)
-SERIES_OPTIONS = (HOURS, QUASI_DIFFERENCE, VARIABLES)
+SERIES_OPTIONS = (*shorthands.SECOND_FORM, VARIABLES, FORMS)
 
 
 def chosen_series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
-    """The chosen variables, in the forms that `productivity` and `hours` ask for."""
+    """The chosen variables, each in the form that is asked for, or else in its usual one."""
     names = settings.get("variables") or offer.usual
-    in_levels = offer.economy.dynamics.kept_in_levels if offer.economy else ()
-    series = [Series(name) if name in in_levels else offer.observed(name) for name in names]
-    weights = {
-        "level": LEVEL,
-        "difference": DIFFERENCE,
-        "quasi-difference": settings.get("quasi_difference", QUASI_DIFFERENCE.default),
-    }
-    for role, usual_position in (("productivity", 0), ("hours", 1)):
-        position = names.index(role) if role in names else usual_position
-        form = settings.get(role, "observed")
-        if form != "observed" and position < len(series):
-            series[position] = Series(names[position], weights[form])
-    return tuple(series)
+    in_levels = offer.economy.design.in_levels if offer.economy else ()
+    usual = [Series(name) if name in in_levels else offer.observed(name) for name in names]
+    weights = shorthands.forms(settings, names) | stated_forms(offer, settings)
+    return tuple(Series(name, weights.get(name, weight)) for name, weight in usual)
+
+
+def stated_forms(offer: Offer, settings: Settings) -> dict[str, float]:
+    """They may cover variables that only other estimators of a study use."""
+    weights = Forms.weights(settings.get(FORMS.name, ()))
+    for name in weights:
+        offer.observed(name, FORMS.name)
+    return weights
 
 
 def position_of(name: str, series: tuple[Series, ...], option: str) -> int:
-    """Where a variable stands in the VAR. No name means productivity, failing that the first."""
+    """Where a variable stands in the VAR."""
     names = variables_of(series)
-    if not name:
-        return names.index("productivity") if "productivity" in names else 0
     if name not in names:
         raise OptionError(
             f"{option} names {name!r:.60}, which is not in the VAR. Choose from "
@@ -74,10 +85,35 @@ def position_of(name: str, series: tuple[Series, ...], option: str) -> int:
     return names.index(name)
 
 
-def series_for_long_run(offer: Offer, settings: Settings) -> tuple[Series, ...]:
+def own_position(
+    series: tuple[Series, ...],
+    economy: Economy | None,
+    settings: Settings,
+    option: str,
+    otherwise: str = "",
+) -> int:
+    """That of the shock's own variable: as the option says, or else the economy's design."""
+    names = variables_of(series)
+    usual = economy.design.own_variable if economy else ""
+    if usual not in names:
+        usual = otherwise or shorthands.own_variable(names)
+    return position_of(settings.get(option) or usual, series, option)
+
+
+def differenced_first(
+    series: tuple[Series, ...], offer: Offer, settings: Settings
+) -> tuple[Series, ...]:
     """A long-run restriction is on the summed responses of the first series.
 
     In an economy that series is therefore differenced. A user's data are taken as they come.
     """
-    first, *rest = chosen_series(offer, settings)
-    return (first if offer.economy is None else Series(first.variable, DIFFERENCE), *rest)
+    first, *rest = series
+    if offer.economy is None:
+        return series
+    if stated_forms(offer, settings).get(first.variable, DIFFERENCE) != DIFFERENCE:
+        raise OptionError(
+            f"A long-run restriction needs its first variable, {first.variable}, in differences. "
+            "Leave it out of forms, or put another variable first.",
+            FORMS.name,
+        )
+    return (Series(first.variable, DIFFERENCE), *rest)

@@ -1,6 +1,7 @@
 """A batch of identified models, and everything that follows from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -25,11 +26,17 @@ class Structural:
     """False where the estimator rejects the draw, as for an explosive VAR."""
     bandwidths: Ints | None = None
     shock_names: tuple[str, ...] = ()
-    """For a scheme whose first shock need not be technology: what to call the shocks."""
+    """What the scheme calls the shocks, if it has names for them."""
 
     @cached_property
     def usable(self) -> Bools:
         return self.admissible & np.isfinite(self.impact).all(axis=(1, 2))
+
+    def turned_over(self) -> Self:
+        """The same model with the opposite sign of its first shock."""
+        impact = self.impact.copy()
+        impact[:, :, 0] *= -1
+        return replace(self, impact=impact)
 
     def series_responses(self, horizon: int, shocks: int) -> Floats:
         """Of the series as estimated, to the first shocks: (draws, horizon + 1, series, shocks)."""

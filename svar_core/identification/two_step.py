@@ -13,8 +13,11 @@ from svar_core.arrays import Floats
 from svar_core.economies.economy import VARIABLES, Economy
 from svar_core.errors import DataError, ModelError, OptionError
 from svar_core.figures import Look
+from svar_core.identification import long_run_shock, shorthands
+from svar_core.identification.aim import DIRECTION, Aim
 from svar_core.identification.long_run import long_run_impact
 from svar_core.identification.method import Method, Term, var_cost
+from svar_core.identification.series_choice import FORMS, differenced_first, stated_forms
 from svar_core.identification.two_step_model import ERROR_LAGS, TwoStep
 from svar_core.options import Choice, Integer, Settings, Slider, Variable
 from svar_core.reduced_form.history import Offer
@@ -57,7 +60,7 @@ EXPLAINED = Variable(
     advanced=True,
     term="two-step",
 )
-_PRODUCTIVITY, _RATIO, _HOURS = _USUAL = ("productivity", "consumption_share", "hours")
+_TRENDING, _RATIO, _EXPLAINED = _USUAL = shorthands.TWO_STEP_VARIABLES
 _HOW_TO_NAME = "List the first step's variables and then the one to explain in `variables`."
 
 
@@ -65,7 +68,7 @@ def _series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
     """The first step's series, followed by the one to explain."""
     on_offer = variables_of(offer.series)
     names = list(settings["variables"] or _usual_names(offer, settings["explained"]))
-    explained = settings["explained"] or (_HOURS if _HOURS in names else names[-1])
+    explained = settings["explained"] or (_EXPLAINED if _EXPLAINED in names else names[-1])
     offer.observed(explained, "explained" if settings["explained"] else "variables")
     first_step = [offer.observed(name) for name in names if name != explained]
     if len(first_step) == 1 and _RATIO in on_offer and _RATIO not in (*names, explained):
@@ -77,8 +80,10 @@ def _series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
             f"productivity growth and consumption's share of output, but has {found}. "
             f"{_HOW_TO_NAME}"
         )
+    forms = stated_forms(offer, settings)
+    first_step = [Series(name, forms.get(name, observed)) for name, observed in first_step]
+    first_step = list(differenced_first(tuple(first_step), offer, settings))
     if offer.economy is not None:
-        first_step[0] = Series(first_step[0].variable, DIFFERENCE)
         _refuse_singular(offer.economy, first_step)
     form = DIFFERENCE if settings["second_step"] == "difference" else LEVEL
     return (*first_step, Series(explained, form))
@@ -86,7 +91,7 @@ def _series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
 
 def _usual_names(offer: Offer, explained: str) -> tuple[str, ...]:
     """Fève and Guay's variables by name. A table without them is read by position."""
-    wanted = (_PRODUCTIVITY, _RATIO) if explained else _USUAL
+    wanted = (_TRENDING, _RATIO) if explained else _USUAL
     missing = [name for name in wanted if name not in variables_of(offer.series)]
     if not missing:
         return wanted
@@ -96,10 +101,10 @@ def _usual_names(offer: Offer, explained: str) -> tuple[str, ...]:
             f"{', '.join(variables_of(offer.series))}. {_HOW_TO_NAME}"
         )
     names = list(offer.usual)
-    if not explained and _HOURS not in names:
+    if not explained and _EXPLAINED not in names:
         unnamed = [name for name in names if name not in _USUAL]
         explained = (unnamed or names)[-1]
-    place = {_PRODUCTIVITY: 0, _RATIO: 2, explained or _HOURS: 3}
+    place = {_TRENDING: 0, _RATIO: 2, explained or _EXPLAINED: 3}
     return tuple(sorted(names, key=lambda name: place.get(name, 1)))
 
 
@@ -167,9 +172,13 @@ def _check(settings: Settings, n: int, periods: pd.Index) -> None:
     replace(spec, lags=spec.longest + q).regressors(periods)
 
 
+def _aim(economy: Economy, series: tuple[Series, ...], _: Settings) -> Aim:
+    return long_run_shock.aim_at(economy, series[:1])
+
+
 def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
     *first_step, explained = series
-    name, caveats = explained.variable, []
+    name, caveats = explained.variable, long_run_shock.caveats_at(economy, series[:1])
     if not (check := economy.invertibility(first_step)).invertible:
         caveats.append(
             f"Two-step's first step sees {', '.join(map(str, first_step))}. {check.explanation}"
@@ -198,7 +207,7 @@ TWO_STEP = Method(
     label="Two-step",
     explanation="Finds the shock in a VAR without hours, then regresses hours on it.",
     source="Fève and Guay (2006), section 2",
-    options=(SECOND_STEP, SHOCK_LAGS, *VAR_OPTIONS, VARIABLES, EXPLAINED),
+    options=(SECOND_STEP, SHOCK_LAGS, *VAR_OPTIONS, VARIABLES, EXPLAINED, FORMS, DIRECTION),
     identify=_identify,
     series=_series,
     check=_check,
@@ -216,4 +225,5 @@ TWO_STEP = Method(
             "and past values of that shock.",
         ),
     ),
+    aim=_aim,
 )

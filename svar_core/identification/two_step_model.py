@@ -1,6 +1,7 @@
 """What the two-step estimator fits: a structural VAR, and one more series that its shock moves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -36,6 +37,9 @@ class TwoStep(Structural):
     """ρ: (draws,). None where the regression has no lag of h."""
     explained: Floats | None
     """h: (draws, T, 1). None in population."""
+
+    def turned_over(self) -> Self:
+        return replace(super().turned_over(), slopes=-self.slopes)
 
     def series_responses(self, horizon: int, shocks: int) -> Floats:
         _only_the_first(shocks)

@@ -4,16 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from svar_core.economies.economy import VARIABLES, Economy
 from svar_core.errors import OptionError
-from svar_core.identification.series_choice import (
-    HOURS,
-    PRODUCTIVITY,
-    QUASI_DIFFERENCE,
-    VARIABLES,
-    chosen_series,
-    position_of,
-)
-from svar_core.options import Choice, Integer, Number, Settings, Slider, Variable
+from svar_core.identification import shorthands
+from svar_core.identification.series_choice import FORMS, chosen_series, own_position
+from svar_core.options import Choice, Integer, Number, Option, Settings, Slider, Variable
 from svar_core.reduced_form.history import Offer
 from svar_core.series import LEVEL, Series
 
@@ -96,18 +91,19 @@ BAND_OPTIONS = (FREQUENCY_BAND, SHORTEST_PERIOD, LONGEST_PERIOD)
 _NAMED_BANDS: dict[str, tuple[float, Any]] = {"business-cycle": (6.0, 32.0), "all": (2.0, INFINITE)}
 
 
-def _levels_by_default(option: Choice) -> Choice:
+def _levels_by_default(option: Option) -> Option:
+    if not isinstance(option, Choice):
+        return option
     usual = " Usual is the level in an economy, and the form given in data."
     choices = (("observed", "Usual"), *option.choices[1:])
     return replace(option, explanation=option.explanation + usual, choices=choices)
 
 
 FORM_OPTIONS = (
-    _levels_by_default(PRODUCTIVITY),
-    _levels_by_default(HOURS),
-    QUASI_DIFFERENCE,
+    *map(_levels_by_default, shorthands.BOTH_FORMS),
     TARGET_FORM,
     VARIABLES,
+    FORMS,
 )
 
 
@@ -126,9 +122,11 @@ def frequency_band(settings: Settings) -> tuple[float, float]:
     return 2 * math.pi / longest, 2 * math.pi / shortest
 
 
-def target_of(series: tuple[Series, ...], settings: Settings) -> tuple[int, float]:
+def target_of(
+    series: tuple[Series, ...], economy: Economy | None, settings: Settings
+) -> tuple[int, float]:
     """The target's position, and the difference to undo before its variance is measured."""
-    position = position_of(settings["target"], series, "target")
+    position = own_position(series, economy, settings, "target")
     return position, series[position].difference if settings["target_form"] == "level" else LEVEL
 
 
@@ -139,5 +137,5 @@ def series_in_levels(offer: Offer, settings: Settings) -> tuple[Series, ...]:
     if offer.economy is not None:
         offer = replace(offer, series=tuple(Series(one.variable) for one in offer.series))
     series = chosen_series(offer, settings)
-    target_of(series, settings)
+    target_of(series, offer.economy, settings)
     return series

@@ -246,7 +246,8 @@ def _long_run_note(
             return ""
         return (
             f"{shocks[0]} lowers {variable} in the long run, and long-run schemes take that effect "
-            "to be positive, so their estimates have the opposite sign. Flip the shock's sign."
+            "to be positive, so their estimates have the opposite sign unless their direction is "
+            "changed."
         )
     if not movers:
         reason = f"no shock has a lasting effect on {variable}, the first observable"

@@ -10,14 +10,15 @@ from rich.table import Table
 from rich.text import Text
 
 import svar_core as sv
+from svar_core.identification.registry import ALIASES
 from svar_core.options import Option
 
 Estimators = Annotated[
     list[str] | None,
     typer.Option(
         metavar="NAME",
-        help=f"{', '.join(sv.ESTIMATORS)}. Repeat it for several; lsf:lags=12 gives one its own "
-        "options. The default is long-run.",
+        help=f"{', '.join([*sv.ESTIMATORS, *ALIASES])}. Repeat it for several; lsf:lags=12 gives "
+        "one its own options. The default is long-run, or those that suit an economy's shock.",
     ),
 ]
 

@@ -33,7 +33,10 @@ Percent = Annotated[str | None, _names("variables to multiply by 100, or all.")]
 Cumulate = Annotated[str | None, _names("growth rates whose responses are wanted in levels.")]
 Shock = Annotated[
     str | None,
-    typer.Option(help="With --model: the shock of interest. Otherwise the option of cholesky."),
+    typer.Option(
+        help="The shock of interest, such as monetary. Without --model it may instead be a "
+        "variable, whose own shock cholesky or long-run then takes."
+    ),
 ]
 Parameters = Annotated[
     list[str] | None,

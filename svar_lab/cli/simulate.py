@@ -69,11 +69,14 @@ def simulate(
     """
     lists = {"observables": observables, "differenced": differenced, "cumulate": cumulate}
     family = models.chosen_family(economy, model, shock, **lists, logs=logs, percent=percent)
-    estimators = [read_estimator(text) for text in estimator or ["long-run"]]
+    estimators = [read_estimator(text) for text in estimator or family.design(shock).estimators]
     if options:
         Console().print(options_table(family.label, family.options))
+        if family.designs:
+            typer.echo(f"--shock is one of {', '.join(family.designs)}; by default the first.")
         for one in estimators:
-            Console().print(options_table(one.method.label, one.method.options))
+            usual = family.design(shock).suited(one.method.options)
+            Console().print(options_table(one.method.label, usual))
         return
     if out:
         check_out_file(out)

@@ -8,7 +8,11 @@ from typing import Any
 import svar_core as sv
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, EconomyFamily
 from svar_core.experiments.monte_carlo import DRAWS
+from svar_core.identification import long_run_shock
+from svar_core.identification.aim import DIRECTION
+from svar_core.identification.method import Method
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
+from svar_core.identification.series_choice import FORMS
 from svar_core.options import Option, Settings, Slider
 from svar_core.runtime.blocks import SEED
 from svar_lab.kit import Form, Several
@@ -16,6 +20,7 @@ from svar_lab.settings import PAGE_LIMITS
 from svar_lab.studies.model.economy_choice import ask_file_economy, offered
 from svar_lab.studies.model.texts import EXAMPLE_KEYS
 
+WITHOUT_CONTROLS = (FORMS, DIRECTION, long_run_shock.SHOCK)
 PRESETS = {"CEV": "rbc-cev", "CKM": "rbc-ckm"}
 PAPERS_BANDWIDTH = 150
 """That of Mertens (2008), at which the Lab opens. Elsewhere the bandwidth is automatic."""
@@ -104,6 +109,11 @@ def ask_options(
     return values
 
 
+def with_controls(method: Method) -> list[Option]:
+    """The options of an estimator that pages ask for."""
+    return [option for option in method.options if option not in WITHOUT_CONTROLS]
+
+
 def changed_values(options: Iterable[Option], values: Settings) -> dict[str, Any]:
     """The values that differ from their options' defaults."""
     defaults = {option.name: option.default for option in options}
@@ -131,24 +141,25 @@ def ask_estimators(
             choices=tuple((name, method.label) for name, method in sv.ESTIMATORS.items()),
         )
     )
+    wanted = {**economy.design.options, **(preferred or {})}
     answers: dict[Option, Any] = {}
     in_front: set[str] = set()
     settings: dict[str, dict[str, Any]] = {name: {} for name in names}
     for name in names:
-        for option in sv.ESTIMATORS[name].options:
+        for option in with_controls(sv.ESTIMATORS[name]):
             if not option.matters(settings[name]):
                 continue
             if option not in answers:
                 if _belongs_in_front(option, in_front):
                     in_front.add(option.name)
                 with form.aside("" if option.name in in_front else "More about the estimators"):
-                    answers[option] = _ask_shared(form, option, economy, preferred or {})
+                    answers[option] = _ask_shared(form, option, economy, wanted)
                 if option.name == "bandwidth":
                     if option.name in (preferred or {}):
                         form.remark(option.name, "Compare opens at auto.")
                     answers[option] = _within_sample(form, option, answers[option], sample_size)
             settings[name][option.name] = answers[option]
-    return _configured(settings)
+    return _configured(settings, economy)
 
 
 def _belongs_in_front(option: Option, in_front: set[str]) -> bool:
@@ -178,11 +189,11 @@ def _within_sample(form: Form, option: Option, bandwidth: Any, sample_size: int)
 
 
 def _configured(
-    settings: Mapping[str, Settings],
+    settings: Mapping[str, Settings], economy: sv.Economy
 ) -> tuple[tuple[sv.Estimator, ...], dict[str, Any]]:
     """As a user would write it: an option with one value for all is given once."""
     changed = {
-        name: changed_values(sv.ESTIMATORS[name].options, values)
+        name: changed_values(economy.design.suited(sv.ESTIMATORS[name].options), values)
         for name, values in settings.items()
     }
     shared = {

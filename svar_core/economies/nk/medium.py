@@ -6,7 +6,9 @@ It has external habit, capital adjustment costs, variable utilisation, and Calvo
 import math
 
 from svar_core.economies import parameters as kinds
+from svar_core.economies.design import Design
 from svar_core.economies.economy import Dynamics, EconomyFamily
+from svar_core.economies.nk import policy
 from svar_core.economies.nk.calvo import phillips_slope, stickiness
 from svar_core.economies.rbc.model import SteadyState
 from svar_core.economies.solver import Equation, LinearModel, solve
@@ -17,7 +19,24 @@ _NOTE = (
     "Not a replication: the ECB paper gives neither all the equations nor a calibration, apart "
     "from the habit of 0.6. The rest are conventional choices."
 )
-_SHOCKS = ("technology", "labour_tax", "labour_supply", "government", "monetary")
+_OF_HOURS = Design(own_variable="hours", ordering=("hours",), estimators=("cholesky", "max-share"))
+_DESIGNS = {
+    "technology": Design(),
+    "labour_tax": _OF_HOURS,
+    "labour_supply": _OF_HOURS,
+    "government": Design(
+        own_variable="consumption_share",
+        ordering=("productivity", "consumption_share"),
+        estimators=("cholesky", "max-share"),
+    ),
+    "monetary": Design(
+        variables=("output", "hours", "inflation", "interest_rate"),
+        own_variable="interest_rate",
+        focus="output",
+        estimators=("cholesky", "max-share"),
+    ),
+}
+_SHOCKS = tuple(_DESIGNS)
 _OBSERVABLES = {
     "da": Series("productivity", DIFFERENCE),
     "n": Series("hours"),
@@ -130,10 +149,7 @@ NK_MEDIUM = EconomyFamily(
         kinds.technology_size(0.015, advanced=False),
         stickiness("calvo_prices", "ψ_p", "price"),
         stickiness("calvo_wages", "ψ_w", "wage"),
-        kinds.parameter(
-            "habit", "φ_c", "Habit", "How far last quarter's consumption sets today's standard.",
-            0.6, minimum=0, below=1, slider=Slider(0, 0.95, 0.01), advanced=False,
-        ),
+        kinds.habit(0.6, "φ_c", advanced=False),
         *_ar1("l", "l", "labour-tax", "the labour tax rate", 0.005, 0.98),
         *_ar1("chi", "χ", "labour-supply", "the distaste for work", 0.02, 0.95),
         *_ar1("g", "g", "government", "the government's share of output", 0.003, 0.98),
@@ -142,10 +158,7 @@ NK_MEDIUM = EconomyFamily(
             "Standard deviation of surprises in the quarterly interest rate.",
             0.0015, slider=Slider(0.0001, 0.01, 0.0001),
         ),
-        kinds.parameter(
-            "smoothing", "γ_i", "Interest-rate smoothing", "The weight on last quarter's rate.",
-            0.8, minimum=0, below=1, slider=Slider(0, 0.95, 0.01),
-        ),
+        policy.smoothing(0.8, "γ_i"),
         kinds.parameter(
             "phi_pi", "φ_π", "Response to inflation",
             "How far the interest rate rises, in the end, with year-on-year inflation.",
@@ -165,10 +178,7 @@ NK_MEDIUM = EconomyFamily(
             "utilisation_cost", "ν", "Utilisation cost",
             "The higher, the less the use of capital answers its rent.", 1.0, above=0, maximum=1e6,
         ),
-        kinds.parameter(
-            "inverse_frisch", "χ", "Inverse Frisch elasticity",
-            "The higher, the less elastic is labour supply.", 1.5, minimum=0, maximum=100,
-        ),
+        kinds.inverse_frisch(1.5),
         kinds.parameter(
             "wage_markup", "θ_w", "Wage markup",
             "The lower, the closer substitutes workers are and the slower wages move.",
@@ -182,4 +192,5 @@ NK_MEDIUM = EconomyFamily(
         kinds.GOVERNMENT_SHARE,
     ),
     build=_build,
+    designs=_DESIGNS,
 )  # fmt: skip

@@ -3,7 +3,9 @@
 import math
 
 from svar_core.economies import parameters as kinds
+from svar_core.economies.design import Design
 from svar_core.economies.economy import Dynamics, EconomyFamily
+from svar_core.economies.nk import policy
 from svar_core.economies.nk.calvo import phillips_slope, stickiness
 from svar_core.economies.solver import Equation, LinearModel, solve
 from svar_core.options import Settings, Slider
@@ -54,25 +56,17 @@ NK_SMALL = EconomyFamily(
             "sigma_a", "σ_a", "technology", "Standard deviation of the innovation to technology.",
             math.sqrt(0.004), slider=_SIZES,
         ),
-        kinds.parameter(
-            "phi_pi", "φ_π", "Response to inflation",
-            "How far the interest rate rises with inflation.",
-            1.5, minimum=0, maximum=100, slider=Slider(1.05, 4, 0.05),
-        ),
-        kinds.parameter(
-            "phi_y", "φ_y", "Response to output", "How far the interest rate rises with output.",
-            0.5, minimum=0, maximum=100, slider=Slider(0, 2, 0.05),
-        ),
-        kinds.parameter(
-            "risk_aversion", "σ", "Risk aversion",
-            "The higher, the less demand answers the real interest rate.",
-            1.0, above=0, maximum=100,
-        ),
-        kinds.parameter(
-            "inverse_frisch", "χ", "Inverse Frisch elasticity",
-            "The higher, the less elastic is labour supply.", 1.0, minimum=0, maximum=100,
-        ),
+        policy.response_to_inflation(1.5),
+        policy.response("phi_y", "φ_y", "output", 0.5),
+        kinds.risk_aversion(1.0),
+        kinds.inverse_frisch(1.0),
         kinds.discount_factor(0.99),
     ),
     build=_build,
+    designs={
+        "technology": Design(),
+        "demand": Design(
+            own_variable="output", focus="output", estimators=("cholesky", "max-share")
+        ),
+    },
 )  # fmt: skip

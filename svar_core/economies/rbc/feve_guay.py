@@ -4,7 +4,14 @@ import math
 
 from svar_core.economies import parameters as kinds
 from svar_core.economies.economy import Dynamics, EconomyFamily
-from svar_core.economies.rbc.model import CURVATURE, TIMING, GrowthModel, SteadyState, Wedge
+from svar_core.economies.rbc.model import (
+    CURVATURE,
+    TIMING,
+    GrowthModel,
+    SteadyState,
+    Wedge,
+    designs,
+)
 from svar_core.options import Settings
 
 _DISCOUNT = 0.9926
@@ -101,6 +108,7 @@ RBC_FEVE_GUAY = EconomyFamily(
     source="Fève and Guay (2006), section 3",
     options=_OPTIONS,
     build=_build,
+    designs=designs(preference="hours"),
 )
 RBC_FEVE_GUAY_3 = EconomyFamily(
     name="rbc-feve-guay-3",
@@ -109,6 +117,7 @@ RBC_FEVE_GUAY_3 = EconomyFamily(
     source="Fève and Guay (2006), section 4.2",
     options=(*_OPTIONS, *_GOVERNMENT),
     build=_build,
+    designs=designs(preference="hours", government="consumption_share"),
 )
 RBC_DRIFTING_HOURS = EconomyFamily(
     name="rbc-drifting-hours",
@@ -123,4 +132,5 @@ RBC_DRIFTING_HOURS = EconomyFamily(
         *_TECHNOLOGY,
     ),
     build=_build_drifting,
+    designs=designs(preference="hours"),
 )

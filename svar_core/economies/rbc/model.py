@@ -6,15 +6,16 @@ The other shocks are wedges in the labour condition, the Euler equation or the r
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from svar_core.arrays import Floats
+from svar_core.economies.design import Design
 from svar_core.economies.economy import Dynamics
 from svar_core.economies.parameters import PERCENT, parameter
-from svar_core.economies.solver import Equation, LinearModel, Solution, solve
+from svar_core.economies.solver import Equation, LinearModel, Solution, Timing, solve
 from svar_core.economies.state_space import StateSpace
 from svar_core.errors import ModelError
 from svar_core.options import Choice, Settings, Slider
@@ -32,6 +33,17 @@ CURVATURE = parameter(
     "curvature", "σ", "Curvature of leisure", "The higher, the less elastic is labour supply.",
     1.0, minimum=0, maximum=100, slider=Slider(0, 10, 0.1),
 )  # fmt: skip
+
+_LABOUR_SUPPLY = 3
+"""Its position among the equations."""
+
+
+def designs(**own_variables: str) -> dict[str, Design]:
+    """For technology, and for each other shock given with the variable that it is known by."""
+    return {"technology": Design()} | {
+        shock: Design(own_variable=own, ordering=("hours",), estimators=("long-run", "cholesky"))
+        for shock, own in own_variables.items()
+    }
 
 
 class Wedge(NamedTuple):
@@ -149,7 +161,7 @@ class GrowthModel:
                 "growth": surviving,
             },
             # Labour supply.
-            {"c": 1, "y": -1, "l": 1 + self.inverse_frisch, **on("labour"), "regret": 1},
+            {"c": 1, "y": -1, "l": 1 + self.inverse_frisch, **on("labour")},
             # Euler equation; next period's trend growth is unforecastable.
             {"c": 1, "c(+1)": -1, "y(+1)": rent, "k": -rent}
             | on("investment", -1)
@@ -168,24 +180,12 @@ class GrowthModel:
         ]
 
     def _solve(self) -> Solution:
-        """Under recursive timing, hours are set knowing only today's labour wedge.
-
-        The labour condition then fails, after the fact, by a white noise. Solving with that
-        `regret` as one more shock, and loading it on the unseen shocks so that hours stay put,
-        gives the equilibrium.
-        """
+        """Under recursive timing, hours are set knowing only today's labour wedge."""
         variables = ["y", "c", "i", "l", "k", "growth", *self._wedge_variables]
         variables += ["a", "da", "dy", "hours", "c/y", "i/y"]
-        model = LinearModel.from_equations(variables, [*self.shocks, "regret"], self._equations())
-        solution = solve(model)
-        impact, regret = solution.impact[:, :-1], solution.impact[:, -1]
-        if self.recursive:
-            hours = variables.index("l")
-            unseen = np.array([True, *(wedge.margin != "labour" for wedge in self.wedges)])
-            impact = impact - np.outer(regret / regret[hours], impact[hours] * unseen)
-            # Exactly, not to rounding, since the truth's sign is read from it.
-            impact[variables.index("hours"), unseen] = 0.0
-        return replace(solution, impact=impact)
+        model = LinearModel.from_equations(variables, self.shocks, self._equations())
+        unseen = ["technology", *(one.shock for one in self.wedges if one.margin != "labour")]
+        return solve(model, Timing({"hours": _LABOUR_SUPPLY}, unseen) if self.recursive else None)
 
     def _state_space(self, solution: Solution, observables: list[str]) -> StateSpace:
         def positions(names: list[str]) -> list[int]:

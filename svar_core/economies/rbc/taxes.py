@@ -7,11 +7,20 @@ from collections.abc import Sequence
 
 from svar_core.economies import parameters as kinds
 from svar_core.economies.economy import Dynamics, EconomyFamily
-from svar_core.economies.rbc.model import CURVATURE, TIMING, GrowthModel, SteadyState, Wedge
+from svar_core.economies.rbc.model import (
+    CURVATURE,
+    TIMING,
+    GrowthModel,
+    SteadyState,
+    Wedge,
+    designs,
+)
 from svar_core.options import Option, Settings
 
 _CEV = "Christiano, Eichenbaum and Vigfusson (2006)"
 _KASCHA_MERTENS = "Kascha and Mertens (2008), Table 1"
+_TWO_SHOCKS = designs(labour_tax="hours")
+_THREE_SHOCKS = designs(labour_tax="hours", investment_tax="investment_share")
 
 
 def _build(given: Settings) -> Dynamics:
@@ -104,6 +113,7 @@ RBC_CEV = EconomyFamily(
     source=f"{_CEV}, section 2.4.1",
     options=_options(sigma_z=0.00953, sigma_l=0.0056, rho_l=0.986),
     build=_build,
+    designs=_TWO_SHOCKS,
 )
 RBC_CEV_3 = EconomyFamily(
     name="rbc-cev-3",
@@ -112,6 +122,7 @@ RBC_CEV_3 = EconomyFamily(
     source=f"{_CEV}, section 2.4.1",
     options=_options(0.00968, 0.00631, 0.9994, _investment_tax(sigma_x=0.00963, rho_x=0.9923)),
     build=_build,
+    designs=_THREE_SHOCKS,
 )
 RBC_CKM = EconomyFamily(
     name="rbc-ckm",
@@ -120,6 +131,7 @@ RBC_CKM = EconomyFamily(
     source=f"{_CEV}, section 2.4.2",
     options=_options(sigma_z=0.0131, sigma_l=0.0136, rho_l=0.952),
     build=_build,
+    designs=_TWO_SHOCKS,
 )
 RBC_CKM_3 = EconomyFamily(
     name="rbc-ckm-3",
@@ -128,6 +140,7 @@ RBC_CKM_3 = EconomyFamily(
     source=f"{_CEV}, section 2.4.2",
     options=_options(0.0131, 0.0136, 0.952, _investment_tax(sigma_x=0.0123, rho_x=0.98)),
     build=_build,
+    designs=_THREE_SHOCKS,
 )
 RBC_KM_KP = EconomyFamily(
     name="rbc-km-kp",
@@ -136,6 +149,7 @@ RBC_KM_KP = EconomyFamily(
     source=_KASCHA_MERTENS,
     options=_options(sigma_z=0.011738, sigma_l=0.0066, rho_l=0.993, mu_z=0.00516, tau_l=0.243),
     build=_build,
+    designs=_TWO_SHOCKS,
 )
 RBC_KM_CKM = EconomyFamily(
     name="rbc-km-ckm",
@@ -144,4 +158,5 @@ RBC_KM_CKM = EconomyFamily(
     source=_KASCHA_MERTENS,
     options=_options(sigma_z=0.00568, sigma_l=0.008, rho_l=0.94, mu_z=0.00516, tau_l=0.243),
     build=_build,
+    designs=_TWO_SHOCKS,
 )

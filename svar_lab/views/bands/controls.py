@@ -14,7 +14,7 @@ from svar_core.options import Settings
 from svar_lab.exports.python import Code, call
 from svar_lab.kit import Form, Several, Visit
 from svar_lab.kit.page import NotReadyError
-from svar_lab.studies.controls import ask_options, ask_samples, changed_values
+from svar_lab.studies.controls import ask_options, ask_samples, changed_values, with_controls
 from svar_lab.studies.experiment import Experiment
 
 USUAL_BANDS = ("percentile", "sd", "hall")
@@ -113,16 +113,17 @@ def _ask_estimator(form: Form, economy: sv.Economy, default: str) -> sv.Estimato
     labels = {name: method.label for name, method in sv.ESTIMATORS.items()}
     explanation = "Each sample is estimated in this way, and so is each of its bootstrap draws."
     method = sv.ESTIMATORS[form.choose("estimator", "Method", labels, default, explanation)]
+    options = economy.design.suited(with_controls(method))
     clash = any(option.name in economy.parameters for option in method.options)
     values = ask_options(
         form,
         # The bands' own controls need the room, so only the lag length stays in front.
-        [one if one.name == "lags" else replace(one, advanced=True) for one in method.options],
+        [one if one.name == "lags" else replace(one, advanced=True) for one in options],
         prefix="estimator." if clash else "",
         folded="More about the estimator",
         variables=economy.observables,
     )
-    return sv.estimator(method.name, method.name, **changed_values(method.options, values))
+    return sv.estimator(method.name, method.name, **changed_values(options, values))
 
 
 def _ask_methods(visit: Visit, estimator: sv.Estimator, default: Sequence[str]) -> list[str]:

@@ -13,7 +13,7 @@ from svar_core.options import Integer, Option, Settings
 from svar_core.text import listed
 from svar_lab.kit import Form, Several, Visit
 from svar_lab.kit.wording import spoken
-from svar_lab.studies.controls import PAPERS_BANDWIDTH, ask_samples
+from svar_lab.studies.controls import PAPERS_BANDWIDTH, ask_samples, with_controls
 from svar_lab.studies.experiment import Experiment
 
 USUAL_ESTIMATORS = ("long-run", "cev-nw", "max-share", "two-step")
@@ -142,7 +142,7 @@ def _ask_estimator(form: Form, entry: str, economy: sv.Economy, design: Settings
     settings: dict[str, Any] = {}
     own: dict[str, Any] = {}
     with form.aside(_title(entry)):
-        for option in sorted(method.options, key=lambda option: option.advanced):
+        for option in sorted(with_controls(method), key=lambda option: option.advanced):
             if not option.matters(settings):
                 continue
             shown = _own_lags(option) if option == _LAGS else option

@@ -9,6 +9,7 @@ from svar_core.analysis.description import ANALYSIS_OPTIONS, NO_BANDS
 from svar_core.options import Choice, Integer, Names, Option, Settings, Variable
 from svar_core.reduced_form.specification import LAGS
 from svar_lab.kit import Form
+from svar_lab.studies.controls import WITHOUT_CONTROLS, with_controls
 from svar_lab.views.data.list_controls import Among, Entries, Live, Name, Words, unused
 from svar_lab.views.data.variable_names import in_words
 
@@ -106,7 +107,11 @@ class _Editor:
             usual["variables"] = variables
         if "lags" in usual and (given is None or usual["lags"] == usual_lags):
             usual["lags"] = SHARED
-        values = self._options(sv.ESTIMATORS[name].options, usual, lags)
+        method = sv.ESTIMATORS[name]
+        values = self._options(with_controls(method), usual, lags)
+        # What a study file sets without a control must not be lost.
+        unasked = (one for one in method.options if one in WITHOUT_CONTROLS)
+        values |= {one.name: usual[one.name] for one in unasked if usual[one.name] != one.default}
         self._section(folded=False)
         explanation = "Its name in charts and tables."
         option = Name(

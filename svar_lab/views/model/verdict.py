@@ -19,6 +19,7 @@ from svar_lab.kit import Chart, NothingToShowError, Part, Text, Visit, state_but
 from svar_lab.kit.parts import Values
 from svar_lab.kit.wording import Units, cumulation, is_imposed, spoken, the_shock
 from svar_lab.studies.charts import band_layers
+from svar_lab.studies.controls import with_controls
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.model.controls import Chosen
 from svar_lab.studies.model.economy_choice import economy_name
@@ -105,7 +106,7 @@ def verdict(visit: Visit, chosen: Chosen) -> list[Part]:
             variables=economy.variables,
             private=chosen.family.file.source == OWN,
         )
-        for option in sv.ESTIMATORS[method].options
+        for option in with_controls(sv.ESTIMATORS[method])
         if option.name in _AIMS
     }
     estimator = sv.estimator(method, method, **{name: one for name, one in aims.items() if one})

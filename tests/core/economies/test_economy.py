@@ -11,6 +11,8 @@ from svar_core.runtime.blocks import BLOCK_SIZE, Block
 from svar_core.series import DIFFERENCE, Series
 
 STATIONARY = {"toy-low-frequency", "toy-business-cycle", "nk-small"}
+# Their long run is checked beside their other reference values.
+ESTIMATED = {"acel", "smets-wouters", "nk-three-shock"}
 every_economy = pytest.mark.parametrize("name", ECONOMIES)
 
 
@@ -23,8 +25,8 @@ def slider_positions(family):
 @every_economy
 def test_describes_itself(name):
     eco, options = economy(name), ECONOMIES[name].options
-    assert eco.shocks[0] == "technology"
-    if "productivity" in eco.observables:
+    assert eco.shocks[0] == ("demand" if name == "nk-three-shock" else "technology")
+    if "productivity" in eco.observables and name != "acel":
         assert eco.variables[:2] == ("productivity", "hours")
     sliders = [option for option in options if getattr(option, "slider", None)]
     assert 2 <= sum(not option.advanced for option in sliders) <= 4
@@ -58,7 +60,7 @@ def test_corners_of_the_sliders_solve_or_say_why_not(name):
         assert eco.variance_shares().stack().between(0, 1).all()
 
 
-@pytest.mark.parametrize("name", [name for name in ECONOMIES if name not in STATIONARY])
+@pytest.mark.parametrize("name", [name for name in ECONOMIES if name not in STATIONARY | ESTIMATED])
 def test_only_technology_moves_productivity_in_the_long_run(name):
     eco = economy(name)
     for variant in [

@@ -70,3 +70,13 @@ def test_a_port_in_use_is_named(command):
         code, printed = command(f"--no-browser --port {port}")
     assert code == 2
     assert f"port {port}" in printed
+
+
+def test_simulate_opens_on_the_design_of_the_chosen_shock(command):
+    words = "simulate --economy acel --shock monetary --forms hours:0.9 --draws 20 --out study.csv"
+    code, printed = command(words)
+    assert code == 0
+    assert "compared with the innovation to interest_rate" in printed
+    study = sv.monte_carlo(sv.economy("acel", shock="monetary"), forms={"hours": 0.9}, draws=20)
+    np.testing.assert_allclose(pd.read_csv("study.csv")["mean"], study.summary()["mean"])
+    assert "blanchard-quah" in command("simulate --estimator blanchard-quah --draws 5")[1]

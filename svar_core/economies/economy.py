@@ -27,7 +27,7 @@ from svar_core.options import (
 )
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block
 from svar_core.runtime.jobs import digest
-from svar_core.sealing import sealed
+from svar_core.sealing import Registry, sealed
 from svar_core.series import LEVEL, Series, forecast_error_shares, to_levels, variables_of
 
 HORIZON = Integer(
@@ -119,6 +119,9 @@ class EconomyFamily:
     """Tells apart families of one name, such as two versions of a model file."""
     designs: Mapping[str, Design] = field(default_factory=dict, repr=False)
     """How each shock is usually studied, the default shock first."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "designs", Registry(self.designs))
 
     def design(self, shock: str | None = None) -> Design:
         """That of this shock, or else of the default one."""

@@ -106,7 +106,7 @@ def share_of(one: Estimator, among: Iterable[Estimator], shared: Settings) -> Se
         for name in each.settings
         if name in RELEASED_OPTIONS.get(each.name, ())
     }
-    ceded = older.intersection(filter(one.method.is_added, one.settings))
+    ceded = {name for name in one.settings if name in older and one.method.is_added(name)}
     return {name: value for name, value in shared.items() if name not in ceded}
 
 

@@ -176,7 +176,10 @@ class _Expansion:
         return text
 
     def _loop(self, line: _Line) -> None:
-        membership, *condition = re.split(r"\bwhen\b", line.text, maxsplit=1)
+        # A comprehension's own when is followed by its closing bracket.
+        found = re.fullmatch(r"(.*)\bwhen\b(.*)", line.text)
+        outer = found and found[2].count("[") == found[2].count("]")
+        membership, *condition = found.groups() if found and outer else [line.text]
         with self._faults(line.text):
             rounds = list(self._rounds(self._formula(membership)))
         for names in rounds:

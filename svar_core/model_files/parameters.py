@@ -79,6 +79,7 @@ class Parameters:
                     f"this file sets {name} itself, so {name} cannot be given another value. "
                     "Leave it to the file.",
                 )
+        self._check_known(run, [name for name in run.values if " " in name])
         self._check_known(run, self._needed, "no steady state: ")
         return self._values(run)
 

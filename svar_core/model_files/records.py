@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any, NoReturn, Protocol
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from svar_core.model_files.matlab.values import (
     with_items,
 )
 
+_KINDS = {"param": "parameters", "endo": "var", "exo": "varexo"}
 _MATTERS = {
     "M_": "params|Sigma_e|Correlation_matrix|lead_lag_incidence",
     "oo_": "steady_state|exo_steady_state",
@@ -56,6 +57,11 @@ def column(values: Sequence[float]) -> Any:
     return narrowed(np.array(values, dtype=float).reshape(-1, 1))
 
 
+class _Copy(dict[str, Any]):
+    def keys(self) -> NoReturn:
+        raise UnreadableError("only Dynare itself knows all the fields of its structs")
+
+
 class _Guarded(Record):
     """Keeps what is written, unless that would change the solution."""
 
@@ -68,6 +74,9 @@ class _Guarded(Record):
         if name not in self._written:
             raise UnreadableError(f"only Dynare itself has {self._name}.{name:.60}")
         return self._written[name]
+
+    def copy(self) -> dict[str, Any]:
+        return _Copy(self._written)
 
     def stand_in(self, name: str) -> Any:
         return self._written.get(name, EMPTY)
@@ -92,11 +101,16 @@ class _Description(_Guarded):
         if name in ("fname", "aux_vars"):  # Long leads and lags add no variables to MATLAB's view.
             return self._model.files.model_name if name == "fname" else EMPTY
         kind, _, part = name.removeprefix("orig_").partition("_")
-        keyword = {"param": "parameters", "endo": "var", "exo": "varexo"}.get(kind)
+        keyword = _KINDS.get(kind)
         if not keyword or part not in ("names", "nbr"):
             return super().read(name)
         names = tuple(one for one, its in self._model.kinds.items() if its == keyword)
         return Cell(names, True, True) if part == "names" else float(len(names))
+
+    def copy(self) -> dict[str, Any]:
+        lists = [f"{kind}_{part}" for kind in _KINDS for part in ("names", "nbr")]
+        names = ["params", "fname", "aux_vars", "orig_endo_nbr", *lists]
+        return _Copy(self._written | {name: self.read(name) for name in names})
 
     def stand_in(self, name: str) -> Any:
         return column([0.0] * len(self._model.parameters)) if name == "params" else EMPTY

@@ -84,9 +84,10 @@ class SteadyState:
         """The variables that could stand elsewhere, if the equations' slopes would then differ."""
         x = np.array([point[name] for name in self._model.variables])
         size = np.where(np.abs(x) > _VANISHING, np.abs(x), 1.0)
-        jacobian = self._jacobian(x) * size
-        jacobian /= np.abs(jacobian).max(axis=1, keepdims=True).clip(min=1e-300)
-        _, singular, directions = np.linalg.svd(jacobian)
+        with np.errstate(all="ignore"):
+            jacobian = self._jacobian(x) * size
+            jacobian /= np.abs(jacobian).max(axis=1, keepdims=True).clip(min=1e-300)
+        _, singular, directions = np.linalg.svd(np.nan_to_num(jacobian))
         if not len(free := directions[singular <= 1e-12 * singular[0]]):
             return []
         # Uneven weights, so that the directions do not cancel.

@@ -25,7 +25,7 @@ def follow_steady_state_file(run: Calibration, file: Program, name: str) -> None
     with run.refusing(function.line):
         before = {one: run.number(one) for one in run.parameters}
         arguments: list[Any] = [column([*map(run.number, one)]) for one in (variables, shocks)]
-        arguments += [run.globals["M_"], run.globals["options_"]]
+        arguments += [run.globals[one].copy() for one in ("M_", "options_")]
         given = arguments[: len(function.inputs)]
         levels, *parameters, failed = run.enter(function, file, given, len(function.outputs))
         if truth(known(failed)):

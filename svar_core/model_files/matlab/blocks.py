@@ -108,7 +108,9 @@ def within(items: Iterable[Any]) -> Iterator[Any]:
 def _statements(scanned: Scanned) -> Iterator[Simple]:
     """A block's head may have its first statement beside it, as in `if (a) b = 1`."""
     tokens, line = scanned
-    while tokens:
+    for _ in range(MAX_DEPTH):
+        if not tokens:
+            return
         word = tokens[0].text if tokens[0].kind == "name" else ""
         if word in ("function", "global", "persistent") or (word == "catch" and len(tokens) == 2):
             names = tuple(one.text for one in tokens[1:] if one.kind == "name")
@@ -123,6 +125,7 @@ def _statements(scanned: Scanned) -> Iterator[Simple]:
         else:
             yield _simple(tokens, line)
             return
+    raise ModelFileError(line, "syntax error: these statements need commas between them.")
 
 
 def _head(keyword: str, tokens: tuple[Token, ...], line: int) -> tuple[Simple, tuple[Token, ...]]:

@@ -27,6 +27,10 @@ class Record(ABC):
     def write(self, name: str, indices: Sequence[Any] | None, value: Any) -> None: ...
 
     @abstractmethod
+    def copy(self) -> dict[str, Any]:
+        """What another variable or a function gets, whose changes stay its own."""
+
+    @abstractmethod
     def stand_in(self, name: str) -> Any:
         """Something of the same size as that part, which does not count as reading it."""
 
@@ -105,7 +109,7 @@ class Formulas(ABC):
             value, steps = found[0], steps[called:]
         for symbol, detail in steps:
             value = self.counted(known(self._part(value, symbol, detail)))
-        return (value,)
+        return (value.copy() if isinstance(value, Record) else value,)
 
     def assign(self, target: Node, value: Any) -> None:
         _, name, steps = target

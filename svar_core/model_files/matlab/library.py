@@ -19,7 +19,6 @@ from svar_core.model_files.matlab.values import (
     matrix,
     narrowed,
     numbers,
-    real,
     shape,
     whole,
 )
@@ -214,7 +213,7 @@ LIBRARY: dict[str, Callable[..., Any]] = {
     "strcmp": _same_text,
     "strmatch": _match,
     "num2str": _written,
-    "int2str": lambda value: str(round(real(value))),
+    "int2str": _written,
     "sprintf": _formatted,
     # A root is always sought to full precision, so a solver's options are not needed.
     "optimset": lambda *_: {},

@@ -24,7 +24,7 @@ _TOKEN = re.compile(
 _TEXT = re.compile(r"""'((?:[^'\n]|'')*+)'|"((?:[^"\n]|"")*+)\"""")
 # As in `load values.mat`: what follows a name and a space is neither a bracket nor a formula.
 _WORDS = re.compile(
-    r"""[ \t]++(?![=(%#]|\.\.\.|[-+*/\\^<>&|~!.:]{1,2}[=\s])((?:'[^'\n]*'|[^;,%\n])+)"""
+    r"""[ \t]++(?![=({%#]|\.\.\.|\.\w|\.?[-+*/\\^<>&|~!:]{1,2}[=;\s])((?:'[^'\n]*'|[^;,%\n])+)"""
 )
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%([{}])[ \t]*$")
 

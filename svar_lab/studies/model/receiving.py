@@ -1,6 +1,7 @@
 """What a tab keeps of the files, zip or text that a visitor brings. No path is ever opened."""
 
 from collections import ChainMap
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -50,10 +51,13 @@ def _assembled(upload: Upload) -> ModelText:
     """A model keeps its companions when it comes again, and further ones may follow it."""
     bundle = Bundle({one.name: one.content for one in (upload, *upload.others)})
     earlier = [one for entry in (DRAFT, MODEL) if (one := held(upload.tab, entry))]
-    if not (name := upload.name if upload.typed else bundle.model()):
-        for model in earlier:
-            if not model.results and (joined := _with_more(model, bundle)):
-                return joined
+    name = upload.name if upload.typed else bundle.model()
+    for model in earlier:
+        # What looks like a model may be the part that an earlier one includes.
+        other = not (model.results or upload.typed or file_name(name or "") == model.file_name)
+        if other and (joined := _with_more(model, bundle, [name] if name else bundle)):
+            return joined
+    if not name:
         if list(bundle) != [upload.name] or upload.name.lower().endswith(_NEVER_A_MODEL):
             raise sv.ModelError(
                 f"No model here asks for {listed(list(bundle) or ['it'], most=4)}. Give the .mod "
@@ -74,10 +78,10 @@ def _assembled(upload: Upload) -> ModelText:
     return _with(replace(model, companions=()) if whole else model, bundle, name)[0]
 
 
-def _with_more(model: ModelText, bundle: Bundle) -> ModelText | None:
-    """The model with these companions, unless it has no use for them."""
+def _with_more(model: ModelText, bundle: Bundle, new: Iterable[str]) -> ModelText | None:
+    """The model with these companions, unless it asks for none of the `new` ones."""
     joined, asked_for = _with(model, bundle, model.file_name)
-    names = {PurePosixPath(name).name.lower() for name in bundle}
+    names = {PurePosixPath(name).name.lower() for name in new}
     return joined if names & {PurePosixPath(name).name.lower() for name in asked_for} else None
 
 

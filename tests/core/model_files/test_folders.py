@@ -117,7 +117,7 @@ def test_files_come_only_from_the_models_folder_unless_more_are_given(tmp_path):
 
 
 def test_the_macro_model_databases_rule_comes_from_the_folder_above(tmp_path):
-    habit = """thispath = cd; cd('..');
+    habit = """thispath = cd; cd ..
     load estimates.mat;
     for i=1:2
         deep_parameter_name = M_.param_names(i,:);

@@ -22,6 +22,7 @@ ARITHMETIC = {
     "r = 0; while true, r = r + 1; if r < 3, continue, elseif r > 4, break; end, end": 5,
     "switch 'b', case 'a', r = 1; case {'c', 'b'}, r = 2; otherwise, r = 3; end": 2,
     "s.a.b = 2; s.c{2} = 3; n = 'a'; r = s.(n).b*s.c{2} + isfield(s, 'z')": 6,
+    "c = {1}; c {1} = 2; s.a = 1; s .a = 3; r = c{1} + s.a": 5,
     "k = 2; f = @(x) k*x; k = 5; r = feval(f, 3) + f(1)": 8,
     "eval(['v' num2str(2) ' = 4;']); r = eval(sprintf('v%d + 1', 2))": 5,
     "%{\nr = 1;\n%}\nr = 2 + ... 9\n 3; % r = 4\nt = 'it''s; 50%'; r = r + length(t)": 14,
@@ -53,6 +54,7 @@ def test_arithmetic(code, expected):
         ("rho = @{sum([j^2 for j in 1:4 when j != 2])};", 26),
         ("rho = @{sum([j in 1:4 when j > 2])};", 7),
         ("rho = 0\n@#for (a, b) in [1, 2]*[3, 4] when a < 2\n+ @{a*b}\n@#endfor\n;", 7),
+        ("rho = 0\n@#for j in [k in 1:4 when k > 2]\n+ @{j}\n@#endfor\n;", 7),
         ("rho = 0\n@#for j in [1:3]\n+ @{j}\n@#endfor\n;", 6),
         ("rho = @{length([1:3]) + length([1, 2] | [2, 3]) + 10*length([1, 2] & [2, 3])};", 14),
         ('rho = @{(real) "2.5" + round(2.5) + length((string) 100) + isarray([])};', 9.5),
@@ -71,6 +73,15 @@ def test_the_first_line_may_define_a_macro():
 
 def test_a_homotopy_leaves_a_parameter_at_its_end():
     assert rho_of(model("homotopy_setup; rho, 0.1, 0.7; end; steady;")) == 0.7
+
+
+def test_a_copy_of_dynares_struct_is_its_own():
+    code = """old = M_; old.params(1) = 0.9; q = f(M_);
+    base = 0.5;
+    r = old.params(2);
+    rho = rho + r;"""
+    found = model(code, f="function y = f(M_)\nM_.params(1) = 0.7; y = 1;")
+    assert found.economy().parameters["rho"] == 0.35
 
 
 def test_an_include_path_is_searched():
@@ -115,6 +126,9 @@ def test_a_parameter_follows_a_slider_through_matlab(code):
         ("try, r = mystery; catch, r = 0.5; end\nrho = r;", "mystery"),
         ("r = 0.5;\nr += 0.1;\nrho = r;", "Line 3: this MATLAB cannot be read"),
         ("r = 0.5;\n[q, r] = mystery(1);\nrho = r;", "mystery"),
+        ("r = 0.5;\nr ++;\nrho = r;", "Line 3: this MATLAB cannot be read"),
+        ("r = isfield(options_, 'order');\nrho = r;", "only Dynare itself"),
+        ("return " * 200, "need commas"),
         ("options_.loglinear = 1;", "options_.loglinear"),
         ("options_.loglinear = mystery;", "mystery"),
         ("oo_.steady_state(1) = 2;", "oo_.steady_state"),

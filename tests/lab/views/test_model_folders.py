@@ -57,6 +57,12 @@ def test_a_missing_file_is_asked_for_and_may_follow(page, monkeypatch):
     assert truth(page, tab).table["cost"][1] == pytest.approx(0.07)
 
 
+def test_an_included_mod_file_joins_the_model_that_waits_for_it(page):
+    tab = drop(page, {"m.mod": INCLUDING.format("part.mod").encode()})
+    model = held(drop(page, {"part.mod": b"rho = 0.5;"}, tab))
+    assert (model.file_name, model.parse().economy().parameters["rho"]) == ("m.mod", 0.5)
+
+
 def test_no_path_on_the_server_is_opened(page):
     text = INCLUDING.format((CASES / "values.inc").as_posix()).encode()
     tab = drop(page, {"m.mod": text, "other.inc": b""})

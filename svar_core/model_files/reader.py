@@ -228,7 +228,7 @@ class Reading:
             return
         kinds = ("var", "varexo") if statement.keyword == "initval" else ("parameters",)
         for passage in statement.body if statement.keyword == "initval" else [statement.passage]:
-            name = re.split(r"\W", passage.text, maxsplit=1)[0]
+            name = re.split(r"\W", passage.text, maxsplit=1, flags=re.ASCII)[0]
             if statement.keyword == "=" and self.kinds[name] != "parameters":
                 raise ModelFileError(
                     passage.line,

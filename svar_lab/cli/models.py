@@ -20,8 +20,16 @@ Model = Annotated[
     str | None,
     typer.Option(
         metavar="FILE",
-        help="A Dynare .mod file or state-space file in place of --economy, or an example: "
-        f"{', '.join(sv.example_models())}.",
+        help="A Dynare .mod file, zip or _results.mat, or a state-space file, in place of "
+        f"--economy; or an example: {', '.join(sv.example_models())}.",
+    ),
+]
+Companions = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="PATH",
+        help="With --model: a folder or file, besides the model's own folder, from which it may "
+        "include or load. Repeat it for several.",
     ),
 ]
 Observables = Annotated[str | None, _names("the series of the VAR. The default is varobs.")]
@@ -48,11 +56,17 @@ Parameters = Annotated[
 
 
 def chosen_family(
-    economy: str | None, model: str | None, shock: str | None, **lists: str | None
+    economy: str | None,
+    model: str | None,
+    shock: str | None,
+    companions: Sequence[Path],
+    **lists: str | None,
 ) -> EconomyFamily:
     """`lists` are the choices of `sv.read_model` that name variables, separated by commas."""
     choices: dict[str, Any] = {name: text for name, text in lists.items() if text is not None}
     if model is None:
+        if companions:
+            raise sv.OptionError("--companions needs --model FILE.")
         if choices:
             raise sv.OptionError(
                 f"--{min(choices)} needs --model FILE. For a built-in economy, choose the series "
@@ -61,7 +75,8 @@ def chosen_family(
         return sv.economy(economy or "rbc-cev").family
     if economy:
         raise sv.OptionError("Give --economy or --model, not both.")
-    file = sv.open_model(model if Path(model).is_file() else sv.example_models().get(model, model))
+    path = model if Path(model).is_file() else sv.example_models().get(model, model)
+    file = sv.open_model(path, companions)
     for name in ("logs", "percent"):
         if choices.get(name) == EVERY_VARIABLE and EVERY_VARIABLE not in file.variables:
             choices[name] = True

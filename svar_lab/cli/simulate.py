@@ -37,6 +37,7 @@ def simulate(
         str | None, typer.Option(help=f"{', '.join(sv.ECONOMIES)}. The default is rbc-cev.")
     ] = None,
     model: models.Model = None,
+    companions: models.Companions = None,
     observables: models.Observables = None,
     differenced: models.Differenced = None,
     shock: models.Shock = None,
@@ -68,7 +69,9 @@ def simulate(
     --variance-ratio 1 --lags 8.
     """
     lists = {"observables": observables, "differenced": differenced, "cumulate": cumulate}
-    family = models.chosen_family(economy, model, shock, **lists, logs=logs, percent=percent)
+    family = models.chosen_family(
+        economy, model, shock, companions or [], **lists, logs=logs, percent=percent
+    )
     estimators = [read_estimator(text) for text in estimator or family.design(shock).estimators]
     if options:
         Console().print(options_table(family.label, family.options))

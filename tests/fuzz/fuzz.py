@@ -1,6 +1,6 @@
 """Feeds one of the parsers in targets.py to a coverage-guided fuzzer.
 
-    pip install atheris
+    pip install ".[fuzz]"
     python tests/fuzz/fuzz.py model 60
 
 The number is seconds, and a folder may follow it. An input that raises anything but a SvarError

@@ -90,6 +90,8 @@ class FileFamily(EconomyFamily):
     def arguments(self, parameters: Settings) -> list[str]:
         """The same for `svar-lab simulate`."""
         words = ["--model", self.file.file_name if self.file.source == OWN else self.file.source]
+        for folder in self._above:
+            words += ["--companions", folder]
         for name, value in self.choices.items():
             words += [f"--{name}", value if isinstance(value, str) else ",".join(value)]
         for name, value in parameters.items():

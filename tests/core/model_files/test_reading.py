@@ -111,6 +111,7 @@ def test_the_model_is_the_one_first_solved():
         ({"equation": "x = e; x = 0;"}, 4, "2 equations for 1 variables"),
         ({"equation": "[mcp='x > 0'] x = e;"}, 4, "occasionally binding"),
         ({"equation": "x = __import__(e);"}, 4, "neither declared nor a function"),
+        ({"before": "rhoé = 0.5;"}, 2, "syntax error at 'é'"),
         ({"before": "rho = 0,5;"}, 2, "Decimals"),
         ({"before": "rho = 0.5\nrho = 0.4;"}, 3, "semicolon missing"),
         ({"before": "var y\nvarexo u;"}, 3, "semicolon missing"),

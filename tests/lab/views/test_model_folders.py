@@ -6,7 +6,10 @@ import shutil
 
 import pytest
 from numpy.testing import assert_allclose
+from typer.testing import CliRunner
 
+from svar_lab.cli import app
+from svar_lab.studies.model.family import family_of
 from svar_lab.studies.model.packing import pack, unpack
 from svar_lab.studies.model.texts import held
 from tests.core.model_files.test_folders import CASES, DYNARE, INCLUDING, zipped
@@ -94,14 +97,18 @@ def test_a_results_file_has_sliders_for_its_shocks(page):
     assert "no text" in page.ask({"view": "file"}, private=tab).cards[0].sentence
 
 
-def test_shown_code_finds_the_companions(page, tmp_path, monkeypatch):
+def test_shown_code_and_the_command_find_the_companions(page, tmp_path, monkeypatch):
     text = (CASES / "load_mat.mod").read_text().replace("load est", "load ../est")
     (tmp_path / "one").mkdir()
     (tmp_path / "one/m.mod").write_text(text)
     shutil.copy(CASES / "estimates.mat", tmp_path)
     monkeypatch.chdir(tmp_path / "one")
-    chart = truth(page, drop(page, {"m.mod": text.encode()} | cases("estimates.mat")))
+    tab = drop(page, {"m.mod": text.encode()} | cases("estimates.mat"))
+    chart = truth(page, tab)
     assert_allclose(run_code(chart), chart.table)
+    words = family_of(held(tab)).arguments({})
+    assert words == ["--model", "m.mod", "--companions", ".."]
+    assert CliRunner().invoke(app, ["simulate", *words, "--options"]).exit_code == 0
 
 
 def test_a_page_takes_300_variables(page):

@@ -26,6 +26,10 @@ def shock_in_words(name: str, article: str = "the") -> str:
     return f"{article} {name}" if has_noun else f"{article} {name} shock"
 
 
+def when(horizon: int) -> str:
+    return f"at horizon {horizon}" if horizon else "on impact"
+
+
 def horizon_title(period: str = "quarter") -> str:
     """The title of an axis of horizons."""
     return f"{period.capitalize()}s after the shock"

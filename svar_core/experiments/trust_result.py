@@ -15,7 +15,7 @@ from svar_core.experiments.economy_fit import EconomyFit
 from svar_core.experiments.study import BAND_LEVELS, Study
 from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
-from svar_core.text import shock_in_words
+from svar_core.text import shock_in_words, when
 
 _CELL = ["estimator", "variable", "horizon"]
 _SCORES = ["truth", "bias", "bias_se", "rmse", "rmse_se", "wrong_sign", "wrong_sign_se"]
@@ -101,13 +101,13 @@ class Trust:
             raise OptionError(f"horizon must be from 0 to {self.study.horizon}.", "horizon")
         table = self._summary.merge(self._comparison[[*_CELL, "estimate", "percentile"]])
         rows = table[(table["variable"] == variable) & (table["horizon"] == horizon)]
-        when = f"at horizon {horizon}" if horizon else "on impact"
+        at = when(horizon)
         readings = []
         for row in rows.itertuples():
             shock = shock_in_words(self.shocks[row.estimator])
             if row.estimate == 0:
                 readings.append(
-                    f"For {variable} {when}, {row.estimator} sets the response to {shock} to zero "
+                    f"For {variable} {at}, {row.estimator} sets the response to {shock} to zero "
                     f"by assumption. The truth is {round(row.truth, 12):z.2g}."
                 )
                 continue
@@ -119,7 +119,7 @@ class Trust:
                 facts.append(f"its {level:g}% band holds the truth in {row.coverage:.0%}")
             usual = "usual" if 0.025 <= row.percentile <= 0.975 else "unusual"
             readings.append(
-                f"For {variable} {when} after {shock}, {row.estimator} {'; '.join(facts)}. "
+                f"For {variable} {at} after {shock}, {row.estimator} {'; '.join(facts)}. "
                 "Your estimate, "
                 f"{row.estimate:.2g}, exceeds {row.percentile:.0%} of the simulated ones, so it is "
                 f"{usual} for this economy."

@@ -156,7 +156,3 @@ def span(values: pd.Series, names: Mapping[str, str], written: Callable[[float],
     first = {written(value): names[str(label)] for label, value in values.dropna()[::-1].items()}
     lowest, highest = first[low], first[high]
     return f"between {low} for {lowest} and {high} for {highest}"
-
-
-def when(horizon: int) -> str:
-    return f"at horizon {horizon}" if horizon else "on impact"

@@ -7,9 +7,10 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.figures import NEUTRAL, Band, Figure, Intervals, Layer, Line, Look, Panel
+from svar_core.text import when
 from svar_lab.exports.python import pick_rows
 from svar_lab.kit import Chart, NothingToShowError, Part, Text, Visit
-from svar_lab.kit.wording import Units, cumulation, is_imposed, span, spoken, the_shock, when
+from svar_lab.kit.wording import Units, cumulation, is_imposed, span, spoken, the_shock
 from svar_lab.studies.controls import AT_HORIZON
 from svar_lab.studies.variables import ask_variable, rows_for
 from svar_lab.views.bands.controls import CoverageStudy

@@ -8,9 +8,9 @@ from itertools import chain, filterfalse
 import pandas as pd
 
 import svar_core as sv
-from svar_core.text import listed
+from svar_core.text import listed, when
 from svar_lab.kit import Visit
-from svar_lab.kit.wording import capitalised, figures, is_imposed, spoken, when
+from svar_lab.kit.wording import capitalised, figures, is_imposed, spoken
 from svar_lab.studies.controls import AT_HORIZON
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.summaries import Summary, summarise

@@ -10,11 +10,11 @@ from dash.development.base_component import Component
 import svar_core as sv
 from svar_core.experiments.scores import rank, select_scores, verdict_of
 from svar_core.figures import Bars, Figure, Panel
-from svar_core.text import listed
+from svar_core.text import listed, when
 from svar_lab.exports.tables import rows_of
 from svar_lab.kit import Chart, Part, Table, Text, Visit
 from svar_lab.kit.parts import Values
-from svar_lab.kit.wording import same_shock, spoken, when
+from svar_lab.kit.wording import same_shock, spoken
 from svar_lab.studies.controls import AT_HORIZON
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.variables import rows_for

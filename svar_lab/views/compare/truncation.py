@@ -8,9 +8,10 @@ import svar_core as sv
 from svar_core.experiments.truncation import LAG_LENGTHS
 from svar_core.figures import Axis, Figure, Line, Panel
 from svar_core.runtime.jobs import digest
+from svar_core.text import when
 from svar_lab.exports.python import call, pick_rows
 from svar_lab.kit import Chart, NothingToShowError, Task, Visit
-from svar_lab.kit.wording import span, spoken, when
+from svar_lab.kit.wording import span, spoken
 from svar_lab.studies.charts import estimator_lines
 from svar_lab.studies.controls import AT_HORIZON
 from svar_lab.studies.experiment import IN_SCRIPT, Experiment

@@ -7,9 +7,9 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.figures import MUTED, Figure, Line, Look, Panel
-from svar_core.text import listed, shock_in_words
+from svar_core.text import listed, shock_in_words, when
 from svar_lab.kit import Chart, Part, Table
-from svar_lab.kit.wording import is_imposed, span, the_shock, when
+from svar_lab.kit.wording import is_imposed, span, the_shock
 from svar_lab.studies.charts import band_layers, by_estimator
 from svar_lab.views.data.findings import looks_by_label, selected
 from svar_lab.views.data.units import level_title, measured, response_of, units_of

@@ -1,7 +1,7 @@
 """Results that cannot be changed through anything they take in or hand out."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from inspect import isfunction
 from typing import Any, NoReturn, TypeVar
@@ -52,6 +52,14 @@ class Registry(dict[Key, Value]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)
+
+
+def built_ins(described: Iterable[Any]) -> Registry[str, Any]:
+    """Methods or economies by name, each marked as the one that its name has always meant."""
+    registry = Registry({one.name: one for one in described})
+    for one in registry.values():
+        object.__setattr__(one, "built_in", True)
+    return registry
 
 
 class _Field:

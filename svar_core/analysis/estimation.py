@@ -15,7 +15,7 @@ from svar_core.economies.economy import SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, OptionError
 from svar_core.identification import shorthands
 from svar_core.identification.method import Estimator
-from svar_core.identification.registry import estimators_sharing, facing
+from svar_core.identification.registry import OneEstimator, estimators_sharing, facing
 from svar_core.identification.structural import Structural
 from svar_core.options import Names
 from svar_core.reduced_form import companion
@@ -27,7 +27,7 @@ _SHOCK_NAMES = Names(name="shock_names", label="Shock names", explanation="What 
 
 def estimate(
     data: Any,
-    estimator: str | Estimator = "long-run",
+    estimator: OneEstimator = "long-run",
     *,
     cumulate: Cumulate = (),
     shock_names: Sequence[str] = (),
@@ -44,7 +44,7 @@ def estimate(
     The result of `prepare` knows its own.
     `options` are the estimator's, such as `lags` and `bandwidth`.
     """
-    if not isinstance(estimator, str | Estimator):
+    if not isinstance(estimator, OneEstimator):
         raise OptionError("estimate takes one estimator; call it once for each.", "estimator")
     source: Source
     if isinstance(data, Economy):

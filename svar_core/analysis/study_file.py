@@ -15,7 +15,7 @@ from svar_core.data import Recipe
 from svar_core.data.frames import without_dates
 from svar_core.data.limits import MAX_BYTES, check_bytes, check_table
 from svar_core.errors import DataError, OptionError, check_type
-from svar_core.identification.registry import estimator
+from svar_core.identification.registry import estimator, stored_name
 from svar_core.options import check_settings
 from svar_core.version import __version__
 
@@ -34,7 +34,7 @@ def study_to_dict(analysis: Analysis) -> dict[str, Any]:
         "written_by": f"SVAR Lab {__version__}",
         "recipe": analysis.recipe.to_dict(),
         "estimators": [
-            {"name": one.name, "label": one.label, "options": _plain(one.given)}
+            {"name": stored_name(one), "label": one.label, "options": _plain(one.given)}
             for one in analysis.estimators
         ],
         "settings": _plain(analysis.settings),

@@ -17,7 +17,7 @@ from svar_core.experiments.coverage import CoveragePlan
 from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.experiments.sweep import SweepPlan
 from svar_core.identification.method import Estimator
-from svar_core.identification.registry import names_true_shock
+from svar_core.identification.registry import names_true_shock, stored_name
 from svar_core.model_files.observation import build
 
 _HEADING = "# An SVAR Lab study. Save it as study.toml, then run: svar-lab run study.toml\n"
@@ -113,7 +113,11 @@ def _coverage(plan: CoveragePlan) -> Table:
 
 
 def _estimator(estimator: Estimator) -> Table:
-    return {"name": estimator.name, "label": estimator.label, "options": dict(estimator.given)}
+    return {
+        "name": stored_name(estimator),
+        "label": estimator.label,
+        "options": dict(estimator.given),
+    }
 
 
 def _packed(content: bytes) -> str | Table:
@@ -140,9 +144,9 @@ def _economy(economy: Economy) -> Table:
         names = {"variables": source.outline.variables, "shocks": list(source.outline.sizes)}
         numbers = {letter: getattr(source.system, letter).tolist() for letter in "ABCD"}
         return table | {"matrices": names | numbers}
-    if family.name not in ECONOMIES:
+    if not family.built_in and ECONOMIES.get(family.name) is not family:
         raise OptionError(
-            f"{family.name} is defined in Python, so a batch file cannot hold it. Give it as a "
-            "model file or as state-space matrices."
+            f"{family.name} is defined in Python, so a batch file cannot hold it. Register it, or "
+            "give it as a model file or as state-space matrices."
         )
     return table

@@ -26,6 +26,7 @@ from svar_core.options import (
     defaults,
 )
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block
+from svar_core.runtime.fingerprints import fingerprint, is_built_in
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import Registry, sealed
 from svar_core.series import LEVEL, Series, forecast_error_shares, to_levels, variables_of
@@ -120,6 +121,16 @@ class EconomyFamily:
     designs: Mapping[str, Design] = field(default_factory=dict, repr=False)
     """How each shock is usually studied, the default shock first."""
 
+    built_in = False
+    """Set by the registry. It is no field, so that a changed copy does not keep it."""
+
+    @property
+    def edition(self) -> str:
+        """What tells it from others of its name: for a user's function, the code itself."""
+        if self.built_in or (self.fingerprint and is_built_in(self.build)):
+            return self.fingerprint
+        return fingerprint(self)
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "designs", Registry(self.designs))
 
@@ -197,7 +208,7 @@ class Economy:
     @property
     def key(self) -> str:
         chosen = [self.shock] if self.dynamics.drawn else []
-        return digest(self.name, self.family.fingerprint, sorted(self.parameters.items()), *chosen)
+        return digest(self.name, self.family.edition, sorted(self.parameters.items()), *chosen)
 
     @property
     def variables(self) -> tuple[str, ...]:

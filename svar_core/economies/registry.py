@@ -6,31 +6,28 @@ from typing import Any
 from svar_core.economies import nk, rbc, toy
 from svar_core.economies.economy import Economy, EconomyFamily
 from svar_core.errors import OptionError, unknown_name
-from svar_core.sealing import Registry
+from svar_core.sealing import built_ins
 
-ECONOMIES: Mapping[str, EconomyFamily] = Registry(
-    {
-        family.name: family
-        for family in (
-            rbc.RBC_CEV,
-            rbc.RBC_CEV_3,
-            rbc.RBC_CKM,
-            rbc.RBC_CKM_3,
-            rbc.RBC_KM_KP,
-            rbc.RBC_KM_CKM,
-            rbc.RBC_FEVE_GUAY,
-            rbc.RBC_FEVE_GUAY_3,
-            rbc.RBC_DRIFTING_HOURS,
-            toy.TOY_UNIT_ROOT,
-            toy.TOY_LOW_FREQUENCY,
-            toy.TOY_BUSINESS_CYCLE,
-            nk.NK_SMALL,
-            nk.NK_MEDIUM,
-            nk.NK_THREE_SHOCK,
-            nk.ACEL,
-            nk.SMETS_WOUTERS,
-        )
-    }
+ECONOMIES: Mapping[str, EconomyFamily] = built_ins(
+    (
+        rbc.RBC_CEV,
+        rbc.RBC_CEV_3,
+        rbc.RBC_CKM,
+        rbc.RBC_CKM_3,
+        rbc.RBC_KM_KP,
+        rbc.RBC_KM_CKM,
+        rbc.RBC_FEVE_GUAY,
+        rbc.RBC_FEVE_GUAY_3,
+        rbc.RBC_DRIFTING_HOURS,
+        toy.TOY_UNIT_ROOT,
+        toy.TOY_LOW_FREQUENCY,
+        toy.TOY_BUSINESS_CYCLE,
+        nk.NK_SMALL,
+        nk.NK_MEDIUM,
+        nk.NK_THREE_SHOCK,
+        nk.ACEL,
+        nk.SMETS_WOUTERS,
+    )
 )
 
 

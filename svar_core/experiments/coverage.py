@@ -27,8 +27,7 @@ from svar_core.errors import OptionError
 from svar_core.experiments.coverage_result import Coverage, CoveragePiece, Tally
 from svar_core.experiments.monte_carlo import DRAWS, pair
 from svar_core.experiments.statistics import Pairing
-from svar_core.identification.method import Estimator
-from svar_core.identification.registry import facing
+from svar_core.identification.registry import OneEstimator, facing
 from svar_core.identification.structural import Structural
 from svar_core.options import Names, Slider
 from svar_core.reduced_form.history import History
@@ -194,7 +193,7 @@ class CoveragePlan:
 
 def plan_coverage(
     economy: str | Economy,
-    estimator: str | Estimator | None = None,
+    estimator: OneEstimator | None = None,
     *,
     methods: str | Sequence[str] = METHODS.default,
     level: float = LEVEL.default,
@@ -208,7 +207,7 @@ def plan_coverage(
     **options: Any,
 ) -> CoveragePlan:
     """Check the arguments of `coverage` and return its work, undone."""
-    if not isinstance(estimator, str | Estimator | None):
+    if not isinstance(estimator, OneEstimator | None):
         raise OptionError("coverage takes one estimator; call it once for each.", "estimator")
     economy, (chosen, *_) = facing(economy, estimator, options)
     design = SAMPLE_SIZE.check(sample_size), HORIZON.check(horizon)
@@ -234,7 +233,7 @@ def plan_coverage(
 
 def coverage(
     economy: str | Economy,
-    estimator: str | Estimator | None = None,
+    estimator: OneEstimator | None = None,
     *,
     methods: str | Sequence[str] = METHODS.default,
     level: float = LEVEL.default,

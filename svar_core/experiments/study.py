@@ -26,7 +26,8 @@ from svar_core.experiments.scores import (
     verdict_of,
 )
 from svar_core.experiments.statistics import STATISTICS, Pairing, Statistic
-from svar_core.identification.method import Estimator
+from svar_core.identification.method import Estimator, Method
+from svar_core.identification.registry import OneEstimator
 from svar_core.lazy import cached_property
 from svar_core.runtime.pool import parallel_map
 from svar_core.sealing import sealed
@@ -134,9 +135,10 @@ class Study:
         ]
         return self._joined(_summarise(chosen, found), chosen.explanation)
 
-    def estimates(self, estimator: str | Estimator, statistic: str = "response") -> pd.DataFrame:
+    def estimates(self, estimator: OneEstimator, statistic: str = "response") -> pd.DataFrame:
         """A row for each draw that was kept, labelled by its number; a column a cell."""
         chosen = self._statistic(statistic)
+        estimator = estimator.name if isinstance(estimator, Method) else estimator
         label = estimator if isinstance(estimator, str) else estimator.label
         known = [one.label for one in self.estimators]
         if label not in known:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from svar_core.economies.economy import Economy
-from svar_core.errors import OptionError
+from svar_core.errors import EstimationError, OptionError
 from svar_core.figures.looks import NEUTRAL, Look, check_look, look_from_name
 from svar_core.identification.aim import DIRECTION, Aim
 from svar_core.identification.released import RELEASED_OPTIONS
@@ -20,6 +20,7 @@ from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.integrated import IntegratedPopulation
 from svar_core.reduced_form.sources import Population, Source
 from svar_core.reduced_form.specification import VarSpec
+from svar_core.runtime.fingerprints import fingerprint
 from svar_core.sealing import sealed
 from svar_core.series import Series
 
@@ -85,6 +86,8 @@ class Method:
     """Its colour, dash and marker in every chart. Left out, they follow from its name."""
     terms: tuple[Term, ...] = field(default=(), repr=False)
     """What it adds to the glossary."""
+    built_in: bool = field(default=False, init=False, repr=False)
+    """Set by the registry. Any other method is known by its code, and not by its name."""
 
     def __post_init__(self) -> None:
         if self.look is NEUTRAL:
@@ -131,7 +134,8 @@ class Estimator:
             for name, value in sorted(self.settings.items())
             if not self.method.is_added(name) or value != usual[name]
         ]
-        return self.name, self.label, tuple(settings)
+        code = () if self.method.built_in else (fingerprint(self.method),)
+        return self.name, self.label, tuple(settings), *code
 
     @property
     def has_prior(self) -> bool:
@@ -189,4 +193,17 @@ class Estimator:
         # Draws that fail turn to NaN and are counted; NumPy need not warn of each.
         with np.errstate(all="ignore"):
             model = self.method.identify(source, self.settings)
+        if not self.method.built_in:
+            _check_shape(self.name, model)
         return model.turned_over() if self.points_down else model
+
+
+def _check_shape(name: str, model: object) -> None:
+    if not isinstance(model, Structural):
+        raise EstimationError(f"{name} must return a Structural, not a {type(model).__name__}.")
+    square = model.form.covariance.shape
+    if np.shape(model.impact) != square or np.shape(model.admissible) != square[:1]:
+        raise EstimationError(
+            f"{name} must return an impact of shape {square} and an admissible of shape "
+            f"{square[:1]}, not {np.shape(model.impact)} and {np.shape(model.admissible)}."
+        )

@@ -11,7 +11,7 @@ from svar_core.identification import cholesky, long_run, max_variance, moving_av
 from svar_core.identification.method import Estimator, Method
 from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.options import Option, Settings, check_settings, one_or_several
-from svar_core.sealing import Registry
+from svar_core.sealing import built_ins
 
 _ALL = (
     long_run.LONG_RUN,
@@ -27,7 +27,7 @@ _ALL = (
     moving_average.VARMA,
     moving_average.SUBSPACE,
 )
-ESTIMATORS: Mapping[str, Method] = Registry({method.name: method for method in _ALL})
+ESTIMATORS: Mapping[str, Method] = built_ins(_ALL)
 
 ALIASES: Mapping[str, tuple[str, Settings]] = {
     "blanchard-quah": (long_run.LONG_RUN.name, {"recursive": True}),
@@ -43,10 +43,11 @@ ESTIMATOR_OPTIONS: Mapping[str, Option] = {
 }
 """Every option of any estimator, as the first estimator that had it describes it."""
 
-Estimators = str | Estimator | Iterable[str | Estimator]
+OneEstimator = str | Method | Estimator
+Estimators = OneEstimator | Iterable[OneEstimator]
 
 
-def estimator(name: str | Estimator, /, label: str | None = None, **options: Any) -> Estimator:
+def estimator(name: OneEstimator, /, label: str | None = None, **options: Any) -> Estimator:
     """An estimator with its own options, which a study's shared ones do not override.
 
     `label` names it in results; by default that is its name followed by these options.
@@ -54,11 +55,15 @@ def estimator(name: str | Estimator, /, label: str | None = None, **options: Any
     if isinstance(name, Estimator):
         if not options and label is None:
             return name
-        return estimator(name.name, label, **{**name.given, **options})
-    if not isinstance(name, str) or name not in (*ESTIMATORS, *ALIASES):
+        return estimator(name.method, label, **{**name.given, **options})
+    preset: Settings = {}
+    if isinstance(name, Method):
+        method, name = name, name.name
+    elif isinstance(name, str) and name in (*ESTIMATORS, *ALIASES):
+        proper, preset = ALIASES.get(name, (name, {}))
+        method = ESTIMATORS[proper]
+    else:
         raise unknown_name("estimator", name, [*ESTIMATORS, *ALIASES], "estimators")
-    proper, preset = ALIASES.get(name, (name, {}))
-    method = ESTIMATORS[proper]
     given = check_settings(method.options, options, name)
     if label is None:
         set_here = [
@@ -68,6 +73,16 @@ def estimator(name: str | Estimator, /, label: str | None = None, **options: Any
         ]
         label = f"{name} ({', '.join(set_here)})" if set_here else name
     return Estimator(method, {**preset, **given}, str(label))
+
+
+def stored_name(one: Estimator) -> str:
+    """Its name in a file, which must give this method back."""
+    if not one.method.built_in and ESTIMATORS.get(one.name) is not one.method:
+        raise OptionError(
+            f"{one.name} is defined in Python, and a file holds only names. Register it first.",
+            "estimators",
+        )
+    return one.name
 
 
 def estimators_sharing(names: Estimators, shared: Settings) -> tuple[Estimator, ...]:

@@ -93,8 +93,8 @@ class SteadyState:
         # Uneven weights, so that the directions do not cancel.
         move = np.sqrt(np.arange(1, len(free) + 1)) @ free
         here, there = self._slopes(x), self._slopes(x + 1e-3 * size * move / np.abs(move).max())
-        pairs = np.array([(here.get(key, 0.0), there.get(key, 0.0)) for key in here | there])
-        if np.allclose(*pairs.reshape(-1, 2).T, rtol=1e-7, atol=1e-12):
+        before, after = ([one.get(key, 0.0) for key in here | there] for one in (here, there))
+        if np.allclose(before, after, rtol=1e-7, atol=1e-12):
             return []
         moves = np.abs(free).max(axis=0) > _VANISHING
         return [name for name, column in self._columns.items() if moves[column]]

@@ -59,7 +59,9 @@
     const { page } = link.dataset;
     const found = await prepare(link);
     if (found) {
-      svarLab.remember("sessionStorage", `page/${page}`, found.private);
+      const remembered = svarLab.recall("sessionStorage", `page/${page}`) ?? {};
+      for (const key of found.following) delete remembered[key];
+      svarLab.remember("sessionStorage", `page/${page}`, { ...remembered, ...found.private });
       keep({ page, arrived: found.state, carried: found.carried });
       isLeaving = true;
     }

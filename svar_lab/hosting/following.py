@@ -14,6 +14,7 @@ from svar_lab.hosting.replies import Question
 from svar_lab.jobs.runner import Runner
 from svar_lab.kit import NothingToShowError, Page, Several, Visit
 from svar_lab.kit.form import TAB_WIDE, State
+from svar_lab.kit.links import query_of
 from svar_lab.kit.page import NotReadyError
 
 Texts = Mapping[str, str]
@@ -92,6 +93,18 @@ class Follower:
         except SvarError as error:
             state.refusal = error
         return state
+
+
+def opening_of(state: State, carried: Texts) -> dict[str, Any]:
+    """The link, and what the tab keeps beside it. Private values travel only in the latter."""
+    private = {key: state.given[key] for key in state.private & {*state.topics} & {*state.given}}
+    return {
+        "query": query_of(state.link),
+        "state": state.link | private,
+        "private": private,
+        "following": list(state.topics),
+        "carried": carried,
+    }
 
 
 def _untried(state: State, carried: Texts, tried: set[tuple[str, str]]) -> dict[str, str]:

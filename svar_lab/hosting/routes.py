@@ -12,7 +12,7 @@ from plotly.io.json import to_json_plotly
 
 from svar_core.errors import SvarError
 from svar_lab.exports.tables import csv_file, rows_of, to_csv, to_latex
-from svar_lab.hosting.following import Follower
+from svar_lab.hosting.following import Follower, opening_of
 from svar_lab.hosting.guards import SMALL_BYTES, media_type
 from svar_lab.hosting.kernels import is_compiling
 from svar_lab.hosting.logs import note_in_log
@@ -22,7 +22,6 @@ from svar_lab.jobs.runner import Runner
 from svar_lab.jobs.visitors import current_visitor
 from svar_lab.kit import Chart, Downloads, Page, Table, Text, View
 from svar_lab.kit.cards import ROWS_SHOWN, Card, cut_short
-from svar_lab.kit.links import query_of
 
 STATE_ENTRIES = 1000
 NAME_LENGTH = 1000
@@ -90,12 +89,7 @@ def page_routes(pages: Mapping[str, Page], runner: Runner) -> Blueprint:
             abort(400)
         follower = Follower(question, runner)
         carried = follower.leaving(page_named(body.get("page")), arrived, carried)
-        state = follower.arriving(page_named(body.get("to")), carried)
-        private = {
-            key: state.given[key] for key in state.private & {*state.given} & {*state.topics}
-        }
-        found = {"query": query_of(state.link), "state": state.link | private, "private": private}
-        return _json(found | {"carried": carried})
+        return _json(opening_of(follower.arriving(page_named(body.get("to")), carried), carried))
 
     routes.register_error_handler(SvarError, lambda error: _json({"error": str(error)}, 409))
     return routes

@@ -105,3 +105,65 @@ def test_a_saved_page_shows_the_servers_numbers_on_fixed_axes(dashboard, open_da
     expect(words).to_have_css("fill", "rgb(233, 236, 243)")
     saved.button("Switch theme").click()
     expect(words).to_have_css("fill", "rgb(27, 34, 48)")
+
+
+def go_to(dashboard, name):
+    with dashboard.page.expect_navigation():
+        dashboard.page.locator("nav").get_by_role("link", name=name, exact=True).click()
+    return dashboard.wait()
+
+
+def test_changes_follow_the_header_but_never_alter_a_pasted_link(dashboard):
+    dashboard.open(f"?{QUICK}&present=1").type("Lag length", "6")
+    go_to(dashboard, "Learn")
+    expected = {"draws": "30", "estimators": "long-run", "lags": "6", "present": "1"}
+    assert go_to(dashboard, "Compare").link.items() > expected.items()
+    dashboard.type("Variance ratio", "1").reload()
+    assert go_to(dashboard, "Lab").link.items() > (expected | {"variance_ratio": "1"}).items()
+    assert dashboard.text("#messages") == ""
+
+    assert dashboard.open("compare?v=1&draws=20").link.keys() == {"v", "draws"}
+    assert dashboard.box("Lag length").input_value() == "4"
+
+
+FITS = """() => [document.documentElement, ...document.querySelectorAll("#results, #panel, nav, .scroller")]
+  .filter((one) => one.scrollHeight > one.clientHeight + 1 || one.scrollWidth > one.clientWidth + 1)
+  .map((one) => one.id || one.className || one.tagName)"""
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "?v=2&draws=30&",
+        "compare?v=2&draws=30&",
+        "bands?v=2&draws=20&bootstrap_draws=50&",
+        "learn?v=2&view=bias&bias.step=explain&",
+    ],
+)
+def test_presenting_fits_every_projector_in_large_type(dashboard, path):
+    page = dashboard.open(f"{path}present=1").page
+    for width, height in [(1024, 768), (1280, 720), (1920, 1080)]:
+        page.set_viewport_size({"width": width, "height": height})
+        dashboard.do(lambda: page.evaluate("svarLab.session.refresh()"))
+        assert page.evaluate(FITS) == [], width
+        for slider in page.get_by_role("slider").all():
+            expect(slider).to_be_in_viewport(ratio=1)
+        for words in (".sentence", ".xtick text"):
+            size = page.locator(words).first.evaluate("one => getComputedStyle(one).fontSize")
+            assert float(size.removesuffix("px")) >= height / 50, (width, words)
+
+
+@pytest.mark.parametrize(
+    ("path", "label"),
+    [
+        ("?v=2&draws=30&estimators=cev-nw", "Bandwidth"),
+        ("compare?v=2&draws=30", "Horizon"),
+        ("model", "Persistence of the labour tax"),
+    ],
+)
+def test_a_phone_shows_a_slider_with_its_chart(open_dashboard, server, path, label):
+    phone = open_dashboard(server, viewport=PHONE).open(path)
+    drag(phone, label, -60 if path != "compare?v=2&draws=30" else 60)
+    expect(phone.slider(label)).to_be_in_viewport(ratio=1)
+    chart, sheet = (phone.page.locator(one).first.bounding_box() for one in (".canvas", "#settings"))
+    assert -1 <= chart["y"] < chart["y"] + chart["height"] <= sheet["y"] + 1

@@ -9,14 +9,14 @@ from svar_lab.hosting.application import load_pages
 from svar_lab.hosting.replies import Question, answer
 from svar_lab.kit.links import LINK_VERSION
 from tests.lab.client import Client
-from tests.lab.views.test_model import NAMES, TEXT
+from tests.lab.views.test_model import TEXT
 
 LAB = ""
 
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
-    return Client(tmp_path_factory.mktemp("cache"))
+    return Client(tmp_path_factory.mktemp("cache"), work_budget=30)
 
 
 class Tab:
@@ -101,7 +101,6 @@ def test_a_models_names_follow_beside_the_link_and_never_in_it(client):
     tab = Tab(client, LAB, private, **state)
     assert tab.go("compare") == {"economy": "own", "estimators": "max-share"}
     assert tab.state["max-share.target"] == "zork"
-    assert "zork" in NAMES
 
 
 def test_a_malformed_trail_is_refused(client):

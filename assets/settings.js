@@ -51,6 +51,7 @@
     if (first) showInSheet(first);
   }
 
-  document.addEventListener("svar-lab:settled", () => requestAnimationFrame(arrange));
-  document.addEventListener("toggle", () => setTimeout(arrange, 100), true); // Once its controls are mounted.
+  // A reply or an unfolded section may bring sliders, which are mounted a moment later.
+  document.addEventListener("svar-lab:settled", arrange);
+  for (const kind of ["svar-lab:answered", "toggle"]) document.addEventListener(kind, () => setTimeout(arrange, 100), true);
 })();

@@ -106,9 +106,10 @@ svarLab.offlineFile = (() => {
       layouts.forEach((_, size) => fixAxes(versions.map((one) => one.layouts[size].layout)));
     }
     const isPinned = ({ data }) => data.some((trace) => trace.legendgroup === "pinned");
+    const remarksVary = frames.some(({ remark }) => remark !== frames[0].remark); // Else they are about the dashboard.
     const shown = frames.map(({ position, texts, charts, notices, remark, settings }) => ({
       position, texts, charts,
-      notices: [...notices, remark, ...(charts.some(isPinned) ? pinNote(settings) : [])].filter(Boolean),
+      notices: [...notices, remarksVary && remark, ...(charts.some(isPinned) ? pinNote(settings) : [])].filter(Boolean),
     }));
     const content = JSON.stringify({ now: plan.now, frames: shown }).replaceAll("<", "\\u003c");
 

@@ -4,6 +4,7 @@ import svar_core as sv
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_lab.kit import Page, Visit
 from svar_lab.studies.controls import ask_economy
+from svar_lab.studies.following import follow_study
 from svar_lab.views.bands import VIEWS, CoverageStudy, ask_coverage_study
 
 # Section 3.3 of the paper: indivisible labour, and labour-tax shocks twice as large as CKM's.
@@ -24,7 +25,11 @@ def controls(visit: Visit) -> CoverageStudy:
         {name: dict.fromkeys(_SETTINGS) | state for name, state in EXAMPLES.items()},
         [name for name, state in EXAMPLES.items() if state == now],
     )
-    return ask_coverage_study(visit, ask_economy(visit.panel))
+    with visit.panel.following():
+        economy = ask_economy(visit.panel)
+    study = ask_coverage_study(visit, economy)
+    follow_study(visit.panel, study.experiment.estimators)
+    return study
 
 
 page = Page(

@@ -3,6 +3,7 @@
 from svar_lab.kit import Page, Visit
 from svar_lab.studies.controls import ask_economy
 from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.following import follow_study
 from svar_lab.studies.model.family import FileFamily
 from svar_lab.views.compare import VIEWS, ask_comparison
 
@@ -11,10 +12,14 @@ FOR_ANY_MODEL = ("long-run", "cev-nw", "lsf", "max-share")
 
 
 def controls(visit: Visit) -> Experiment:
-    economy = ask_economy(visit.panel)
+    with visit.panel.following():
+        economy = ask_economy(visit.panel)
     if isinstance(economy.family, FileFamily):
-        return ask_comparison(visit, economy, FOR_ANY_MODEL)
-    return ask_comparison(visit, economy)
+        experiment = ask_comparison(visit, economy, FOR_ANY_MODEL)
+    else:
+        experiment = ask_comparison(visit, economy)
+    follow_study(visit.panel, experiment.estimators)
+    return experiment
 
 
 page = Page(

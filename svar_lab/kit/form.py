@@ -145,12 +145,13 @@ class Form:
         before = set(self._state.fields)
         yield
         for key in self._state.fields:
-            if key not in before and not key.startswith(TAB_WIDE):
-                self._state.topics.setdefault(key, Topic(key))
+            if key not in before:
+                self.follow(key, Topic(key))
 
     def follow(self, key: str, topic: Topic) -> None:
-        """Let one control follow the user, to pages that may know it by another key."""
-        self._state.topics[key] = topic
+        """Let the control under this key, if there is one, follow the user by its first topic."""
+        if key in self._state.fields and not key.startswith(TAB_WIDE):
+            self._state.topics.setdefault(key, topic)
 
     def ask(
         self,

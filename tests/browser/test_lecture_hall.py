@@ -6,6 +6,10 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+import svar_core as sv
+from svar_core.figures import Figure, Line, Panel
+from svar_core.options import Integer, Slider
+from svar_lab import kit
 from tests.browser.driver import PHONE
 
 QUICK = "v=1&view=responses&draws=30&estimators=long-run"
@@ -107,6 +111,42 @@ def test_a_saved_page_shows_the_servers_numbers_on_fixed_axes(dashboard, open_da
     expect(words).to_have_css("fill", "rgb(27, 34, 48)")
 
 
+MARKUP = "</script><!--<script><img src=x onerror=alert(1)><b>Größe</b>"
+
+
+def marked_up(visit, _):
+    described = {"explanation": "", "default": 2, "minimum": 1, "maximum": 5}
+    visit.panel.ask(Integer(name="other", label="Other", slider=Slider(1, 5, 1), **described))
+    size = visit.panel.ask(Integer(name="size", label=MARKUP, slider=Slider(1, 5, 1), **described))
+    if size == 4:
+        raise sv.ModelError("It has no solution.")
+    figure = Figure([Panel(MARKUP, [Line([0, 1], [0.0, 10.0**size], MARKUP)])], MARKUP, MARKUP)
+    words = {"title": MARKUP, "sentence": f"{MARKUP} {size}"}
+    return [kit.Chart(name="marked", figure=figure, table=pd.DataFrame(), **words)]
+
+
+def test_a_saved_page_keeps_text_as_text_and_skips_what_fails(
+    start_server, open_dashboard, tmp_path
+):
+    views = [kit.View("only", "Only", marked_up)]
+    page = kit.Page(path="", name="A", question=MARKUP, order=1, controls=bool, views=views)
+    save_offline(open_dashboard(start_server([page])).open(), tmp_path / "saved.html", MARKUP)
+    address = (tmp_path / "saved.html").as_uri()
+    saved = open_dashboard(address, offline=True)
+    saved.page.goto(address)
+    plot, ranges = saved.page.locator(".js-plotly-plot"), []
+    for index, size in enumerate([1, 2, 3, 5]):
+        saved.slider(MARKUP).fill(str(index))
+        saved.page.wait_for_function("() => svarLab.plots.allDrawn()")
+        assert saved.text(".sentence") == f"{MARKUP} {size}"
+        ranges.append(plot.evaluate("plot => plot.layout.yaxis.range"))
+    assert ranges == [ranges[0]] * 4
+    assert ranges[0][1] >= 10**5
+    assert saved.text("h1") == saved.text("h2") == MARKUP
+    expect(saved.page.locator(".legendtext")).to_have_text(MARKUP)
+    assert saved.page.locator("img, b").count() == 0
+
+
 def go_to(dashboard, name):
     with dashboard.page.expect_navigation():
         dashboard.page.locator("nav").get_by_role("link", name=name, exact=True).click()
@@ -126,8 +166,8 @@ def test_changes_follow_the_header_but_never_alter_a_pasted_link(dashboard):
     assert dashboard.box("Lag length").input_value() == "4"
 
 
-FITS = """() => [document.documentElement, ...document.querySelectorAll("#results, #panel, nav, .scroller")]
-  .filter((one) => one.scrollHeight > one.clientHeight + 1 || one.scrollWidth > one.clientWidth + 1)
+SCROLLING = """() => [...document.querySelectorAll("html, #results, #panel, nav, .scroller")]
+  .filter((one) => one.scrollHeight - one.clientHeight > 1 || one.scrollWidth - one.clientWidth > 1)
   .map((one) => one.id || one.className || one.tagName)"""
 
 
@@ -145,7 +185,7 @@ def test_presenting_fits_every_projector_in_large_type(dashboard, path):
     for width, height in [(1024, 768), (1280, 720), (1920, 1080)]:
         page.set_viewport_size({"width": width, "height": height})
         dashboard.do(lambda: page.evaluate("svarLab.session.refresh()"))
-        assert page.evaluate(FITS) == [], width
+        assert page.evaluate(SCROLLING) == [], width
         for slider in page.get_by_role("slider").all():
             expect(slider).to_be_in_viewport(ratio=1)
         for words in (".sentence", ".xtick text"):
@@ -154,16 +194,18 @@ def test_presenting_fits_every_projector_in_large_type(dashboard, path):
 
 
 @pytest.mark.parametrize(
-    ("path", "label"),
+    ("path", "label", "pixels"),
     [
-        ("?v=2&draws=30&estimators=cev-nw", "Bandwidth"),
-        ("compare?v=2&draws=30", "Horizon"),
-        ("model", "Persistence of the labour tax"),
+        ("?v=2&draws=30&estimators=cev-nw", "Bandwidth", -60),
+        ("compare?v=2&draws=30", "Horizon", 60),
+        ("model", "Persistence of the labour tax", -60),
     ],
 )
-def test_a_phone_shows_a_slider_with_its_chart(open_dashboard, server, path, label):
+def test_a_phone_shows_a_slider_with_its_chart(open_dashboard, server, path, label, pixels):
     phone = open_dashboard(server, viewport=PHONE).open(path)
-    drag(phone, label, -60 if path != "compare?v=2&draws=30" else 60)
+    drag(phone, label, pixels)
     expect(phone.slider(label)).to_be_in_viewport(ratio=1)
-    chart, sheet = (phone.page.locator(one).first.bounding_box() for one in (".canvas", "#settings"))
+    chart, sheet = (
+        phone.page.locator(one).first.bounding_box() for one in (".canvas", "#settings")
+    )
     assert -1 <= chart["y"] < chart["y"] + chart["height"] <= sheet["y"] + 1

@@ -9,10 +9,10 @@ svarLab.requests = (() => {
         throw new Error("The server cannot be reached.");
       });
       const reply = await response.json().catch(() => ({}));
+      if (reply.refusal) throw Object.assign(new Error(reply.refusal), { refused: true });
       if (response.ok) return reply;
       if (response.status !== 503 || attempt === PATIENCE) {
-        const words = reply.error ?? `The server answered with error ${response.status}.`;
-        throw Object.assign(new Error(words), { refused: response.status === 409 });
+        throw new Error(reply.error ?? `The server answered with error ${response.status}.`);
       }
       await new Promise((resume) => setTimeout(resume, 1000 * attempt * (0.5 + Math.random())));
     }

@@ -1,6 +1,6 @@
 """The requests for a page's content, its downloads and links, and for the server's health."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from io import BytesIO
 from typing import Any
 from urllib.parse import quote
@@ -73,13 +73,14 @@ def page_routes(pages: Mapping[str, Page], runner: Runner) -> Blueprint:
 
     @routes.post("/snapshot")
     def charts_as_data() -> Response:
-        return _json(snapshot(answered(*_read_request())))
+        result = answered(*_read_request())
+        return _or_refusal(lambda: snapshot(result))
 
     @routes.post("/positions")
     def positions() -> Response:
         body, question = _read_request()
         page = page_named(body.get("page"))
-        return _json(plan_positions(page, question, runner, str(body.get("slider"))))
+        return _or_refusal(lambda: plan_positions(page, question, runner, str(body.get("slider"))))
 
     @routes.post("/follow")
     def follow() -> Response:
@@ -91,7 +92,6 @@ def page_routes(pages: Mapping[str, Page], runner: Runner) -> Blueprint:
         carried = follower.leaving(page_named(body.get("page")), arrived, carried)
         return _json(opening_of(follower.arriving(page_named(body.get("to")), carried), carried))
 
-    routes.register_error_handler(SvarError, lambda error: _json({"error": str(error)}, 409))
     return routes
 
 
@@ -187,6 +187,14 @@ def _file(name: str, content: bytes) -> Response:
     response = send_file(BytesIO(content), media_type(name), as_attachment=True, download_name=name)
     response.headers["X-File-Name"] = quote(name)
     return response
+
+
+def _or_refusal(make: Callable[[], Any]) -> Response:
+    """A refusal is an ordinary reply here: a slider may well pass settings that have no result."""
+    try:
+        return _json(make())
+    except SvarError as error:
+        return _json({"refusal": str(error)})
 
 
 def _json(content: Any, status: int = 200) -> Response:

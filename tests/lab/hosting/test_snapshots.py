@@ -23,7 +23,7 @@ def test_positions_span_the_slider_and_hold_the_present_value(tmp_path):
     assert (values[0], values[-1], found["now"]) == (low, high, "0.123")
     assert values == sorted({*values, 0.123})
     assert 20 < len(values) <= 42
-    assert positions(client, "economy").status_code == 409
+    assert "no such slider" in positions(client, "economy").json["refusal"]
 
 
 @pytest.mark.parametrize("paid_for", [4.5, 10.5])
@@ -38,8 +38,7 @@ def test_all_positions_together_stay_within_one_work_budget(tmp_path, paid_for):
     assert 0 < sum(cost(client, lags) for lags in found) <= paid_for * dearest
 
     refused = positions(Client(tmp_path, work_budget=2 * dearest), "lags")
-    assert refused.status_code == 409
-    assert "Ask for fewer draws" in refused.json["error"]
+    assert "Ask for fewer draws" in refused.json["refusal"]
 
 
 def test_a_snapshot_has_no_tables_and_refuses_a_faulty_value(tmp_path):
@@ -50,4 +49,4 @@ def test_a_snapshot_has_no_tables_and_refuses_a_faulty_value(tmp_path):
     assert [chart["id"] for chart in found["charts"]] == ["chart:ranking"]
     assert found["places"] == [0]
     refused = client.post("snapshot", state | {"lags": "500"})
-    assert "Lag length must be" in refused.json["error"]
+    assert "Lag length must be" in refused.json["refusal"]

@@ -3,7 +3,7 @@
 import svar_core as sv
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_lab.kit import Page, Visit
-from svar_lab.studies.controls import ask_economy
+from svar_lab.studies.controls import TRUE_SHOCK, ask_economy
 from svar_lab.studies.following import follow_study
 from svar_lab.views.bands import VIEWS, CoverageStudy, ask_coverage_study
 
@@ -15,7 +15,7 @@ EXAMPLES = {
     "Bands fail": {"economy": "rbc-ckm", "curvature": "0", "variance_ratio": f"{_FAILING:.4g}"},
 }
 _PARAMETERS = {option.name for family in sv.ECONOMIES.values() for option in family.options}
-_SETTINGS = sorted({"economy", "estimator", *_PARAMETERS, *ESTIMATOR_OPTIONS})
+_SETTINGS = sorted({"economy", TRUE_SHOCK, "estimator", *_PARAMETERS, *ESTIMATOR_OPTIONS})
 
 
 def controls(visit: Visit) -> CoverageStudy:

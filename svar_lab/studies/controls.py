@@ -12,15 +12,18 @@ from svar_core.identification import long_run_shock
 from svar_core.identification.aim import DIRECTION
 from svar_core.identification.method import Method
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
-from svar_core.identification.series_choice import FORMS
 from svar_core.options import Option, Settings, Slider
 from svar_core.runtime.blocks import SEED
 from svar_lab.kit import Form, Several
+from svar_lab.kit.wording import capitalised
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.studies.model.economy_choice import ask_file_economy, offered
 from svar_lab.studies.model.texts import EXAMPLE_KEYS
 
-WITHOUT_CONTROLS = (FORMS, DIRECTION, long_run_shock.SHOCK)
+WITHOUT_CONTROLS = (DIRECTION, long_run_shock.SHOCK)
+"""On a page these follow from the shock that is chosen."""
+TRUE_SHOCK = "true_shock"
+"""The key of the economy's shock. In links, `shock` is the variable of a Cholesky scheme."""
 PRESETS = {"CEV": "rbc-cev", "CKM": "rbc-ckm"}
 PAPERS_BANDWIDTH = 150
 """That of Mertens (2008), at which the Lab opens. Elsewhere the bandwidth is automatic."""
@@ -28,7 +31,7 @@ _PARAMETERS = sorted({one.name for family in sv.ECONOMIES.values() for one in fa
 
 
 def ask_economy(form: Form, default: str = "rbc-cev") -> sv.Economy:
-    """A choice of the built-in economies and the tab's model, and the chosen one's parameters."""
+    """A choice of the built-in economies and the tab's model, then its shock and parameters."""
     form.section("Economy")
     files = offered(form, "economy")
     restore = dict.fromkeys([*_PARAMETERS, f"{EXAMPLE_KEYS}*"])
@@ -46,31 +49,40 @@ def ask_economy(form: Form, default: str = "rbc-cev") -> sv.Economy:
     if name in files:
         return ask_file_economy(form, files[name], "Economy") or sv.economy(default)
     family = sv.ECONOMIES[name]
-    presets = {label: {**restore, "economy": preset} for label, preset in PRESETS.items()}
-    untouched = not any(map(form.is_set, _PARAMETERS))
+    presets = {
+        label: {**restore, TRUE_SHOCK: None, "economy": preset} for label, preset in PRESETS.items()
+    }
+    shocks = {shock: capitalised(shock) for shock in family.designs}
+    shock = None
+    if len(shocks) > 1:
+        explanation = "The shock that the estimators look for. It brings its own VAR and methods."
+        shock = form.choose(TRUE_SHOCK, "Shock", shocks, None, explanation, resets=["variable"])
+    untouched = not any(map(form.is_set, _PARAMETERS)) and shock == next(iter(shocks), None)
     form.buttons(
         "Presets", presets, [label for label in PRESETS if untouched and PRESETS[label] == name]
     )
-    return ask_parameters(form, family)
+    return ask_parameters(form, family, shock)
 
 
-def ask_parameters(form: Form, family: EconomyFamily) -> sv.Economy:
+def ask_parameters(form: Form, family: EconomyFamily, shock: str | None = None) -> sv.Economy:
     """The family's main sliders in the current section, and the rest in a folded one."""
     replaced = {option.instead_of for option in family.options}
     options = [option for option in family.options if option.name not in replaced]
     values = ask_options(form, options, folded="More about the economy")
     try:
-        return _solved(family, options, values)
+        return _solved(family, options, values, shock)
     except sv.SvarError as error:
         form.refuse(error)
-        return family()
+        return family(shock=shock)
 
 
-def _solved(family: EconomyFamily, options: Sequence[Option], values: Settings) -> sv.Economy:
+def _solved(
+    family: EconomyFamily, options: Sequence[Option], values: Settings, shock: str | None
+) -> sv.Economy:
     changed = changed_values(options, values)
     # A ratio on the screen must hold even while it rests at its default and its base moves.
     ratios = [one.name for one in options if one.instead_of and one.name in values]
-    economy = family(**changed)
+    economy = family(shock=shock, **changed)
     implied = economy.parameters
     moved = [name for name in ratios if not isclose(implied[name], values[name], rel_tol=1e-9)]
     return economy.replace(**{name: values[name] for name in moved}) if moved else economy
@@ -114,6 +126,11 @@ def with_controls(method: Method) -> list[Option]:
     return [option for option in method.options if option not in WITHOUT_CONTROLS]
 
 
+def opening_estimators(economy: sv.Economy, usual: Sequence[str]) -> tuple[str, ...]:
+    """Those that the shock brings, if it has a design of its own, and otherwise the page's."""
+    return economy.design.estimators if economy.design.own_variable else tuple(usual)
+
+
 def changed_values(options: Iterable[Option], values: Settings) -> dict[str, Any]:
     """The values that differ from their options' defaults."""
     defaults = {option.name: option.default for option in options}
@@ -137,7 +154,7 @@ def ask_estimators(
             name="estimators",
             label="Methods",
             explanation="Each is run on the same simulated samples.",
-            default=tuple(default),
+            default=opening_estimators(economy, default),
             choices=tuple((name, method.label) for name, method in sv.ESTIMATORS.items()),
         )
     )

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from svar_core.experiments.comparison import focus_of
 from svar_lab.exports.python import pick_rows
 from svar_lab.kit import NothingToShowError, Visit
 from svar_lab.kit.wording import capitalised, spoken
@@ -18,7 +19,8 @@ def main_variable(variables: tuple[str, ...]) -> str:
 def ask_variable(visit: Visit, experiment: Experiment, offer_all: bool = False) -> str:
     variables = experiment.variables
     choices = {name: capitalised(name) for name in variables} | ({ALL: "All"} if offer_all else {})
-    return visit.toolbar.choose("variable", "Variable", choices, main_variable(variables))
+    usual = focus_of(experiment.economy, variables, otherwise=1)
+    return visit.toolbar.choose("variable", "Variable", choices, usual)
 
 
 def rows_for(table: pd.DataFrame, variable: str) -> pd.DataFrame:

@@ -14,7 +14,13 @@ from svar_core.options import Settings
 from svar_lab.exports.python import Code, call
 from svar_lab.kit import Form, Several, Visit
 from svar_lab.kit.page import NotReadyError
-from svar_lab.studies.controls import ask_options, ask_samples, changed_values, with_controls
+from svar_lab.studies.controls import (
+    ask_options,
+    ask_samples,
+    changed_values,
+    opening_estimators,
+    with_controls,
+)
 from svar_lab.studies.experiment import Experiment
 
 USUAL_BANDS = ("percentile", "sd", "hall")
@@ -94,7 +100,7 @@ def ask_coverage_study(
 ) -> CoverageStudy:
     """Every control after the economy's. Further keywords go to `Experiment`."""
     form = visit.panel
-    chosen = _ask_estimator(form, economy, estimator)
+    chosen = _ask_estimator(form, economy, opening_estimators(economy, [estimator])[0])
     design = ask_samples(form, draws=250, horizon=20)
     form.section("Bands")
     methods = _ask_methods(visit, chosen, bands)

@@ -13,7 +13,12 @@ from svar_core.options import Integer, Option, Settings
 from svar_core.text import listed
 from svar_lab.kit import Form, Several, Visit
 from svar_lab.kit.wording import spoken
-from svar_lab.studies.controls import PAPERS_BANDWIDTH, ask_samples, with_controls
+from svar_lab.studies.controls import (
+    PAPERS_BANDWIDTH,
+    ask_samples,
+    opening_estimators,
+    with_controls,
+)
 from svar_lab.studies.experiment import Experiment
 
 USUAL_ESTIMATORS = ("long-run", "cev-nw", "max-share", "two-step")
@@ -40,9 +45,9 @@ def ask_comparison(
         advice = f"Use at least {FEWEST_DRAWS} draws: with fewer, a lead cannot be told from a tie."
         form.refuse(sv.OptionError(advice, "draws"))
     form.section("Estimators")
-    entries = _ask_entries(form, default)
+    entries = _ask_entries(form, opening_estimators(economy, default))
     if any(_LAGS in _method(entry).options for entry in entries):
-        design["lags"] = form.ask(_LAGS)
+        design["lags"] = form.ask(*economy.design.suited([_LAGS]))
     chosen = labelled(_ask_estimator(form, entry, economy, design) for entry in entries)
     everyone = Experiment(economy, chosen, design, **experiment)
     _show_bandwidths(form, everyone)

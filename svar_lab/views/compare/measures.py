@@ -8,6 +8,7 @@ from itertools import chain, filterfalse
 import pandas as pd
 
 import svar_core as sv
+from svar_core.experiments.comparison import focus_of
 from svar_core.text import listed, when
 from svar_lab.kit import Visit
 from svar_lab.kit.wording import capitalised, figures, is_imposed, spoken
@@ -15,7 +16,6 @@ from svar_lab.studies.controls import AT_HORIZON
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.summaries import Summary, summarise
 from svar_lab.studies.sweeps import explain_gaps, gist, is_gap
-from svar_lab.studies.variables import main_variable
 
 CORRELATION = "shock_correlation"
 TIE_RULE = "A lead within Monte Carlo error is a tie."
@@ -84,7 +84,8 @@ def ask_common_variable(visit: Visit, experiment: Experiment) -> str:
     seen = _variables_seen(experiment)
     variables = tuple(name for name, count in seen.items() if count > 1) or tuple(seen)
     choices = {name: capitalised(name) for name in variables}
-    return visit.toolbar.choose("variable", "Variable", choices, main_variable(variables))
+    usual = focus_of(experiment.economy, variables, otherwise=1)
+    return visit.toolbar.choose("variable", "Variable", choices, usual)
 
 
 def ask_measure(visit: Visit) -> str:

@@ -6,15 +6,19 @@ from typing import Any
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS, NO_BANDS
+from svar_core.identification.series_choice import FORMS
 from svar_core.options import Choice, Integer, Names, Option, Settings, Variable
 from svar_core.reduced_form.specification import LAGS
 from svar_lab.kit import Form
-from svar_lab.studies.controls import WITHOUT_CONTROLS, with_controls
+from svar_lab.studies.controls import WITHOUT_CONTROLS
 from svar_lab.views.data.list_controls import Among, Entries, Live, Name, Words, unused
 from svar_lab.views.data.variable_names import in_words
 
 SHARED = "shared"
 _METHODS = {name: method.label for name, method in sv.ESTIMATORS.items()}
+_METHODS_AND_ALIASES = _METHODS | {"blanchard-quah": "Blanchard-Quah (long-run, every shock)"}
+_UNASKED = (*WITHOUT_CONTROLS, FORMS)
+"""A variable's form is set under Variables."""
 _OF_ECONOMIES = ("true_lag_sum",)
 _NAMING_VARIABLES = ("variables", "ordering")
 
@@ -99,18 +103,18 @@ class _Editor:
         explanation = "How the shock is identified. The same method may be listed twice."
         first, resets = given.name if given else "long-run", [f"{self.keys}*"]
         name = form.choose(
-            f"{self.keys}method", "Method", _METHODS, first, explanation, resets=resets
+            f"{self.keys}method", "Method", _METHODS_AND_ALIASES, first, explanation, resets=resets
         )
         given = given if given and given.name == name else None
-        usual = dict((given or sv.estimator(name)).settings)
-        if given is None and sv.ESTIMATORS[name].models_all_series:
+        start = given or sv.estimator(name)
+        usual, method, name = dict(start.settings), start.method, start.name
+        if given is None and method.models_all_series:
             usual["variables"] = variables
         if "lags" in usual and (given is None or usual["lags"] == usual_lags):
             usual["lags"] = SHARED
-        method = sv.ESTIMATORS[name]
-        values = self._options(with_controls(method), usual, lags)
+        values = self._options([one for one in method.options if one not in _UNASKED], usual, lags)
         # What a study file sets without a control must not be lost.
-        unasked = (one for one in method.options if one in WITHOUT_CONTROLS)
+        unasked = (one for one in method.options if one in _UNASKED)
         values |= {one.name: usual[one.name] for one in unasked if usual[one.name] != one.default}
         self._section(folded=False)
         explanation = "Its name in charts and tables."

@@ -15,6 +15,7 @@ from svar_lab.hosting.guards import install_guards, install_headers
 from svar_lab.hosting.replies import Question, answer
 from svar_lab.hosting.routes import install_health, page_routes
 from svar_lab.hosting.shell import install_shell
+from svar_lab.jobs.admission import Lane
 from svar_lab.jobs.runner import Runner
 from svar_lab.kit import Page
 from svar_lab.kit.links import LINK_VERSION
@@ -32,11 +33,12 @@ def create_app(
     # A view may run one of the estimators with the options that the page shares among all.
     warnings.simplefilter("ignore", UnusedOptionWarning)
     server = Flask(__name__, static_folder=None)
-    install_guards(server, settings)
+    requests = Lane(settings.requests)
+    install_guards(server, settings, requests)
     runner = server.extensions["svar_lab"] = Runner(settings)
     server.before_request(runner.tidy)
     install_health(server, runner)
-    server.register_blueprint(page_routes({page.path: page for page in ordered}, runner))
+    server.register_blueprint(page_routes({page.path: page for page in ordered}, runner, requests))
     if prefix != "/":
         server.add_url_rule("/", "home", lambda: redirect(prefix))
 

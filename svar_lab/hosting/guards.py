@@ -53,8 +53,11 @@ def media_type(name: str) -> str:
     return _MEDIA_TYPES.get(PurePosixPath(name).suffix.lower(), "application/octet-stream")
 
 
-def install_guards(server: Flask, settings: ServerSettings) -> None:
-    """Call it before Dash adds its routes, so that these checks come first."""
+def install_guards(server: Flask, settings: ServerSettings, requests: Lane) -> None:
+    """Call it before Dash adds its routes, so that these checks come first.
+
+    Each request that somebody waits for holds a place among `requests`.
+    """
     server.config["MAX_CONTENT_LENGTH"] = UPLOAD_BYTES
     if count := settings.proxies:
         proxied = ProxyFix(server.wsgi_app, x_for=count, x_proto=1)
@@ -62,7 +65,7 @@ def install_guards(server: Flask, settings: ServerSettings) -> None:
     install_request_log(server)
     if settings.password:
         install_password(server, settings.password, settings.url_prefix)
-    _install_admission(server, settings)
+    _install_admission(server, requests)
     _install_compression(server)
     install_visitors(server, settings.url_prefix)
     server.register_error_handler(Exception, _in_words)
@@ -84,8 +87,7 @@ def install_headers(app: Dash) -> None:
         return response
 
 
-def _install_admission(server: Flask, settings: ServerSettings) -> None:
-    requests = Lane(settings.requests)
+def _install_admission(server: Flask, requests: Lane) -> None:
     large_bodies = Lane(3, patience=20)
 
     @server.before_request
@@ -96,6 +98,8 @@ def _install_admission(server: Flask, settings: ServerSettings) -> None:
             abort(403)
         if (request.content_length or 0) > UPLOAD_BYTES:
             abort(413)
+        if request.endpoint == "svar_lab.ahead":  # It must not take the last place from a visitor.
+            return
         g.places = ExitStack()
         g.places.enter_context(requests.place())
         if request.content_length is None or request.content_length > SMALL_BYTES:

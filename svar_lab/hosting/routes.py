@@ -12,12 +12,14 @@ from plotly.io.json import to_json_plotly
 
 from svar_core.errors import SvarError
 from svar_lab.exports.tables import csv_file, rows_of, to_csv, to_latex
+from svar_lab.hosting.ahead import Ahead
 from svar_lab.hosting.following import Follower, opening_of
 from svar_lab.hosting.guards import SMALL_BYTES, media_type
 from svar_lab.hosting.kernels import is_compiling
 from svar_lab.hosting.logs import note_in_log
 from svar_lab.hosting.replies import Answer, Question, answer, reply
 from svar_lab.hosting.snapshots import plan_positions, snapshot
+from svar_lab.jobs.admission import Lane
 from svar_lab.jobs.runner import Runner
 from svar_lab.jobs.visitors import current_visitor
 from svar_lab.kit import Chart, Downloads, Page, Table, Text, View
@@ -37,8 +39,9 @@ _MISSING_PAGE: Page[None] = Page(
 )
 
 
-def page_routes(pages: Mapping[str, Page], runner: Runner) -> Blueprint:
+def page_routes(pages: Mapping[str, Page], runner: Runner, requests: Lane) -> Blueprint:
     routes = Blueprint("svar_lab", __name__, url_prefix=f"{runner.settings.url_prefix}_svar")
+    spare_time = Ahead(runner, requests)
 
     def page_named(name: Any) -> Page:
         return pages.get(str(name or ""), _MISSING_PAGE)
@@ -55,6 +58,12 @@ def page_routes(pages: Mapping[str, Page], runner: Runner) -> Blueprint:
     def content() -> Response:
         body, question = _read_request()
         return _json(reply(answered(body, question), question))
+
+    @routes.post("/ahead")
+    def ahead() -> Response:
+        body, question = _read_request()
+        found = spare_time.reply(page_named(body.get("page")), question)
+        return _json(found) if found else Response(status=204)
 
     @routes.post("/export")
     def export() -> Response:

@@ -140,6 +140,14 @@ class Runner:
         with self._long_requests.place(), self._reading_turns.place():
             yield
 
+    def check_budget(self, cost: float) -> None:
+        """Refuse a request whose jobs need this many core-seconds, if that is too many."""
+        if cost > (budget := self.settings.work_budget):
+            raise JobTooLargeError(
+                f"This needs about {float(f'{cost:.3g}'):,.15g} seconds of processor time, and "
+                f"a page may use {budget:,g}."
+            )
+
     def advance(
         self,
         job: Job[Any],

@@ -129,15 +129,11 @@ class Visit:
         """Refuse a job that is beyond a page's limits, or beyond what is left of its budget."""
         if self._state.blocked:
             raise NotReadyError
-        cost, budget = self._cost + job.cost, self._runner.settings.work_budget
+        cost = self._cost + job.cost
         self.cost = max(self.cost, cost)
         with _refusing(job, command):
             check_size(job)
-            if cost > budget:
-                raise JobTooLargeError(
-                    f"This needs about {float(f'{cost:.3g}'):,.15g} seconds of processor time, and "
-                    f"a page may use {budget:,g}."
-                )
+            self._runner.check_budget(cost)
 
     def recall(
         self, job: Job[Any], digest: Callable[..., Result], *arguments: Hashable

@@ -4,7 +4,6 @@
 
   function controlsChanged() {
     const changes = {};
-    const slid = [];
     for (const { prop_id: name, value } of dash_clientside.callback_context.triggered) {
       if (value === undefined || !name.startsWith("{")) continue;
       const dot = name.lastIndexOf(".");
@@ -14,11 +13,8 @@
       const field = document.querySelector(`[data-field="${CSS.escape(id.key)}"]`);
       for (const key of JSON.parse(field.dataset.resets)) changes[key] = null;
       changes[id.key] = String(value ?? "");
-      if (id.widget === "slider") slid.push(id.key);
     }
-    // The request leaves first, so that the server works while the boxes are redrawn.
     if (Object.keys(changes).length) session.change(changes);
-    for (const key of slid) regions.update({ key, widget: "text" }, { value: changes[key] });
   }
 
   function download(address, name) {

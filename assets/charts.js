@@ -18,9 +18,12 @@ svarLab.charts = (() => {
   // Each may change the copy of a figure that goes to the screen or into a picture.
   const additions = [addSwatches];
 
-  function completed(id) {
+  // These come before them, on the screen only.
+  const framings = [];
+
+  function completed(id, first = []) {
     const figure = structuredClone(figures.get(id));
-    for (const add of additions) add(id, figure);
+    for (const add of [...first, ...additions]) add(id, figure);
     delete figure.title; // The card's, by which a pinned chart is recognised.
     return figure;
   }
@@ -56,7 +59,7 @@ svarLab.charts = (() => {
   function show(id, figure) {
     figures.set(id, figure);
     const style = getComputedStyle(root);
-    const complete = completed(id);
+    const complete = completed(id, framings);
     if (root.dataset.theme === "dark") lightenLinesOnBands(complete);
     const dressed = coloured(complete, (name) => style.getPropertyValue(`--${name}`).trim());
     if (scale() !== 1) enlarge(dressed, scale());
@@ -98,7 +101,7 @@ svarLab.charts = (() => {
     setTheme(theme);
   }
 
-  return { figures, additions, scale, show, clear, redraw, picture, setTheme, switchTheme };
+  return { figures, additions, framings, scale, show, clear, redraw, picture, setTheme, switchTheme };
 })();
 
 document.documentElement.dataset.theme = svarLab.recall("localStorage", "theme")

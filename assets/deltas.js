@@ -1,8 +1,8 @@
 // A reply names each value by a stamp, and spells out only those that this tab does not hold.
 svarLab.deltas = (() => {
-  const held = {}; // By region, then by stamp: the JSON of an id and its properties.
+  const shown = {}; // By region, then by stamp: the JSON of an id and its properties.
 
-  const stamps = () => Object.values(held).flatMap(Object.keys);
+  const held = () => Object.assign({}, ...Object.values(shown));
 
   // A figure comes in three parts, which change at different times.
   function withFiguresJoined(values) {
@@ -15,14 +15,19 @@ svarLab.deltas = (() => {
     });
   }
 
+  const textsOf = ({ stamps, fresh }, before) =>
+    Object.fromEntries(stamps.map((stamp) => [stamp, fresh[stamp] ?? before[stamp]]));
+
+  const valuesOf = ({ stamps, fresh }) => withFiguresJoined(stamps.map((stamp) => JSON.parse(fresh[stamp])));
+
   // Gives each region of a reply its values in full.
   function complete(regions) {
-    const before = Object.assign({}, ...Object.values(held));
+    const before = held();
     for (const [name, region] of Object.entries(regions)) {
-      held[name] = Object.fromEntries(region.stamps.map((stamp) => [stamp, region.fresh[stamp] ?? before[stamp]]));
-      region.values = withFiguresJoined(region.stamps.map((stamp) => JSON.parse(held[name][stamp])));
+      region.fresh = shown[name] = textsOf(region, before);
+      region.values = valuesOf(region);
     }
   }
 
-  return { stamps, complete };
+  return { held, textsOf, valuesOf, complete };
 })();

@@ -1,7 +1,7 @@
 // Writes the page that "Save for offline" downloads: the cards as they stand, the styles, Plotly,
 // and a frame of words and figures for each position. In the file, offline-player.js shows them.
 svarLab.offlineFile = (() => {
-  const SCRIPTS = ["storage.js", "plots.js", "charts.js", "offline-player.js"];
+  const SCRIPTS = ["storage.js", "curves.js", "plots.js", "charts.js", "offline-player.js"];
   const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
   const AXIS = /^([xy])axis(\d*)$/;
 

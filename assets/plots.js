@@ -15,10 +15,12 @@ svarLab.plots = (() => {
 
   // Redrawing the curves alone takes a third of the time that axes, legend and titles add up to.
   function paint(plot, figure) {
+    svarLab.curves.prepare(figure.data);
     const outline = outlineOf(figure);
     const unchanged = outline && outline === plot.outline;
     plot.outline = outline;
     if (!unchanged) return Plotly.react(plot.element, figure.data, figure.layout, CONFIG);
+    if (svarLab.curves.move(plot.element, figure.data)) return;
     return Plotly.animate(plot.element, { data: figure.data.map(({ y }) => ({ y })) }, ONLY_THE_CURVES);
   }
 

@@ -34,7 +34,7 @@ svarLab.regions = (() => {
     if (changed.figure) svarLab.charts.show(id, changed.figure);
     else if ("text" in changed) texts.set(id, changed.text);
     else if (waiting.has(nameOf(id))) Object.assign(waiting.get(nameOf(id)).props, changed);
-    else if (Object.keys(changed).length) dash_clientside.set_props(id, changed);
+    else if (Object.keys(changed).length && !svarLab.sliders.writeBox(id, changed)) dash_clientside.set_props(id, changed);
   }
 
   function eachIn(node, visit) {
@@ -74,6 +74,7 @@ svarLab.regions = (() => {
   }
 
   function rebuild(name, { frame, values }) {
+    if (name === "controls" || name === "toolbar") svarLab.sliders.tellDash();
     if (name === "cards") {
       svarLab.charts.clear();
       texts.clear();

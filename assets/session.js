@@ -1,7 +1,7 @@
 // The state of the page, and the gate through which it reaches the server: one request is in
 // flight at a time and the next always carries the newest state, so no late reply can win.
 svarLab.session = (() => {
-  const { deltas, regions } = svarLab;
+  const { deltas, kept, regions } = svarLab;
   const root = document.documentElement;
   let prefix, page;
   let state = {};
@@ -17,6 +17,9 @@ svarLab.session = (() => {
   let fadeTimer;
 
   const cardWidth = () => Math.round((document.getElementById("cards").clientWidth - 34) / svarLab.charts.scale());
+
+  const questionOf = (state, opening) =>
+    ({ page, state: { ...state }, private: uploads, opening, remembered, width: cardWidth() });
 
   function post(route, body) {
     return fetch(`${prefix}_svar/${route}`, {
@@ -43,12 +46,19 @@ svarLab.session = (() => {
     if (root.dataset.status !== "working") setStatus("busy");
     if (inFlight) return;
     inFlight = true;
+    // However fast the changes come, kept replies are shown once a frame at most.
+    if (kept.has(questionOf(state, opening))) await new Promise(requestAnimationFrame);
     const asked = edits;
-    const question = { page, state: { ...state }, private: uploads, opening, remembered, width: cardWidth() };
+    const question = questionOf(state, opening);
+    let reply = kept.reply(question);
+    if (reply) {
+      inFlight = false;
+      return receive(reply, question, true);
+    }
+    const held = deltas.held();
     const slow = setTimeout(explainWait, 1500);
-    let reply;
     try {
-      const response = await post("answer", { ...question, shapes: regions.shapes, held: deltas.stamps() });
+      const response = await post("answer", { ...question, shapes: regions.shapes, held: Object.keys(held) });
       clearTimeout(slow);
       if (response.status === 503) await standBack(response);
       else if (response.ok) reply = await response.json();
@@ -60,8 +70,10 @@ svarLab.session = (() => {
       clearTimeout(slow);
       inFlight = false;
     }
-    if (reply) receive(reply, question, asked === edits);
-    else if (!cancelled) ask();
+    if (!reply) return cancelled || ask();
+    kept.keepFrames(reply);
+    if (svarLab.sliders.focused()) kept.keep(question, reply, held);
+    receive(reply, question, asked === edits);
   }
 
   // A random pause, so that a class that was turned away together does not return together.
@@ -94,7 +106,7 @@ svarLab.session = (() => {
     introduce(reply);
     if (!isNewest) return cancelled || ask();
 
-    for (const [key, text] of Object.entries(reply.upgrade)) put(key, text);
+    state = stateAfter(reply.upgrade, []);
     // After an error the address keeps the last state that worked.
     privateKeys = reply.failed ? [...privateKeys, ...reply.private] : reply.private;
     save();
@@ -130,19 +142,24 @@ svarLab.session = (() => {
     svarLab.remember("sessionStorage", "tab", those(tabWide));
   }
 
-  function put(key, text) {
-    if (text === null) delete state[key];
-    else state[key] = text;
+  // Sets names of the state to new text; null restores a default, or all that "name*" matches.
+  function stateAfter(changes, forgotten = dropped) {
+    const after = { ...state };
+    for (const key of forgotten) delete after[key];
+    for (const [key, text] of Object.entries(changes)) {
+      if (key.endsWith("*")) Object.keys(after).forEach((one) => one.startsWith(key.slice(0, -1)) && delete after[one]);
+      if (text === null) delete after[key];
+      else after[key] = text;
+    }
+    return after;
   }
 
-  // Sets names of the state to new text; null restores a default, or all that "name*" matches.
+  // What `change` would ask the server.
+  const questionAfter = (changes) => questionOf(stateAfter(changes), false);
+
   function change(changes) {
-    for (const key of dropped.splice(0)) delete state[key];
-    const before = JSON.stringify(state);
-    for (const [key, text] of Object.entries(changes)) {
-      if (key.endsWith("*")) Object.keys(state).forEach((one) => one.startsWith(key.slice(0, -1)) && delete state[one]);
-      put(key, text);
-    }
+    const before = JSON.stringify(stateAfter({}));
+    [state, dropped] = [stateAfter(changes), []];
     opening = false;
     refresh();
     if (JSON.stringify(state) === before) return;
@@ -155,10 +172,7 @@ svarLab.session = (() => {
     refresh();
   }
 
-  function currentQuestion() {
-    const kept = Object.entries(state).filter(([key]) => !dropped.includes(key));
-    return { page, state: Object.fromEntries(kept), private: uploads };
-  }
+  const currentQuestion = () => ({ page, state: stateAfter({}), private: uploads });
 
   function refresh() {
     edits += 1;
@@ -199,7 +213,7 @@ svarLab.session = (() => {
   const widthChanged = () => onScreen && Math.abs(cardWidth() - onScreen.width) > 60;
 
   return {
-    question: currentQuestion, onScreen: () => onScreen, post, restore,
+    question: currentQuestion, questionAfter, onScreen: () => onScreen, post, restore,
     start, change, changePrivate, refresh, cancel, exported, widthChanged, setStatus,
   };
 })();

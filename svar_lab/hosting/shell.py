@@ -13,16 +13,21 @@ from svar_lab.kit.parts import button
 SCRIPTS = (
     "storage.js",
     "deltas.js",
+    "curves.js",
     "plots.js",
     "charts.js",
     "regions.js",
+    "kept.js",
     "session.js",
+    "sliders.js",
+    "ahead.js",
     "requests.js",
     "address.js",
     "following.js",
     "actions.js",
     "menus.js",
     "pin.js",
+    "fixed-axes.js",
     "play.js",
     "presenting.js",
     "settings.js",
@@ -72,7 +77,8 @@ def install_shell(app: Dash, pages: Iterable[Page], prefix: str) -> None:
     app.clientside_callback(ClientsideFunction("svarLab", "start"), Input("page", "id"))
     app.clientside_callback(
         ClientsideFunction("svarLab", "controlsChanged"),
-        Input({"key": ALL, "widget": ALL}, "value"),
+        # Not the sliders, which sliders.js watches.
+        *(Input({"key": ALL, "widget": kind}, "value") for kind in ("text", "choice", "several")),
         Input({"key": ALL, "switch": ALL}, "checked"),
         prevent_initial_call=True,
     )

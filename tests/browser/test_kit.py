@@ -24,6 +24,7 @@ def test_a_dragged_slider_has_one_request_in_flight_and_the_last_position_wins(t
         const send = fetch;
         window.flight = {now: 0, most: 0, total: 0};
         window.fetch = async (...request) => {
+            if (!request[0].endsWith("/answer")) return send(...request);
             flight.most = Math.max(flight.most, ++flight.now);
             flight.total++;
             await new Promise(resume => setTimeout(resume, 150));

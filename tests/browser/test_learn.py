@@ -110,12 +110,18 @@ def test_play_shows_every_frame_in_turn_and_can_be_stopped(dashboard):
         "request", lambda one: one.post_data and events.append(one.post_data_json["state"]["lags"])
     )
     dashboard.page.on("response", lambda one: one.request.post_data and events.append("reply"))
+    dashboard.page.evaluate("""() => {
+        window.shown = [];
+        const note = () => shown.push(new URLSearchParams(location.search).get("lags"));
+        document.addEventListener("svar-lab:settled", note);
+    }""")
     play = dashboard.button("Play Lag length")
     play.click()
     expect(dashboard.box("Lag length")).to_have_value("24", timeout=20_000)
     expect(play).to_have_attribute("aria-pressed", "false")
     assert set(events[1::2]) == {"reply"}
-    assert list(dict.fromkeys(events[::2])) == ["21", "22", "23", "24"]
+    assert set(events[::2]) == {"21", "22", "23", "24"}
+    assert dashboard.page.evaluate("shown") == ["21", "22", "23", "24"]
 
     dashboard.do(play.click)
     play.click()

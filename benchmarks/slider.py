@@ -1,4 +1,7 @@
-"""The Lab page in a real browser: four estimators, 1,000 draws, bandwidth 150."""
+"""The Lab page in a real browser: four estimators, 1,000 draws, bandwidth 150.
+
+Every time ends when a frame with the finished charts has been painted.
+"""
 
 import os
 import re
@@ -6,29 +9,58 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from statistics import median
 
 import psutil
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
+from plotly.offline import get_plotlyjs
 
 from benchmarks.report import Figure
 from svar_lab.hosting.kernels import compile_all
-from tests.browser.driver import Dashboard, launch_chromium
+from tests.browser.driver import LAPTOP, Dashboard, launch_chromium
 
 POSITIONS = [0.25 + 0.025 * step for step in range(25)]
 """Along the variance ratio's slider."""
+VIEWS = ("overview", "responses", "residuals", "shares")
+STEPS = 20
+PAUSE_MILLISECONDS = 400
+"""Between two presses of the arrow key."""
 
-# From the button going down, since that already moves the slider, until a frame has been painted.
+# From the key or button going down, since that already moves the slider.
 _STOPWATCH = """() => {
-    addEventListener("mousedown", event => { window.began = event.timeStamp; }, true);
+    for (const kind of ["mousedown", "keydown"]) {
+        addEventListener(kind, event => { window.began = event.timeStamp; }, true);
+    }
     window.took = () => new Promise(done => document.addEventListener("svar-lab:settled",
         () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - began))),
         {once: true}));
 }"""
+_CHARTS = """() => JSON.stringify([...document.querySelectorAll(".js-plotly-plot")].map(
+    ({data, layout, clientWidth, clientHeight}) => ({data, layout, clientWidth, clientHeight})))"""
+_BARE_REDRAW = """async text => {
+    const charts = JSON.parse(text);
+    window.plots ??= charts.map(({clientWidth, clientHeight}) => {
+        const plot = document.body.appendChild(document.createElement("div"));
+        plot.style = `float: left; width: ${clientWidth}px; height: ${clientHeight}px`;
+        return plot;
+    });
+    const began = performance.now();
+    await Promise.all(charts.map(({data, layout}, at) =>
+        Plotly.react(plots[at], data, layout, {displayModeBar: false})));
+    await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+    return performance.now() - began;
+}"""
+_FILM = """button => new Promise(done => {
+    const [clicked, frames] = [performance.now(), []];
+    document.addEventListener("svar-lab:settled", () => frames.push(performance.now() - clicked));
+    button.click();
+    new MutationObserver(() => button.ariaPressed === "false" && done(frames))
+        .observe(button, {attributes: true});
+})"""
 
 
 def measure() -> list[Figure]:
@@ -37,22 +69,59 @@ def measure() -> list[Figure]:
         compile_all()
         first_chart = median(_first_chart(browser) for _ in range(5))
         with running_server() as (address, process):
-            dashboard = Dashboard(browser, address).open()
-            dashboard.page.evaluate(_STOPWATCH)
-            # Each few moves are repeated at once, so that a drifting machine slows both alike.
-            rounds = [
-                [[_move(dashboard, share) for share in POSITIONS[start::5]] for _ in range(2)]
-                for start in range(5)
-            ]
-            uncached, cached = (median(chain(*moves)) for moves in zip(*rounds, strict=True))
+            figures = [one for view in VIEWS for one in glide(browser, address, view)]
+            figures += _jumps(browser, address)
             megabytes = process.memory_info().rss / 1e6
         browser.close()
     return [
-        Figure("Slider to finished chart, uncached", uncached, "ms", at_most=250),
-        Figure("Slider to finished chart, cached", cached, "ms"),
-        Figure("Slider, uncached over cached", uncached / cached, "times", at_most=1.5),
+        *figures,
         Figure("From svar-lab to the first chart", first_chart, "s", at_most=5),
         Figure("Server memory after the slider moves", megabytes, "MB", at_most=500),
+    ]
+
+
+def glide(browser: Browser, address: str, view: str) -> list[Figure]:
+    """Steps to positions that are new to the server, each beside its bare redraw; then Play."""
+    dashboard = _timed_tab(browser, address, view)
+    page = dashboard.page
+    bare = browser.new_context(viewport=LAPTOP).new_page()  # Plotly alone: no server, no Dash.
+    bare.add_script_tag(content=get_plotlyjs())
+    bare.evaluate(_BARE_REDRAW, page.evaluate(_CHARTS))
+    dashboard.slider("Variance ratio").focus()
+    pairs = []
+    for _ in range(STEPS):
+        page.wait_for_timeout(PAUSE_MILLISECONDS)
+        step = _time(page, lambda: page.keyboard.press("ArrowRight"))
+        page.wait_for_timeout(PAUSE_MILLISECONDS)  # Work sent ahead would slow the bare redraw.
+        pairs.append((step, bare.evaluate(_BARE_REDRAW, page.evaluate(_CHARTS))))
+    step, redraw = map(median, zip(*pairs, strict=True))
+    dashboard.do(lambda: page.keyboard.press("Home"))
+    frames = dashboard.button("Play Variance ratio").evaluate(_FILM)
+    rate = 1000 * (len(frames) - 1) / (frames[-1] - frames[0])
+    for one in (page, bare):
+        one.context.close()
+    return [
+        Figure(f"{view}: arrow key to paint", step, "ms", at_most=100),
+        Figure(f"{view}: bare redraw", redraw, "ms"),
+        Figure(f"{view}: step over bare redraw", step / redraw, "times", at_most=1.2),
+        Figure(f"{view}: Play", rate, "frames a second", at_least=8),
+        Figure(f"{view}: wait for the first of {len(frames)} frames", frames[0] / 1000, "s"),
+    ]
+
+
+def _jumps(browser: Browser, address: str) -> list[Figure]:
+    """Clicks far along the track, which nothing is sent ahead for. A second tab repeats them."""
+    tabs = [_timed_tab(browser, address, "responses", "&seed=7") for _ in range(2)]
+    # Each few moves are repeated at once, so that a drifting machine slows both alike.
+    rounds = [
+        [[_jump(tab.page, share) for share in POSITIONS[start::5]] for tab in tabs]
+        for start in range(5)
+    ]
+    uncached, cached = (median(chain(*moves)) for moves in zip(*rounds, strict=True))
+    return [
+        Figure("A jump to the finished chart, uncached", uncached, "ms", at_most=250),
+        Figure("A jump to the finished chart, cached", cached, "ms"),
+        Figure("A jump, uncached over cached", uncached / cached, "times", at_most=1.5),
     ]
 
 
@@ -84,9 +153,21 @@ def _first_chart(browser: Browser) -> float:
     return seconds
 
 
-def _move(dashboard: Dashboard, share: float) -> float:
-    page = dashboard.page
-    track = page.locator('[data-field="variance_ratio"] .mantine-Slider-track').bounding_box()
+def _timed_tab(browser: Browser, address: str, view: str, more: str = "") -> Dashboard:
+    dashboard = Dashboard(browser, address).open(f"?v=2&view={view}{more}")
+    dashboard.page.evaluate(_STOPWATCH)
+    return dashboard
+
+
+def _time(page: Page, action: Callable[[], None]) -> float:
     page.evaluate("() => { window.timing = took(); }")
-    page.mouse.click(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
+    action()
     return page.evaluate("timing")
+
+
+def _jump(page: Page, share: float) -> float:
+    track = page.locator('[data-field="variance_ratio"] .mantine-Slider-track').bounding_box()
+    x, y = track["x"] + share * track["width"], track["y"] + track["height"] / 2
+    milliseconds = _time(page, lambda: page.mouse.click(x, y))
+    page.evaluate("document.activeElement.blur()")  # Its neighbours would slow the other tab.
+    return milliseconds

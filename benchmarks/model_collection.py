@@ -47,7 +47,7 @@ def gap_to_results(path: Path, economy: sv.Economy) -> float | None:
 def cause(error: sv.SvarError) -> str:
     """The refusal's first clause without its line and numbers, so that like ones are counted."""
     reason = getattr(error, "reason", str(error))
-    return re.sub(r"\d[\d,]*\b", "N", re.split(r"\.(?:\s|$)", reason)[0])[:100]
+    return re.sub(r"\b\d[\d,.]*\b", "N", re.split(r"\.(?:\s|$)", reason)[0])[:100]
 
 
 def main(folders: list[str]) -> None:

@@ -159,12 +159,22 @@ def operate(symbol: str, left: Any, right: Any) -> Any:
         check_size(len(a), b.shape[1])
         return narrowed(a @ b)
     if symbol == "\\" and a.size != 1:
-        return narrowed(np.linalg.solve(a, b))
+        return narrowed(_solved(a, b))
     if symbol == "/" and b.size != 1:
-        return narrowed(np.linalg.solve(b.T, a.T).T)
+        return narrowed(_solved(b.T, a.T).T)
     if symbol == "^" and (a.size != 1 or b.size != 1):
         return narrowed(np.linalg.matrix_power(a, min(whole(right), 2**62)))
     return elementwise(_ELEMENTWISE[symbol], a, b)
+
+
+def _solved(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """With more equations than unknowns, by least squares."""
+    if len(a) == a.shape[1]:
+        return np.linalg.solve(a, b)
+    check_size(a.shape[1], b.shape[1])
+    if not np.isfinite(a).all() or np.linalg.matrix_rank(a) < a.shape[1]:
+        raise UnreadableError("its linear equations have no single solution")
+    return np.asarray(np.linalg.lstsq(a, b)[0])
 
 
 def elementwise(function: Callable[..., Any], *arguments: Any) -> Any:

@@ -1,4 +1,4 @@
-// Axes that hold every one of a chart's figures, so that a film of them moves only the curves.
+// Axes that hold every one of a chart's figures, so that a film or a saved page moves only the curves.
 svarLab.fixedAxes = (() => {
   const MARGIN = 0.06; // Of the span, on an axis whose range was left to Plotly.
 

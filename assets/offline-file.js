@@ -3,7 +3,6 @@
 svarLab.offlineFile = (() => {
   const SCRIPTS = ["storage.js", "curves.js", "plots.js", "charts.js", "offline-player.js"];
   const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
-  const AXIS = /^([xy])axis(\d*)$/;
 
   // Strings among the children become text, and never markup.
   function element(tag, properties = {}, ...children) {
@@ -12,47 +11,8 @@ svarLab.offlineFile = (() => {
     return made;
   }
 
-  const axesOf = (layout) => Object.keys(layout).filter((name) => AXIS.test(name));
-
-  function valuesOn(name, data) {
-    const [, letter, number] = name.match(AXIS);
-    const traces = data.filter((trace) => (trace[`${letter}axis`] ?? letter) === letter + number);
-    return JSON.stringify(traces.map((trace) => [trace[letter], trace[`error_${letter}`]]));
-  }
-
-  // Where the server leaves a range open and the values move, Plotly says what each frame needs.
-  async function settleRanges(versions) {
-    const moves = (name) => new Set(versions.map(({ data }) => valuesOn(name, data))).size > 1;
-    const moving = new Set(axesOf(versions[0].layouts[0].layout).filter(moves));
-    const scratch = element("div");
-    for (const { data, layouts } of versions) {
-      const { layout } = layouts.at(-1);
-      const open = axesOf(layout).filter((name) => moving.has(name) && !layout[name].range && layout[name].type !== "category");
-      if (!open.length) continue;
-      await Plotly.react(scratch, structuredClone(data), { ...structuredClone(layout), width: 700, height: 400 }, { staticPlot: true });
-      for (const name of open.filter((one) => scratch.layout[one].type !== "category")) {
-        for (const one of layouts) Object.assign(one.layout[name], { range: scratch.layout[name].range, autorange: false });
-      }
-      await new Promise((resume) => setTimeout(resume));
-    }
-    Plotly.purge(scratch);
-  }
-
-  // Every frame gets the ranges that hold them all, and the room of the longest tick labels.
-  function fixAxes(layouts) {
-    const roomiest = layouts.reduce((best, one) => one.margin.l > best.margin.l ? one : best);
-    for (const name of axesOf(roomiest)) {
-      const ranges = layouts.map((one) => one[name]?.range).filter(Boolean);
-      if (!ranges.length) continue;
-      const ends = ranges.flat().sort((one, other) => one < other ? -1 : 1);
-      const range = ranges[0][0] < ranges[0][1] ? [ends[0], ends.at(-1)] : [ends.at(-1), ends[0]];
-      for (const one of layouts) if (one[name]) one[name].range = range;
-    }
-    for (const one of layouts.filter((other) => String(axesOf(other)) === String(axesOf(roomiest)))) {
-      for (const name of axesOf(one)) one[name].domain = roomiest[name].domain;
-      one.margin = roomiest.margin;
-      one.annotations[1].xshift = roomiest.annotations[1].xshift;
-    }
+  function fixAxes(figures) {
+    figures.forEach(svarLab.fixedAxes.of(figures));
   }
 
   // Pinned curves go into the file as they go into pictures.
@@ -101,9 +61,8 @@ svarLab.offlineFile = (() => {
   async function write(frames, present, plan) {
     for (const [at, { layouts }] of present.charts.entries()) {
       const versions = frames.map(({ charts }) => charts[at]);
-      await settleRanges(versions);
       versions.forEach(addTo);
-      layouts.forEach((_, size) => fixAxes(versions.map((one) => one.layouts[size].layout)));
+      layouts.forEach((_, size) => fixAxes(versions.map((one) => ({ data: one.data, layout: one.layouts[size].layout }))));
     }
     const isPinned = ({ data }) => data.some((trace) => trace.legendgroup === "pinned");
     const remarksVary = frames.some(({ remark }) => remark !== frames[0].remark); // Else they are about the dashboard.

@@ -1,6 +1,5 @@
 """The whole argument from one study: D(1), the response that it bends, and the variance share."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,14 +9,11 @@ from svar_core.figures import MUTED, Band, Figure, Layer, Line, Look, Panel
 from svar_lab.kit import NothingToShowError, Part, Visit
 from svar_lab.kit.tiles import Asides, EmptyTile, Headline, Tile
 from svar_lab.kit.wording import cumulation, spoken
-from svar_lab.studies.charts import by_estimator
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.summaries import Summary
-from svar_lab.studies.variables import ask_variable, code_for, rows_for
+from svar_lab.studies.variables import ask_variable, code_for
 from svar_lab.views.lab import overview_words as words
-from svar_lab.views.lab.residual_sums import has_moving_average
-
-STATISTICS = ("response", "variance_share", "cumulated_ma")
+from svar_lab.views.lab.curves import Curves, curves_of
 
 
 def overview(visit: Visit, experiment: Experiment) -> list[Part]:
@@ -25,125 +21,109 @@ def overview(visit: Visit, experiment: Experiment) -> list[Part]:
     shaded = next(iter(names))
     if len(names) > 1:
         shaded = visit.toolbar.choose("of", "Band of", names, "lsf")
-    study = _Study(experiment, experiment.run(visit, *STATISTICS), variable, shaded)
+    summary = experiment.run(visit, "response", "variance_share", "cumulated_ma")
 
-    responses = rows_for(study.summary.table(), variable)
-    sums, shares = study.rows_of_sums(), study.rows_of_shares()
-    tiles = [
-        _tile_or_reason("D(1), summed lag by lag", sums, study.sums_tile, words.NO_SUMS),
-        study.responses_tile(f"Response of {spoken(variable)}", responses),
-        _tile_or_reason(
-            f"Variance share of {spoken(variable)}", shares, study.shares_tile, words.NO_SHARES
-        ),
-    ]
-    line = words.headline(experiment, sums, responses, shares, bool(study.summary.notes))
+    if not (responses := curves_of(summary.table(), variable)):
+        raise NothingToShowError(f"No chosen estimator gives a response of {spoken(variable)}.")
+    shares = curves_of(summary.tables.get("variance_share"), variable, factor=100)
+    sums = _with_one_truth(curves_of(summary.tables.get("cumulated_ma"), None), shaded)
+    draw = _Tiles(experiment, summary, variable, shaded)
+    left, middle, right = draw.sums(sums), draw.responses(responses), draw.shares(shares)
+
+    line = words.headline(experiment, sums, responses, shares, has_caveats=bool(summary.notes))
+    # The responses lead the legend, since they have every estimator.
+    figures = [tile.figure for tile in (middle, left) if isinstance(tile, Tile)]
     asides = {"meaning": words.MEANING, "estimate": words.why_that_estimate(experiment, sums)}
     footnote = (
-        f"{experiment.footnote(study.summary)} Coloured lines are medians. Shocks are of one "
-        f"standard deviation. {cumulation(experiment.economy, [variable])}"
+        f"{experiment.footnote(summary)} Coloured lines are medians. Shocks are of one standard "
+        f"deviation. {cumulation(experiment.economy, [variable])}"
     )
-    # The responses' legend comes first, since it has every estimator.
-    figures = [tile.figure for tile in (tiles[1], tiles[0]) if isinstance(tile, Tile)]
-    return [Headline(line, figures), *tiles, Asides(asides, footnote)]
+    return [Headline(line, figures), left, middle, right, Asides(asides, footnote)]
 
 
-def _tile_or_reason(
-    title: str, rows: pd.DataFrame, tile: Callable[[str, pd.DataFrame], Tile], reason: str
-) -> Part:
-    return EmptyTile(title, reason) if rows.empty else tile(title, rows)
+def _with_one_truth(sums: Curves, preferred: str) -> Curves:
+    """The true D(L) depends on an estimator's series and lags. Of those at 1, one is kept."""
+    known = {label: one for label, one in sums.items() if np.isfinite(one.truth).all()}
+    if not known:
+        return {}
+    truth = known.get(preferred, next(iter(known.values()))).truth
+    alike = {label: one for label, one in known.items() if np.allclose(one.truth, truth)}
+    repeats = [label for label, one in alike.items() if one.stays_at_one][1:]
+    return {label: one for label, one in alike.items() if label not in repeats}
 
 
 @dataclass(frozen=True)
-class _Study:
+class _Tiles:
     experiment: Experiment
     summary: Summary
     variable: str
     shaded: str
     """The estimator whose band is drawn."""
 
-    def rows_of_shares(self) -> pd.DataFrame:
-        try:
-            return rows_for(self.summary.table("variance_share"), self.variable)
-        except NothingToShowError:
-            return pd.DataFrame()
-
-    def rows_of_sums(self) -> pd.DataFrame:
-        """The first element of D(L), for the estimators that one true line can serve.
-
-        The truth depends on an estimator's series and lags. Of those that stay at 1, one is kept.
-        """
-        if (table := self.summary.tables.get("cumulated_ma")) is None:
-            return pd.DataFrame()
-        table = table[(table["variable"] == table["other"]) & table["truth"].notna()]
-        own = {
-            label: rows[rows["variable"] == rows["variable"].iloc[0]]
-            for label, rows in by_estimator(table)
-        }
-        if not own:
-            return pd.DataFrame()
-        truth = own.get(self.shaded, next(iter(own.values())))["truth"]
-        alike = [rows for rows in own.values() if np.allclose(rows["truth"], truth)]
-        plain = [rows for rows in alike if not has_moving_average(rows)]
-        return pd.concat([*plain[:1], *filter(has_moving_average, alike)]).sort_index()
-
-    def sums_tile(self, title: str, rows: pd.DataFrame) -> Tile:
-        labels, first = list(rows["estimator"].unique()), rows["variable"].iloc[0]
-        moving = [label for label, own in by_estimator(rows) if has_moving_average(own)]
-        layers = self._layers(rows, "lag", with_band=self.shaded in moving)
-        if moving == labels:
-            layers.insert(0, Line([0, rows["lag"].max()], [1, 1], "Identity", Look(MUTED, "dash")))
+    def sums(self, curves: Curves) -> Part:
+        title = "D(1), summed lag by lag"
+        if not curves:
+            return EmptyTile(title, words.NO_SUMS)
+        labels, layers, first = list(curves), self._layers(curves), next(iter(curves.values()))
+        if not any(one.stays_at_one for one in curves.values()):
+            layers.insert(0, Line(first.at[[0, -1]], [1, 1], "Identity", Look(MUTED, "dash")))
         lag = f"Lag, in {self.experiment.economy.dynamics.period}s"
         steps = (
-            code_for("cumulated_ma", first),
-            f"table = table[(table['other'] == {first!r}) & table['estimator'].isin({labels!r})]",
+            code_for("cumulated_ma", first.variable),
+            "table = table[table['other'] == table['variable']]",
+            f"table = table[table['estimator'].isin({labels!r})]",
         )
         return Tile(
             name="residual-sums",
             title=title,
-            sentence=words.read_sums(self.experiment, rows),
+            sentence=words.read_sums(self.experiment, curves),
             figure=Figure([Panel("", layers, "sum")], lag, "Sum of the weights"),
-            table=rows,
+            table=self._table("cumulated_ma", curves),
             code=self.experiment.script(*steps, keep=["cumulated_ma"]),
-            opens={"view": "residuals", "of": self.shaded if self.shaded in moving else labels[-1]},
+            opens={"view": "residuals"} | ({} if self.shaded in curves else {"of": labels[0]}),
         )
 
-    def responses_tile(self, title: str, rows: pd.DataFrame) -> Tile:
+    def responses(self, curves: Curves) -> Part:
         units = self.experiment.units(self.variable)
-        panel = Panel("", self._layers(rows, "horizon"), "response")
         return Tile(
             name="responses",
-            title=title,
-            sentence=words.read_responses(self.experiment, rows),
-            figure=Figure([panel], units.horizon, units.level),
-            table=rows,
+            title=f"Response of {spoken(self.variable)}",
+            sentence=words.read_responses(self.experiment, curves),
+            figure=Figure(
+                [Panel("", self._layers(curves), "response")], units.horizon, units.level
+            ),
+            table=self._table("response", curves),
             code=self.experiment.script(code_for("response", self.variable)),
             opens={"view": "responses"},
         )
 
-    def shares_tile(self, title: str, rows: pd.DataFrame) -> Tile:
-        panel = Panel("", self._layers(rows, "horizon", factor=100), y_range=(-2, 102))
+    def shares(self, curves: Curves) -> Part:
+        title = f"Variance share of {spoken(self.variable)}"
+        if not curves:
+            return EmptyTile(title, words.NO_SHARES)
+        panel = Panel("", self._layers(curves), y_range=(-2, 102))
         step = code_for("variance_share", self.variable)
         return Tile(
             name="variance-shares",
             title=title,
-            sentence=words.read_shares(self.experiment, rows),
+            sentence=words.read_shares(self.experiment, curves),
             figure=Figure([panel], self.experiment.units().horizon, "Percent of variance"),
-            table=rows,
+            table=self._table("variance_share", curves),
             code=self.experiment.script(step, keep=["variance_share"]),
             opens={"view": "shares", "across": None},
         )
 
-    def _layers(
-        self, table: pd.DataFrame, x: str, factor: float = 1, with_band: bool = True
-    ) -> list[Layer]:
+    def _table(self, statistic: str, curves: Curves) -> pd.DataFrame:
+        rows = np.concatenate([one.rows for one in curves.values()])
+        return self.summary.table(statistic).take(rows)
+
+    def _layers(self, curves: Curves) -> list[Layer]:
         """One estimator's band, every estimator's median, and the truth."""
         names, looks = self.experiment.names, self.experiment.looks
-        bands: list[Layer] = []
-        lines: list[Layer] = []
-        for label, rows in by_estimator(table):
-            at, look = rows[x].to_numpy(), looks[label]
-            if with_band and label == self.shaded:
-                low, high = (factor * rows[edge].to_numpy() for edge in ("lower_68", "upper_68"))
-                bands.append(Band(at, low, high, "68% of samples", look, 0.16))
-            lines.append(Line(at, factor * rows["median"].to_numpy(), names[label], look))
-        return [*bands, *lines, Line.truth(at, factor * rows["truth"].to_numpy())]
+        layers: list[Layer] = []
+        if (one := curves.get(self.shaded)) and not one.stays_at_one:
+            edges = one.lower_68, one.upper_68
+            layers.append(Band(one.at, *edges, "68% of samples", looks[self.shaded], 0.16))
+        for label, curve in curves.items():
+            layers.append(Line(curve.at, curve.median, names[label], looks[label]))
+        return [*layers, Line.truth(curve.at, curve.truth)]

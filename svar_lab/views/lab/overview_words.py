@@ -5,11 +5,9 @@ from collections.abc import Callable
 import pandas as pd
 
 from svar_core.text import listed
-from svar_lab.kit.wording import a_shock, decimals, spoken, the_shock, upper_first
-from svar_lab.studies.charts import by_estimator
+from svar_lab.kit.wording import a_shock, decimals, span_or_imposed, spoken, the_shock, upper_first
 from svar_lab.studies.experiment import Experiment
-from svar_lab.studies.responses import read_medians
-from svar_lab.views.lab.residual_sums import has_moving_average
+from svar_lab.views.lab.curves import Curve, Curves
 
 MEANING = (
     "What is D(1)?",
@@ -29,37 +27,32 @@ _percent: Callable[[float], str] = "{:.0f}%".format
 
 
 def headline(
-    experiment: Experiment,
-    sums: pd.DataFrame,
-    responses: pd.DataFrame,
-    shares: pd.DataFrame,
-    has_caveats: bool,
+    experiment: Experiment, sums: Curves, responses: Curves, shares: Curves, *, has_caveats: bool
 ) -> str:
     """Follows one estimator through the three charts: a plain VAR, if there is one."""
-    impacts, ends = _on_impact(responses), _at_last_lag(sums)
     moving = _with_moving_average(sums)
-    label = min(impacts.index, key=lambda one: (one not in ends.index, one in moving))
-    name, variable = experiment.names[label], impacts["variable"].iloc[0]
-    found = [(impacts.loc[[label]], experiment.units(variable).amount)]
-    subjects = [f"impact on {spoken(variable)} is"]
-    if label in (percents := _in_percent(_on_impact(shares))).index:
-        found.append((percents.loc[[label]], _percent))
-        subjects.append("the variance share")
+    label = min(responses, key=lambda one: (one not in sums, one in moving))
+    name, variable = experiment.names[label], responses[label].variable
+    found: dict[str, tuple[Curve, Callable[[float], str]]] = {
+        f"impact on {spoken(variable)} is": (responses[label], experiment.units(variable).amount)
+    }
+    if label in shares:
+        found["the variance share"] = shares[label], _percent
     caused = (
-        label in ends.index
+        label in sums
         and not has_caveats
         and _rests_on_the_identity(experiment, label)
-        and abs(ends["truth"][label] - 1) > _VISIBLE
-        and all(_is_mostly_truncation(rows.iloc[0], written) for rows, written in found)
+        and abs(sums[label].truth[-1] - 1) > _VISIBLE
+        and all(_is_mostly_truncation(*one) for one in found.values())
     )
     against = "{} {} instead of {}" if caused else "{} {} (truly {})"
     results = ", and ".join(
-        against.format(subject, read_medians(rows, experiment, write), write(rows["truth"].iloc[0]))
-        for subject, (rows, write) in zip(subjects, found, strict=True)
+        against.format(subject, _medians(experiment, {label: one}, written), written(one.truth[0]))
+        for subject, (one, written) in found.items()
     )
-    if label not in ends.index:
+    if label not in sums:
         return f"For {name}, the median {results}."
-    median, truth = (decimals(ends[column][label]) for column in ("median", "truth"))
+    median, truth = decimals(sums[label].median[-1]), decimals(sums[label].truth[-1])
     belief = f"puts D(1) at {median}" if label in moving else "takes D(1) to be 1"
     link = ", so its" if caused else ". Its"
     return f"{name} {belief} where the true sum reaches {truth}{link} median {results}."
@@ -71,46 +64,44 @@ def _rests_on_the_identity(experiment: Experiment, label: str) -> bool:
     return estimator.name == "long-run" and not settings["true_lag_sum"]
 
 
-def _is_mostly_truncation(row: pd.Series, written: Callable[[float], str]) -> bool:
-    """Whether the median is off, and endless data would leave at least half of that error."""
-    if written(row["median"]) == written(row["truth"]):
-        return False
-    return bool((row["population"] - row["truth"]) / (row["median"] - row["truth"]) >= 0.5)
+def _is_mostly_truncation(curve: Curve, written: Callable[[float], str]) -> bool:
+    """Whether the median is off on impact, and endless data would leave half of that or more."""
+    truth, population, median = curve.truth[0], curve.population[0], curve.median[0]
+    return written(median) != written(truth) and (population - truth) / (median - truth) >= 0.5
 
 
-def read_sums(experiment: Experiment, sums: pd.DataFrame) -> str:
-    ends, moving, names = _at_last_lag(sums), _with_moving_average(sums), experiment.names
-    first = ends.iloc[0]
+def read_sums(experiment: Experiment, sums: Curves) -> str:
+    (label, first), names = next(iter(sums.items())), experiment.names
     truth = (
-        f"In the residual of {spoken(first['variable'])}, the true weights sum to "
-        f"{decimals(first['truth'])} by lag {first['lag']}"
+        f"In the residual of {spoken(first.variable)}, the true weights sum to "
+        f"{decimals(first.truth[-1])} by lag {first.at[-1]}"
     )
-    if not moving:
-        return f"{truth}; {names[str(first.name)]} has no moving average and stays at 1."
-    medians = listed(f"{decimals(ends['median'][label])} for {names[label]}" for label in moving)
+    if not (moving := _with_moving_average(sums)):
+        return f"{truth}; {names[label]} has no moving average and stays at 1."
+    medians = listed(f"{decimals(sums[one].median[-1])} for {names[one]}" for one in moving)
     return f"{truth}; the median is {medians}."
 
 
-def read_responses(experiment: Experiment, responses: pd.DataFrame) -> str:
-    impacts = _on_impact(responses)
-    variable, truth = impacts.iloc[0][["variable", "truth"]]
-    written = experiment.units(variable).amount
+def read_responses(experiment: Experiment, responses: Curves) -> str:
+    first = next(iter(responses.values()))
+    written = experiment.units(first.variable).amount
     return (
-        f"{upper_first(a_shock(experiment.economy.shocks[0]))} truly moves {spoken(variable)} by "
-        f"{written(truth)} on impact; the median is {read_medians(impacts, experiment, written)}."
+        f"{upper_first(a_shock(experiment.economy.shocks[0]))} truly moves "
+        f"{spoken(first.variable)} by {written(first.truth[0])} on impact; the median is "
+        f"{_medians(experiment, responses, written)}."
     )
 
 
-def read_shares(experiment: Experiment, shares: pd.DataFrame) -> str:
-    impacts = _in_percent(_on_impact(shares))
+def read_shares(experiment: Experiment, shares: Curves) -> str:
+    first = next(iter(shares.values()))
     return (
         f"{upper_first(the_shock(experiment.economy.shocks[0]))} truly explains "
-        f"{_percent(impacts['truth'].iloc[0])} on impact; the median is "
-        f"{read_medians(impacts, experiment, _percent)}."
+        f"{_percent(first.truth[0])} on impact; the median is "
+        f"{_medians(experiment, shares, _percent)}."
     )
 
 
-def why_that_estimate(experiment: Experiment, sums: pd.DataFrame) -> tuple[str, str]:
+def why_that_estimate(experiment: Experiment, sums: Curves) -> tuple[str, str]:
     """Splits the error of an estimated D(1) at the population estimate, and names its cause."""
     if not (moving := _with_moving_average(sums)):
         return (
@@ -122,9 +113,8 @@ def why_that_estimate(experiment: Experiment, sums: pd.DataFrame) -> tuple[str, 
         (one.with_defaults(experiment.design) for one in experiment.estimators),
         key=lambda one: (one.label not in moving, "bandwidth" not in one.settings),
     )
-    truth, population, median = _at_last_lag(sums).loc[
-        estimator.label, ["truth", "population", "median"]
-    ]
+    curve = sums[estimator.label]
+    truth, population, median = curve.truth[-1], curve.population[-1], curve.median[-1]
     bandwidth, size = estimator.settings.get("bandwidth"), experiment.design["sample_size"]
     heading, endless = f"Why is the estimate {decimals(median)}?", decimals(population)
     is_demeaned = estimator.settings.get("deterministic") != "none"
@@ -147,19 +137,13 @@ def why_that_estimate(experiment: Experiment, sums: pd.DataFrame) -> tuple[str, 
     return heading, f"The sample is not to blame. Endless data would give {endless}: {cause}."
 
 
-def _with_moving_average(sums: pd.DataFrame) -> list[str]:
-    if sums.empty:
-        return []
-    return [label for label, rows in by_estimator(sums) if has_moving_average(rows)]
+def _with_moving_average(sums: Curves) -> list[str]:
+    return [label for label, curve in sums.items() if not curve.stays_at_one]
 
 
-def _at_last_lag(sums: pd.DataFrame) -> pd.DataFrame:
-    return sums if sums.empty else sums[sums["lag"] == sums["lag"].max()].set_index("estimator")
-
-
-def _on_impact(table: pd.DataFrame) -> pd.DataFrame:
-    return table if table.empty else table[table["horizon"] == 0].set_index("estimator")
-
-
-def _in_percent(shares: pd.DataFrame) -> pd.DataFrame:
-    return 100 * shares.filter(["truth", "population", "median", "lower_95", "upper_95"])
+def _medians(experiment: Experiment, curves: Curves, written: Callable[[float], str]) -> str:
+    """On impact."""
+    labels = pd.Index(list(curves), dtype=object)
+    medians = pd.Series([one.median[0] for one in curves.values()], labels)
+    imposed = pd.Series([one.starts_at_imposed_zero for one in curves.values()], labels)
+    return span_or_imposed(medians, imposed, experiment.names, written)

@@ -8,7 +8,10 @@ import pytest
 
 import svar_core as sv
 from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_lab.kit import Page
 from svar_lab.kit.tiles import EmptyTile, Tile
+from svar_lab.studies.experiment import Experiment
+from svar_lab.views.lab import VIEWS
 from tests.lab.client import Client, run_code
 
 QUICK = {"v": 2, "draws": 40}
@@ -94,6 +97,7 @@ def test_each_tile_has_the_numbers_of_its_code_and_of_its_full_view(lab):
     [
         ({"bandwidth": 0}, "takes D(1) to be 1", "Can it be estimated?"),
         ({"bandwidth": 3}, "takes D(1) to be 1", "The sample is not to blame"),
+        ({"estimators": "cev-am", "variance_ratio": 1, "bandwidth": 20}, ". Its", "Can it be"),
         ({"estimators": "cev-nw"}, ". Its median impact", "Can it be estimated?"),
         ({"estimators": "lsf"}, "puts D(1) at 0.", "sum to zero"),
         ({"estimators": "lsf", "deterministic": "none"}, "puts D(1)", "small-sample error"),
@@ -129,3 +133,14 @@ def test_any_economy_and_estimator_fill_three_places_with_sound_words(lab, state
     texts += [tile.sentence for tile in tiles if isinstance(tile, Tile)]
     assert not re.search(r"\b(nan|inf|None)\b| -\d|_", " ".join(texts))
     assert ("D(1)" in headline.line) == isinstance(tiles[0], Tile)
+
+
+def test_the_words_follow_another_shock_and_report_no_imposed_zero(tmp_path):
+    economy = sv.economy("acel", shock="monetary")
+    estimators = (sv.estimator("cholesky", shock="interest_rate"),)
+    experiment = Experiment(economy, estimators, {"draws": 8, "sample_size": 180})
+    page = Page(path="", name="", question="", order=1, controls=lambda _: experiment, views=VIEWS)
+    line, (_, responses, shares), _ = shown(Client(tmp_path, "", [page]))
+    assert "is zero by assumption" in line
+    assert "monetary shock" in responses.sentence
+    assert "monetary shock" in shares.sentence

@@ -18,7 +18,7 @@ def measure() -> list[Figure]:
                 dashboard = Dashboard(browser, address).open("learn")
                 times = [
                     (_click(dashboard, f"{number} {lesson.tab}"), _click(dashboard, "Explain"))
-                    for number, lesson in enumerate(LESSONS, 1)
+                    for number, lesson in enumerate(LESSONS, 2)
                 ]
         browser.close()
     opening, explaining = map(max, zip(*times, strict=True))

@@ -1,4 +1,4 @@
-"""Learn: eight lessons that each predict, try and explain, and the glossary."""
+"""Learn: a first lesson from nothing, lessons that predict, try and explain, and the glossary."""
 
 from svar_lab.kit import Page
 from svar_lab.views.learn import VIEWS

@@ -209,6 +209,12 @@ CEV_NW = _spectral_method(
             "How many autocovariances go into an estimate of the spectrum. Each gets less weight "
             "than the one before. A larger bandwidth sees slower movements, with more noise.",
         ),
+        Term(
+            "newey-west",
+            "Newey-West",
+            "An estimate of the spectrum at frequency zero: the sum of the data's "
+            "autocovariances, with weights that fall in a straight line to zero at the bandwidth.",
+        ),
     ),
 )
 CEV_AM = _spectral_method(
@@ -218,6 +224,14 @@ CEV_AM = _spectral_method(
     source="Mertens (2008), equations 12 to 16",
     identify=_andrews_monahan,
     look=Look("#009e73", "dashdot", "diamond"),
+    terms=(
+        Term(
+            "andrews-monahan",
+            "Andrews-Monahan",
+            "Newey-West, applied to a VAR's residuals and not to the data. The VAR first takes out "
+            "most of the persistence, and its coefficients put it back afterwards.",
+        ),
+    ),
 )
 LSF = _spectral_method(
     name="lsf",
@@ -227,4 +241,12 @@ LSF = _spectral_method(
     identify=_spectral_factorization,
     cost=_factorization_cost,
     look=Look("#c566a0", "longdash", "triangle-up"),
+    terms=(
+        Term(
+            "factorization",
+            "Factorization, spectral",
+            "Finding the one invertible moving average that has a given spectrum. Applied to a "
+            "VAR's residuals it estimates D(L), and so D(1), which then enters the responses.",
+        ),
+    ),
 )

@@ -32,6 +32,29 @@ _GENERAL = {
         "calvo calvo_ phi_ risk_aversion inverse_frisch habit smoothing adjustment_cost "
         "utilisation_cost wage_markup",
     ),
+    "cev": Term(
+        "CEV and CKM",
+        "Christiano, Eichenbaum and Vigfusson, and Chari, Kehoe and McGrattan: the two sides of a "
+        "debate on whether long-run restrictions work. Each gave the RBC model its own numbers, "
+        "and a VAR errs far more under CKM's. CEV also proposed two of the estimators.",
+    ),
+    "rbc": Term(
+        "RBC model",
+        "A real business cycle model: households choose how much to work and save, prices adjust "
+        "at once, and shocks such as technology drive the cycle. The Lab opens on one.",
+    ),
+    "labour-tax": Term(
+        "Labour tax",
+        "The RBC model's second shock. It stands for anything that makes work pay less. A rise "
+        "lowers hours for years, but has no lasting effect on productivity.",
+        "sigma_l tau_l",
+    ),
+    "shading": Term(
+        "Bands of 38, 68 and 95%",
+        "The shadings around a median hold the middle 38, 68 and 95% of the estimates from many "
+        "samples. For a bell curve these reach half, one and two standard deviations either way. "
+        "So the innermost, 38%, runs from the 31st percentile to the 69th.",
+    ),
     "band": Term(
         "Confidence band",
         "An interval, made from one sample, that is meant to hold the truth in a stated share of "
@@ -132,8 +155,8 @@ _GENERAL = {
     ),
     "truncation": Term(
         "Truncation bias",
-        "The part of the bias that comes from using too few lags, and that no amount of data "
-        "removes: the population estimate less the truth.",
+        "The population estimate less the truth. It comes from using too few lags, and is what "
+        "remains of both the bias and the median error in an endless sample.",
     ),
     "var": Term(
         "VAR",

@@ -15,6 +15,9 @@ BAND_COLUMNS = [f"{side}_{level}" for level in BAND_LEVELS for side in ("lower",
 ESTIMATE_COLUMNS = ["population", "median", *BAND_COLUMNS]
 """The columns of a summary that a band chart draws beside the truth."""
 
+SHADING = "The middle 38% is like ±½ s.d."
+"""For the footnote of a chart of bands. The other two levels are familiar."""
+
 _OPACITY = {95: 0.2, 68: 0.22, 38: 0.26}
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from svar_core.figures import Figure
 from svar_lab.kit import Chart, Visit
 from svar_lab.kit.wording import a_shock, cumulation, is_imposed, span, span_or_imposed, spoken
-from svar_lab.studies.charts import ESTIMATE_COLUMNS, band_panels
+from svar_lab.studies.charts import ESTIMATE_COLUMNS, SHADING, band_panels
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.variables import ALL, ask_variable, code_for, main_variable, rows_for
 
@@ -43,7 +43,7 @@ def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
         table=table,
         code=experiment.script(*steps),
         footnote=(
-            f"{experiment.footnote(summary)} Population: the estimate from endless data. "
+            f"{experiment.footnote(summary)} {SHADING} Population: the estimate from endless data. "
             f"{cumulation(experiment.economy, table['variable'].unique())}"
         ),
     )

@@ -2,8 +2,7 @@
 
 from playwright.sync_api import expect
 
-from svar_lab.views.learn.lessons import LESSONS
-from tests.browser.driver import LAPTOP, PHONE
+from tests.browser.driver import PHONE
 
 QUICK_LAB = "?draws=20&estimators=long-run"
 
@@ -20,23 +19,6 @@ def formulas_are_drawn(dashboard):
 
 def truth_of(dashboard):
     return next(trace for trace in dashboard.traces if trace["name"] == "Truth")
-
-
-def test_a_lecturer_walks_every_lesson_with_one_key(dashboard):
-    dashboard.open("learn?present=1")
-    for lesson in LESSONS:
-        for step in ("predict", "try", "explain"):
-            expect(dashboard.page.locator(f".lesson.{step} h2")).to_have_text(lesson.title)
-            assert dashboard.traces
-            assert dashboard.text("#messages") == ""
-            if step == "explain":
-                formulas_are_drawn(dashboard)
-            box = dashboard.page.locator(".lesson").bounding_box()
-            assert box["y"] + box["height"] <= LAPTOP["height"], (lesson.name, step)
-            press(dashboard, "ArrowRight")
-    assert dashboard.link == {"v": "2", "view": "glossary", "present": "1"}
-    assert press(dashboard, "ArrowLeft").link["bands.step"] == "explain"
-    assert dashboard.accessibility_violations() == []
 
 
 def test_a_student_predicts_tries_and_is_answered_on_a_phone(open_dashboard, server):

@@ -7,7 +7,13 @@ import pandas as pd
 from svar_core.figures import Figure, Line, Look, Panel
 from svar_lab.kit import Chart, NothingToShowError, Visit
 from svar_lab.kit.wording import Units, signed, span, spoken
-from svar_lab.studies.charts import ESTIMATE_COLUMNS, band_panels, by_estimator, estimator_lines
+from svar_lab.studies.charts import (
+    ESTIMATE_COLUMNS,
+    SHADING,
+    band_panels,
+    by_estimator,
+    estimator_lines,
+)
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.variables import ask_variable, code_for, rows_for
 from svar_lab.views.lab.parameter_sweep import Swept, ask_parameter, sweep
@@ -59,7 +65,7 @@ def impact_bias(visit: Visit, experiment: Experiment) -> list[Chart]:
         figure=errors.figure(panels),
         table=table,
         code=errors.code,
-        footnote=errors.swept.footnote,
+        footnote=errors.swept.footnote + f" {SHADING}" * (kind != "median"),
     )
     return [chart]
 

@@ -7,7 +7,7 @@ import pandas as pd
 from svar_core.figures import MUTED, Figure, Line, Look, Panel
 from svar_lab.kit import Chart, NothingToShowError, Visit
 from svar_lab.kit.wording import capitalised, spoken
-from svar_lab.studies.charts import band_layers
+from svar_lab.studies.charts import SHADING, band_layers
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.variables import code_for
 
@@ -40,12 +40,15 @@ def residual_sums(visit: Visit, experiment: Experiment) -> list[Chart]:
         figure=Figure(panels, lag, "Cumulated sum", table["other"].nunique()),
         table=table,
         code=experiment.script(code_for("cumulated_ma"), keep=["cumulated_ma"]),
-        footnote=f"{experiment.footnote(summary)} The residuals are v = D(L)e, for white noise e.",
+        footnote=(
+            f"{experiment.footnote(summary)} {SHADING} The residuals are v = D(L)e, for white "
+            "noise e."
+        ),
     )
     return [chart]
 
 
-def has_moving_average(sums: pd.DataFrame) -> bool:
+def _has_moving_average(sums: pd.DataFrame) -> bool:
     """Whether one estimator's sums ever leave the identity."""
     identity = sums["variable"].to_numpy() == sums["other"].to_numpy()
     return bool(
@@ -60,7 +63,7 @@ def _read_sums(table: pd.DataFrame, name: str) -> str:
     element = f"{spoken(worst['variable'])} on {spoken(worst['other'])}"
     estimate = (
         f"The median estimate is {worst['median']:z.2f}."
-        if has_moving_average(table)
+        if _has_moving_average(table)
         else f"{name} has no moving average, so its responses keep to the identity."
     )
     return (

@@ -5,7 +5,7 @@ import pandas as pd
 from svar_core.figures import Figure
 from svar_lab.kit import Chart, Visit
 from svar_lab.kit.wording import capitalised, spoken, the_shock
-from svar_lab.studies.charts import ESTIMATE_COLUMNS, band_panels
+from svar_lab.studies.charts import ESTIMATE_COLUMNS, SHADING, band_panels
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.responses import band_columns, bands_by_horizon, focus_rows, read_medians
 from svar_lab.studies.variables import ALL, ask_variable, code_for, rows_for
@@ -37,7 +37,7 @@ def variance_shares(visit: Visit, experiment: Experiment) -> list[Chart]:
         figure=bands_by_horizon(percent, experiment, "Percent of variance", y_range=(-2, 102)),
         table=table,
         code=experiment.script(code_for("variance_share", variable), keep=["variance_share"]),
-        footnote=experiment.footnote(summary),
+        footnote=f"{experiment.footnote(summary)} {SHADING}",
     )
     return [chart]
 
@@ -59,7 +59,7 @@ def _shares_across(swept: Swept, variable: str) -> Chart:
         figure=Figure(panels, swept.parameter.label, "Percent of variance", band_columns(table)),
         table=table,
         code=swept.script(code_for("variance_share", variable)),
-        footnote=swept.footnote,
+        footnote=f"{swept.footnote} {SHADING}",
     )
 
 

@@ -5,7 +5,8 @@ from dash import html
 from svar_core.options import Choice
 from svar_lab.kit import Custom, View, Visit
 from svar_lab.kit.glossary import TERMS
-from svar_lab.views.learn.lesson import views_of
+from svar_lab.views.learn.basics import BASICS
+from svar_lab.views.learn.course import views_of
 from svar_lab.views.learn.lessons import LESSONS
 
 _SOUGHT = Choice(
@@ -27,4 +28,5 @@ def _glossary(visit: Visit, _: None) -> list[Custom]:
     return [Custom(html.Section(content, className="card"))]
 
 
-VIEWS = (*views_of(LESSONS), View("glossary", "Glossary", _glossary, secondary=True))
+COURSE = (BASICS, *LESSONS)
+VIEWS = (*views_of(COURSE), View("glossary", "Glossary", _glossary, secondary=True))

@@ -14,16 +14,16 @@ from svar_core.text import horizon_title, listed
 from svar_lab.exports.python import call, pick_rows, script
 from svar_lab.kit import Chart
 from svar_lab.kit.wording import decimals, signed
-from svar_lab.studies.charts import band_panels, bar_labels
+from svar_lab.studies.charts import SHADING, band_panels, bar_labels
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.model.family import economy_code
 from svar_lab.studies.summaries import Summary, summarise
-from svar_lab.views.learn.lesson import ChartRequest
+from svar_lab.views.learn.course import ChartRequest
 
 DRAWS = 500
 LONG_RUN = 400
 """A horizon by which the responses have settled."""
-_VAR, _OTHER = (Look(sv.ESTIMATORS[name].look.colour) for name in ("long-run", "cev-nw"))
+VAR, OTHER = (Look(sv.ESTIMATORS[name].look.colour) for name in ("long-run", "cev-nw"))
 
 
 def rotation(request: ChartRequest) -> Chart:
@@ -32,7 +32,7 @@ def rotation(request: ChartRequest) -> Chart:
     true = economy.irf(LONG_RUN)["productivity"]
     panels = []
     for shock, true_shock in zip(table, true, strict=True):
-        drawn = [Line(table.index, table[shock], "Candidate", Look(_VAR.tint(0.75)), width=6)]
+        drawn = [Line(table.index, table[shock], "Candidate", Look(VAR.tint(0.75)), width=6)]
         if request.revealed:
             drawn.append(Line.truth(true.index, true[true_shock]))
         panels.append(Panel(str(shock).capitalize(), drawn, y_range=(-1.05, 1.05)))
@@ -60,7 +60,7 @@ def residual_sum(request: ChartRequest) -> Chart:
     table = fit.true_moving_average()[element].to_frame("term")
     table = table.assign(sum=table["term"].cumsum()).reset_index()
     terms = table.iloc[1:]
-    each = Area(terms["lag"], terms["term"], "", _VAR.colour)
+    each = Area(terms["lag"], terms["term"], "", VAR.colour)
     panels = [Panel("Each term, from lag 1", [each], y_range=(-0.01, 0.02), y_axis=Axis(step=0.01))]
     sentence = f"With {lags} lag{'s' * (lags > 1)} in the VAR, no term is larger than "
     sentence += f"{np.ceil(1000 * terms['term'].abs().max()) / 1000:.3f}."
@@ -88,8 +88,8 @@ def residual_sum(request: ChartRequest) -> Chart:
 
 
 def two_biases(request: ChartRequest) -> Chart:
-    experiment = _experiment("rbc-cev", ["long-run"], **request.values)
-    impact, chart = _hours(request, experiment, (-0.7, 0.9))
+    experiment = lesson_experiment("rbc-cev", ["long-run"], **request.values)
+    impact, chart = hours_of(request, experiment, (-0.7, 0.9))
     one = impact.iloc[0]
     split = (
         f" The error is {signed(one['population'] - one['truth'])} from truncation and "
@@ -99,18 +99,18 @@ def two_biases(request: ChartRequest) -> Chart:
 
 
 def bandwidth(request: ChartRequest) -> Chart:
-    return _centre_and_width(request, _experiment("rbc-ckm", ["lsf"], **request.values))
+    return _centre_and_width(request, lesson_experiment("rbc-ckm", ["lsf"], **request.values))
 
 
 def differences(request: ChartRequest) -> Chart:
     design = {"hours": "quasi-difference", **request.values}
-    return _centre_and_width(request, _experiment("rbc-ckm", ["long-run"], **design))
+    return _centre_and_width(request, lesson_experiment("rbc-ckm", ["long-run"], **design))
 
 
 def moving_averages(request: ChartRequest) -> Chart:
     estimators = ["long-run", "varma", "subspace"] if request.revealed else ["long-run"]
-    experiment = _experiment("rbc-km-ckm", estimators, **request.values)
-    impact, chart = _hours(request, experiment, (-0.5, 1.4))
+    experiment = lesson_experiment("rbc-km-ckm", estimators, **request.values)
+    impact, chart = hours_of(request, experiment, (-0.5, 1.4))
     medians = listed(
         f"{signed(impact['median'][label])}% for {name}" for label, name in experiment.names.items()
     )
@@ -121,7 +121,7 @@ def moving_averages(request: ChartRequest) -> Chart:
 def confounders(request: ChartRequest) -> Chart:
     economy = sv.economy("toy-low-frequency", **request.values)
     estimators = ["max-share", "spectral", "nams"]
-    experiment = _experiment(economy, estimators, sample_size=250, horizon=0)
+    experiment = lesson_experiment(economy, estimators, sample_size=250, horizon=0)
     summary = _run(request, experiment, "shock_correlation")
     table = summary.table("shock_correlation")
     medians = table.pivot(index="estimator", columns="shock", values="median").loc[estimators]
@@ -158,8 +158,8 @@ def bands(request: ChartRequest) -> Chart:
     design = {**request.values, "draws": 100, "bootstrap_draws": 100, "horizon": 0}
     table = request.visit.run(sv.plan_coverage("rbc-ckm", "long-run", **design), _bands_of_hours)
     drawn = [
-        _intervals(table[table["covered"]], "Holds the truth", _VAR),
-        _intervals(table[~table["covered"]], "Misses it", _OTHER._replace(marker="x")),
+        _intervals(table[table["covered"]], "Holds the truth", VAR),
+        _intervals(table[~table["covered"]], "Misses it", OTHER._replace(marker="x")),
         Line.truth([0, design["draws"] + 1], table["truth"].iloc[[0, 0]]),
     ]
     return Chart(
@@ -181,6 +181,13 @@ def bands(request: ChartRequest) -> Chart:
     )
 
 
+def on_impact(table: pd.DataFrame, estimator: str | None = None) -> pd.Series:
+    """That row of a chart of responses, with the median's `error`. By default the first one's."""
+    rows = table[table["horizon"] == 0].set_index("estimator")
+    row = rows.loc[estimator or rows.index[0]]
+    return pd.Series({**row, "error": row["median"] - row["truth"]})
+
+
 def _bands_of_hours(result: sv.Coverage) -> pd.DataFrame:
     return result.intervals().query("variable == 'hours'")
 
@@ -189,7 +196,9 @@ def _intervals(rows: pd.DataFrame, name: str, look: Look) -> Intervals:
     return Intervals(rows["draw"] + 1, rows["lower"], rows["estimate"], rows["upper"], name, look)
 
 
-def _experiment(economy: str | sv.Economy, estimators: Sequence[str], **design: Any) -> Experiment:
+def lesson_experiment(
+    economy: str | sv.Economy, estimators: Sequence[str], **design: Any
+) -> Experiment:
     usual = {"sample_size": 180, "draws": DRAWS, "horizon": 20}
     return Experiment(sv.economy(economy), tuple(map(sv.estimator, estimators)), usual | design)
 
@@ -199,7 +208,7 @@ def _run(request: ChartRequest, experiment: Experiment, statistic: str) -> Summa
     return request.visit.run(experiment.plan(statistic), summarise, statistic)
 
 
-def _hours(
+def hours_of(
     request: ChartRequest, experiment: Experiment, y_range: tuple[float, float]
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The impact by estimator, and all of a chart but its sentence. The axes keep still."""
@@ -215,7 +224,7 @@ def _hours(
         "figure": Figure(panels, horizon_title(), "Percent"),
         "table": table,
         "code": experiment.script("table = study.summary().query('variable == \"hours\"')"),
-        "footnote": f"{experiment.economy.family.label}. {experiment.footnote(summary)}",
+        "footnote": f"{experiment.economy.family.label}. {experiment.footnote(summary)} {SHADING}",
     }
     return table[table["horizon"] == 0].set_index("estimator"), chart
 
@@ -226,7 +235,7 @@ def _median_and_truth(impact: pd.Series) -> str:
 
 
 def _centre_and_width(request: ChartRequest, experiment: Experiment) -> Chart:
-    impact, chart = _hours(request, experiment, (-1.8, 2.3))
+    impact, chart = hours_of(request, experiment, (-1.8, 2.3))
     one = impact.iloc[0]
     spread = (
         f" The estimates have a standard deviation of {one['sd']:.2f} and a root mean squared "

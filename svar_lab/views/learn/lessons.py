@@ -1,14 +1,18 @@
-"""The eight lessons. tests/lab/views/test_learn.py checks every claim against the numbers."""
+"""The lessons after the first. tests/lab/views/test_learn.py checks their claims and answers."""
 
 from svar_lab.views.learn import charts
+from svar_lab.views.learn.charts import on_impact
+from svar_lab.views.learn.course import Puzzle
 from svar_lab.views.learn.lesson import Guess, Lesson
 from svar_lab.views.learn.sliders import ANGLE, slider
 
 _LIKE_THE_CHART = {"draws": str(charts.DRAWS), "horizon": "20"}
+_ERRORS, _REMEDIES = "Why a VAR errs", "Remedies and traps"
 
 RESTRICTION = Lesson(
     name="restriction",
     tab="Long run",
+    chapter=_ERRORS,
     title="What a long-run restriction does",
     scene=(
         "A VAR's forecast errors mix two shocks, and an angle says how to unmix them. At 0°, "
@@ -36,11 +40,25 @@ At 25.7° the candidates are the true shocks: technology, and a labour tax that 
 lifts output per hour. This worked because $C(1)$ was known. In practice it is estimated.
 """,
     chart=charts.rotation,
+    puzzle=Puzzle(
+        question=(
+            "Suppose that the assumption is another: shock 2 raises productivity by 0.20% for "
+            "ever. Which angle does that pick?"
+        ),
+        slider=ANGLE,
+        is_found=lambda table: abs(table["shock 2"].iloc[-1] - 0.2) < 0.015,
+        solution="37.8",
+        answer=(
+            "About 38°. The fit is as good as ever, but shock 1 is no longer technology. Another "
+            "assumption gives other shocks, and the data cannot object."
+        ),
+    ),
 )
 
 BIAS = Lesson(
     name="bias",
     tab="Two errors",
+    chapter=_ERRORS,
     title="Truncation and small-sample error",
     scene=(
         "We simulate an economy many times, and fit a VAR with 4 lags to each sample of 180 "
@@ -70,12 +88,23 @@ error. More data remove only the second part. More lags shrink the first, but sp
 estimates more widely.
 """,
     chart=charts.two_biases,
+    puzzle=Puzzle(
+        question="With 180 quarters, how many lags put the median impact on the truth?",
+        slider=slider("lags", 4, 1, 24, 1),
+        is_found=lambda table: abs(on_impact(table)["error"]) < 0.02,
+        solution="12",
+        answer=(
+            "About 12, but only by luck. The dotted line is still far too high: the two errors "
+            "happen to cancel."
+        ),
+    ),
     lab={"economy": "rbc-cev", "estimators": "long-run", **_LIKE_THE_CHART},
 )
 
 RESIDUALS = Lesson(
     name="residuals",
     tab="D(1)",
+    chapter=_ERRORS,
     title="Why D(1) is not I",
     scene=(
         "A VAR with too few lags leaves some of the past in its residuals. Each residual is "
@@ -105,23 +134,33 @@ within 1% of the best possible. But a long-run restriction rests on the sum, and
 than 30 lags to bring that below 1.1.
 """,
     chart=charts.residual_sum,
+    puzzle=Puzzle(
+        question=(
+            "With 4 lags the sum is 1.5. How many lags close half of that gap, and make it 1.25?"
+        ),
+        slider=slider("lags", 4, 1, 48, 1),
+        is_found=lambda table: abs(table["sum"].iloc[-1] - 1.245) < 0.02,
+        solution="16",
+        answer="About 16. Four times the lags remove only half of the gap.",
+    ),
     lab={"economy": "rbc-cev", "view": "residuals"},
 )
 
 BANDWIDTH = Lesson(
     name="bandwidth",
     tab="Bandwidth",
+    chapter=_REMEDIES,
     title="What the bandwidth buys",
     scene=(
         "If D(1) is the trouble, why not estimate it? Spectral factorization does so from the "
         "residuals' autocovariances, and the bandwidth says how many it uses. At 0, shown here, "
-        "it is the plain VAR. This economy's labour tax makes the bias large."
+        "it is the plain VAR. This economy's labour tax makes the median's error large."
     ),
-    question="At bandwidth 150, what happens to the estimates of the impact?",
+    question="At bandwidth 150, what happens on impact to the median's error, and to the spread?",
     guesses=[
-        Guess("Less bias, less spread", "The bias falls, but the spread grows."),
-        Guess("Less bias, more spread", "The bandwidth trades bias for noise.", right=True),
-        Guess("The same bias, more spread", "The spread grows, but the bias does fall."),
+        Guess("Less error, less spread", "The median's error falls, but the spread grows."),
+        Guess("Less error, more spread", "The bandwidth trades error for noise.", right=True),
+        Guess("The same error, more spread", "The spread grows, but the error does fall."),
     ],
     task="Drag the bandwidth to 150. Watch the median, and the width of the shading.",
     sliders=[slider("bandwidth", 0, 0, 175, 5)],
@@ -139,12 +178,26 @@ is more than halved, but each $\hat\Gamma_k$ brings noise with it. The root mean
 changes by less than a tenth.
 """,
     chart=charts.bandwidth,
+    puzzle=Puzzle(
+        question=(
+            "At bandwidth 0 the median impact is 0.8 points too high. Which bandwidth halves that "
+            "error?"
+        ),
+        slider=slider("bandwidth", 0, 0, 175, 5),
+        is_found=lambda table: abs(on_impact(table)["error"] - 0.4) < 0.04,
+        solution="80",
+        answer=(
+            "About 80, which is 20 years of autocovariances. The price is a standard deviation "
+            "about a sixth larger."
+        ),
+    ),
     lab={"economy": "rbc-ckm", "estimators": "lsf", **_LIKE_THE_CHART},
 )
 
 DIFFERENCES = Lesson(
     name="differences",
     tab="Differences",
+    chapter=_REMEDIES,
     title="Levels or differences",
     scene=(
         "Hours are stationary in this economy, but so persistent that one is tempted to "
@@ -173,6 +226,18 @@ hours for ever, when none does. More than 95% of the samples now say that techno
 and with 12 lags the median still does. A narrow spread is no sign of a right answer.
 """,
     chart=charts.differences,
+    puzzle=Puzzle(
+        question=(
+            "Levels give too much and differences too little. At which α is the median impact "
+            "right?"
+        ),
+        slider=slider("quasi_difference", 0.0, 0, 1, 0.01),
+        is_found=lambda table: abs(on_impact(table)["error"]) < 0.06,
+        solution="0.77",
+        answer=(
+            "At about 0.77. But you found it by looking at the truth, which a researcher cannot do."
+        ),
+    ),
     lab={
         "economy": "rbc-ckm",
         "estimators": "long-run",
@@ -184,6 +249,7 @@ and with 12 lags the median still does. A narrow spread is no sign of a right an
 CONFOUNDERS = Lesson(
     name="confounders",
     tab="Confounders",
+    chapter=_REMEDIES,
     title="Confounding shocks",
     scene=(
         "Productivity is slow technology plus a small, short-lived confounder. Three estimators "
@@ -216,6 +282,17 @@ cure-all: once the confounder lasts as long as technology, none of the three rea
 of 0.5 at this size.
 """,
     chart=charts.confounders,
+    puzzle=Puzzle(
+        question=(
+            "At what size is the shock that max-share finds as much confounder as technology?"
+        ),
+        slider=slider("sigma_b", 0.5, 0.1, 4, 0.1, "Confounder size"),
+        is_found=lambda table: (
+            table.query("estimator == 'max-share'")["median"].diff().abs().max() < 0.06
+        ),
+        solution="2",
+        answer="At about 2. Both correlations are then near 0.7, while NAMS is still above 0.95.",
+    ),
     lab={
         "view": "sample",
         "economy": "toy-low-frequency",
@@ -227,6 +304,7 @@ of 0.5 at this size.
 VARMA = Lesson(
     name="varma",
     tab="VARMA",
+    chapter=_REMEDIES,
     title="Does a VARMA help?",
     scene=(
         "This economy's series have a moving average, which a VAR can only approximate. Its "
@@ -255,12 +333,28 @@ effect, $(1-\theta)/(1-\phi)$, can be far from 1. At 2,000 quarters only the sub
 begun to gain.
 """,
     chart=charts.moving_averages,
+    puzzle=Puzzle(
+        question=(
+            "More data narrow the shading. At what sample size does the VARMA's 95% shading just "
+            "let go of the true impact?"
+        ),
+        slider=slider("sample_size", 180, 100, 1000, 20),
+        is_found=lambda table: (
+            abs(on_impact(table, "varma")["lower_95"] - on_impact(table)["truth"]) < 0.05
+        ),
+        solution="400",
+        answer=(
+            "At about 400 quarters. With a century of data, nearly every estimate is too high, "
+            "for the VARMA as for the VAR."
+        ),
+    ),
     lab={"economy": "rbc-km-ckm", "estimators": "long-run,varma,subspace", **_LIKE_THE_CHART},
 )
 
 BANDS = Lesson(
     name="bands",
     tab="Bands",
+    chapter=_REMEDIES,
     title="Can you trust a band?",
     scene=(
         "A hundred researchers each get 180 quarters from the same economy, fit a VAR with 4 "
@@ -289,6 +383,15 @@ better mainly because their bands were wide. More lags win some coverage back, w
 wider bands.
 """,
     chart=charts.bands,
+    puzzle=Puzzle(
+        question=(
+            "With 4 lags, at what sample size is a 95% band no better than the toss of a coin?"
+        ),
+        slider=slider("sample_size", 180, 100, 1000, 20),
+        is_found=lambda table: 45 <= table["covered"].sum() <= 55,
+        solution="660",
+        answer="At about 660 quarters, half of the bands miss the truth. Each still promises 95%.",
+    ),
     lab={"economy": "rbc-ckm", "draws": "100", "bootstrap_draws": "100"},
     sequel=("bands", "Test other bands"),
 )

@@ -1,6 +1,7 @@
 """Every claim that a lesson makes, checked on the numbers that its chart shows."""
 
 import re
+from math import erf
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
@@ -10,7 +11,10 @@ from plotly.io.json import to_json_plotly
 
 import svar_core as sv
 from svar_core.economies.rotation import rotated_responses
+from svar_core.figures import Line
 from svar_lab.kit.glossary import TERMS, term_for
+from svar_lab.views.learn import COURSE
+from svar_lab.views.learn.basics import BASICS
 from svar_lab.views.learn.lessons import LESSONS
 from tests.lab.client import Client, run_code
 
@@ -72,7 +76,7 @@ def test_the_restriction_finds_the_true_shocks_and_leaves_the_impact_free(learn)
         rotated_responses(sv.economy("rbc-cev-3"), 0)
 
 
-def test_more_data_remove_only_the_small_sample_bias(learn):
+def test_more_data_remove_only_the_small_sample_error(learn):
     short, long = impact(learn, "bias", "predict"), impact(learn, "bias", "explain")
     assert short["truth"] + 0.05 < short["median"] < short["population"] - 0.05
     assert long["error"] > short["error"] + 0.05
@@ -102,7 +106,7 @@ def test_small_weights_add_up_to_a_large_sum(learn):
     np.testing.assert_allclose(np.diag(fits[4].innovation_covariance), best, rtol=0.01)
 
 
-def test_the_bandwidth_trades_bias_for_noise(learn):
+def test_the_bandwidth_trades_error_for_noise(learn):
     none, ten, wide = (impact(learn, "bandwidth", bandwidth=b) for b in (0, 10, 150))
     plain = impact(learn, "differences", "predict")
     assert none["median"] == pytest.approx(plain["median"])
@@ -111,7 +115,7 @@ def test_the_bandwidth_trades_bias_for_noise(learn):
     assert 0 < wide["error"] < none["error"] / 2
     assert wide["sd"] > 1.1 * none["sd"]
     assert wide["rmse"] == pytest.approx(none["rmse"], rel=0.1)
-    assert answer("bandwidth") == "Less bias, more spread"
+    assert answer("bandwidth") == "Less error, more spread"
     quiet = sv.economy("rbc-ckm", variance_ratio=0.01)
     assert sv.truncation_bias(quiet, lags=4)["bias"].iloc[1] < none["error"] / 10
 
@@ -189,6 +193,105 @@ def test_bands_close_in_on_the_wrong_number(learn):
     assert bias(more_lags) < bias(long)
 
 
+def test_the_first_lesson_shows_what_it_says(learn):
+    def shown(step, **values):
+        return table(learn, "basics", step, **{f"{step}.{k}": v for k, v in values.items()})
+
+    assert learn.ask().view.name == "basics"
+    assert len(shown("data")) == 45 * 4
+
+    one, twelve = shown("var"), shown("var", lags=12)
+    series = sv.economy("rbc-cev").simulate().to_numpy()
+    past = np.column_stack([np.ones(179), series[:-1]])
+    weights = np.linalg.lstsq(past, series[1:, 1], rcond=None)[0]
+    np.testing.assert_allclose(one["forecast"], past @ weights)
+    assert one["residual"].var() < 0.15 * one["hours"].var()
+    assert twelve["residual"].std() > 0.85 * one["residual"].std()
+
+    usual, flipped = (shown("shock", size=size).query("shock == 'technology'") for size in (1, -2))
+    np.testing.assert_allclose(flipped["hours"], -2 * usual["hours"])
+    assert usual["productivity"].is_monotonic_increasing
+    assert 0 < usual["hours"].iloc[-1] < usual["hours"].iloc[0] / 4
+
+    low, high = (shown("assumption", angle=angle) for angle in (0, 60))
+    assert low["shock 1"].iloc[0] < 0 < high["shock 1"].iloc[0]
+    np.testing.assert_allclose(low["both"], high["both"])
+
+    single = [shown("one", draw=draw)["estimate"].iloc[0] for draw in range(8)]
+    study = sv.monte_carlo("rbc-cev", draws=8, horizon=0).estimates("long-run")
+    np.testing.assert_allclose(single, study["hours", 0])
+    assert min(single) < 0 < single[0]
+
+    many = shown("many", draws=1000).iloc[0]
+    assert many["median"] > many["truth"] + 0.1
+    assert [round(100 * erf(width / 2**0.5)) for width in (0.5, 1, 2)] == [38, 68, 95]
+
+
+@pytest.mark.parametrize("stop", BASICS.stops, ids=lambda stop: stop.name)
+def test_every_stop_of_the_first_lesson_has_its_code_and_stays_on_its_axes(learn, stop):
+    for end in stop.slider.slider[:2]:
+        (chart,) = visit(
+            learn, "basics", stop.name, **{f"{stop.name}.{stop.slider.name}": end}
+        ).cards
+        for drawn in chart.figure.panels:
+            low, high = drawn.y_range
+            assert all(low < min(one.y) and max(one.y) < high for one in drawn.of_kind(Line))
+    pd.testing.assert_frame_equal(run_code(chart), chart.table.reset_index(drop=True))
+
+
+def puzzle(learn, lesson, position):
+    """What the student is told at that position of the slider, and the chart's table."""
+    result = visit(learn, lesson.name, "find", **{f"find.{lesson.puzzle.slider.name}": position})
+    return dict(result.visit.panel.parts[0].values(0))["found"]["children"], result.cards[0].table
+
+
+@pytest.mark.parametrize("lesson", COURSE, ids=lambda lesson: lesson.name)
+def test_the_last_question_is_answered_by_the_slider_and_not_by_its_ends(learn, lesson):
+    low, high, step = lesson.puzzle.slider.slider
+    solution = float(lesson.puzzle.solution)
+    assert (solution - low) / step == pytest.approx(round((solution - low) / step))
+    assert lesson.puzzle.answer in puzzle(learn, lesson, lesson.puzzle.solution)[0]
+    assert float(re.search(r"bout (\d+(\.\d+)?)", lesson.puzzle.answer)[1]) == pytest.approx(
+        solution, rel=0.01
+    )
+    for position in {lesson.puzzle.slider.default, low, high}:
+        assert puzzle(learn, lesson, position)[0].startswith("Not there yet")
+
+
+def test_the_answers_say_what_the_numbers_do(learn):
+    at = {one.name: puzzle(learn, one, one.puzzle.solution)[1] for one in COURSE}
+
+    estimates = sv.monte_carlo("rbc-cev", sample_size=240, horizon=0).estimates("long-run")
+    assert (estimates["hours", 0] < 0).mean() == pytest.approx(1 / 6, abs=0.02)
+
+    technology = sv.economy("rbc-cev").impact.iloc[0, 0]
+    assert at["restriction"]["shock 2"].iloc[-1] == pytest.approx(0.2, abs=0.002)
+    assert at["restriction"]["shock 1"].iloc[0] < technology - 0.05
+
+    lucky = at["bias"].iloc[0]
+    assert lucky["median"] == pytest.approx(lucky["truth"], abs=0.01)
+    assert lucky["population"] > 1.5 * lucky["truth"]
+
+    fit = sv.estimate(sv.economy("rbc-cev"), "long-run", lags=4 * 4)
+    assert fit.true_moving_average_sum.iloc[0, 0] == pytest.approx(1.25, abs=0.005)
+
+    plain, halved = impact(learn, "bandwidth", bandwidth=0), at["bandwidth"].iloc[0]
+    assert plain["error"] == pytest.approx(0.8, abs=0.02)
+    assert halved["median"] - halved["truth"] == pytest.approx(plain["error"] / 2, abs=0.02)
+    assert halved["sd"] / plain["sd"] == pytest.approx(7 / 6, abs=0.03)
+
+    right = at["differences"].iloc[0]
+    assert right["median"] == pytest.approx(right["truth"], abs=0.03)
+
+    mix = at["confounders"].set_index(["estimator", "shock"])["median"]
+    assert mix["max-share"].tolist() == pytest.approx([0.7, 0.7], abs=0.03)
+    assert mix["nams", "technology"] > 0.95
+
+    both = at["varma"].query("horizon == 0 and estimator != 'subspace'")
+    assert both["lower_95"].tolist() == pytest.approx(both["truth"].tolist(), abs=0.04)
+    assert at["bands"]["covered"].mean() == pytest.approx(0.5, abs=0.05)
+
+
 @every_lesson
 def test_feedback_follows_the_guess_and_waits_for_the_last_step(learn, lesson):
     for letter, guess in zip("abcd", lesson.guesses, strict=False):
@@ -245,3 +348,17 @@ def test_every_option_of_an_economy_or_estimator_has_a_term():
     assert [one.name for one in options if (one.term or term_for(one.name)) not in TERMS] == []
     assert term_for("rho_l") == "persistence"
     assert term_for("anything_else") is None
+
+
+def test_the_glossary_has_the_words_of_the_first_screen():
+    words = " ".join(term.word for term in TERMS.values())
+    for word in (
+        "RBC",
+        "CEV",
+        "Newey-West",
+        "Andrews-Monahan",
+        "Factorization",
+        "Labour tax",
+        "38",
+    ):
+        assert word in words

@@ -26,7 +26,7 @@ _USUAL = "*"
 class _Rehearsal(Visit):
     """Checks a page's first job against the limits, and computes nothing."""
 
-    def run(self, job: Job[Any], *digest: Any, **how: Any) -> NoReturn:  # type: ignore[override]
+    def run(self, job: Job[Any], *digest: Any, **how: Any) -> NoReturn:
         self.admit(job)
         raise NotReadyError
 

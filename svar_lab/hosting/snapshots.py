@@ -27,7 +27,8 @@ def snapshot(result: Answer) -> dict[str, Any]:
         raise SvarError(next((one.error for one in fields if one.error), "The server failed."))
     if result.visit.progress is not None or result.cards is None:
         return {"progress": result.visit.progress or 0.0}
-    places, shapes, texts, charts = [], [], {}, []
+    places, shapes, charts = [], [], []
+    texts: dict[str, str] = {}
     for place, card in enumerate(result.cards):
         by_width = [dict(card.values(width)) for width in WIDTHS]
         values = by_width[0]

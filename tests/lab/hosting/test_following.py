@@ -50,6 +50,12 @@ def test_only_what_was_changed_follows_and_each_page_keeps_its_own_defaults(clie
     assert tab.change({"rho_l": None}).go("bands").keys() == changed.keys() - {"rho_l"}
 
 
+def test_the_shock_follows_with_its_economy(client):
+    chosen = {"economy": "nk-three-shock", "true_shock": "supply"}
+    tab = Tab(client, LAB, **chosen)
+    assert tab.go("compare") == tab.go("bands") == tab.go(LAB) == chosen
+
+
 def test_a_value_survives_a_page_where_it_is_the_default_or_has_no_control(client):
     tab = Tab(client, LAB, horizon=20, bandwidth=30)
     assert tab.go("bands") == {}

@@ -86,12 +86,16 @@ _BOTH = {"variables": ("productivity", "hours")}
 _LEVELS = Specification("Hours in levels", "long-run", {**_BOTH, "hours": "level"})
 _DIFFERENCES = Specification("Hours in differences", "long-run", {**_BOTH, "hours": "difference"})
 _ECB_SOURCE = "ECB Working Paper 2534 (2021)"
-_IN_LEVELS = {"productivity": "level"}
+# Inferred: the paper's Table 5 and its falling hours come back only with hours in differences.
+_ECB_HOURS = {"hours": "difference"}
+_IN_LEVELS = {"productivity": "level", **_ECB_HOURS}
+# The low frequencies of one author's published programs.
+_UP_TO_50_YEARS = {**_IN_LEVELS, "longest_period": 200}
 _ECB_SPECIFICATIONS = (
-    Specification("Long-run", "long-run"),
+    Specification("Long-run", "long-run", _ECB_HOURS),
     Specification("Max-share", "max-share", _IN_LEVELS),
-    Specification("Spectral", "spectral", _IN_LEVELS),
-    Specification("Limited spectral", "limited-spectral", _IN_LEVELS),
+    Specification("Spectral", "spectral", _UP_TO_50_YEARS),
+    Specification("Limited spectral", "limited-spectral", _UP_TO_50_YEARS),
     Specification("NAMS", "nams", _IN_LEVELS),
 )
 
@@ -155,7 +159,8 @@ _ALL = (
         name="ecb",
         title="Technology shocks in a six-variable VAR",
         explanation="The long-run restriction against schemes that maximise the shock's share of "
-        "productivity, as far as the bundled series allow.",
+        "productivity, as far as the bundled series allow. Hours enter in differences, which is "
+        "inferred from the paper's results.",
         source=_ECB_SOURCE,
         recipe=Recipe(
             (
@@ -181,7 +186,8 @@ _ALL = (
     Example(
         name="ecb-table-7",
         title="The six-variable VAR, from your FRED files",
-        explanation="The paper's own series, transformations and sample.",
+        explanation="The paper's own series, transformations and sample. Hours enter in "
+        "differences, which is inferred from its results.",
         source=f"{_ECB_SOURCE}, Table 7",
         recipe=Recipe(
             (

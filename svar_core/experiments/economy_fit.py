@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from svar_core.arrays import Floats
-from svar_core.data import data_example
+from svar_core.data import Formula, Prepared, Recipe, data_example, prepare, us_data
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.errors import DataError, EstimationError, OptionError, unknown_name
-from svar_core.experiments.likelihood import Observations, Surface
-from svar_core.options import Integer, Names, Number
+from svar_core.experiments.likelihood import MeasurementError, Observations, Surface
+from svar_core.options import Choice, Integer, Names, Number
 from svar_core.runtime.jobs import Progress, digest, run
 from svar_core.sealing import sealed
 
@@ -26,6 +26,13 @@ STARTS = Integer(
     maximum=100,
 )
 _PARAMETERS = Names(name="parameters", label="Parameters", explanation="Those to estimate.")
+_OUTPUT = Choice(
+    name="output",
+    label="Output",
+    explanation="What is divided by nonfarm business hours to give productivity.",
+    default="nonfarm",
+    choices=(("nonfarm", "Nonfarm business output"), ("gdp", "Real GDP")),
+)
 _SAME_MAXIMUM = 0.01
 _NEAR_BOUND = 0.5
 _FLAT = 1e-3
@@ -79,7 +86,8 @@ class EconomyFitPlan:
     def key(self) -> str:
         one, data = self.surface, self.surface.observations
         seen = data.observables, data.notes, data.values.tobytes()
-        return digest("fit", one.economy.key, self._names, seen, self.pieces)
+        errors = [data.errors.tolist()] if data.errors.any() else []
+        return digest("fit", one.economy.key, self._names, seen, self.pieces, *errors)
 
     @property
     def cost(self) -> float:
@@ -125,7 +133,8 @@ class EconomyFitPlan:
                 "meaning": [one.label for one in surface.free],
                 "estimate": surface.parameters(best.point),
                 "standard_error": errors,
-                "calibration": [surface.economy.parameters[name] for name in self._names],
+                # An economy has no measurement error of its own.
+                "calibration": [surface.economy.parameters.get(name, 0.0) for name in self._names],
                 "at_bound": ~inside,
             }
         )
@@ -177,6 +186,7 @@ def plan_fit_economy(
     parameters: Sequence[str] = (),
     mapping: Mapping[str, str] | None = None,
     starts: int = STARTS.default,
+    measurement_error: MeasurementError = None,
 ) -> EconomyFitPlan:
     """Check the arguments of `fit_economy` and return its work, undone."""
     economy = registry.economy(economy)
@@ -191,11 +201,11 @@ def plan_fit_economy(
     for name in names:
         if name not in known:
             raise unknown_name(f"parameter of {economy.name}", name, known, "parameters")
-    observations = Observations.of(data, economy, mapping)
-    if (size := len(observations.values)) < (needed := _PERIODS_PER_PARAMETER * len(names)):
-        raise DataError(f"{size} periods are too few for {len(names)} parameters: use {needed}.")
-    surface = Surface(economy, tuple(known[name] for name in names), observations)
-    return EconomyFitPlan(surface, STARTS.check(starts))
+    observations = Observations.of(data, economy, mapping, measurement_error=measurement_error)
+    free = (*(known[name] for name in names), *observations.unknown_errors)
+    if (size := len(observations.values)) < (needed := _PERIODS_PER_PARAMETER * len(free)):
+        raise DataError(f"{size} periods are too few for {len(free)} parameters: use {needed}.")
+    return EconomyFitPlan(Surface(economy, free, observations), STARTS.check(starts))
 
 
 def fit_economy(
@@ -205,6 +215,7 @@ def fit_economy(
     parameters: Sequence[str] = (),
     mapping: Mapping[str, str] | None = None,
     starts: int = STARTS.default,
+    measurement_error: MeasurementError = None,
     progress: Progress | None = None,
 ) -> EconomyFit:
     """Estimate `parameters`, by default every sigma_ and rho_, and keep the others calibrated.
@@ -212,13 +223,37 @@ def fit_economy(
     `data` is a `Prepared`, or a table of series as `economy.simulate` gives them: productivity
     growth and hours, in percent. `mapping` names the observable behind a variable that is called
     otherwise. CEV observe output growth and hours, which these two determine.
+
+    `measurement_error` adds white noise to the series as the likelihood sees them (CEV's equation
+    6): a standard deviation or "estimate", for every series or in a dictionary by variable. Each
+    series with an error may be one more than the economy has shocks.
     """
-    plan = plan_fit_economy(data, economy, parameters=parameters, mapping=mapping, starts=starts)
+    plan = plan_fit_economy(
+        data,
+        economy,
+        parameters=parameters,
+        mapping=mapping,
+        starts=starts,
+        measurement_error=measurement_error,
+    )
     # Solving an economy holds the interpreter's lock, so threads would only take turns.
     return run(plan, 1, progress)
 
 
-def us_estimates() -> pd.DataFrame:
-    """`rbc-cev` fitted to the bundled US series of 1955 to 2002, beside CEV's own estimates."""
-    table = fit_economy(data_example("hours-1955").prepare()).summary()
+def cev_series(*further: Formula) -> Prepared:
+    """GDP per nonfarm business hour, and those hours per head: CEV's data, as inferred."""
+    productivity = Formula("productivity", "GDPC1", over="HOANBS", log=True, difference=1)
+    hours = Formula("hours", "HOANBS", over="CNP16OV", log=True)
+    recipe = Recipe((productivity, hours, *further), start="1959Q2", end="2001Q4")
+    return prepare(us_data(), recipe)
+
+
+def us_estimates(output: str = _OUTPUT.default) -> pd.DataFrame:
+    """`rbc-cev` fitted to the bundled US series, beside CEV's own estimates.
+
+    By default output is that of nonfarm business, from 1955 to 2002. With "gdp" it is real GDP,
+    from 1959 to 2001, which is inferred to be what CEV used.
+    """
+    nonfarm = _OUTPUT.check(output) == "nonfarm"
+    table = fit_economy(data_example("hours-1955").prepare() if nonfarm else cev_series()).summary()
     return table.drop(columns="at_bound").rename(columns={"calibration": "cev"})

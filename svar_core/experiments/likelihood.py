@@ -1,7 +1,7 @@
 """An economy's likelihood on a user's series, as a function of unbounded coordinates."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,13 +14,28 @@ from svar_core.data.frames import single_table
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.economies.kalman import kalman_likelihood
-from svar_core.errors import DataError, SvarError
+from svar_core.errors import DataError, OptionError, SvarError, unknown_name
 from svar_core.experiments.matching import match, unmatched
 from svar_core.options import Number
 from svar_core.series import Series
 
 REACH = 10.0
 """How far a bounded parameter's coordinate may go: a persistence stops at 0.9999."""
+ESTIMATE = "estimate"
+MEASUREMENT_ERROR = Number(
+    name="measurement_error",
+    label="Measurement error",
+    explanation="Standard deviation of a white noise in a series, in the units of that series.",
+    default=0.0,
+    minimum=0,
+    maximum=1e6,
+    keywords=(ESTIMATE,),
+)
+MeasurementError = float | str | Mapping[str, float | str] | None
+"""One value for every series, or values by variable."""
+
+# The search for an error starts at this share of its series' period-to-period variation.
+_FIRST_ERROR = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +44,22 @@ class Observations:
     values: Floats
     """(T, n), in the economy's stationary forms."""
     notes: tuple[str, ...]
+    errors: Floats
+    """Each series' measurement error: the root of the diagonal of R in CEV's equation 6."""
+    unknown_errors: Mapping[Number, int]
+    """Those to estimate, as parameters, with their series' positions."""
 
     @classmethod
     def of(
-        cls, data: Any, economy: Economy, mapping: Mapping[str, str] | None, demean: bool = True
+        cls,
+        data: Any,
+        economy: Economy,
+        mapping: Mapping[str, str] | None,
+        demean: bool = True,
+        measurement_error: MeasurementError = None,
     ) -> "Observations":
-        """The economy's usual variables if the data have them, else as many as it has shocks.
+        """Every series with measurement error and, of the others, as many as there are shocks.
+        The economy's usual variables come first.
 
         Prepared data are brought into the economy's forms. A plain table must be in them already.
         """
@@ -43,7 +68,9 @@ class Observations:
         frame = table.by_period
         matched = match(list(frame.columns), economy, mapping)
         names = sorted(matched, key=lambda name: matched[name] not in economy.variables)
-        names = names[: len(economy.shocks)]
+        errors = _errors_by_variable(measurement_error, names)
+        exact = [name for name in names if name not in errors][: len(economy.shocks)]
+        names = [name for name in names if name in errors or name in exact]
         if len(names) < min(len(economy.variables), len(economy.shocks)):
             if strangers := [name for name in frame.columns if name not in matched]:
                 raise DataError(unmatched(strangers, economy))
@@ -68,10 +95,55 @@ class Observations:
                 for one in data.recipe.formulas
                 if one.name in names and not one.log
             ]
-        return cls(observables, values - demean * values.mean(axis=0), tuple(notes))
+        notes += [
+            f"{one} is measured with an error of "
+            + ("estimated size." if size == ESTIMATE else f"standard deviation {size:g}.")
+            for one in wanted
+            if (size := errors.get(one.variable))
+        ]
+        sizes, unknown = np.zeros(len(names)), {}
+        for position, name in enumerate(names):
+            if errors.get(name) == ESTIMATE:
+                sizes[position] = _FIRST_ERROR * np.diff(values[:, position]).std()
+                unknown[_as_parameter(name, float(sizes[position]))] = position
+            else:
+                sizes[position] = errors.get(name, 0.0)
+        centred = values - demean * values.mean(axis=0)
+        return cls(observables, centred, tuple(notes), sizes, unknown)
 
-    def log_likelihood(self, economy: Economy) -> float:
-        return kalman_likelihood(economy.state_space(economy.series(self.observables)), self.values)
+    def log_likelihood(self, economy: Economy, errors: Floats | None = None) -> float:
+        """Measurement errors are further shocks, which move a series and no state."""
+        system = economy.state_space(economy.series(self.observables))
+        noise = np.diag(self.errors if errors is None else errors)
+        noise = noise[:, noise.any(axis=0)]
+        if noise.size:
+            B = np.pad(system.B, ((0, 0), (0, noise.shape[1])))
+            system = replace(system, B=B, D=np.hstack([system.D, noise]))
+        return kalman_likelihood(system, self.values)
+
+
+def _errors_by_variable(given: MeasurementError, variables: Sequence[str]) -> dict[str, Any]:
+    """Only those that are not zero."""
+    if given is None:
+        return {}
+    by_variable = given if isinstance(given, Mapping) else dict.fromkeys(variables, given)
+    for name in by_variable:
+        if name not in variables:
+            kind = "variable of the likelihood"
+            raise unknown_name(kind, name, variables, MEASUREMENT_ERROR.name)
+    checked = {name: MEASUREMENT_ERROR.check(size) for name, size in by_variable.items()}
+    return {name: size for name, size in checked.items() if size}
+
+
+def _as_parameter(variable: str, first_value: float) -> Number:
+    return replace(
+        MEASUREMENT_ERROR,
+        name=f"error_{variable}",
+        label=f"Measurement error in {variable}",
+        default=first_value,
+        maximum=None,
+        keywords=(),
+    )
 
 
 def log_likelihood(
@@ -80,10 +152,17 @@ def log_likelihood(
     *,
     mapping: Mapping[str, str] | None = None,
     demean: bool = True,
+    measurement_error: MeasurementError = None,
 ) -> float:
-    """The exact Gaussian log-likelihood, without measurement error, of `fit_economy`."""
+    """The exact Gaussian log-likelihood of `fit_economy`, whose arguments these are."""
     economy = registry.economy(economy)
-    return Observations.of(data, economy, mapping, demean).log_likelihood(economy)
+    observations = Observations.of(data, economy, mapping, demean, measurement_error)
+    if observations.unknown_errors:
+        raise OptionError(
+            "Give the size of each measurement error. Only fit_economy estimates them.",
+            MEASUREMENT_ERROR.name,
+        )
+    return observations.log_likelihood(economy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,27 +173,36 @@ class Surface:
 
     economy: Economy
     free: tuple[Number, ...]
+    """Parameters of the economy, and the observations' unknown errors."""
     observations: Observations
 
     def __call__(self, point: Floats) -> float:
         """Infinite where the economy has no solution or no likelihood."""
         try:
-            value = self.observations.log_likelihood(self.economy_at(point))
+            value = self.observations.log_likelihood(self.economy_at(point), self._errors_at(point))
         except SvarError:
             return np.inf
         return -value / len(self.observations.values)
 
     def economy_at(self, point: Floats) -> Economy:
         values = zip(self.free, self.parameters(point), strict=True)
-        return self.economy.replace(**{one.name: float(value) for one, value in values})
+        errors = self.observations.unknown_errors
+        return self.economy.replace(**{one.name: float(at) for one, at in values if one not in errors})
+
+    def _errors_at(self, point: Floats) -> Floats:
+        errors, values = self.observations.errors.copy(), self.parameters(point)
+        for one, position in self.observations.unknown_errors.items():
+            errors[position] = values[self.free.index(one)]
+        return errors
 
     def parameters(self, point: Floats) -> Floats:
         return np.array([_value(one, at) for one, at in zip(self.free, point, strict=True)])
 
     @property
     def origin(self) -> Floats:
-        """The economy's own values."""
-        point = [_coordinate(one, self.economy.parameters[one.name]) for one in self.free]
+        """The economy's own values, and a first guess at each measurement error."""
+        known = self.economy.parameters
+        point = [_coordinate(one, known.get(one.name, one.default)) for one in self.free]
         return np.clip(point, -self.reach, self.reach)
 
     @property

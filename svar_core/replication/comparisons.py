@@ -1,14 +1,17 @@
 """What a paper says, what we find, and the one rule that judges the two."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import hypot, inf, isnan
 
-AGREES, DIFFERS, NOT_COMPARABLE = VERDICTS = ("agrees", "differs", "not comparable")
+VERDICTS = ("agrees", "explained", "differs", "not comparable")
+AGREES, EXPLAINED, DIFFERS, NOT_COMPARABLE = VERDICTS
 STANDARD_ERRORS = 3
 RULE = (
     "A printed number stands for every value that rounds to it, and a claim in words for the range "
     f"shown with it. Our value agrees if it lies within {STANDARD_ERRORS} standard errors of that "
-    "range, counting the Monte Carlo error of both sides, and otherwise differs. A number that "
+    "range, counting the Monte Carlo error of both sides, and otherwise differs. It is explained "
+    "if it differs, but the paper's value comes back under a second reading that no estimator "
+    "could follow; both readings are then shown, and it does not count as agreeing. A number that "
     "rests on data or a calibration that we lack is not comparable, however close; nor is a claim "
     "for which we have only stand-in series or a stand-in model."
 )
@@ -53,6 +56,16 @@ class Measured:
     published_error: float = 0.0
 
 
+@dataclass(frozen=True)
+class SecondReading:
+    """What the paper may have computed in place of the method that it describes."""
+
+    label: str
+    """A word or two, to stand beside its value."""
+    explanation: str
+    computed: Measured
+
+
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
     """A printed number, at a `row` and `column` of its source, or a `claim` made in words."""
@@ -68,6 +81,10 @@ class Comparison:
     """Why the two cannot be compared, if they cannot."""
     cause: str = ""
     """Why they differ, if they do and it is known."""
+    second: SecondReading | None = None
+
+    def read_again(self, label: str, explanation: str, ours: Measured | float) -> "Comparison":
+        return replace(self, second=SecondReading(label, explanation, _measured(ours)))
 
     @property
     def item(self) -> str:
@@ -91,10 +108,17 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        return NOT_COMPARABLE if self.obstacle else AGREES if self.is_close else DIFFERS
+        if self.obstacle:
+            return NOT_COMPARABLE
+        if self.is_close:
+            return AGREES
+        explained = self.second and replace(self, computed=self.second.computed).is_close
+        return EXPLAINED if explained else DIFFERS
 
     @property
     def note(self) -> str:
+        if self.second and self.verdict == EXPLAINED:
+            return self.second.explanation
         return self.obstacle or ("" if self.is_close else self.cause)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from math import nan
 from typing import Any
 
 import pandas as pd
@@ -44,6 +45,8 @@ class Experiment:
     title: str
     design: str
     """What is run, and each choice that the paper leaves open."""
+    inferred: tuple[str, ...] = ()
+    """Readings of the design that come from the paper's results and not its text, one each."""
     runs: Mapping[Any, Run] = field(default_factory=dict, repr=False)
     read: Callable[[Results], Iterable[Finding]] = field(repr=False)
     setup: Setup | None = None
@@ -65,6 +68,8 @@ class Paper:
     finding: str
     """Its thesis, in a sentence."""
     experiments: tuple[Experiment, ...] = field(repr=False)
+    with_series: Callable[[Any], "Paper"] | None = field(default=None, repr=False)
+    """If it can be rerun on a user's copy of its own data: the paper, given those tables."""
 
 
 @sealed
@@ -94,6 +99,9 @@ class Findings:
                 "experiment": self.experiment.name,
                 "claim": one.claim,
                 "note": one.note,
+                "second_reading": one.second.computed.value if one.second else nan,
+                "second_reading_se": one.second.computed.error if one.second else nan,
+                "inferred": " ".join(self.experiment.inferred),
             }
             for one in self.comparisons
         )

@@ -1,11 +1,14 @@
 """Rerun whole papers."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import pandas as pd
 
+from svar_core.data import read_file
 from svar_core.errors import OptionError, unknown_name
 from svar_core.options import one_or_several
 from svar_core.replication.comparisons import VERDICTS
@@ -57,7 +60,7 @@ class Replication:
         return counts.reindex(index=rows, columns=list(VERDICTS), fill_value=0)
 
 
-def chosen_papers(names: str | Iterable[str] | None) -> tuple[Paper, ...]:
+def chosen_papers(names: str | Iterable[str] | None, data: Any = None) -> tuple[Paper, ...]:
     if names is None:
         names = PAPER_NAMES
     wanted = one_or_several(names)
@@ -66,7 +69,27 @@ def chosen_papers(names: str | Iterable[str] | None) -> tuple[Paper, ...]:
     for name in wanted:
         if name not in PAPER_NAMES:
             raise unknown_name("paper", name, PAPER_NAMES, "papers")
-    return tuple(papers()[name] for name in dict.fromkeys(wanted))
+    chosen = tuple(papers()[name] for name in dict.fromkeys(wanted))
+    if data is None:
+        return chosen
+    if not any(paper.with_series for paper in chosen):
+        able = ", ".join(name for name, paper in papers().items() if paper.with_series)
+        raise OptionError(f"Only {able} is rerun on your data. Add it, or give no data.", "data")
+    tables = _tables_in(data)
+    return tuple(paper.with_series(tables) if paper.with_series else paper for paper in chosen)
+
+
+def _tables_in(data: Any) -> list[Any]:
+    """Every sheet of each file, and tables as they are."""
+    tables = []
+    for one in data if isinstance(data, list | tuple) else [data]:
+        if not isinstance(one, str | os.PathLike):
+            tables.append(one)
+            continue
+        first = read_file(one)
+        sheets = first.alternatives.get("sheet", ())
+        tables += [read_file(one, sheet=sheet) for sheet in sheets] or [first]
+    return tables
 
 
 def replicate(
@@ -74,16 +97,26 @@ def replicate(
     *,
     quick: bool = False,
     seed: int = SEED.default,
+    data: Any = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Replication:
     """Rerun the experiments of these papers, by default all five, and judge every result.
 
     `quick` simulates few samples. It shows that everything runs; its verdicts are rough.
+
+    `data` holds the FRED series of the ECB paper's Table 7 under their FRED names: a file, a
+    table, or a list of them. With it, that paper's US results are compared and not just shown.
     """
+    return rerun(chosen_papers(papers, data), quick, seed, threads, progress)
+
+
+def rerun(
+    chosen: Iterable[Paper], quick: bool, seed: int, threads: int | None, progress: Progress | None
+) -> Replication:
     plans = {
         paper.name: [experiment.plan(quick, seed) for experiment in paper.experiments]
-        for paper in chosen_papers(papers)
+        for paper in chosen
     }
     total = sum(plan.pieces for of_paper in plans.values() for plan in of_paper)
     finished = 0

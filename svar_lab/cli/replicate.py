@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import typer
 
 import svar_core as sv
-from svar_core.replication.replicate import PAPER_NAMES, chosen_papers
+from svar_core.replication.replicate import PAPER_NAMES, chosen_papers, rerun
 from svar_core.runtime.blocks import SEED
 from svar_lab.cli.compile import running_kernels
 from svar_lab.cli.console import (
@@ -32,17 +32,24 @@ def replicate(
         typer.Option("--quick", help="Few samples: a check that it runs, with rough verdicts."),
     ] = False,
     seed: Annotated[int, typer.Option(help=SEED.explanation)] = SEED.default,
+    data: Annotated[
+        list[Path] | None,
+        typer.Option(
+            help="A file with FRED series of the ECB paper's Table 7, to compare its US results. "
+            "Every sheet is read. Repeat it for several files."
+        ),
+    ] = None,
     threads: Threads = None,
     lab_url: Annotated[
         str, typer.Option(help="The dashboard that the report's links open.")
     ] = f"http://127.0.0.1:{USUAL_PORT}/",
 ) -> None:
     """Rerun the experiments of five papers, and set each result beside the published one."""
-    names, seed = [paper.name for paper in chosen_papers(papers or None)], SEED.check(seed)
+    chosen, seed = chosen_papers(papers or None, data or None), SEED.check(seed)
     _check_address(lab_url)
     _prepare(out)
     with running_kernels(), shown_progress("Replicating") as progress:
-        result = sv.replicate(names, quick=quick, seed=seed, threads=threads, progress=progress)
+        result = rerun(chosen, quick, seed, threads, progress)
     typer.echo(result.summary().rename_axis(columns=None).reset_index().to_string(index=False))
 
     from svar_lab.replication.report import report_html  # It loads Dash, through the kit.

@@ -72,3 +72,9 @@ def test_table_7_on_files_of_mixed_frequency():
     assert prepared.cumulate == {"productivity": 1}
     with pytest.raises(sv.DataError, match="Download OPHNFB, PRS85006023"):
         example.prepare()
+
+
+def test_hours_fall_on_impact_in_the_ecb_example_as_in_the_paper():
+    impacts = [fit.irf(0)["hours"].iloc[0, 0] for fit in fits("ecb")]
+    assert len(impacts) == 5
+    assert max(impacts) < -0.1

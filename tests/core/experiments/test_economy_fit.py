@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from statsmodels.tools.numdiff import approx_hess3
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
@@ -107,3 +108,46 @@ def test_refusals():
     ]:
         with pytest.raises(sv.SvarError, match=words):
             sv.fit_economy(data, **options)
+
+
+def noisy(size, errors, seed=3):
+    frame = sv.economy("rbc-ckm").simulate(size, seed, variables=list(errors))
+    return frame + np.random.default_rng(seed).normal(0, list(errors.values()), frame.shape)
+
+
+def test_measurement_error_adds_to_the_diagonal_of_the_samples_covariance():
+    errors = {"productivity": 0.5, "hours": 0.0, "output": 0.3}
+    frame, economy = noisy(25, errors), sv.economy("rbc-ckm")
+    gamma = economy.state_space(economy.series(list(errors))).autocovariances(24)
+    blocks = [[gamma[t - s] if t >= s else gamma[s - t].T for s in range(25)] for t in range(25)]
+    covariance = np.block(blocks) + np.diag(np.tile(list(errors.values()), 25) ** 2)
+    expected = stats.multivariate_normal(cov=covariance).logpdf(frame.to_numpy().ravel())
+    found = sv.log_likelihood(frame, economy, demean=False, measurement_error=errors)
+    assert found == pytest.approx(expected, rel=1e-8)
+    assert sv.log_likelihood(frame, measurement_error=0) == sv.log_likelihood(frame)
+
+
+def test_measurement_errors_are_recovered_and_ignoring_them_inflates_the_shocks():
+    frame = noisy(1500, {"productivity": 0.0, "hours": 1.5, "output": 0.6})
+    options = {"parameters": ["sigma_l"], "starts": 1}
+    unknown = {"hours": "estimate", "output": "estimate"}
+    fit = sv.fit_economy(frame, "rbc-ckm", measurement_error=unknown, **options)
+    table = fit.summary().set_index("parameter")
+    assert list(table.index) == ["sigma_l", "error_hours", "error_output"]
+    assert fit.converged
+    assert (abs(table["estimate"] - [0.0136, 1.5, 0.6]) < 3 * table["standard_error"]).all()
+    assert sv.fit_economy(frame, "rbc-ckm", **options).economy.parameters["sigma_l"] > 0.017
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [(-1, "at least 0"), ({"hour": 1}, "hours"), ([1, 2], "must be"), ("estimate", "fit_economy")],
+)
+def test_an_impossible_measurement_error_is_refused(error, words):
+    with pytest.raises(sv.OptionError, match=words):
+        sv.log_likelihood(sv.economy("rbc-cev").simulate(40), measurement_error=error)
+
+
+def test_cevs_estimates_come_back_with_gdp_as_output():
+    table = sv.us_estimates("gdp")
+    assert (abs(table["estimate"] - table["cev"]) < table["standard_error"]).all()

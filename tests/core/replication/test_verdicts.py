@@ -88,3 +88,13 @@ def test_trimming_drops_each_tail_of_the_usable_draws():
     values = np.append(np.random.default_rng(0).permutation(100), [np.nan] * 50)
     kept = trimmed(values[None], 0.02)[0]
     assert kept[np.isfinite(kept)].tolist() == list(range(2, 98))
+
+
+@pytest.mark.parametrize(
+    ("ours", "second", "verdict", "note"),
+    [(1.0, 2.0, "agrees", ""), (2.0, 1.0, "explained", "Zeros."), (2.0, 3.0, "differs", "Why.")],
+)
+def test_a_second_reading_can_explain_a_difference_but_never_agree(ours, second, verdict, note):
+    one = number("Table 1", "row", "", "1.0", ours, cause="Why.")
+    one = one.read_again("zeroed", "Zeros.", second)
+    assert (one.verdict, one.note, one.computed.value) == (verdict, note, ours)

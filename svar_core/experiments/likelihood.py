@@ -187,7 +187,9 @@ class Surface:
     def economy_at(self, point: Floats) -> Economy:
         values = zip(self.free, self.parameters(point), strict=True)
         errors = self.observations.unknown_errors
-        return self.economy.replace(**{one.name: float(at) for one, at in values if one not in errors})
+        return self.economy.replace(
+            **{one.name: float(at) for one, at in values if one not in errors}
+        )
 
     def _errors_at(self, point: Floats) -> Floats:
         errors, values = self.observations.errors.copy(), self.parameters(point)

@@ -116,7 +116,8 @@ class ExperimentPlan:
 
     @property
     def key(self) -> str:
-        return digest("replication", self.experiment.name, [job.key for job in self.jobs])
+        one = self.experiment
+        return digest("replication", one.name, one.inferred, [job.key for job in self.jobs])
 
     @property
     def pieces(self) -> int:

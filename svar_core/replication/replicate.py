@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from svar_core.data import read_file
-from svar_core.errors import OptionError, unknown_name
+from svar_core.data import AmbiguityError, Reading, read_file
+from svar_core.errors import DataError, OptionError, unknown_name
 from svar_core.options import one_or_several
 from svar_core.replication.comparisons import VERDICTS
 from svar_core.replication.experiment import Findings, Paper
@@ -83,13 +83,20 @@ def _tables_in(data: Any) -> list[Any]:
     """Every sheet of each file, and tables as they are."""
     tables = []
     for one in data if isinstance(data, list | tuple) else [data]:
-        if not isinstance(one, str | os.PathLike):
-            tables.append(one)
-            continue
-        first = read_file(one)
-        sheets = first.alternatives.get("sheet", ())
-        tables += [read_file(one, sheet=sheet) for sheet in sheets] or [first]
+        tables += _sheets(one) if isinstance(one, str | os.PathLike) else [one]
     return tables
+
+
+def _sheets(path: str | os.PathLike[str]) -> list[Reading]:
+    first, readings = read_file(path), []
+    for sheet in first.alternatives.get("sheet", ()):
+        try:
+            readings.append(read_file(path, sheet=sheet))
+        except AmbiguityError:
+            raise
+        except DataError:  # A sheet of notes.
+            continue
+    return readings or [first]
 
 
 def replicate(

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import floor, isfinite, log10
 
-from svar_core.replication.comparisons import DIFFERS, VERDICTS, Comparison
+from svar_core.replication.comparisons import DIFFERS, EXPLAINED, VERDICTS, Comparison
 from svar_core.replication.experiment import Findings
 from svar_core.replication.plots import Plot
 from svar_lab.kit.wording import figures
@@ -37,7 +37,10 @@ class Exhibit:
     @property
     def notes(self) -> list[tuple[str, str]]:
         """Each verdict and reason given for its numbers, once."""
-        return list(dict.fromkeys((one.verdict, note(one)) for one in self.numbers if note(one)))
+        given = [(one.verdict, note(one)) for one in self.numbers if note(one)]
+        # A second reading needs its key even where no verdict rests on it.
+        given += [(EXPLAINED, one.second.explanation) for one in self.numbers if one.second]
+        return list(dict.fromkeys(given))
 
 
 def exhibits(findings: Findings) -> list[Exhibit]:
@@ -72,7 +75,20 @@ def published_text(one: Comparison) -> str:
 
 
 def computed_text(one: Comparison) -> str:
-    value = one.computed.value
+    return _value_text(one, one.computed.value)
+
+
+def second_text(one: Comparison) -> str:
+    """The value under its second reading, if it has one."""
+    return _value_text(one, one.second.computed.value) if one.second else ""
+
+
+def second_label(comparisons: Iterable[Comparison]) -> str:
+    """What a row of numbers calls its second reading, if it has one."""
+    return next((one.second.label for one in comparisons if one.second), "")
+
+
+def _value_text(one: Comparison, value: float) -> str:
     if not isfinite(value):
         return "no result"
     return figures(value) if one.claim else f"{value:z.{_decimals(one)}f}".replace("-", "−")

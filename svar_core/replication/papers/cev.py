@@ -1,4 +1,4 @@
-"""Christiano, Eichenbaum and Vigfusson (2006), sections 2.5 to 4."""
+"""Christiano, Eichenbaum and Vigfusson (2006): its experiments in order."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,18 +10,28 @@ from svar_core.analysis.estimation import estimate
 from svar_core.economies.registry import economy
 from svar_core.figures import Line
 from svar_core.identification.registry import estimator
-from svar_core.replication.comparisons import Measured, at_least, at_most, between, claim, number
+from svar_core.replication.comparisons import at_least, at_most, between, claim, number
 from svar_core.replication.experiment import Experiment, Finding, Paper, Results, Setup
+from svar_core.replication.papers.cev_acel import ACEL
+from svar_core.replication.papers.cev_evidence import LIKELIHOOD, RIVAL_MODELS
+from svar_core.replication.papers.cev_shared import (
+    BANDS,
+    DESIGN,
+    HORIZON,
+    MEASURES,
+    MODELS,
+    SAMPLES,
+    coverage_plot,
+    hours_rows,
+    mean_bias,
+    mean_coverage,
+    response_plot,
+    trial,
+    true_width,
+)
 from svar_core.replication.plots import Curve, Plot, bars, fan, line, look_of
-from svar_core.replication.runs import BandTrial, Simulation, select, with_published_error
+from svar_core.replication.runs import Simulation
 
-SAMPLES, BOOTSTRAP_DRAWS, HORIZON = 1000, 200, 10
-MODELS = {
-    "Two-shock MLE": "rbc-cev",
-    "Two-shock CKM": "rbc-ckm",
-    "Three-shock MLE": "rbc-cev-3",
-    "Three-shock CKM": "rbc-ckm-3",
-}
 _SIGMA_L = {"MLE": 0.0056, "CKM": 0.0136}
 _TAX_SIZES = {"σ_l": 1, "σ_l / 2": 2, "σ_l / 4": 4}
 _AWRY = "σ = 0, σ_l doubled"
@@ -30,63 +40,10 @@ _CURVATURES: dict[str, dict[str, Any]] = {
     "σ = 0": {"curvature": 0},
     _AWRY: {"curvature": 0, "sigma_l": 2 * _SIGMA_L["CKM"]},
 }
-_MEASURES = {"total": "Variance", "hp_filtered": "HP-filtered", "one_step": "One step ahead"}
-_BANDS = {"percentile": "percentile", "sd": "standard-deviation"}
-_SIMULATED = "Not known. Our share is exact; that of the paper may come from a simulation."
-_DESIGN = (
-    "1,000 samples of 180 quarters, four lags, and 200 bootstrap draws for each sample's 95% "
-    "bands. Claims are checked on the average of horizons 0 to 10."
+_SIMULATED = (
+    "Probably simulation error. Our share is exact, and one from 10,000 simulated quarters has a "
+    "standard error of 0.06."
 )
-
-
-def _trial(name: str, scheme: str = "long-run", **parameters: Any) -> BandTrial:
-    return BandTrial(name, scheme, parameters, SAMPLES, BOOTSTRAP_DRAWS, HORIZON)
-
-
-def _hours(table: pd.DataFrame, method: str = "percentile") -> pd.DataFrame:
-    return select(table, variable="hours", method=method)
-
-
-def _width(table: pd.DataFrame) -> float:
-    return _hours(table)["true_width"].mean()
-
-
-def _bias(table: pd.DataFrame) -> float:
-    return (_hours(table)["mean"] - _hours(table)["truth"]).abs().mean()
-
-
-def _coverage(table: pd.DataFrame, method: str) -> Measured:
-    """Hits at nearby horizons go together, so the mean of their errors is that of their mean, or
-    a little more.
-    """
-    rows = _hours(table, method).query("width > 1e-9")
-    value, error = 100 * rows[["coverage", "coverage_se"]].mean()
-    return with_published_error(value, error, rows["draws"].iloc[0], SAMPLES)
-
-
-def _responses(source: str, results: Results, scheme: str, columns: int) -> Plot:
-    curves: list[Curve] = []
-    for panel, table in results.items():
-        rows = _hours(table).rename(columns={"true_lower": "lower_95", "true_upper": "upper_95"})
-        curves += fan(panel, rows, scheme, levels=[95], centre="mean")
-        for method, name in _BANDS.items():
-            band = _hours(table, method)
-            for edge in ("lower", "upper"):
-                curves.append(line(panel, f"Average {name} band", band["horizon"], band[edge]))
-    title = "The response of hours, its true spread and the average confidence bands"
-    return Plot.of(source, title, curves, columns=columns)
-
-
-def _coverage_plot(results: Results) -> Plot:
-    curves = []
-    for panel, table in results.items():
-        for method, name in _BANDS.items():
-            rows = _hours(table, method).query("width > 1e-9")
-            label = f"{name.capitalize()} band"
-            curves.append(line(panel, label, rows["horizon"], 100 * rows["coverage"]))
-        curves.append((panel, Line.truth([0, HORIZON], [95, 95], "Nominal")))
-    title = "How often a 95% band holds the true response"
-    return Plot.of("Figures 3 and 4", title, curves, "Percent of samples", columns=4)
 
 
 def _variance_shares(_: Results) -> Iterator[Finding]:
@@ -101,12 +58,12 @@ def _variance_shares(_: Results) -> Iterator[Finding]:
         bars(f"{variable}, {timing} timing", label, list(MODELS), rows[measure])
         for variable, of_variable in (("Hours", hours), ("Output", output))
         for timing, rows in of_variable.groupby("timing", sort=False)
-        for measure, label in _MEASURES.items()
+        for measure, label in MEASURES.items()
     ]
     source = "Table 1"
     yield Plot.of(source, "Technology's share of the variance", curves, x_title="")
     awry = 100 * economy("rbc-ckm", **_CURVATURES[_AWRY]).variance_shares().loc["hours"]
-    for (measure, label), text in zip(_MEASURES.items(), ("0.66", "0.46", "0.46"), strict=True):
+    for (measure, label), text in zip(MEASURES.items(), ("0.66", "0.46", "0.46"), strict=True):
         yield number(
             source, f"Share of hours, %: CKM, {_AWRY}", label, text, awry[measure], cause=_SIMULATED
         )
@@ -139,32 +96,32 @@ def _unbiased(source: str, label: str, table: pd.DataFrame) -> Finding:
     return claim(
         source, f"{label}: there is essentially no bias.",
         f"{label}, bias over the width of the 95% range", at_most(0.1),
-        _bias(table) / _width(table),
+        mean_bias(table) / true_width(table),
     )  # fmt: skip
 
 
 def _short_run(results: Results) -> Iterator[Finding]:
-    yield _responses("Figure 2", results, "cholesky", 2)
-    yield _coverage_plot(results)
+    yield response_plot("Figure 2", results, "cholesky", 2)
+    yield coverage_plot(results)
     for label, table in results.items():
         yield _unbiased("Figure 2", label, table)
     yield claim(
         "Figure 2", "Sampling uncertainty is larger under CKM.",
         "two-shock CKM's 95% range over MLE's", at_least(1),
-        _width(results["Two-shock CKM"]) / _width(results["Two-shock MLE"]),
+        true_width(results["Two-shock CKM"]) / true_width(results["Two-shock MLE"]),
     )  # fmt: skip
-    for source, (method, name) in zip(("Figure 3", "Figure 4"), _BANDS.items(), strict=True):
+    for source, (method, name) in zip(("Figure 3", "Figure 4"), BANDS.items(), strict=True):
         for label, table in results.items():
             yield claim(
                 source, f"{label}: {name} bands cover roughly 90% of the time.",
-                f"{label}, short-run coverage, %", between(85, 95), _coverage(table, method),
+                f"{label}, short-run coverage, %", between(85, 95), mean_coverage(table, method),
             )  # fmt: skip
 
 
 def _long_run(results: Results) -> Iterator[Finding]:
     source, trials = "Figure 5", {label: results[label] for label in MODELS}
-    yield _responses(source, trials, "long-run", 2)
-    yield _coverage_plot(trials)
+    yield response_plot(source, trials, "long-run", 2)
+    yield coverage_plot(trials)
     study, row = results["impact"], "Two-shock CKM, impact on hours"
     impact = study.rows(variable="hours").iloc[0]
     yield number(source, row, "True", "0.3", impact["truth"])
@@ -177,20 +134,20 @@ def _long_run(results: Results) -> Iterator[Finding]:
             yield claim(
                 source, f"{label}: the bias is substantial, but small beside the bands.",
                 f"{label}, bias over half the average band", between(0.2, 1),
-                2 * _bias(table) / _hours(table)["width"].mean(),
+                2 * mean_bias(table) / hours_rows(table)["width"].mean(),
             )  # fmt: skip
             expected = ("reasonably close to 95%", between(90, 100)), ("over 70%", at_least(70))
-        for figure, method, (words, allowed) in zip((3, 4), _BANDS, expected, strict=True):
+        for figure, method, (words, allowed) in zip((3, 4), BANDS, expected, strict=True):
             yield claim(
-                f"Figure {figure}", f"{label}: the coverage of {_BANDS[method]} bands is {words}.",
-                f"{label}, long-run coverage, %", allowed, _coverage(table, method),
+                f"Figure {figure}", f"{label}: the coverage of {BANDS[method]} bands is {words}.",
+                f"{label}, long-run coverage, %", allowed, mean_coverage(table, method),
             )  # fmt: skip
 
 
 def _smaller_tax(results: Results) -> Iterator[Finding]:
-    yield _responses("Figure 6", results, "long-run", 3)
+    yield response_plot("Figure 6", results, "long-run", 3)
     for model in _SIGMA_L:
-        tables = [_hours(results[f"{model}, {size}"]) for size in _TAX_SIZES]
+        tables = [hours_rows(results[f"{model}, {size}"]) for size in _TAX_SIZES]
         for column, what in (("true_width", "sampling uncertainty"), ("width", "confidence band")):
             widths = np.array([table[column].mean() for table in tables])
             yield claim(
@@ -202,8 +159,8 @@ def _smaller_tax(results: Results) -> Iterator[Finding]:
 
 def _elasticity(results: Results) -> Iterator[Finding]:
     source = "Figure 7"
-    yield _responses(source, results, "long-run", 3)
-    for what, measure in (("bias", _bias), ("uncertainty", _width)):
+    yield response_plot(source, results, "long-run", 3)
+    for what, measure in (("bias", mean_bias), ("uncertainty", true_width)):
         yield claim(
             source, f"A higher Frisch elasticity brings more {what}.",
             f"{what} at σ = 0 over that at σ = 6", at_least(1),
@@ -213,10 +170,10 @@ def _elasticity(results: Results) -> Iterator[Finding]:
         yield claim(
             source, f"At {label} the bias is still smaller than the sampling uncertainty.",
             f"{label}, bias over the width of the 95% range", at_most(1),
-            _bias(results[label]) / _width(results[label]),
+            mean_bias(results[label]) / true_width(results[label]),
         )  # fmt: skip
-    for method, name in _BANDS.items():
-        impact = _hours(results[_AWRY], method).iloc[0]
+    for method, name in BANDS.items():
+        impact = hours_rows(results[_AWRY], method).iloc[0]
         yield claim(
             source, f"With {_AWRY}, the truth lies outside the average {name} band.",
             f"lower edge of the {name} band less the truth, on impact", at_least(0),
@@ -297,10 +254,8 @@ PAPER = Paper(
             name="cev-short-run",
             covers="Figures 2 to 4",
             title="Short-run restrictions",
-            design=f"{_DESIGN} Hours cannot move on impact, so coverage starts at horizon 1.",
-            runs={
-                key: _trial(name, "cholesky", timing="recursive") for key, name in MODELS.items()
-            },
+            design=f"{DESIGN} Hours cannot move on impact, so coverage starts at horizon 1.",
+            runs={key: trial(name, "cholesky", timing="recursive") for key, name in MODELS.items()},
             read=_short_run,
             setup=Setup("rbc-cev", ("cholesky",), {"timing": "recursive"}),
         ),
@@ -308,9 +263,9 @@ PAPER = Paper(
             name="cev-long-run",
             covers="Figures 3 to 5",
             title="Long-run restrictions",
-            design=_DESIGN,
+            design=DESIGN,
             runs={
-                **{label: _trial(name) for label, name in MODELS.items()},
+                **{label: trial(name) for label, name in MODELS.items()},
                 "impact": Simulation("rbc-ckm", ["long-run"], samples=SAMPLES),
             },
             read=_long_run,
@@ -320,9 +275,9 @@ PAPER = Paper(
             name="cev-smaller-tax",
             covers="Figure 6",
             title="Smaller labour tax shocks",
-            design=_DESIGN,
+            design=DESIGN,
             runs={
-                f"{model}, {size}": _trial(MODELS[f"Two-shock {model}"], sigma_l=sigma / divisor)
+                f"{model}, {size}": trial(MODELS[f"Two-shock {model}"], sigma_l=sigma / divisor)
                 for model, sigma in _SIGMA_L.items()
                 for size, divisor in _TAX_SIZES.items()
             },
@@ -333,8 +288,8 @@ PAPER = Paper(
             name="cev-elasticity",
             covers="Figure 7",
             title="Labour supply, and a case that goes wrong",
-            design=_DESIGN,
-            runs={label: _trial("rbc-ckm", **given) for label, given in _CURVATURES.items()},
+            design=DESIGN,
+            runs={label: trial("rbc-ckm", **given) for label, given in _CURVATURES.items()},
             read=_elasticity,
             setup=Setup("rbc-ckm", ("long-run",), _CURVATURES[_AWRY]),
         ),
@@ -361,5 +316,9 @@ PAPER = Paper(
             read=_numerical_example,
             setup=Setup("rbc-ckm", ("long-run",), options={"true_lag_sum": True}),
         ),
+        # Scripts name experiments by position, so new ones go at the end.
+        LIKELIHOOD,
+        ACEL,
+        RIVAL_MODELS,
     ),
 )

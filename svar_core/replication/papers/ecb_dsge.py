@@ -10,13 +10,13 @@ from svar_core.economies.registry import economy
 from svar_core.experiments.truncation import truncation_bias
 from svar_core.identification.registry import estimator
 from svar_core.replication.comparisons import at_least, at_most, claim
-from svar_core.replication.experiment import Experiment, Finding, Results
+from svar_core.replication.experiment import Experiment, Finding, Results, Setup
 from svar_core.replication.papers import ecb_shared as ecb
 from svar_core.replication.papers.ecb_shared import LIMITED, LONG_RUN, MAX_SHARE, NAMS, SPECTRAL
 from svar_core.replication.plots import Plot, fan, line
 from svar_core.replication.runs import Call, select
 
-RBC = {"variance_ratio": 0.64, "rho_l": 0.95}
+RBC: dict[str, Any] = {"variance_ratio": 0.64, "rho_l": 0.95}
 RATIOS = (0.04, 0.1, 0.2, 0.4, 0.64, 1.0, 1.6, 3.0, 6.0)
 LAGS = (4, 10, 25, 50, 100)
 TABLE_1 = {
@@ -24,15 +24,24 @@ TABLE_1 = {
     "0.77 0.43 0.95",
     "RBC": "0.97 0.86 0.99 | 0.86 0.74 0.94 | 0.96 0.84 0.99 | 0.97 0.86 0.99 | 0.95 0.80 0.99",
 }
-_MODELS: dict[str, tuple[str, Any]] = {"New Keynesian": ("nk-medium", {}), "RBC": ("rbc-ckm", RBC)}
-_UNPUBLISHED = {
-    "New Keynesian": "The paper gives neither all of this model's equations nor its calibration.",
-    "RBC": "The paper gives only two parameters of this model; the rest are CEV's version of CKM.",
-}
-_CALIBRATION = f"Perhaps the calibration. {_UNPUBLISHED['RBC']}"
+NO_NK_MODEL = "The paper gives neither all of this model's equations nor its calibration."
+TREND = "Simulated productivity in the RBC model keeps its trend, which matters to a VAR in levels."
+DIFFERENCED_HOURS = (
+    "For Figures 1, 2 and 16 and Table 1, its long-run VAR has hours in differences."
+)
+_TRENDING = {"trending": True}
+LOWEST_FREQUENCIES = (
+    "Probably the lowest frequencies, which the spectral scheme counts here. One author's programs "
+    "stop at cycles of 200 quarters, and that removes most of its bias in levels."
+)
+FORM_OF_HOURS = (
+    "Probably the form of hours. If every scheme has them in differences, though the text says "
+    "levels, max-share and the spectral schemes are about as biased as the long-run VAR."
+)
+_WHICH_LONG_RUN = "The text may mean the quasi-differenced VAR, whose bias does not fall."
 _RBC_DESIGN = "The RBC model is CEV's two-shock CKM with the paper's persistence, 0.95."
 _TOP_THREE = [MAX_SHARE, SPECTRAL, LIMITED]
-_QUASI = f"{LONG_RUN}, quasi-difference"
+QUASI = f"{LONG_RUN}, quasi-difference"
 _SHARE_TITLE = "Other shock's share of output, %"
 
 
@@ -48,12 +57,12 @@ def _responses(model: str, results: Results) -> Iterator[Finding]:
         line("", name.replace("_", " ").capitalize(), true.index, true[name]) for name in true
     ]
     yield Plot.of("Figure 3", f"{model}: productivity's true response to each shock", curves)
-    yield from ecb.correlations(
-        "Table 1", model, results["level"], TABLE_1[model], obstacle=_UNPUBLISHED[model]
-    )
+    hours = ecb.bias(results["level"], variable="hours")
+    yield Plot.of("Figure 16", f"{model}: median error in hours' response", ecb.lines("", hours))
 
     # The RBC model is the paper's own but for some values; the other is partly ours.
-    notes = {"cause": _CALIBRATION} if model == "RBC" else {"obstacle": _UNPUBLISHED[model]}
+    notes = {"cause": LOWEST_FREQUENCIES} if model == "RBC" else {"obstacle": NO_NK_MODEL}
+    yield from ecb.correlations("Table 1", model, results["level"], TABLE_1[model], 5, **notes)
     early, five_years = levels[:5].abs().mean(), differences[:20].abs().mean()
     yield claim(
         "Figure 1", "Max-share and the two spectral schemes have the least bias early on.",
@@ -63,7 +72,13 @@ def _responses(model: str, results: Results) -> Iterator[Finding]:
     yield claim(
         "Figure 2", "In differences, those three beat the long-run restriction for five years.",
         f"{model}, their largest mean bias over the long-run scheme's", at_most(1),
-        five_years[_TOP_THREE].max() / five_years[LONG_RUN], **notes,
+        five_years[_TOP_THREE].max() / five_years[LONG_RUN], **notes | {"cause": FORM_OF_HOURS},
+    )  # fmt: skip
+    of_hours = hours[:5].abs().mean()
+    yield claim(
+        "Figure 16", "For hours too, those three have the least bias early on.",
+        f"{model}, their largest bias in the first year over the others' smallest", at_most(1),
+        of_hours[_TOP_THREE].max() / of_hours.drop(_TOP_THREE).min(), **notes,
     )  # fmt: skip
     impact = true.iloc[0].abs()
     words, allowed = (
@@ -72,16 +87,16 @@ def _responses(model: str, results: Results) -> Iterator[Finding]:
     yield claim(
         "Figure 3", f"On impact, other shocks move productivity {words} technology does.",
         f"{model}, largest other impact over technology's", allowed,
-        impact.iloc[1:].max() / impact.iloc[0], **notes,
+        impact.iloc[1:].max() / impact.iloc[0], **notes | {"cause": ""},
     )  # fmt: skip
 
 
 def _sweep(productivity: str, rho: float) -> dict[Any, Any]:
-    quasi = estimator("long-run", _QUASI, hours="quasi-difference", quasi_difference=0.99)
+    quasi = estimator("long-run", QUASI, hours="quasi-difference", quasi_difference=0.99)
     estimators = (*ecb.schemes(productivity), quasi)
     return {
-        (productivity, rho, ratio): ecb.pooled(
-            "rbc-ckm", estimators, {"variance_ratio": ratio, "rho_l": rho},
+        (productivity, rho, ratio): ecb.simulation(
+            "rbc-ckm", estimators, {"variance_ratio": ratio, "rho_l": rho, **_TRENDING},
             sample_size=180, horizon=0,
         )
         for ratio in RATIOS
@@ -130,10 +145,11 @@ def _varying_shocks(results: Results) -> Iterator[Finding]:
     size, size_hours, size_difference = map(_mean_size, (level, hours, difference))
     fall = _mean_size(passing) / size
     width = (level["upper_95"] - level["lower_95"]).groupby(level["estimator"]).mean()
-    quasi = select(level, estimator=_QUASI).query("share > 50")
+    quasi = select(level, estimator=QUASI).query("share > 50")
     nams = select(difference, estimator=NAMS)
     true_impact = results["level", 0.95, RATIOS[0]].study.economy.impact.iloc[0, 0]
-    new, long_runs = [*_TOP_THREE, NAMS], [LONG_RUN, _QUASI]
+    causes = {"Figure 5": FORM_OF_HOURS, "Figure 20": _WHICH_LONG_RUN}
+    new, long_runs = [*_TOP_THREE, NAMS], [LONG_RUN, QUASI]
     for source, words, quantity, allowed, value in (
         ("Figure 4", "Past a share of 50%, the quasi-differenced VAR is confidently wrong.",
          "those shares at which its 68% range misses the truth, %", at_least(100),
@@ -148,7 +164,7 @@ def _varying_shocks(results: Results) -> Iterator[Finding]:
         ("Figure 5", "Max-share and the spectral schemes are about as biased as the "
          "quasi-differenced long-run VAR.", "their largest gap from its mean bias, % of it",
          at_most(25),
-         100 * (size_difference[_TOP_THREE] / size_difference[_QUASI] - 1).abs().max()),
+         100 * (size_difference[_TOP_THREE] / size_difference[QUASI] - 1).abs().max()),
         ("Figure 5", "In many draws NAMS finds next to no effect on productivity.",
          "its 16th percentile over the true impact, mean across shares", at_most(0.25),
          1 + nams["lower_68"].mean() / true_impact),
@@ -161,7 +177,7 @@ def _varying_shocks(results: Results) -> Iterator[Finding]:
         ("Figure 20", "The long-run restriction does not improve.",
          "its bias at ρ_l = 0.7 over that at 0.95, hours in levels", at_least(0.9), fall[LONG_RUN]),
     ):  # fmt: skip
-        yield claim(source, words, quantity, allowed, value, cause=_CALIBRATION)
+        yield claim(source, words, quantity, allowed, value, cause=causes.get(source, ""))
 
 
 def _population_bias(lags: int, _seed: int) -> pd.DataFrame:
@@ -177,28 +193,31 @@ def _truncation(results: Results) -> Iterator[Finding]:
     yield claim(
         source, "With few lags, the other schemes start out less biased than the long-run one.",
         "their largest bias on impact over its, four lags", at_most(1),
-        impact.drop(LONG_RUN).max() / impact[LONG_RUN], cause=_CALIBRATION,
+        impact.drop(LONG_RUN).max() / impact[LONG_RUN], cause=LOWEST_FREQUENCIES,
     )  # fmt: skip
     yield claim(
         source, "On impact NAMS and spectral are more biased than max-share and limited spectral.",
         "the latter's larger bias over the former's smaller, four lags", at_most(1),
-        impact[[MAX_SHARE, LIMITED]].max() / impact[[NAMS, SPECTRAL]].min(), cause=_CALIBRATION,
+        impact[[MAX_SHARE, LIMITED]].max() / impact[[NAMS, SPECTRAL]].min(),
     )  # fmt: skip
 
 
-def _model(name: str, model: str, design: str) -> Experiment:
-    family, parameters = _MODELS[model]
+def _model(name: str, model: str, design: str, setup: Setup, *inferred: str) -> Experiment:
+    hours = "difference" if DIFFERENCED_HOURS in inferred else "level"
     return Experiment(
         name=name,
-        covers="Figures 1 to 3, Table 1",
+        covers="Figures 1 to 3 and 16, Table 1",
         title=f"The {model} model",
         design=f"{ecb.DESIGN} {design}",
+        inferred=(ecb.ONE_ESTIMATE, *inferred),
         runs={
-            "level": ecb.pooled(family, ecb.schemes(), parameters, keep=["shock_correlation"]),
-            "difference": ecb.pooled(family, ecb.schemes("difference"), parameters),
+            form: ecb.simulation(
+                setup.economy, ecb.schemes(form, hours), setup.parameters, keep=keep
+            )
+            for form, keep in (("level", ["shock_correlation"]), ("difference", []))
         },
         read=partial(_responses, model),
-        setup=ecb.setup(family, parameters),
+        setup=setup,
     )
 
 
@@ -207,17 +226,26 @@ EXPERIMENTS = (
         "ecb-new-keynesian",
         "New Keynesian",
         "The model is completed with standard equations and values, so this is no replication.",
+        ecb.setup("nk-medium"),
     ),
-    _model("ecb-rbc", "RBC", f"{_RBC_DESIGN} The variance ratio is the paper's 0.64."),
+    _model(
+        "ecb-rbc",
+        "RBC",
+        f"{_RBC_DESIGN} The variance ratio is the paper's 0.64.",
+        ecb.setup("rbc-ckm", RBC | _TRENDING),
+        TREND,
+        DIFFERENCED_HOURS,
+    ),
     Experiment(
         name="ecb-shock-sizes",
         covers="Figures 4, 5, 19 and 20",
         title="As the other shock grows",
         design=f"{ecb.DESIGN.replace('250', '180')} {_RBC_DESIGN} Nine variance ratios, "
         "shown by the labour tax's share of HP-filtered output.",
+        inferred=(ecb.ONE_ESTIMATE, TREND),
         runs=_sweep("level", 0.95) | _sweep("difference", 0.95) | _sweep("level", 0.7),
         read=_varying_shocks,
-        setup=ecb.setup("rbc-ckm", RBC, sample_size=180),
+        setup=ecb.setup("rbc-ckm", RBC | _TRENDING, sample_size=180),
     ),
     Experiment(
         name="ecb-truncation",

@@ -13,9 +13,6 @@ from svar_core.replication.experiment import Setup
 from svar_core.replication.plots import Curve, line
 from svar_core.replication.runs import Simulated, Simulation
 
-POSTERIOR_DRAWS = 5
-"""For each sample; the paper has 1,000. Pooled quantiles are the same but for Monte Carlo error."""
-
 MAX_SHARE, LONG_RUN, SPECTRAL, LIMITED, NAMS = (
     "Max-share",
     "Long-run",
@@ -31,23 +28,37 @@ METHODS = {
     NAMS: "nams",
 }
 SPECTRALS = [SPECTRAL, LIMITED]
+CYCLES = {"frequency_band": "business-cycle"}
 DESIGN = (
-    f"1,000 samples of 250 quarters, four lags, and {POSTERIOR_DRAWS} flat-prior posterior draws "
-    "of each sample (the paper has 1,000), all pooled. The long-run VAR always has productivity in "
+    "1,000 samples of 250 quarters and four lags. The long-run VAR always has productivity in "
     "differences."
+)
+ONE_ESTIMATE = (
+    "Each sample gives one estimate, here by least squares. The paper does not say how it "
+    "summarises a sample's 1,000 posterior draws."
 )
 
 
-def schemes(productivity: str = "level", **options: Any) -> tuple[Estimator, ...]:
+def schemes(
+    productivity: str = "level", long_run_hours: str = "level", **options: Any
+) -> tuple[Estimator, ...]:
     """The five schemes, with hours in levels. `options` go to those that have them."""
-    shared = {"productivity": productivity, "hours": "level", **options}
-    return tuple(estimator(name, label).with_defaults(shared) for label, name in METHODS.items())
+    return tuple(
+        estimator(name, label).with_defaults(
+            {
+                "productivity": productivity,
+                "hours": long_run_hours if label == LONG_RUN else "level",
+            }
+            | options
+        )
+        for label, name in METHODS.items()
+    )
 
 
-def pooled(
+def simulation(
     economy: str, estimators: Sequence[Estimator], parameters: Any = (), **design: Any
 ) -> Simulation:
-    design = {"sample_size": 250, "horizon": 40, "posterior": POSTERIOR_DRAWS} | design
+    design = {"sample_size": 250, "horizon": 40} | design
     return Simulation(economy, estimators, dict(parameters), **design)
 
 
@@ -73,15 +84,17 @@ def lines(panel: str, wide: pd.DataFrame) -> list[Curve]:
 
 
 def correlations(
-    source: str, row: str, run: Simulated, published: str, **notes: str
+    source: str, row: str, run: Simulated, published: str, tail: int = 5, **notes: str
 ) -> Iterator[Comparison]:
-    """`published` has each scheme's median, 5th and 95th percentile, with | between schemes."""
+    """`published` has each scheme's median and bracket, with | between schemes. The bracket runs
+    from the percentile `tail`.
+    """
     for label, cell in zip(METHODS, published.split("|"), strict=True):
         if not cell.strip():
             continue
         draws = run.resampled(label, "shock_correlation", "technology")
-        ours = np.nanquantile(draws, [0.5, 0.05, 0.95], axis=1)
-        names = ("median", "5th percentile", "95th percentile")
+        ours = np.nanquantile(draws, [0.5, tail / 100, 1 - tail / 100], axis=1)
+        names = ("median", f"{tail}th percentile", f"{100 - tail}th percentile")
         for name, text, statistics in zip(names, cell.split(), ours, strict=True):
             yield number(
                 source, f"{row}: {name}", label, text, run.bootstrapped(statistics), **notes

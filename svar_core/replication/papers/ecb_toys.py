@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svar_core.economies.registry import economy
 from svar_core.replication.comparisons import Comparison, at_least, at_most, between, claim
 from svar_core.replication.experiment import Experiment, Finding, Results
 from svar_core.replication.papers import ecb_shared as ecb
 from svar_core.replication.papers.ecb_shared import LONG_RUN, MAX_SHARE, NAMS, SPECTRALS
-from svar_core.replication.plots import Curve, Plot, bars, fan
+from svar_core.replication.plots import Curve, Plot, bars, fan, line
 from svar_core.replication.runs import Simulated, Simulation
 
-# The median, 5th and 95th percentile of each scheme's correlation with the true shock.
+# The median and bracket of each scheme's correlation with the true shock.
 TABLE_2 = {
     "Differences": "0.31 0.10 0.46 | 0.23 -0.04 0.63 | 0.96 0.89 0.98 | 0.96 0.89 0.98 | "
     "0.96 0.92 0.98",
@@ -29,10 +30,9 @@ TABLE_4 = {
 _FORMS = {"Differences": "difference", "Levels": "level"}
 _CONFOUNDERS = {"Low frequency": "toy-low-frequency", "Business cycle": "toy-business-cycle"}
 _KEEP = ("shock_correlation", "variance_share")
-_POOLING = (
-    "Probably how draws are summarised, which the paper does not say. Pooling posterior draws adds "
-    "their spread to that across samples. One estimate a sample comes much closer, and Table 4's "
-    "brackets look more like 16th and 84th percentiles than the 5th and 95th of its note."
+_BRACKETS = (
+    "Perhaps Monte Carlo error, if the paper drew 100 samples here as it did for Figures 17 and "
+    "18. That would cover every gap but NAMS's in levels, whose cause is not known."
 )
 _TITLE = "Median error in productivity's response"
 
@@ -54,21 +54,23 @@ def _share_plot(source: str, results: Results) -> Plot:
     return Plot.of(source, title, curves, x_title="Quarters ahead", columns=5)
 
 
-def _correlations(source: str, published: dict[str, str], results: Results) -> Iterator[Finding]:
+def _correlations(
+    source: str, published: dict[str, str], results: Results, tail: int
+) -> Iterator[Finding]:
     """The table, and a chart of what its numbers would be under other readings of the paper."""
     curves = []
     for case, cells in published.items():
-        yield from ecb.correlations(source, case, results[case], cells, cause=_POOLING)
+        yield from ecb.correlations(source, case, results[case], cells, tail, cause=_BRACKETS)
         printed = dict(zip(ecb.METHODS, map(str.split, cells.split("|")), strict=True))
         labels = [label for label, texts in printed.items() if texts]
         readings = {"The paper": np.array([printed[label] for label in labels], float)}
-        for name, key, tail in (
-            ("Pooled, 5th to 95th", case, 0.05),
-            ("One estimate a sample, 5th to 95th", (case, "points"), 0.05),
-            ("One estimate a sample, 16th to 84th", (case, "points"), 0.16),
+        for name, key, lowest in (
+            ("One estimate a sample, 5th to 95th", case, 0.05),
+            ("One estimate a sample, 16th to 84th", case, 0.16),
+            ("Pooled posterior draws, 5th to 95th", (case, "pooled"), 0.05),
         ):
             draws = [results[key].study.estimates(one, "shock_correlation") for one in labels]
-            levels = [0.5, tail, 1 - tail]
+            levels = [0.5, lowest, 1 - lowest]
             readings[name] = np.array([one.iloc[:, 0].quantile(levels) for one in draws])
         for name, (_, low, high) in ((name, table.T) for name, table in readings.items()):
             curves.append(bars(case, name, labels, high - low))
@@ -76,13 +78,13 @@ def _correlations(source: str, published: dict[str, str], results: Results) -> I
     yield Plot.of(source, title, curves, "Range of the correlation", x_title="")
 
 
-def _with_points(cases: dict[str, Simulation]) -> dict[Any, Simulation]:
-    """Each case as pooled, and again with one least-squares estimate a sample."""
-    points = {
-        (case, "points"): replace(run, posterior=0, horizon=0, keep=_KEEP[:1])
+def _with_pooled(cases: dict[str, Simulation]) -> dict[Any, Simulation]:
+    """Each case, and again with five posterior draws of each sample, all pooled."""
+    pooled = {
+        (case, "pooled"): replace(run, posterior=5, horizon=0, keep=_KEEP[:1])
         for case, run in cases.items()
     }
-    return {**cases, **points}
+    return {**cases, **pooled}
 
 
 def _size(run: Simulated, statistic: str = "response", horizons: int = 41) -> pd.Series:
@@ -96,11 +98,26 @@ def _beats(
     return claim(source, words, quantity, at_most(1), size[better].max() / size[worse].min())
 
 
+def _shapes() -> Plot:
+    """The paper's is a sketch. These are the true responses in its three processes."""
+    curves = []
+    for panel, label, name, shock in (
+        ("Technology", "Unit root", "toy-unit-root", "technology"),
+        ("Technology", "Persistent AR(1)", "toy-low-frequency", "technology"),
+        ("Confounders", "Less persistent AR(1)", "toy-low-frequency", "non_technology"),
+        ("Confounders", "Business cycle", "toy-business-cycle", "non_technology"),
+    ):
+        response = economy(name).irf(40)["productivity", shock]
+        curves.append(line(panel, label, response.index, response))
+    return Plot.of("Figure 7", "Productivity's true response to each kind of shock", curves)
+
+
 def _unit_root(results: Results) -> Iterator[Finding]:
     forms = {form: results[form] for form in _FORMS}
+    yield _shapes()
     yield _bias_plot("Figure 8", forms)
     yield _share_plot("Figure 9", forms)
-    yield from _correlations("Table 2", TABLE_2, results)
+    yield from _correlations("Table 2", TABLE_2, results, tail=5)
     differences, old = forms["Differences"], [MAX_SHARE, LONG_RUN]
     size, weak = _size(differences), results["ρ_z = 0.3"]
     yield _beats(
@@ -131,7 +148,7 @@ def _stationary(results: Results) -> Iterator[Finding]:
     cases = {case: results[case] for case in _CONFOUNDERS}
     yield _bias_plot("Figure 10", cases)
     yield _share_plot("Figure 11", cases)
-    yield from _correlations("Table 4", TABLE_4, results)
+    yield from _correlations("Table 4", TABLE_4, results, tail=16)
     for case, run in cases.items():
         yield claim(
             "Section 4.2", f"{case}: technology explains just over half of the variance.",
@@ -198,17 +215,18 @@ def _with_target(quarters: int) -> list[Any]:
 EXPERIMENTS = (
     Experiment(
         name="ecb-unit-root",
-        covers="Figures 8 and 9, Table 2",
+        covers="Figures 7 to 9, Table 2",
         title="Technology with a unit root",
         design=f"{ecb.DESIGN} Hours enter in levels.",
+        inferred=(ecb.ONE_ESTIMATE,),
         runs={
-            **_with_points(
+            **_with_pooled(
                 {
-                    label: ecb.pooled("toy-unit-root", ecb.schemes(form), keep=_KEEP)
+                    label: ecb.simulation("toy-unit-root", ecb.schemes(form), keep=_KEEP)
                     for label, form in _FORMS.items()
                 }
             ),
-            "ρ_z = 0.3": ecb.pooled(
+            "ρ_z = 0.3": ecb.simulation(
                 "toy-unit-root", ecb.schemes("difference"), {"rho_z": 0.3}, horizon=0
             ),
         },
@@ -221,9 +239,14 @@ EXPERIMENTS = (
         title="Stationary technology and two kinds of confounder",
         design=f"{ecb.DESIGN} The cycle's second coefficient is −0.9, as in the text; Table 3 "
         "prints −0.7.",
-        runs=_with_points(
+        inferred=(
+            ecb.ONE_ESTIMATE,
+            "The brackets of Table 4 are the 16th and 84th percentiles, as in the paper's figures, "
+            "and not the 5th and 95th of its note.",
+        ),
+        runs=_with_pooled(
             {
-                case: ecb.pooled(name, ecb.schemes(), keep=_KEEP)
+                case: ecb.simulation(name, ecb.schemes(), keep=_KEEP)
                 for case, name in _CONFOUNDERS.items()
             }
         ),
@@ -235,12 +258,13 @@ EXPERIMENTS = (
         covers="Figures 17 and 18",
         title="A more persistent confounder, and a later target",
         design=ecb.DESIGN.replace("1,000 samples", "100 samples"),
+        inferred=(ecb.ONE_ESTIMATE,),
         runs={
-            "persistent": ecb.pooled(
+            "persistent": ecb.simulation(
                 "toy-low-frequency", ecb.schemes(), {"rho_b": 0.6}, samples=100
             ),
             **{
-                (case, quarters): ecb.pooled(name, _with_target(quarters), samples=100)
+                (case, quarters): ecb.simulation(name, _with_target(quarters), samples=100)
                 for case, name in _CONFOUNDERS.items()
                 for quarters in (40, 60)
             },

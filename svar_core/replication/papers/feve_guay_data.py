@@ -1,18 +1,18 @@
 """Fève and Guay (2006), sections 1 and 5: US data, with and without breaks in productivity."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from svar_core.analysis.estimation import estimate
-from svar_core.data import data_example, prepare, us_data
+from svar_core.data import Prepared, data_example, prepare, us_data
 from svar_core.figures import Band, Line
 from svar_core.replication.comparisons import at_least, at_most, between, claim, number
 from svar_core.replication.experiment import Experiment, Finding, Results
-from svar_core.replication.plots import Curve, Plot, look_of
+from svar_core.replication.plots import Curve, Plot, line, look_of
 from svar_core.replication.runs import Call, select
 
 BREAKS = ("1973Q1", "1997Q2")
@@ -29,26 +29,75 @@ _STAND_IN = (
 )
 
 
-def _hours_response(label: str, breaks: tuple[str, ...], seed: int) -> pd.DataFrame:
-    example, method, options = _SPECIFICATIONS[label]
+_EXPLOSIVE = (
+    "Our consumption share trends, and with it the VAR in levels is explosive, so here it loses a "
+    f"linear trend. {_STAND_IN}"
+)
+
+
+def _prepared(example: str, **changes: dict[str, Any]) -> Prepared:
+    """The example's series, with changes to the formulas of the variables named."""
     recipe = data_example(example).recipe
-    productivity, *others = recipe.formulas
-    formulas = (replace(productivity, breaks=breaks), *others)
-    data = prepare(us_data(), replace(recipe, formulas=formulas))
+    formulas = tuple(replace(one, **changes.get(one.name, {})) for one in recipe.formulas)
+    return prepare(us_data(), replace(recipe, formulas=formulas))
+
+
+def _banded(data: Prepared, method: str, seed: int, horizon: int, **options: Any) -> pd.DataFrame:
     fit = estimate(data.frame, method, cumulate=data.cumulate, **options)
     kind = "newey" if method == "two-step" else "percentile"
-    bands = fit.bands(kind, horizon=12, seed=seed, band_divisor="estimate")
-    return select(bands.summary(), variable="hours", shock="technology")
+    return fit.bands(kind, horizon=horizon, seed=seed, band_divisor="estimate").summary()
 
 
-def _plot(source: str, title: str, results: Results, breaks: tuple[str, ...]) -> Plot:
+def _hours_response(label: str, breaks: tuple[str, ...], seed: int) -> pd.DataFrame:
+    example, method, options = _SPECIFICATIONS[label]
+    data = _prepared(example, productivity={"breaks": breaks})
+    return select(_banded(data, method, seed, 12, **options), variable="hours", shock="technology")
+
+
+def _three_variables(label: str, seed: int) -> pd.DataFrame:
+    _, method, options = _SPECIFICATIONS[label]
+    data = _prepared("hours-debate", consumption_share={"detrend": "linear"})
+    return select(_banded(data, method, seed, 12, **options), variable="hours", shock="technology")
+
+
+def _other_shock(label: str, seed: int) -> pd.DataFrame:
+    """Productivity's response to the second shock, signed to raise it on impact."""
+    example, method, options = _SPECIFICATIONS[label]
+    if method == "two-step":
+        options = {"variables": ("productivity", "consumption_share")}
+    table = _banded(_prepared(example), "long-run", seed, 20, **options)
+    rows = select(table, variable="productivity", shock="non-technology")
+    if rows["estimate"][0] > 0:
+        return rows
+    return rows.assign(estimate=-rows["estimate"], lower=-rows["upper"], upper=-rows["lower"])
+
+
+def _plot(source: str, title: str, responses: Mapping[str, pd.DataFrame]) -> Plot:
     curves: list[Curve] = []
-    for label, (_, method, _) in _SPECIFICATIONS.items():
-        rows = results[label, breaks]
-        at, look = rows["horizon"], look_of(method)
+    for label, rows in responses.items():
+        at, look = rows["horizon"], look_of(_SPECIFICATIONS[label][1])
         curves.append((label, Band(at, rows["lower"], rows["upper"], "95% band", look)))
         curves.append((label, Line(at, rows["estimate"], "Estimate", look, "centre")))
     return Plot.of(source, title, curves, scales=dict.fromkeys((_LEVELS, _DIFFERENCES), "VAR"))
+
+
+def _of(results: Results, kind: Any) -> dict[str, pd.DataFrame]:
+    return {label: rows for (label, other), rows in results.items() if other == kind}
+
+
+def _series(_: Results) -> Iterator[Finding]:
+    frame = data_example("hours-1955").prepare().frame
+    panels = {
+        "Productivity growth": frame["productivity"],
+        "Hours, less their mean": frame["hours"].cumsum(),
+        "Consumption's share, less its mean": _prepared("hours-debate").frame["consumption_share"],
+    }
+    curves = []
+    for panel, values in panels.items():
+        years = values.index.year + (values.index.quarter - 1) / 4
+        curves.append(line(panel, "US data", years, values - ("mean" in panel) * values.mean()))
+    yield Plot.of("Figure 1", "The three series", curves, x_title="Year", scales={})
+    yield from _unit_roots()
 
 
 def _unit_roots() -> Iterator[Finding]:
@@ -68,9 +117,8 @@ def _unit_roots() -> Iterator[Finding]:
 
 
 def _application(results: Results) -> Iterator[Finding]:
-    yield _plot("Figures 2 and 10", "The response of US hours", results, ())
-    yield _plot("Figure 11", "With breaks in productivity growth", results, BREAKS)
-    yield from _unit_roots()
+    yield _plot("Figures 2 and 10", "The response of US hours", _of(results, ()))
+    yield _plot("Figure 11", "With breaks in productivity growth", _of(results, BREAKS))
     level, difference, two_step = (results[label, ()] for label in _SPECIFICATIONS)
     broken_level, _, broken_two_step = (results[label, BREAKS] for label in _SPECIFICATIONS)
     positive, negative = at_least(0), at_most(0)
@@ -103,20 +151,76 @@ def _application(results: Results) -> Iterator[Finding]:
          positive, broken_two_step["estimate"].max()),
     ):  # fmt: skip
         yield claim(source, words, quantity, allowed, value, obstacle=_STAND_IN)
+    yield from _with_three_variables(_of(results, "three"))
+    yield from _productivity(_of(results, "other"))
 
 
+def _with_three_variables(responses: Mapping[str, pd.DataFrame]) -> Iterator[Finding]:
+    source, (level, difference) = "Figure 3", responses.values()
+    yield _plot(source, "With consumption's share as a third variable", responses)
+    for words, quantity, allowed, value in (
+        ("In levels, the impact turns slightly negative.", "LSVAR's impact",
+         between(-0.2, 0), level["estimate"][0]),
+        ("The response is still hump-shaped.", "horizon of LSVAR's peak",
+         between(1, 11), level["estimate"].idxmax()),
+        ("In differences, it is negative for four quarters.", "DSVAR's highest response in them",
+         at_most(0), difference["estimate"][:4].max()),
+        ("That fall is not significant.", "lowest upper edge of DSVAR's band",
+         at_least(0), difference["upper"].min()),
+    ):  # fmt: skip
+        yield claim(source, words, quantity, allowed, value, obstacle=_EXPLOSIVE)
+
+
+def _productivity(responses: Mapping[str, pd.DataFrame]) -> Iterator[Finding]:
+    source = "Section 5.1"
+    yield _plot(source, "Productivity's response to the other shock", responses)
+    left = {
+        label: abs(rows["estimate"][12]) / rows["estimate"].abs().max()
+        for label, rows in responses.items()
+    }
+    for label, words, allowed, notes in (
+        (_LEVELS, "With hours in levels, the other shock moves productivity very persistently.",
+         at_least(0.5), {"cause": f"Probably the data. {_VINTAGE}"}),
+        (_DIFFERENCES, "With hours in differences it does not.",
+         at_most(0.25), {"cause": f"Probably the data. {_VINTAGE}"}),
+        (_TWO_STEP, "With consumption's share, that response vanishes after twelve quarters.",
+         at_most(0.25), {"obstacle": _STAND_IN}),
+    ):  # fmt: skip
+        quantity = f"{label}'s response at horizon 12 over its largest"
+        yield claim(source, words, quantity, allowed, left[label], **notes)
+    rows = responses[_TWO_STEP]
+    yield claim(
+        source, "It is not significant after three quarters.",
+        "horizons from 3 on at which its band excludes zero", at_most(0),
+        (rows["lower"] * rows["upper"] > 0)[3:].sum(), obstacle=_STAND_IN,
+    )  # fmt: skip
+
+
+US_SERIES = Experiment(
+    name="feve-guay-us-series",
+    covers="Figure 1, section 1",
+    title="The US series and their unit roots",
+    design="1955 to 2002; consumption's share from 1966. ADF has four lags and KPSS eight.",
+    read=_series,
+    data_example="hours-debate",
+)
 US_APPLICATION = Experiment(
     name="feve-guay-us",
-    covers="Figures 2, 10 and 11",
+    covers="Figures 2, 3, 10 and 11, section 5.1",
     title="US hours, with and without breaks",
     design="Four lags. The standard VARs run from 1955 to 2002, with 1,000 bootstrap draws. The "
-    "two-step estimator starts in 1966, with asymptotic bands. With breaks, productivity growth "
-    "has a new mean from 1973Q1 and from 1997Q2.",
+    "two-step estimator, which has asymptotic bands, and the VARs with three variables start in "
+    "1966. With breaks, productivity growth has a new mean from 1973Q1 and from 1997Q2.",
     runs={
         (label, breaks): Call(_hours_response, (label, breaks), cost=0.05)
         for label in _SPECIFICATIONS
         for breaks in ((), BREAKS)
-    },
+    }
+    | {
+        (label, "three"): Call(_three_variables, (label,), 0.05)
+        for label in (_LEVELS, _DIFFERENCES)
+    }
+    | {(label, "other"): Call(_other_shock, (label,), 0.05) for label in _SPECIFICATIONS},
     read=_application,
     data_example="hours-debate",
 )

@@ -7,7 +7,7 @@ from json import dumps
 import pandas as pd
 from dash import html
 
-from svar_core.replication.comparisons import DIFFERS, Comparison
+from svar_core.replication.comparisons import DIFFERS, EXPLAINED, Comparison
 from svar_core.replication.experiment import Experiment, Findings, Paper
 from svar_lab.kit import Chart, Custom, Part, Text, Visit
 from svar_lab.kit.page import NotReadyError
@@ -19,7 +19,8 @@ from svar_lab.views.papers.sentences import sentence_of
 
 OPENING_EXPERIMENT = "feve-guay-benchmark"
 _COLUMNS = ["item", "published", "published_se", "computed", "computed_se", "verdict", "note"]
-_KEY = "✓ agrees, ≠ differs, ◇ not comparable. ± is one Monte Carlo standard error."
+_DIFFERING = [EXPLAINED, DIFFERS]
+_KEY = "✓ agrees, ≈ explained, ≠ differs, ◇ not comparable. ± is one Monte Carlo standard error."
 
 
 def one_experiment(visit: Visit, paper: Paper) -> list[Part]:
@@ -48,6 +49,11 @@ def _ask_experiment(visit: Visit, paper: Paper) -> Experiment:
     form.section(DESIGN)
     words = verdicts.symbols(f"{experiment.covers}. {experiment.design}")
     form.place(html.P(words, className="about"))
+    if experiment.inferred:
+        label = html.B("Inferred, not stated in the paper. ")
+        form.place(
+            html.P([label, *verdicts.symbols(" ".join(experiment.inferred))], className="about")
+        )
     return experiment
 
 
@@ -67,7 +73,7 @@ def _cards(
     rerun: Rerun, findings: Findings, exhibit: layout.Exhibit, number: int, only_differing: bool
 ) -> Iterator[Part]:
     def kept(comparisons: Sequence[Comparison]) -> list[Comparison]:
-        return [one for one in comparisons if one.verdict == DIFFERS or not only_differing]
+        return [one for one in comparisons if one.verdict in _DIFFERING or not only_differing]
 
     experiment, numbers, claims = findings.experiment, kept(exhibit.numbers), kept(exhibit.claims)
     if only_differing and not numbers + claims:
@@ -113,11 +119,13 @@ def _selection(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table of these numbers or claims, and the lines of Python that pick it out."""
     are_claims = bool(shown[0].claim)
-    columns = ["claim", *_COLUMNS] if are_claims else _COLUMNS
+    columns = ["claim", *_COLUMNS] if are_claims else [*_COLUMNS]
+    if any(one.second for one in shown):
+        columns.insert(columns.index("verdict"), "second_reading")
     table = replace(findings, comparisons=tuple(shown)).table[columns]
     sources = tuple(dict.fromkeys(f"{one.source}: " for one in shown))
     wanted = f"kind == '{'claim' if are_claims else 'number'}'"
-    wanted += f" and verdict == '{DIFFERS}'" if only_differing else ""
+    wanted += f" and verdict in {_DIFFERING}" if only_differing else ""
     lines = [
         f'table = findings.table.query("{wanted}")',
         f'table = table[table["item"].str.startswith({sources!r})]',

@@ -64,10 +64,7 @@ class Rerun:
             if self.quick:
                 return f"Quick run of at most {QUICK_SAMPLES} samples a study: verdicts are rough."
             samples = " or ".join(f"{count:,}" for count in counts)
-            runs = [run for one in self.experiments for run in one.runs.values()]
-            pooled = max(run.posterior if isinstance(run, Simulation) else 0 for run in runs)
-            fewer = f" Posterior draws are fewer: at most {pooled} a sample." if pooled else ""
-            return f"{samples} samples a study, as in the paper.{fewer}"
+            return f"{samples} samples a study."
         on_data = any(one.data_example for one in self.experiments)
         return "Estimated on the bundled US data." if on_data else "From the model's solution."
 

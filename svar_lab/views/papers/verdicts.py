@@ -9,15 +9,23 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from svar_core.replication.comparisons import AGREES, DIFFERS, NOT_COMPARABLE, RULE, Comparison
+from svar_core.replication.comparisons import (
+    AGREES,
+    DIFFERS,
+    EXPLAINED,
+    NOT_COMPARABLE,
+    RULE,
+    Comparison,
+)
 from svar_core.text import listed
 from svar_lab.kit import Custom
 from svar_lab.kit.cards import Card
 from svar_lab.kit.parts import Values
 from svar_lab.replication import layout
 
-SIGNS = {AGREES: "✓", DIFFERS: "≠", NOT_COMPARABLE: "◇"}
-_PLURALS = {AGREES: "agree", DIFFERS: "differ", NOT_COMPARABLE: "not comparable"}
+SIGNS = {AGREES: "✓", EXPLAINED: "≈", DIFFERS: "≠", NOT_COMPARABLE: "◇"}
+_VERBS = {AGREES: "agree", DIFFERS: "differ"}
+"""In the plural. The other verdicts are adjectives."""
 _RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰ"
 _MOST_WIDE_COLUMNS = 5
 
@@ -52,18 +60,21 @@ class Verdicts(Card):
 
 
 def counted(verdict: str, count: int) -> str:
-    return f"{count} {verdict if count == 1 else _PLURALS[verdict]}"
+    return f"{count} {verdict if count == 1 else _VERBS.get(verdict, verdict)}"
+
+
+def _predicate(verdict: str, count: int) -> str:
+    if verdict in _VERBS:
+        return verdict if count == 1 else _VERBS[verdict]
+    return f"{'is' if count == 1 else 'are'} {verdict}"
 
 
 def tally_words(comparisons: Sequence[Comparison], noun: str) -> str:
     """Such as "Of 12 numbers, 11 agree and 1 differs"."""
     counts = {verdict: n for verdict, n in layout.tally(comparisons).items() if n}
     if len(comparisons) == 1:
-        return f"The one {noun} {comparisons[0].verdict.replace('not', 'is not')}"
-    parts = [
-        counted(verdict, n).replace("not", "is not" if n == 1 else "are not")
-        for verdict, n in counts.items()
-    ]
+        return f"The one {noun} {_predicate(comparisons[0].verdict, 1)}"
+    parts = [f"{n} {_predicate(verdict, n)}" for verdict, n in counts.items()]
     if len(parts) == 1:
         every = "Both" if len(comparisons) == 2 else f"All {len(comparisons)}"
         return f"{every} {noun}s {parts[0].partition(' ')[2]}"
@@ -99,7 +110,9 @@ def number_grid(exhibit: layout.Exhibit) -> list[Component]:
         html.Tr(
             [
                 html.Th(symbols(row), scope="row"),
-                html.Td("paper\nours", className="side"),
+                html.Td(
+                    f"paper\nours\n{layout.second_label(cells.values())}".strip(), className="side"
+                ),
                 *(cell(cells.get(column)) for column in columns),
             ]
         )
@@ -123,7 +136,9 @@ def claim_list(claims: Sequence[Comparison]) -> list[Component]:
         check = [
             *symbols(f"{layout.quantity_text(one)}: "),
             html.B(layout.computed_text(one)),
-            f" {ours}".rstrip() + f". Claimed: {layout.published_text(one)}",
+            f" {ours}".rstrip(),
+            f"; {one.second.label}: {layout.second_text(one)}" if one.second else "",
+            f". Claimed: {layout.published_text(one)}",
             f" ({theirs})." if theirs else ".",
         ]
         lines = [html.P(symbols(one.claim)), html.P(check, className="check")]
@@ -154,14 +169,18 @@ def _cell(one: Comparison, letter: str, narrow: bool) -> Component:
     published, computed = layout.published_text(one), layout.computed_text(one)
     ours, theirs = _error(one.computed.error), _error(one.computed.published_error)
     value = html.B(f"{SIGNS[one.verdict]}{letter} {computed}")
+    second = [f"\n{layout.second_text(one)}"] if one.second else []
     lines: list[Any]
     if narrow:
         errors = layout.error_text(one).replace(", ", "\n")
-        lines = [f"{published}\n", value, html.Small(errors, className="below")]
+        lines = [f"{published}\n", value, *second, html.Small(errors, className="below")]
     else:
-        lines = [published, html.Small(theirs), "\n", value, html.Small(ours)]
+        lines = [published, html.Small(theirs), "\n", value, html.Small(ours), *second]
+        if one.second:
+            lines.append(html.Small(_error(one.second.computed.error)))
+    again = f", {one.second.label} {layout.second_text(one)}" if one.second else ""
     spoken: dict[str, Any] = {
-        "aria-label": f"Paper {published}{theirs}, ours {computed}{ours}: {one.verdict}"
+        "aria-label": f"Paper {published}{theirs}, ours {computed}{ours}{again}: {one.verdict}"
     }
     return html.Td(lines, className=style_of(one.verdict), **spoken)
 

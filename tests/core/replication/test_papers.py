@@ -2,21 +2,24 @@
 
 import pickle
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import svar_core as sv
+from svar_core.replication.replicate import chosen_papers
 from svar_core.runtime.jobs import run
 
 EXPERIMENTS = {one.name: one for paper in sv.papers().values() for one in paper.experiments}
+ECB_WORKBOOK = Path(__file__).parents[4] / "shared" / "data" / "ecb_SVARs.xls"
 RERUN = {
     "mertens": {"Figure": range(1, 8)},
     "cev": {"Figure": range(1, 8), "Table": [1]},
     "kascha-mertens": {"Table": [1, 2, 3]},
-    "feve-guay": {"Figure": range(4, 12), "Table": range(2, 7)},
-    "ecb": {"Figure": set(range(1, 21)) - {7, 16}, "Table": [1, 2, 4, 5]},
+    "feve-guay": {"Figure": range(1, 12), "Table": range(2, 7)},
+    "ecb": {"Figure": range(1, 21), "Table": [1, 2, 4, 5]},
 }
 
 
@@ -49,6 +52,8 @@ def test_every_result_is_a_number_with_its_own_name(quick):
         ("kascha-mertens", "Table 1|True$", 38),
         ("kascha-mertens", "VAR (?:mean|sd)", 64),
         ("feve-guay", "Table 4", 54),
+        ("feve-guay", "Table 5.*SVAR(?!-)(?<!CYSVAR)", 64),
+        ("ecb", "Table 1: RBC: median", 5),
         ("cev", "impact on hours|eigenvalue", 3),
     ],
 )
@@ -61,16 +66,19 @@ def test_well_understood_numbers_agree_even_in_a_quick_run(quick, paper, pattern
 
 def test_known_differences_stay_visible_with_their_cause(quick):
     table = quick.comparisons().set_index("item")
-    rule = table.loc["Decision rules: ρ_χ = 0.95, hours, Technology"]
-    assert (rule["published"], rule["verdict"]) == ("0.3536", "differs")
-    assert "inferred" in rule["note"]
+    rules = table[table.index.str.startswith("Decision rules")]
+    (rule,) = rules.query("verdict != 'agrees'").itertuples()
+    assert (len(rules), rule.published, rule.verdict) == (13, "-1.5240", "differs")
+    assert "padded" in rule.note
+    assert "Table 1 prints" in rule.inferred
     assert set(table.query("experiment == 'ecb-us-technology'")["verdict"]) == {"not comparable"}
 
 
 def test_full_runs_have_the_papers_numbers_of_samples():
     for name, experiment in EXPERIMENTS.items():
         plan = experiment.plan()
-        expected = 10_000 if name.startswith("mertens") else 100 if "robustness" in name else 1000
+        many = name.startswith(("mertens", "cev-rival"))
+        expected = 10_000 if many else 100 if "robustness" in name else 1000
         assert {job.draws for job in plan.jobs if hasattr(job, "draws")} <= {expected}, name
         assert plan.cost / plan.pieces < 0.75, name
 
@@ -109,3 +117,81 @@ def test_progress_counts_every_piece_of_the_chosen_paper():
 def test_an_unknown_paper_is_refused(papers, words):
     with pytest.raises(sv.OptionError, match=words):
         sv.replicate(papers)
+
+
+def test_the_two_step_rows_are_explained_by_zeros_that_no_estimator_has():
+    table = run(EXPERIMENTS["feve-guay-three-shocks"].plan()).table.set_index("item")
+    twice = table[table["second_reading"].notna()]
+    assert twice.index.str.contains("CYSVAR|smallest RMSE").all()
+    assert set(table.drop(twice.index)["verdict"]) == {"agrees"}
+    row = twice.loc["Table 5, RMSE: σ_g/σ_z = 1: CYSVAR, Impact"]
+    assert (row["published"], row["verdict"]) == ("0.392", "explained")
+
+    economy = sv.economy(
+        "rbc-feve-guay-3", **EXPERIMENTS["feve-guay-three-shocks"].setup.parameters
+    )
+    forms = [sv.estimator("two-step", "AR"), sv.estimator("two-step", "level", second_step="level")]
+    study = sv.monte_carlo(economy, forms, sample_size=200, horizon=12)
+    impact, trigger = (study.estimates(one)["hours", 0] for one in forms)
+    truth = economy.irf(0)["hours", "technology"].item()
+    for column, draws in (("computed", impact), ("second_reading", impact * (trigger >= 0))):
+        assert row[column] == pytest.approx(np.sqrt(((draws - truth) ** 2).mean()))
+
+
+def test_differences_come_with_their_cause():
+    # A quick run's verdicts are too rough for this, so only the cheap experiments are run in full.
+    for name in ("feve-guay-rules", "ecb-rbc", "ecb-truncation", "ecb-mixed-shocks", "ecb-lemma"):
+        differing = run(EXPERIMENTS[name].plan()).table.query("verdict == 'differs'")
+        assert len(differing) > 0
+        assert differing["note"].ne("").all(), name
+
+
+def us_findings(data):
+    (paper,) = chosen_papers("ecb", data)
+    return [run(one.plan()).table for one in paper.experiments if one.data_example]
+
+
+@pytest.mark.skipif(not ECB_WORKBOOK.exists(), reason="The ECB paper's series are not here.")
+def test_table_5_comes_back_on_the_papers_own_series():
+    technology, _ = us_findings(ECB_WORKBOOK)
+    numbers, claims = (technology.query(f"kind == '{kind}'") for kind in ("number", "claim"))
+    gaps = (numbers["computed"] - numbers["published"].astype(float)).abs()
+    assert len(gaps) == 27
+    assert gaps.mean() < 0.03
+    assert gaps.max() < 0.1
+    assert set(numbers["verdict"]) == {"agrees", "differs"}
+    assert set(claims["verdict"]) == {"agrees"}
+
+
+@pytest.fixture(scope="module")
+def fred():
+    """Made-up series under Table 7's names."""
+    names = sv.data_example("ecb-table-7").recipe.columns()
+    quarters = pd.period_range("1950Q1", "2019Q4", freq="Q")
+    steps = np.random.default_rng(5).normal(0.003, 0.01, (len(quarters), len(names)))
+    return pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), quarters, list(names))
+
+
+def test_a_users_files_and_tables_replace_the_stand_ins(fred, tmp_path):
+    def plan(data):
+        (paper,) = chosen_papers("ecb", data)
+        return next(one for one in paper.experiments if "business-cycle" in one.name).plan()
+
+    fred.iloc[:, :4].to_csv(tmp_path / "some.csv")
+    own = plan([tmp_path / "some.csv", fred.iloc[:, 4:]])
+    assert "not comparable" not in set(run(own).table["verdict"])
+    nudged = fred.copy()
+    nudged.iloc[140, 5] *= 1.0001
+    assert len({plan(one).key for one in (None, fred, fred.copy(), nudged)}) == 3
+
+
+def test_data_that_the_rerun_cannot_use_is_refused(fred):
+    for papers, data, words in [
+        ("ecb", fred.drop(columns="GS10"), "GS10"),
+        ("ecb", fred["1960Q1":], "1953Q2"),
+        ("ecb", fred[:"2010Q1"], "2018Q3"),
+        ("ecb", "no such file.xls", "no such file"),
+        ("cev", fred, "Only ecb"),
+    ]:
+        with pytest.raises(sv.SvarError, match=words):
+            sv.replicate(papers, data=data)

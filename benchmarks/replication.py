@@ -20,6 +20,6 @@ def measure() -> list[Figure]:
     total = sum(figure.value for figure in figures)
     return [
         *figures,
-        Figure("all five papers and the report", total, "s", at_most=300),
+        Figure("all five papers and the report", total, "s", at_most=120),
         Figure("size of the report", len(report.encode()) / 1e6, "MB"),
     ]

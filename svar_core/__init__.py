@@ -44,6 +44,7 @@ from svar_core.errors import (
 )
 from svar_core.experiments.coverage import coverage, plan_coverage
 from svar_core.experiments.coverage_result import Coverage
+from svar_core.experiments.discrimination import discriminate
 from svar_core.experiments.economy_fit import (
     EconomyFit,
     fit_economy,
@@ -120,6 +121,7 @@ __all__ = [
     "coverage",
     "data_example",
     "decision_rules",
+    "discriminate",
     "economy",
     "estimate",
     "estimated_shocks",

@@ -20,5 +20,6 @@ def lab_state(setup: Setup) -> dict[str, str]:
     values = {name: economy.parameters[name] for name in names} | dict(setup.options)
     state = {"economy": setup.economy, "estimators": ",".join(setup.estimators)}
     for name, value in values.items():
-        state[name] = str(value).lower() if isinstance(value, bool) else str(value)
+        text = ",".join(value) if isinstance(value, tuple) else str(value)
+        state[name] = text.lower() if isinstance(value, bool) else text
     return state

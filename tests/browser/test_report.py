@@ -16,7 +16,7 @@ def test_the_report_draws_offline_fits_a_phone_and_is_accessible(chromium, tmp_p
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("request", lambda one: one.url.startswith("http") and trouble.append(one.url))
         page.goto(path.as_uri())
-        last = page.locator(".chart").last
+        last = page.locator("#cev-acel .chart").first
         last.scroll_into_view_if_needed()
         assert last.get_by_text("Quarters after the shock").is_visible()
         assert page.evaluate("document.documentElement.scrollWidth") <= 390

@@ -277,7 +277,7 @@ PAPER = Paper(
                 "cev-nw",
                 _NO_PREFERENCE_SHOCK,
                 bandwidth=150,
-                variables="productivity,hours",
+                variables=_ALL_THREE[:2],
             ),
         ),
         US_SERIES,

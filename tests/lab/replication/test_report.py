@@ -37,6 +37,7 @@ def test_the_command_writes_the_librarys_comparisons(quick, tmp_path):
     [
         (["nobody"], "Unknown paper"),
         (["--out", "file"], "Cannot make the folder"),
+        (["cev", "--data", "file"], "Only ecb"),
         (["--seed", "-1"], "seed must be"),
         (["--lab-url", "javascript:alert(1)"], "--lab-url must be"),
     ],
@@ -92,4 +93,14 @@ def test_every_experiment_of_the_report_has_a_link_and_its_charts(quick):
     charts = re.findall("<svg.*?</svg>", report, re.DOTALL)
     for plot, chart in zip(plots, charts, strict=True):
         assert "var(--ink)" in chart, plot.title
+    assert report.count("Inferred, not stated") == sum(bool(one.inferred) for one in experiments)
+    assert report.count("<br>zeroed</td>") == 22
     assert ">Quarters after the shock</text>" in report
+
+
+def test_the_command_reads_the_users_data_before_any_work(tmp_path):
+    sv.us_data().to_csv(tmp_path / "us.csv")
+    error = command("--data", tmp_path / "us.csv", "--out", tmp_path / "out").exception
+    assert isinstance(error, sv.DataError)
+    assert "PRS85006023" in str(error)
+    assert not (tmp_path / "out").exists()

@@ -63,7 +63,7 @@ def test_it_opens_on_a_chart_from_the_papers_number_of_samples(client):
 @pytest.mark.parametrize("show", ["all", "differs"])
 def test_every_comparison_is_shown_once_and_the_filter_keeps_what_differs(client, library, show):
     rows = library.query("experiment == 'feve-guay-three-shocks'")
-    rows = rows if show == "all" else rows.query("verdict == 'differs'")
+    rows = rows if show == "all" else rows.query("verdict in ['explained', 'differs']")
     shown = compared(client.ask(THREE_SHOCKS | {"show": show}))
     columns = ["item", "computed", "computed_se", "published_se", "verdict", "note"]
     assert len(rows) > 0
@@ -193,3 +193,19 @@ def test_a_number_shows_both_errors_its_verdict_and_its_own_cause():
 def test_a_claim_that_differs_for_no_known_reason_says_so():
     [shown] = verdicts.claim_list([claim("Figure 1", "It is one.", "value", printed("1"), 3)])
     assert "The cause is not known." in to_json_plotly(shown)
+
+
+def test_an_explained_number_shows_both_readings():
+    one = number("Table 2", "a", "x", "0.50", Measured(0.9, 0.02, 0.02))
+    one = one.read_again("zeroed", "Zeros.", Measured(0.51, 0.01, 0.01))
+    scroller, cause = verdicts.number_grid(Exhibit("Table 2", numbers=[one]))
+    _, side, cell = scroller.children.children[1].children[0].children
+    assert side.children == "paper\nours\nzeroed"
+    texts = [getattr(part, "children", part) for part in cell.children]
+    assert texts[3:] == ["≈ 0.900", "±0.02", "\n0.510", "±0.01"]
+    assert (cause.children[0].children, cause.children[-1]) == ("≈ explained", "Zeros.")
+    assert verdicts.tally_words([one, one], "number") == "Both numbers are explained"
+
+
+def test_inferred_readings_are_labelled(client):
+    assert "Inferred, not stated in the paper" in client.post("answer", THREE_SHOCKS).text

@@ -236,6 +236,7 @@ def cases():
                 "parameters": [["rho_l"], ["sigma_z"]],
                 "mapping": mappings,
                 "starts": [2],
+                "measurement_error": [0.1, 0.2, {"hours": 0.1}, "estimate"],
             },
         ),
         "a paper's experiment": Case(

@@ -12,15 +12,16 @@ def test_an_experiment_is_filtered_and_opened_in_the_lab(dashboard):
     assert card["y"] + card["height"] <= dashboard.page.viewport_size["height"]
 
     dashboard.choose("Experiment", "Three shocks")
-    differing = dashboard.page.locator("td.differs").count()
+    differing = dashboard.page.locator("td.explained").count()
     assert differing > 0
     dashboard.click("What differs")
     expect(dashboard.page.locator("td.agrees")).to_have_count(0)
-    expect(dashboard.page.locator("td.differs")).to_have_count(differing)
+    expect(dashboard.page.locator("td.explained")).to_have_count(differing)
 
     dashboard.page.get_by_role("link", name="Open in the Lab").click()
     dashboard.page.wait_for_url("**/svar/?*")
     assert dashboard.wait().link["economy"] == "rbc-feve-guay-3"
+    assert dashboard.link["mean_hours"].startswith("0.1225")
     assert dashboard.traces
     assert "this link" not in dashboard.text(".notice").lower()
 

@@ -22,7 +22,7 @@ _TECHNOLOGY = (kinds.capital_share(0.33), kinds.depreciation(0.015))
 
 _CALIBRATION_NOTE = (
     "Fève and Guay's Table 1, taken literally, does not give their own decision rules. The "
-    "defaults here do: steady-state hours of 0.1621 and a gross real rate of 1/0.9926."
+    "defaults here come close: steady-state hours of 0.1621 and a gross real rate of 1/0.9926."
 )
 _DRIFT_NOTE = (
     "Not a replication: Fève and Guay solve this model but do not calibrate it. The defaults are "

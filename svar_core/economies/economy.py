@@ -10,6 +10,7 @@ import pandas as pd
 from svar_core import labels
 from svar_core.arrays import Complexes, Floats
 from svar_core.economies.design import Design
+from svar_core.economies.parameters import TRENDING
 from svar_core.economies.simulation import draw_initial_states, draw_shocks, observe
 from svar_core.economies.state_space import UNIT_ROOT_TOLERANCE, StateSpace
 from svar_core.economies.variance import MEASURES, SMOOTHING, shares_by_shock
@@ -87,6 +88,8 @@ class Dynamics:
     own_units: tuple[str, ...] = ()
     """The variables that are in a user's model's own units, and not in percent."""
     period: str = "quarter"
+    drift: Mapping[str, float] = field(default_factory=dict)
+    """Means that simulations add to differenced observables, which gives their levels a trend."""
     drawn: tuple[str, ...] = ()
     """The order in which the shocks get their random numbers, if not that of `shocks`."""
 
@@ -207,8 +210,12 @@ class Economy:
 
     @property
     def key(self) -> str:
+        inputs = dict(self.parameters)
+        # At its default it stays out, so that stored checkpoints keep their names.
+        if inputs.get(TRENDING.name) is False:
+            del inputs[TRENDING.name]
         chosen = [self.shock] if self.dynamics.drawn else []
-        return digest(self.name, self.family.edition, sorted(self.parameters.items()), *chosen)
+        return digest(self.name, self.family.edition, sorted(inputs.items()), *chosen)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -355,6 +362,8 @@ class Economy:
             [self.observables.index(one) for one in variables or self.observables]
         )
         observed = observe(wanted, draw_initial_states(system, block), shocks)
+        if drift := self.dynamics.drift:
+            observed += [drift.get(one, 0.0) for one in variables or self.observables]
         return shocks[:, :, list(map(drawn.index, self.shocks))] if drawn else shocks, observed
 
     @cached_property
@@ -369,7 +378,10 @@ class Economy:
         draw: int = 0,
         variables: Sequence[str] = (),
     ) -> pd.DataFrame:
-        """The series that the VAR sees in one draw of any study with this seed, without means."""
+        """The series that the VAR sees in one draw of any study with this seed.
+
+        They have no means, unless the economy is `trending`.
+        """
         names = list(variables_of(self.series(variables)))
         _, observed = self._one_history(sample_size, seed, draw)
         frame = pd.DataFrame(observed, columns=self.observables).rename_axis("period")

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from svar_core.options import Number, Settings, Slider
+from svar_core.options import Flag, Number, Settings, Slider
 
 PERCENT = 100.0
 
@@ -144,6 +144,14 @@ def markup(of: str, default: float) -> Number:
     )  # fmt: skip
 
 
+TRENDING = Flag(
+    name="trending",
+    label="Trend in simulated levels",
+    explanation="Simulated productivity and output grow at the trend rate, as data do. It matters "
+    "to a VAR that has them in levels.",
+    default=False,
+    advanced=True,
+)
 GOVERNMENT_SHARE = parameter(
     "government_share", "G/Y", "Government share",
     "The steady-state share of output that the government buys.", 0.2, above=0, below=1,

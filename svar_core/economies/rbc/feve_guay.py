@@ -45,6 +45,7 @@ def _build(given: Settings) -> Dynamics:
         sigma_z=p["sigma_z"],
         wedges=tuple(wedges),
         recursive=p["timing"] == "recursive",
+        trending=p["trending"],
         implied=implied,
     )
     return model.dynamics(variables, (_CALIBRATION_NOTE,))
@@ -84,6 +85,7 @@ _OPTIONS = (
     kinds.discount_factor(_DISCOUNT * math.exp(_GROWTH)),
     *_TECHNOLOGY,
     kinds.trend_growth(_GROWTH),
+    kinds.TRENDING,
     kinds.parameter(
         "mean_hours", "H", "Steady-state hours", "The share of their time that households work.",
         0.1621, above=0, below=1,

@@ -106,6 +106,7 @@ class GrowthModel:
     sigma_z: float
     wedges: tuple[Wedge, ...]
     recursive: bool = False
+    trending: bool = False
     implied: Settings = field(default_factory=dict)
 
     @property
@@ -122,6 +123,7 @@ class GrowthModel:
             "i/y": Series("investment_share"),
         }
         system = self._state_space(self._solve(), list(observables))
+        growing = ("productivity", "output") if self.trending else ()
         return Dynamics(
             system,
             tuple(observables.values()),
@@ -129,6 +131,7 @@ class GrowthModel:
             variables,
             implied=self.implied,
             notes=notes,
+            drift=dict.fromkeys(growing, PERCENT * self.steady.mu_z),
         )
 
     @property

@@ -41,6 +41,7 @@ def _build(given: Settings) -> Dynamics:
         sigma_z=p["sigma_z"],
         wedges=tuple(wedges),
         recursive=p["timing"] == "recursive",
+        trending=p["trending"],
         implied=implied,
     )
     return model.dynamics(tuple(variables))
@@ -84,6 +85,7 @@ def _options(
             1.01**0.25 - 1, minimum=0, maximum=0.1,
         ),
         kinds.trend_growth(mu_z),
+        kinds.TRENDING,
         kinds.mean_labour_tax(tau_l),
         kinds.parameter(
             "tau_x", "τ_x", "Mean investment tax", "The steady-state tax rate on investment.",

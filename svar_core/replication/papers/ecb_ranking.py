@@ -56,14 +56,15 @@ def _errors(results: Results, row: str) -> pd.Series:
 
 def _ranking(results: Results) -> Iterator[Finding]:
     source, errors = "Table 6", {row: _errors(results, row) for row in _ROWS}
-    curves = [
-        bars("", scheme, [row for row in errors if scheme in errors[row]],
-             [100 * one[scheme] / one.max() for one in errors.values() if scheme in one],
-             ecb.METHODS[scheme])
-        for scheme in (*_SCHEMES[1:], LONG_RUN)
-    ]  # fmt: skip
+    shares = pd.DataFrame({row: 100 * one / one.max() for row, one in errors.items()})
+    panels = {"DSGE models": list(_ROWS)[:7], "Two-variable processes": list(_ROWS)[7:]}
+    curves = []
+    for panel, rows in panels.items():
+        for scheme in (*_SCHEMES[1:], LONG_RUN):
+            ranked = shares.loc[scheme, rows].dropna()
+            curves.append(bars(panel, scheme, list(ranked.index), ranked, ecb.METHODS[scheme]))
     title = "Each scheme's bias beside the worst in its simulation"
-    yield Plot.of(source, title, curves, "Percent of the largest bias", x_title="")
+    yield Plot.of(source, title, curves, "Percent of the largest", x_title="", columns=1)
     for row, (marks, _, _) in _ROWS.items():
         best, rest = ([s for s, m in zip(_SCHEMES, marks, strict=True) if m == x] for x in "+-")
         size = errors[row]

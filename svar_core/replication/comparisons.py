@@ -132,6 +132,7 @@ def number(
         column=column,
         published=printed(text),
         computed=_measured(ours),
+        second=None,
         **notes,
     )
 
@@ -146,6 +147,7 @@ def claim(
         claim=words,
         published=allowed,
         computed=_measured(ours),
+        second=None,
         **notes,
     )
 

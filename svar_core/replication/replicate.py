@@ -81,7 +81,7 @@ def chosen_papers(names: str | Iterable[str] | None, data: Any = None) -> tuple[
 
 def _tables_in(data: Any) -> list[Any]:
     """Every sheet of each file, and tables as they are."""
-    tables = []
+    tables: list[Any] = []
     for one in data if isinstance(data, list | tuple) else [data]:
         tables += _sheets(one) if isinstance(one, str | os.PathLike) else [one]
     return tables

@@ -156,7 +156,8 @@ def test_each_link_opens_with_the_same_settings(client, destinations, monkeypatc
     assert (shown["economy"], shown["estimators"]) == (setup.economy, setup.estimators)
     parameters = sv.economy(setup.economy, **setup.parameters).parameters
     wanted = {key: value for key, value in parameters.items() if key in shown} | setup.options
-    assert {key: shown[key] for key in wanted} == pytest.approx(wanted)
+    for key, value in wanted.items():
+        assert shown[key] == pytest.approx(value), key
 
 
 def test_a_chart_is_read_from_its_curves():

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import svar_core as sv
+
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 
@@ -34,3 +36,9 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the real data files are not beside this checkout, in ../shared/data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def quick():
+    """The reduced replication of all five papers."""
+    return sv.replicate(quick=True)

@@ -2,7 +2,6 @@
 
 import pickle
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,6 @@ from svar_core.replication.replicate import chosen_papers
 from svar_core.runtime.jobs import run
 
 EXPERIMENTS = {one.name: one for paper in sv.papers().values() for one in paper.experiments}
-ECB_WORKBOOK = Path(__file__).parents[4] / "shared" / "data" / "ecb_SVARs.xls"
 RERUN = {
     "mertens": {"Figure": range(1, 8)},
     "cev": {"Figure": range(1, 8), "Table": [1]},
@@ -151,9 +149,8 @@ def us_findings(data):
     return [run(one.plan()).table for one in paper.experiments if one.data_example]
 
 
-@pytest.mark.skipif(not ECB_WORKBOOK.exists(), reason="The ECB paper's series are not here.")
-def test_table_5_comes_back_on_the_papers_own_series():
-    technology, _ = us_findings(ECB_WORKBOOK)
+def test_table_5_comes_back_on_the_papers_own_series(shared_data):
+    technology, _ = us_findings(shared_data / "ecb_SVARs.xls")
     numbers, claims = (technology.query(f"kind == '{kind}'") for kind in ("number", "claim"))
     gaps = (numbers["computed"] - numbers["published"].astype(float)).abs()
     assert len(gaps) == 27

@@ -30,6 +30,7 @@ OTHER = {
     "bootstrap_draws": [201, 202],
     "breaks": [["1980Q1"], ["1990Q1"]],
     "explained": ["hours"],
+    "restrictions": ["s: hours > 0", "s: hours < 0"],
     "forms": ["hours:difference", "hours:0.9"],
     "white_noise": [["hours"]],
     "keep": [["variance_share"], ["spectrum"]],

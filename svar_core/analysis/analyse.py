@@ -47,9 +47,9 @@ class AnalysisPlan:
         offer = offer_of(frame, analysis.prepared.cumulate)
         for one in analysis.estimators:
             with suppress(SvarError):
-                n = len(one.series(offer))
+                n, one = len(one.series(offer)), self._drawing(one)
                 total += 0.01 + one.cost(n, len(frame))
-                if analysis.bands != NO_BANDS:
+                if analysis.bands != NO_BANDS and one.method.gives != "set":
                     sampler = BAND_METHODS[analysis.bands].sampler
                     each = replica_cost(sampler, one, n, len(frame), analysis.horizon)
                     total += analysis.draws * each
@@ -60,7 +60,9 @@ class AnalysisPlan:
         position, block = divmod(index, self._blocks)
         plan = self._attempts[position].bands
         try:
-            return None if plan is None else plan.compute(block)
+            if plan is None:
+                return None
+            return plan.compute(block) if block < plan.pieces else {}
         except SvarError as error:
             return str(error)
 
@@ -91,8 +93,14 @@ class AnalysisPlan:
     def _attempts(self) -> tuple[_Attempt, ...]:
         return tuple(map(self._attempt, self.analysis.estimators))
 
+    def _drawing(self, estimator: Estimator) -> Estimator:
+        """One that draws a set takes the bands' draws and seed, unless it has its own."""
+        design = {"draws": self.analysis.draws, "seed": self.analysis.seed}
+        return estimator.with_defaults(design) if estimator.method.gives == "set" else estimator
+
     def _attempt(self, estimator: Estimator) -> _Attempt:
         analysis, data = self.analysis, self.analysis.prepared
+        estimator = self._drawing(estimator)
         try:
             fit = estimate(
                 data.frame, estimator, cumulate=data.cumulate, shock_names=analysis.shock_names
@@ -105,7 +113,9 @@ class AnalysisPlan:
         names = "level", "draws", "seed", "horizon", "block_length"
         try:
             design = {name: analysis.settings[name] for name in names}
-            return _Attempt(fit, fit.plan_bands(analysis.bands, **design))
+            if estimator.method.gives == "set":
+                del design["draws"], design["seed"]
+            return _Attempt(fit, fit.plan_bands(analysis.band_of(estimator), **design))
         except SvarError as error:
             return _Attempt(fit, problem=f"{estimator.label} has no bands. {error}")
 
@@ -115,7 +125,7 @@ class AnalysisPlan:
             if piece is None or isinstance(piece, str):
                 raise SvarError(piece)
             blocks.append(piece)
-        bands = plan.assemble(blocks)
+        bands = plan.assemble(blocks[: plan.pieces])
         if self.analysis.unit:
             bands.edges(unit=self.analysis.unit)  # Refuses a formula, which cannot be rescaled.
         return bands

@@ -80,7 +80,9 @@ class BandMethod:
     def obstacle(self, estimator: Estimator) -> str | None:
         """Why the estimator cannot have this band, if it cannot."""
         method = estimator.method
-        if self.sampler == "posterior" and method.depends_on != "var":
+        if method.gives == "set" and self.sampler != "posterior":
+            reason = "it gives a set of models, and so no one estimate to draw a band around"
+        elif self.sampler == "posterior" and method.depends_on != "var":
             reason = "it uses more of the data than a VAR's coefficients and covariance"
         elif self.sampler == "kilian" and (method.depends_on == "sample" or estimator.has_prior):
             reason = "the correction is made for least-squares VARs"

@@ -132,6 +132,11 @@ class Analysis:
         """The values of `ANALYSIS_OPTIONS`."""
         return {one.name: getattr(self, one.name) for one in ANALYSIS_OPTIONS}
 
+    def band_of(self, estimator: Estimator) -> str:
+        """A set of models has only one kind of band, whichever the others get."""
+        own = self.bands != NO_BANDS and estimator.method.gives == "set"
+        return estimator.usual_band if own else self.bands
+
     def with_units(self, responses: pd.DataFrame) -> pd.DataFrame:
         """Rows of its results' `responses`, with the further columns `cumulated` and `units`."""
         formulas = {one.name: one for one in self.recipe.formulas}

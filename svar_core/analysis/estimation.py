@@ -9,11 +9,12 @@ import pandas as pd
 
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.frames import Cumulate, check_independent, offer_of, sample_of
+from svar_core.analysis.set_fit import SetFit
 from svar_core.data import Prepared
 from svar_core.data.frames import single_table
 from svar_core.economies.economy import SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, OptionError
-from svar_core.identification import shorthands
+from svar_core.identification import restrictions, shorthands
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import OneEstimator, estimators_sharing, facing
 from svar_core.identification.structural import Structural
@@ -67,7 +68,8 @@ def estimate(
     structural = chosen.identify(source)
     if not structural.usable[0]:
         raise _why_unusable(chosen, structural)
-    return Fit(chosen, source, structural, _name_shocks(shock_names, chosen, structural, source))
+    kind = SetFit if chosen.method.gives == "set" else Fit
+    return kind(chosen, source, structural, _name_shocks(shock_names, chosen, structural, source))
 
 
 def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Estimator]:
@@ -82,6 +84,11 @@ def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Estimator]
     if breaks := estimator.given.get("breaks"):
         labels = table.labels_of(breaks, frame.index, "breaks")
         estimator = replace(estimator, given={**estimator.given, "breaks": labels})
+    if lines := estimator.given.get(restrictions.NAME):
+        dated = restrictions.with_periods(
+            lines, lambda date: table.labels_of([date], frame.index, restrictions.NAME)[0]
+        )
+        estimator = replace(estimator, given={**estimator.given, restrictions.NAME: dated})
     return frame, estimator
 
 
@@ -91,7 +98,9 @@ def _name_shocks(
     count, economy = structural.identified, source.economy
     by_scheme = structural.shock_names[:count]
     numbered = [f"shock {number}" for number in range(1, count + 1)]
-    if economy is not None and economy.design.own_variable:
+    if estimator.method.gives == "set":
+        names = list(by_scheme)  # The restrictions name their shocks.
+    elif economy is not None and economy.design.own_variable:
         names, aim = list(by_scheme or numbered), estimator.aim(economy, source.series)
         sought = aim is None or aim.variable == economy.design.own_variable
         if sought and economy.shock not in names:

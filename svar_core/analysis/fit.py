@@ -129,6 +129,13 @@ class Fit:
         """The responses: a row for each variable, shock and horizon, with its estimate."""
         return labels.in_rows(self.irf(horizon, unit=unit), "estimate")
 
+    def identified_set(self, horizon: int = 40) -> pd.DataFrame:
+        """The range of each response, for an estimator that gives a set of models."""
+        raise EstimationError(
+            f"This estimate of {self.estimator.name} is no set of models, so each response is one "
+            "number. Use irf, or sign restrictions."
+        )
+
     def fevd(self, horizon: int = 40) -> pd.DataFrame:
         """Each identified shock's share of forecast-error variance, laid out like `irf`."""
         self._need_joint_model("variance decomposition")

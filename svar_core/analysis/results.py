@@ -84,8 +84,11 @@ class AnalysisResults:
                     f"{label} is explosive: it has no finite long-run effects, and its conditional "
                     f"correlations stop at horizon {self.analysis.horizon}."
                 )
+            if label in self.bands and self.bands[label].method.name != self.analysis.bands:
+                notes.append(f"{label} gives a set of models, so its bands are posterior ones.")
             own = fit.notes + (self.bands[label].notes if label in self.bands else ())
             notes += [f"{label}: {note}" for note in own]
+        notes += [f"{label}: {one}" for label, one in self._sets.items() if isinstance(one, str)]
         return tuple(notes)
 
     @property
@@ -96,12 +99,19 @@ class AnalysisResults:
 
     @cached_property
     def responses(self) -> pd.DataFrame:
-        """Of the levels, to shocks of the analysis's size."""
+        """Of the levels, to shocks of the analysis's size.
+
+        If an estimator gives a set of models, `set_lower` and `set_upper` hold its identified set.
+        """
 
         def rows(label: str, fit: Fit) -> pd.DataFrame:
-            return self._banded(label, fit.irf(self.analysis.horizon, unit=self._unit), "response")
+            table = self._banded(label, fit.irf(self.analysis.horizon, unit=self._unit), "response")
+            if (bounds := self._sets.get(label)) is not None and not isinstance(bounds, str):
+                table[["set_lower", "set_upper"]] = bounds[["lower", "upper"]].to_numpy()
+            return table
 
-        return self._stacked(rows, _BANDED)
+        drawn = any(not isinstance(one, str) for one in self._sets.values())
+        return self._stacked(rows, _BANDED + ["set_lower", "set_upper"] * drawn)
 
     @cached_property
     def variance_decomposition(self) -> pd.DataFrame:
@@ -180,6 +190,18 @@ class AnalysisResults:
         frame = _dated(self.analysis.prepared.frame)
         return frame.rename_axis("period").reset_index(allow_duplicates=True)
 
+    @cached_property
+    def _sets(self) -> dict[str, pd.DataFrame | str]:
+        """Identified sets, or why there is none. Those of unit shocks may have no end."""
+        found: dict[str, pd.DataFrame | str] = {}
+        for label, fit in self.fits.items():
+            if fit.estimator.method.gives == "set" and not self._unit:
+                try:
+                    found[label] = fit.identified_set(self.analysis.horizon)
+                except SvarError as error:
+                    found[label] = str(error)
+        return found
+
     @property
     def _unit(self) -> str | None:
         return self.analysis.unit or None
@@ -220,7 +242,8 @@ def _taken_as_growth(fit: Fit) -> str | None:
 
 
 def _settles(fit: Fit) -> bool:
-    return bool(fit.structural.form.stable[0] and np.isfinite(fit.long_run.to_numpy()).all())
+    forms = fit.structural.form, fit.structural.representative.form
+    return bool(all(one.stable[0] for one in forms) and np.isfinite(fit.long_run.to_numpy()).all())
 
 
 def _forms(fit: Fit) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -21,12 +21,14 @@ from svar_core.analysis.band_methods import (
     LEVEL,
     BandMethod,
 )
+from svar_core.analysis.set_fit import drawing
 from svar_core.arrays import Bools, Floats
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
 from svar_core.errors import OptionError
 from svar_core.experiments.coverage_result import Coverage, CoveragePiece, Tally
 from svar_core.experiments.monte_carlo import DRAWS, pair
 from svar_core.experiments.statistics import Pairing
+from svar_core.identification.model_set import ModelSet
 from svar_core.identification.registry import OneEstimator, facing
 from svar_core.identification.structural import Structural
 from svar_core.options import Names, Slider
@@ -91,6 +93,9 @@ class CoveragePlan:
     def cost(self) -> float:
         one = self.pairing
         design = one.estimator, len(one.series), one.sample_size, one.horizon
+        if one.estimator.method.gives == "set":
+            each = drawing(one.estimator, draws=self.bootstrap_draws)
+            return self.draws * each.cost(len(one.series), one.sample_size)
         samplers = {method.sampler for method in self.methods}
         replica = sum(replica_cost(sampler, *design) for sampler in samplers)
         return self.draws * (2e-4 + self.bootstrap_draws * replica)
@@ -135,6 +140,8 @@ class CoveragePlan:
         return sample.with_values(sample.values[start:])
 
     def _batch(self, sample: Sample, first: int) -> tuple[Floats, Mapping[str, Edges]]:
+        if self.pairing.estimator.method.gives == "set":
+            return self._batch_of_sets(replace(sample, first=first))
         model = self.pairing.estimator.identify(sample)
         centre = estimate = self._responses(model)
         if self._corrects:
@@ -160,6 +167,14 @@ class CoveragePlan:
             )
             edges |= self._edges(replicas, centre, sharing)
         return estimate, edges
+
+    def _batch_of_sets(self, sample: Sample) -> tuple[Floats, Mapping[str, Edges]]:
+        """The draws from a set give its band and its median at once."""
+        estimator = drawing(self.pairing.estimator, draws=self.bootstrap_draws)
+        model = cast(ModelSet, estimator.identify(sample))
+        chances = [0.5, 0.5 - self.level / 2, 0.5 + self.level / 2]
+        median, lower, upper = model.quantiles(self.pairing.horizon, 1, chances)[..., 0]
+        return median, {one.name: (lower, upper, model.usable, 0) for one in self.methods}
 
     def _edges(
         self, replicas: Replicas, estimate: Floats, methods: Sequence[BandMethod]
@@ -195,7 +210,7 @@ def plan_coverage(
     economy: str | Economy,
     estimator: OneEstimator | None = None,
     *,
-    methods: str | Sequence[str] = METHODS.default,
+    methods: str | Sequence[str] | None = None,
     level: float = LEVEL.default,
     draws: int = DRAWS.default,
     bootstrap_draws: int = BOOTSTRAP_DRAWS.default,
@@ -211,6 +226,7 @@ def plan_coverage(
         raise OptionError("coverage takes one estimator; call it once for each.", "estimator")
     economy, (chosen, *_) = facing(economy, estimator, options)
     design = SAMPLE_SIZE.check(sample_size), HORIZON.check(horizon)
+    methods = chosen.method.usual_band if methods is None else methods
     plan = CoveragePlan(
         pairing=pair(economy, chosen, *design),
         methods=tuple(
@@ -235,7 +251,7 @@ def coverage(
     economy: str | Economy,
     estimator: OneEstimator | None = None,
     *,
-    methods: str | Sequence[str] = METHODS.default,
+    methods: str | Sequence[str] | None = None,
     level: float = LEVEL.default,
     draws: int = DRAWS.default,
     bootstrap_draws: int = BOOTSTRAP_DRAWS.default,

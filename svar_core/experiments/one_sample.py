@@ -37,7 +37,7 @@ def estimated_shocks(
     block = Block(plan.seed, number, position + 1)
     observables = plan.economy.observables
     history, shocks = History.simulated(plan.economy, block, plan.sample_size, observables)
-    history = replace(history, values=history.values[position:])
+    history = replace(history, values=history.values[position:], first=history.first + position)
     columns = {"truth": shocks[position, :, 0]}
     for pairing in plan.pairings:
         model = pairing.estimator.identify(history.sample(pairing.series))

@@ -11,6 +11,7 @@ from svar_core.economies.economy import Economy
 from svar_core.errors import SvarError
 from svar_core.experiments.comparison import ShockComparison
 from svar_core.identification.method import Estimator
+from svar_core.identification.model_set import ModelSet
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
 from svar_core.reduced_form.history import Offer
@@ -66,6 +67,17 @@ class Pairing:
         return structural if structural.usable[0] else None
 
     @cached_property
+    def identified_set(self) -> tuple[Floats, Floats] | None:
+        """In population, if the estimate is a set: lower and upper, (variables, horizons)."""
+        if not isinstance(estimate := self.population_estimate, ModelSet):
+            return None
+        try:
+            lower, upper, _ = estimate.bounds(self.horizon)
+        except SvarError:
+            return None
+        return _of_first_shock(lower), _of_first_shock(upper)
+
+    @cached_property
     def true_responses(self) -> Floats:
         return self._once("responses", lambda: self.economy.responses(self.horizon, self.variables))
 
@@ -93,6 +105,11 @@ class Pairing:
                 "for ever."
             )
         notes += self.comparison.notes(economy, self.series)
+        if self.estimator.method.gives == "set" and self.population_estimate is None:
+            try:
+                self.estimator.identify(self.population)
+            except SvarError as error:
+                notes.append(f"{self.estimator.label} has no population estimate. {error}")
         if caveats := self.estimator.method.caveats:
             notes += caveats(economy, self.series, self.estimator.settings)
         if not self.estimator.method.models_all_series:

@@ -126,6 +126,7 @@ class Study:
         `population` is the estimate from exact moments, NaN where there is none. `bias` is the
         mean less the truth, and `bias_se` its Monte Carlo standard error. `lower_95` to
         `upper_95` bound the central 38, 68 and 95% of the estimates, of which there are `draws`.
+        For an estimator of a set, `set_lower` and `set_upper` bound the responses in population.
         """
         chosen = self._statistic(statistic)
         found = [
@@ -187,8 +188,15 @@ class Study:
     def _joined(self, tables: list[dict[str, np.ndarray]], what: str) -> pd.DataFrame:
         if not tables:
             raise EstimationError(" ".join([f"No estimator gave a {what}.", *self.notes]))
+        gaps = [np.full(len(table["estimator"]), np.nan) for table in tables]
+        columns = dict.fromkeys(chain(*tables))
         return pd.DataFrame(
-            {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+            {
+                name: np.concatenate(
+                    [one.get(name, gap) for one, gap in zip(tables, gaps, strict=True)]
+                )
+                for name in columns
+            }
         )
 
     def _statistic(self, name: str) -> Statistic:
@@ -263,7 +271,16 @@ def _table(
         "rmse": np.sqrt(variance + (mean - truth) ** 2),
         **dict(zip(_QUANTILES, quantiles, strict=True)),
         "draws": np.full(cells, count),
+        **_identified_set(statistic, pairing),
     }
+
+
+def _identified_set(statistic: Statistic, pairing: Pairing) -> dict[str, Floats]:
+    if statistic.name != "response" or pairing.estimator.method.gives != "set":
+        return {}
+    unknown = np.full((len(pairing.series), pairing.horizon + 1), np.nan)
+    lower, upper = pairing.identified_set or (unknown, unknown)
+    return {"set_lower": lower.ravel(), "set_upper": upper.ravel()}
 
 
 def _describe(values: Floats, kept: Bools) -> Floats:

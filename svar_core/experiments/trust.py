@@ -144,9 +144,9 @@ class TrustPlan:
             studies.append(MonteCarloPlan(seen, (pair(seen, copy, size, horizon),), *design))
             if analysis.bands != NO_BANDS and label not in self.problems:
                 plan = plan_coverage(
-                    seen, copy, methods=[analysis.bands], level=analysis.level, draws=self.draws,
-                    bootstrap_draws=self.bootstrap_draws, sample_size=size, horizon=horizon,
-                    seed=self.seed, block_length=analysis.block_length,
+                    seen, copy, methods=[analysis.band_of(copy)], level=analysis.level,
+                    draws=self.draws, bootstrap_draws=self.bootstrap_draws, sample_size=size,
+                    horizon=horizon, seed=self.seed, block_length=analysis.block_length,
                 )  # fmt: skip
                 coverages.append(plan)
         return (*studies, *coverages)
@@ -243,7 +243,7 @@ def plan_trust(
             del fits[label]
         elif analysis.bands != NO_BANDS:
             try:
-                fit.plan_bands(analysis.bands, block_length=analysis.block_length)
+                fit.plan_bands(analysis.band_of(fit.estimator), block_length=analysis.block_length)
             except SvarError as error:
                 problems[label] = f"{label} has no band to test. {error}"
     if not fits:

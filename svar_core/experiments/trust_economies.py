@@ -9,6 +9,7 @@ from typing import Any
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
+from svar_core.analysis.set_fit import SetFit
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.errors import ModelError, SvarError
@@ -16,6 +17,7 @@ from svar_core.experiments.matching import match, unmatched
 from svar_core.experiments.var_economy import LONG_VAR, var_economy
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator
+from svar_core.identification.restrictions import Episode, parse
 from svar_core.options import Settings
 from svar_core.reduced_form.history import Offer
 from svar_core.series import DIFFERENCE, LEVEL, Series
@@ -29,6 +31,8 @@ def as_estimated(fit: Fit) -> Estimator:
         given["breaks"] = tuple(str(periods.index(label)) for label in breaks)
     if original.settings.get("ordering") == ():
         given["ordering"] = fit.variables  # An economy has a usual ordering of its own.
+    if isinstance(fit, SetFit):
+        given |= {"restrictions": fit.restrictions, "draws": "auto"}
     method = replace(original.method, series=partial(_these, fit.source.series))
     return replace(original, method=method, given=given)
 
@@ -43,6 +47,8 @@ def obstacle_to(fit: Fit, economy: Economy, matched: Mapping[str, str]) -> str |
         if economy.name == LONG_VAR:
             return f"The long VAR leaves out {', '.join(strangers)}: it is not stable with them."
         return unmatched(strangers, economy)
+    if isinstance(fit, SetFit) and any(isinstance(one, Episode) for one in parse(fit.restrictions)):
+        return "Its narrative restrictions tell of your sample, and not of simulated ones."
     if (size := fit.structural.impact.shape[1]) > len(economy.shocks):
         return (
             f"Its VAR has {size} series, but {economy.name} has only {len(economy.shocks)} shocks, "

@@ -10,9 +10,11 @@ from functools import partial
 import numpy as np
 
 from svar_core.analysis.fit import Fit
+from svar_core.analysis.set_fit import SetFit
 from svar_core.economies.economy import Economy
 from svar_core.identification.aim import DIRECTION
 from svar_core.identification.method import Estimator
+from svar_core.identification.restrictions import parse
 from svar_core.identification.structural import Structural
 from svar_core.options import Settings
 from svar_core.reduced_form.sources import Source
@@ -45,6 +47,10 @@ def aimed_at(estimator: Estimator, fit: Fit, shock: str) -> Estimator:
     position = fit.shock_names.index(shock)
     if position == 0:
         return estimator
+    if isinstance(fit, SetFit):
+        own = fit.structural.shock_names[position]
+        lines = sorted(parse(fit.restrictions), key=lambda line: line.shock != own)
+        return replace(estimator, given={**estimator.given, "restrictions": tuple(map(str, lines))})
     # The direction was that of the fit's first shock alone.
     given = {name: value for name, value in estimator.given.items() if name != DIRECTION.name}
     if "shock" in estimator.settings:

@@ -17,7 +17,7 @@ LONG_VAR = "long-var"
 def var_economy(fit: Fit) -> Economy:
     """The companion form of the fit, with Gaussian shocks and without deterministic terms."""
     check_type("fit", fit, Fit, "It comes from estimate, or from results.fits.")
-    model, p = fit.structural, fit.lags
+    model, p = fit.structural.representative, fit.lags
     if not fit.estimator.method.models_all_series or model.form.ma.size:
         raise EstimationError(
             f"{fit.estimator.name} does not give a plain VAR, so it cannot serve as an economy. "

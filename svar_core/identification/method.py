@@ -64,6 +64,8 @@ class Method:
     """Refuses settings that n series over these periods cannot support."""
     cost: Callable[[Settings, int, int], float] = field(default=var_cost, repr=False)
     """Rough seconds a draw on one core, for n series and a sample size."""
+    gives: Literal["model", "set"] = field(default="model", repr=False)
+    """What an estimate is: one model, or a set of them, for which `identify` gives a `ModelSet`."""
     models_all_series: bool = field(default=True, repr=False)
     """False if it gives responses but no joint model, hence no variance shares or spectrum."""
     depends_on: Literal["var", "var and sample", "sample"] = field(default="var", repr=False)

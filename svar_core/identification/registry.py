@@ -10,6 +10,7 @@ from svar_core.errors import OptionError, UnusedOptionWarning, unknown_name
 from svar_core.identification import cholesky, long_run, max_variance, moving_average, two_step
 from svar_core.identification.method import Estimator, Method
 from svar_core.identification.released import RELEASED_OPTIONS
+from svar_core.identification.sign import SIGN
 from svar_core.options import Option, Settings, check_settings, one_or_several
 from svar_core.sealing import built_ins
 
@@ -26,6 +27,7 @@ _ALL = (
     two_step.TWO_STEP,
     moving_average.VARMA,
     moving_average.SUBSPACE,
+    SIGN,
 )
 ESTIMATORS: Mapping[str, Method] = built_ins(_ALL)
 

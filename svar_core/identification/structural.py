@@ -32,6 +32,11 @@ class Structural:
     def usable(self) -> Bools:
         return self.admissible & np.isfinite(self.impact).all(axis=(1, 2))
 
+    @property
+    def representative(self) -> "Structural":
+        """The one model that stands for the estimate."""
+        return self
+
     def turned_over(self) -> Self:
         """The same model with the opposite sign of its first shock."""
         impact = self.impact.copy()

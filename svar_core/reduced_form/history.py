@@ -10,7 +10,7 @@ from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
 from svar_core.reduced_form.sources import Sample
-from svar_core.runtime.blocks import Block
+from svar_core.runtime.blocks import BLOCK_SIZE, Block
 from svar_core.series import DIFFERENCE, LEVEL, Series
 
 
@@ -49,6 +49,8 @@ class History:
     values: Floats
     """(draws, rows, offered series). Simulations have one row more than `periods`, at the start."""
     periods: pd.Index
+    first: int = 0
+    """The number of its first draw in a study."""
     _samples: dict[tuple[Series, ...], Sample] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -58,7 +60,8 @@ class History:
         """A block of draws of these variables, and its true shocks (draws, sample_size, k)."""
         shocks, observed = economy.history(block, sample_size, variables)
         offer = Offer(economy.series(variables), tuple(variables), economy)
-        return cls(offer, observed, pd.RangeIndex(sample_size)), shocks[:, 1:]
+        first = block.number * BLOCK_SIZE
+        return cls(offer, observed, pd.RangeIndex(sample_size), first), shocks[:, 1:]
 
     def sample(self, series: tuple[Series, ...]) -> Sample:
         """These series. Without a row to spare, taking a difference costs the first period."""
@@ -83,7 +86,13 @@ class History:
                 path = self.values[:, :, self.offer.series.index(given)]
                 values[:, :, column] = _convert(path, given, wanted, first)
         periods = self.periods[first - spare :]
-        return Sample(series=series, periods=periods, values=values, economy=self.offer.economy)
+        return Sample(
+            series=series,
+            periods=periods,
+            values=values,
+            economy=self.offer.economy,
+            first=self.first,
+        )
 
 
 def _convert(path: Floats, given: Series, wanted: Series, first: int) -> Floats:

@@ -51,8 +51,8 @@ class Posterior(Source):
         covariance = np.empty((samples, self.size, n, n))
         for index, generator in enumerate(self.generators()):
             p = int(fitted.lags[index])
-            slopes[index, :, : d + n * p], covariance[index] = _draw(
-                *_factor_of(fitted, index), n, self.size, generator
+            slopes[index, :, : d + n * p], covariance[index] = draw_coefficients(
+                *factor_of(fitted, index), n, self.size, generator
             )
         draws = samples * self.size
         slopes_by_draw = slopes.reshape(draws, -1, n)
@@ -71,7 +71,7 @@ class Posterior(Source):
         raise EstimationError("The VAR's posterior says nothing of its residuals' spectrum.")
 
 
-def _factor_of(fitted: Varma, index: int) -> tuple[Floats, int]:
+def factor_of(fitted: Varma, index: int) -> tuple[Floats, int]:
     """One sample's triangular factor and degrees of freedom."""
     if isinstance(fitted, MinnesotaVar):
         return fitted.posterior.triangle[index], fitted.posterior.degrees[index]
@@ -82,7 +82,7 @@ def _factor_of(fitted: Varma, index: int) -> tuple[Floats, int]:
     return triangle_of(rows)[0], observations - columns + values.shape[2]
 
 
-def _draw(
+def draw_coefficients(
     triangle: Floats, degrees: int, n: int, size: int, generator: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Coefficients (size, k, n) and covariances (size, n, n) for one sample."""

@@ -58,6 +58,8 @@ class Sample(Source):
     """(draws, T, n)."""
     dof_adjust: bool = False
     """Whether every model of it corrects for degrees of freedom, whatever its own options say."""
+    first: int = 0
+    """The number of its first draw in a study, for an estimator that needs random numbers."""
 
     def with_values(self, values: Floats) -> "Sample":
         return replace(self, values=values)

@@ -27,6 +27,7 @@ class Stream(IntEnum):
     INITIAL_STATE = 0
     SHOCKS = 1
     RESAMPLING = 2
+    ROTATIONS = 7
 
 
 class Block(NamedTuple):

@@ -25,6 +25,7 @@ SCRIPTS = (
     "address.js",
     "following.js",
     "actions.js",
+    "signs.js",
     "menus.js",
     "pin.js",
     "fixed-axes.js",

@@ -10,6 +10,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from svar_core.identification.restrictions import Restrictions
 from svar_core.options import Choice, Flag, Integer, Number, Option
 from svar_lab.kit.glossary import TERMS, term_for
 from svar_lab.kit.parts import Changes, Part, Values, button
@@ -70,10 +71,14 @@ class Field(Part):
     resets: tuple[str, ...] = ()
     error: str = ""
     remark: str = ""
+    helper: Part | None = None
+    """Another way to set it, shown above its own widget."""
 
     @property
     def shape(self) -> str:
-        return repr((self.key, self.option, self.compact, self.resets))
+        return repr(
+            (self.key, self.option, self.compact, self.resets, self.helper and self.helper.shape)
+        )
 
     def frame(self) -> Component:
         label: list[Any] = [self.option.label]
@@ -84,6 +89,7 @@ class Field(Part):
         return html.Div(
             [
                 html.Div(head, className="field-head"),
+                *([self.helper.frame()] if self.helper else []),
                 below,
                 html.P(id=f"message:{self.key}", role="status"),
             ],
@@ -94,7 +100,8 @@ class Field(Part):
     def values(self, width: int) -> Values:
         kind = "field-error" if self.error else "field-remark"
         message = {"children": self.error or self.remark, "className": kind}
-        return [(f"message:{self.key}", message), *self._widget_values()]
+        helping = self.helper.values(width) if self.helper else []
+        return [(f"message:{self.key}", message), *self._widget_values(), *helping]
 
     @property
     def _buttons(self) -> "Buttons | None":
@@ -164,6 +171,9 @@ class Field(Part):
             return None, dmc.Select(id=self._id("choice"), allowDeselect=False, **shared)
 
         named["aria-describedby"] = f"message:{self.key}"
+        if isinstance(option, Restrictions):
+            lines = {"autosize": True, "maxRows": 8, "spellCheck": False, **named}
+            return None, dmc.Textarea(id=self._id("text"), debounce=True, size="xs", **lines)
         box = dmc.TextInput(
             id=self._id("text"), debounce=True, size="xs", autoComplete="off", **named
         )

@@ -10,6 +10,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 from svar_core.errors import OptionError, SvarError
+from svar_core.identification.restrictions import Restrictions, parse
 from svar_core.options import Choice, Integer, Option, Variable
 from svar_lab.kit.fields import Buttons, Exact, Field, Section, Several
 from svar_lab.kit.parts import Changes, Custom, Part
@@ -248,6 +249,11 @@ class Form:
         """Say something beside a control that has been asked for."""
         self._state.fields[key].remark = text
 
+    def extend(self, key: str, helper: Part, text: str) -> None:
+        """Give a control a second way to be set, and show its value as this text."""
+        one = self._state.fields[key]
+        one.helper, one.text = helper, one.text if one.error else text
+
     def buttons(
         self, label: str, changes: Mapping[str, Changes], pressed: Sequence[str] = ()
     ) -> None:
@@ -262,6 +268,8 @@ class Form:
 def _mentions(one: Field, names: set[str]) -> bool:
     values = one.value if isinstance(one.value, tuple) else (one.value,)
     texts = [*(value for value in values if isinstance(value, str)), one.key.partition(".")[2]]
+    if isinstance(one.option, Restrictions):
+        texts += [line.variable for line in parse(one.value)]
     return any(not names.isdisjoint([text, *re.findall(r"\w+", text)]) for text in texts)
 
 

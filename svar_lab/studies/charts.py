@@ -10,6 +10,7 @@ from svar_core.experiments.study import BAND_LEVELS
 from svar_core.figures import Band, Bars, Layer, Line, Look, Panel
 from svar_lab.kit.wording import capitalised, figures
 from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.identified_set import set_layers
 
 BAND_COLUMNS = [f"{side}_{level}" for level in BAND_LEVELS for side in ("lower", "upper")]
 ESTIMATE_COLUMNS = ["population", "median", *BAND_COLUMNS]
@@ -29,7 +30,7 @@ def by_estimator(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 def band_layers(rows: pd.DataFrame, x: str, look: Look) -> list[Layer]:
     """One estimator's 95, 68 and 38% bands, median and population estimate, and the truth."""
     at, clear = rows[x], 1.0
-    drawn: list[Layer] = []
+    drawn = set_layers(rows, x)
     for level, opacity in _OPACITY.items():
         clear *= 1 - opacity
         edges = rows[f"lower_{level}"], rows[f"upper_{level}"]

@@ -8,7 +8,7 @@ from typing import Any
 import svar_core as sv
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, EconomyFamily
 from svar_core.experiments.monte_carlo import DRAWS
-from svar_core.identification import long_run_shock
+from svar_core.identification import long_run_shock, sign
 from svar_core.identification.aim import DIRECTION
 from svar_core.identification.method import Method
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
@@ -19,14 +19,17 @@ from svar_lab.kit.wording import capitalised
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.studies.model.economy_choice import ask_file_economy, offered
 from svar_lab.studies.model.texts import EXAMPLE_KEYS
+from svar_lab.studies.sign_grid import offer_grid
 
-WITHOUT_CONTROLS = (DIRECTION, long_run_shock.SHOCK)
-"""On a page these follow from the shock that is chosen."""
+WITHOUT_CONTROLS = (DIRECTION, long_run_shock.SHOCK, sign.DRAWS, sign.SEED)
+"""On a page these follow from the shock that is chosen, and from the samples or bands."""
 TRUE_SHOCK = "true_shock"
 """The key of the economy's shock. In links, `shock` is the variable of a Cholesky scheme."""
 PRESETS = {"CEV": "rbc-cev", "CKM": "rbc-ckm"}
 PAPERS_BANDWIDTH = 150
 """That of Mertens (2008), at which the Lab opens. Elsewhere the bandwidth is automatic."""
+_RESTRICTIONS = (sign.RESTRICTIONS.name, f"{sign.SIGN.name}.{sign.RESTRICTIONS.name}")
+"""They name the variables and the shock of one economy."""
 _PARAMETERS = sorted({one.name for family in sv.ECONOMIES.values() for one in family.options})
 
 
@@ -34,7 +37,7 @@ def ask_economy(form: Form, default: str = "rbc-cev") -> sv.Economy:
     """A choice of the built-in economies and the tab's model, then its shock and parameters."""
     form.section("Economy")
     files = offered(form, "economy")
-    restore = dict.fromkeys([*_PARAMETERS, f"{EXAMPLE_KEYS}*"])
+    restore = dict.fromkeys([*_PARAMETERS, f"{EXAMPLE_KEYS}*", *_RESTRICTIONS])
     name = form.choose(
         "economy",
         "Model",
@@ -56,7 +59,9 @@ def ask_economy(form: Form, default: str = "rbc-cev") -> sv.Economy:
     shock = None
     if len(shocks) > 1:
         explanation = "The shock that the estimators look for. It brings its own VAR and methods."
-        shock = form.choose(TRUE_SHOCK, "Shock", shocks, None, explanation, resets=["variable"])
+        shock = form.choose(
+            TRUE_SHOCK, "Shock", shocks, None, explanation, resets=["variable", *_RESTRICTIONS]
+        )
     untouched = not any(map(form.is_set, _PARAMETERS)) and shock == next(iter(shocks), None)
     form.buttons(
         "Presets", presets, [label for label in PRESETS if untouched and PRESETS[label] == name]
@@ -176,10 +181,13 @@ def ask_estimators(
                         form.remark(option.name, "Compare opens at auto.")
                     answers[option] = _within_sample(form, option, answers[option], sample_size)
             settings[name][option.name] = answers[option]
+        offer_grid(form, sign.RESTRICTIONS.name, settings[name], economy.variables, economy)
     return _configured(settings, economy)
 
 
 def _belongs_in_front(option: Option, in_front: set[str]) -> bool:
+    if option.name == sign.RESTRICTIONS.name:
+        return True
     if option.advanced or getattr(option, "slider", None) is None:
         return False
     return option.only_when is None or option.only_when[0] in in_front

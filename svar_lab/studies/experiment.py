@@ -10,6 +10,7 @@ import svar_core as sv
 from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.figures import Look
 from svar_core.figures.looks import told_apart
+from svar_core.identification.sign import RESTRICTIONS
 from svar_core.lazy import cached_property
 from svar_core.options import Settings, one_or_several
 from svar_lab.exports.python import Code, call, estimator_code, script
@@ -93,10 +94,14 @@ class Experiment:
 
     def footnote(self, summary: Summary) -> str:
         draws, periods = self.design["draws"], self.design["sample_size"]
-        words = f"{draws:,} simulated sample{'s' * (draws != 1)} of {periods:,} periods."
+        so_far = f"{summary.draws:,} of " if 0 < summary.draws < draws else ""
+        words = f"{so_far}{draws:,} simulated sample{'s' * (draws != 1)} of {periods:,} periods."
         counts = {label: count for label, count in summary.dropped.items() if count}
         if not counts:
             return words
+        if any(one.label in counts and one.method.gives == "set" for one in self.estimators):
+            most = max(counts.values())
+            return f"{words} Dropped as unusable or against the restrictions: at most {most:,}."
         if len(counts) == len(self.estimators) and len(set(counts.values())) == 1:
             return f"{words} Dropped as explosive or singular: {max(counts.values()):,}."
         if (most := max(counts.values())) <= _FEW_DROPPED * draws:
@@ -131,10 +136,10 @@ class Experiment:
             handed_down = {"shock": design.pop("shock")} if "shock" in design else {}
         for one in self.estimators:
             taken = {name: handed_down[name] for name in handed_down if name in one.settings}
-            own = (f"{name}={_text(value)}" for name, value in {**taken, **one.given}.items())
+            own = (f"{n}={_option_text(n, value)}" for n, value in {**taken, **one.given}.items())
             words += ["--estimator", ":".join([one.name, *own])]
         for name, value in {**given, **design}.items():
-            words += [f"--{name.replace('_', '-')}", _text(value)]
+            words += [f"--{name.replace('_', '-')}", _option_text(name, value)]
         for name, values in (over or {}).items():
             words += ["--sweep", f"{name}={_text(values)}"]
         if statistic != "response":
@@ -155,3 +160,7 @@ def _merged(notes: Iterable[str]) -> list[str]:
 
 def _text(value: Any) -> str:
     return ",".join(map(str, one_or_several(value)))
+
+
+def _option_text(name: str, value: Any) -> str:
+    return RESTRICTIONS.to_text(value) if name == RESTRICTIONS.name else _text(value)

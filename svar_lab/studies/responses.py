@@ -9,6 +9,7 @@ from svar_lab.kit import Chart, Visit
 from svar_lab.kit.wording import a_shock, cumulation, is_imposed, span, span_or_imposed, spoken
 from svar_lab.studies.charts import ESTIMATE_COLUMNS, SHADING, band_panels
 from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.identified_set import SET_COLUMNS
 from svar_lab.studies.variables import ALL, ask_variable, code_for, main_variable, rows_for
 
 _ROUNDING = 1e-12
@@ -24,7 +25,7 @@ def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
     shock = f"{a_shock(experiment.economy.shocks[0])} of one standard deviation"
     measured = experiment.units(*table["variable"].unique())
     if as_bias == "bias":
-        columns = ["truth", "mean", *ESTIMATE_COLUMNS]
+        columns = ["truth", "mean", *ESTIMATE_COLUMNS, *table.columns.intersection(SET_COLUMNS)]
         table = table.assign(**{name: table[name] - table["truth"] for name in columns})
         steps += [
             f"columns = {columns}",
@@ -79,6 +80,9 @@ def _read_impact(rows: pd.DataFrame, experiment: Experiment) -> str:
         f"{written(impact['truth'].iloc[0])}. The median estimate is "
         f"{read_medians(impact, experiment, written)}."
     )
+    if SET_COLUMNS[0] in impact and len(sets := impact.dropna(subset=SET_COLUMNS)):
+        lower, upper = sets[SET_COLUMNS].iloc[0]
+        return f"{reading} The restrictions allow {written(lower)} to {written(upper)}."
     everyone, impact = len(impact), impact[~is_imposed(impact["lower_95"], impact["upper_95"])]
     if impact.empty:
         return reading

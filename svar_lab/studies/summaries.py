@@ -12,6 +12,7 @@ from svar_lab.kit import NothingToShowError, Visit
 
 # Responses are computed up to a multiple of this, so most moves of the horizon need no new draws.
 _HORIZON_STEP = 40
+_FIRST_SAMPLES = 60
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Summary:
     notes: tuple[str, ...]
     dropped: Mapping[str, int]
     """By estimator; in a sweep, the most at any point."""
+    draws: int = 0
+    """Of a study, the samples that it rests on so far."""
 
     def table(self, statistic: str = "response") -> pd.DataFrame:
         if statistic not in self.tables:
@@ -61,11 +64,25 @@ def run_by_estimator(
         rest = replace(whole, pairings=tuple(part.pairings[0] for part in missing))
         # Another visitor may have finished the whole, and be storing its parts just now.
         stored = visit.recall(whole, _each_summarised, *statistics) if known else None
-        known |= stored or visit.run(rest, _each_summarised, *statistics, command=command)
-        for part in missing:
+        known |= stored or _so_far(visit, rest, statistics, command)
+        for part in missing if visit.progress is None else ():
             label = part.pairings[0].estimator.label
             visit.remember({label: known[label]}, part, _each_summarised, *statistics)
     return _joined([known[one.estimator.label] for one in whole.pairings], plan.horizon)
+
+
+def _so_far(
+    visit: Visit, plan: MonteCarloPlan, statistics: Sequence[str], command: str
+) -> dict[str, Summary]:
+    """A set of models takes a search in every sample, so its first few samples are shown first."""
+    slow = any(one.estimator.method.gives == "set" for one in plan.pairings)
+    if slow and plan.draws > 2 * _FIRST_SAMPLES:
+        first = replace(plan, draws=_FIRST_SAMPLES)
+        if not any(visit.recall(one, _each_summarised, *statistics) for one in (plan, first)):
+            found = visit.run(first, _each_summarised, *statistics, command=command)
+            visit.progress = first.draws / plan.draws
+            return found
+    return visit.run(plan, _each_summarised, *statistics, command=command, partial=slow)
 
 
 def _each_summarised(study: sv.Study, *statistics: str) -> dict[str, Summary]:
@@ -76,7 +93,7 @@ def _each_summarised(study: sv.Study, *statistics: str) -> dict[str, Summary]:
         rows = {name: np.flatnonzero(column == label) for name, column in labels.items()}
         tables = {name: whole.tables[name].take(at) for name, at in rows.items() if len(at)}
         notes = replace(study, pairings=(pairing,), outcomes=(outcome,)).notes
-        each[label] = Summary(tables, notes, {label: whole.dropped[label]})
+        each[label] = Summary(tables, notes, {label: whole.dropped[label]}, study.draws)
     return each
 
 
@@ -90,4 +107,4 @@ def _joined(summaries: Sequence[Summary], horizon: int) -> Summary:
         tables[name] = table
     notes = dict.fromkeys(note for one in summaries for note in one.notes)
     dropped = {label: count for one in summaries for label, count in one.dropped.items()}
-    return Summary(tables, tuple(notes), dropped)
+    return Summary(tables, tuple(notes), dropped, min(one.draws for one in summaries))

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import svar_core as sv
 from svar_core.data.mat_files import read_mat
+from svar_core.identification.sign import RESTRICTIONS
 from svar_core.model_files.archives import Bundle
 
 CASES = Path(__file__).parents[1] / "core" / "model_files" / "cases"
@@ -21,6 +23,11 @@ COMPANIONS = {
 }
 SMALL = """var x; varexo e; parameters rho; rho = 0.5; {}
 model; x = rho*x(-1) + e; end; shocks; var e = 1; end;"""
+SERIES = pd.DataFrame(
+    np.random.default_rng(1).normal(size=(40, 3)),
+    pd.period_range("1990Q1", periods=40, freq="Q"),
+    ["a", "b c", "d"],
+)
 
 
 @dataclass(frozen=True)
@@ -74,6 +81,14 @@ def calibration(code):
     solve(SMALL.format("\nscript"), COMPANIONS | {"script.m": code})
 
 
+def restrict(content):
+    """What is accepted must read back as itself, and give an estimate or a refusal."""
+    lines = RESTRICTIONS.check(content.decode(errors="replace"))
+    assert RESTRICTIONS.check(RESTRICTIONS.to_text(lines)) == lines
+    fit = sv.estimate(SERIES, "sign", restrictions=lines, lags=1, draws=2, max_tries=100)
+    assert np.isfinite(fit.irf(2).to_numpy()).all()
+
+
 def matlab_seeds():
     return [
         b"a = [1 2; 3 4]'; b = a(end, :)*inv(a)^2\\[1 -1]; a(3, 1:2) = b(1); M_.params(1) = a(1)/9",
@@ -112,4 +127,12 @@ TARGETS = {
     ),
     "mat": Target(lambda content: (read_mat(content), solve(content)), uncompressed),
     "zip": Target(unpack, zipped),
+    "restrictions": Target(
+        restrict,
+        lambda: [
+            b"m: a > 0 at 0..5; m: b c < 0\nd: a = 0 in the long run; d: b c > 0 on impact",
+            b'"m;": positive in 1991..1992; "m;": dominates "b c" in 1992; n: leads a in 1993',
+        ],
+        'negative long-run .. >= <= == "" 200 1995Q4 1995-10 October',
+    ),
 }

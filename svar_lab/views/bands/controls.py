@@ -22,6 +22,7 @@ from svar_lab.studies.controls import (
     with_controls,
 )
 from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.sign_grid import offer_grid
 
 USUAL_BANDS = ("percentile", "sd", "hall")
 
@@ -103,14 +104,16 @@ def ask_coverage_study(
     chosen = _ask_estimator(form, economy, opening_estimators(economy, [estimator])[0])
     design = ask_samples(form, draws=250, horizon=20)
     form.section("Bands")
-    methods = _ask_methods(visit, chosen, bands)
+    is_set = chosen.method.gives == "set"
+    methods = _ask_methods(visit, chosen, [chosen.usual_band] if is_set else bands)
     settings = {"methods": methods, "level": form.ask(LEVEL)}
     with form.aside("More about the bands"):
         if any(sv.BAND_METHODS[name].sampler != "formula" for name in methods):
             settings["bootstrap_draws"] = form.ask(BOOTSTRAP_DRAWS)
         if "block" in methods:
             settings["block_length"] = form.ask(BLOCK_LENGTH)
-        settings["band_divisor"] = form.ask(BAND_DIVISOR)
+        if not is_set:
+            settings["band_divisor"] = form.ask(BAND_DIVISOR)
     return CoverageStudy(Experiment(economy, (chosen,), design, **experiment), settings)
 
 
@@ -129,6 +132,7 @@ def _ask_estimator(form: Form, economy: sv.Economy, default: str) -> sv.Estimato
         folded="More about the estimator",
         variables=economy.observables,
     )
+    offer_grid(form, "estimator." * clash + "restrictions", values, economy.variables, economy)
     return sv.estimator(method.name, method.name, **changed_values(options, values))
 
 

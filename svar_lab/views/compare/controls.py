@@ -20,6 +20,7 @@ from svar_lab.studies.controls import (
     with_controls,
 )
 from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.sign_grid import offer_grid
 
 USUAL_ESTIMATORS = ("long-run", "cev-nw", "max-share", "two-step")
 MOST_COPIES = 4
@@ -157,6 +158,7 @@ def _ask_estimator(form: Form, entry: str, economy: sv.Economy, design: Settings
                 own[option.name] = value
             elif option == _LAGS:
                 settings[option.name] = design[option.name]
+    offer_grid(form, f"{entry}.restrictions", settings, economy.variables, economy)
     return sv.estimator(method.name, **own)
 
 

@@ -6,11 +6,14 @@ from typing import Any
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS, NO_BANDS
+from svar_core.identification.restrictions import Restrictions
 from svar_core.identification.series_choice import FORMS
+from svar_core.identification.sign import RESTRICTIONS
 from svar_core.options import Choice, Integer, Names, Option, Settings, Variable
 from svar_core.reduced_form.specification import LAGS
 from svar_lab.kit import Form
 from svar_lab.studies.controls import WITHOUT_CONTROLS
+from svar_lab.studies.sign_grid import offer_grid
 from svar_lab.views.data.list_controls import Among, Entries, Live, Name, Words, unused
 from svar_lab.views.data.variable_names import in_words
 
@@ -54,7 +57,7 @@ class Asker:
                 option.name, label, names, self.numbers.get(default), why, key=key
             )
             return self.variables.get(number, "")
-        if isinstance(option, Names):
+        if isinstance(option, Names) and not isinstance(option, Restrictions):
             option = Words(name=option.name, label=label, explanation=why)
         return self.form.ask(replace(option, default=default), key=key)
 
@@ -113,6 +116,10 @@ class _Editor:
         if "lags" in usual and (given is None or usual["lags"] == usual_lags):
             usual["lags"] = SHARED
         values = self._options([one for one in method.options if one not in _UNASKED], usual, lags)
+        among = {RESTRICTIONS.name: (), **values} if RESTRICTIONS in method.options else {}
+        offer_grid(
+            form, self.keys + RESTRICTIONS.name, among, [*self.asker.variables.values()], None
+        )
         # What a study file sets without a control must not be lost.
         unasked = (one for one in method.options if one in _UNASKED)
         values |= {one.name: usual[one.name] for one in unasked if usual[one.name] != one.default}

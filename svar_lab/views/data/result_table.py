@@ -8,8 +8,10 @@ import pandas as pd
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
 from svar_core.figures import Band, Layer, Line, Look, Panel
+from svar_core.text import listed
 from svar_lab.kit import NothingToShowError, Visit
 from svar_lab.studies.charts import by_estimator
+from svar_lab.studies.identified_set import set_layers
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.findings import Findings, looks_by_label, selected
 from svar_lab.views.data.toolbar import ask_shock, ask_variable
@@ -71,7 +73,12 @@ class ResultTable:
                     bands += drawn
                     lines.append(Line(at, values, label, look, "estimate"))
                     continue
-                drawn.append(Line(at, values, "Estimate", look, "centre"))
+                centre = "Median" if label in self._sets and factor == 1 else "Estimate"
+                drawn = [
+                    *set_layers(own, "horizon"),
+                    *drawn,
+                    Line(at, values, centre, look, "centre"),
+                ]
                 title = f"{name}: {label}" if several else label
                 panels.append(Panel(title, drawn, scale=str(variable), **panel))
             if together:
@@ -79,12 +86,21 @@ class ResultTable:
         return panels
 
     @property
+    def _sets(self) -> list[str]:
+        """The labels of the estimators that give a set of models."""
+        return [one.label for one in self.analysis.estimators if one.method.gives == "set"]
+
+    @property
     def footnote(self) -> str:
         analysis, words = self.analysis, [self.analysis.prepared.notes[-1]]
         if analysis.bands != NO_BANDS:
-            method = sv.BAND_METHODS[analysis.bands]
-            draws = "" if method.sampler == "formula" else f", {analysis.draws:,} draws"
-            words.append(f"Pointwise bands: {method.label}{draws}.")
+            names = dict.fromkeys(map(analysis.band_of, analysis.estimators))
+            methods = [sv.BAND_METHODS[name] for name in names]
+            drawn = any(method.sampler != "formula" for method in methods)
+            draws = f", {analysis.draws:,} draws" * drawn
+            words.append(f"Pointwise bands: {listed(one.label for one in methods)}{draws}.")
+        if self._sets and self.name not in ("responses", "long_run"):
+            words.append(f"For {listed(self._sets)}, this is the model closest to the medians.")
         if self.setup.example and self.setup.example.stand_ins:
             words.append("Some series are stand-ins: see the notes.")
         return " ".join(words)

@@ -10,6 +10,7 @@ from svar_lab.kit import NothingToShowError, Part, Visit
 from svar_lab.kit.tiles import Asides, EmptyTile, Headline, Tile
 from svar_lab.kit.wording import cumulation, spoken
 from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.identified_set import SET_COLUMNS, set_layers
 from svar_lab.studies.summaries import Summary
 from svar_lab.studies.variables import ask_variable, code_for
 from svar_lab.views.lab import overview_words as words
@@ -84,14 +85,14 @@ class _Tiles:
         )
 
     def responses(self, curves: Curves) -> Part:
-        units = self.experiment.units(self.variable)
+        units, layers = self.experiment.units(self.variable), self._layers(curves)
+        if self.shaded in curves and SET_COLUMNS[0] in (table := self.summary.table()):
+            layers[:0] = set_layers(table.take(curves[self.shaded].rows), "horizon")
         return Tile(
             name="responses",
             title=f"Response of {spoken(self.variable)}",
             sentence=words.read_responses(self.experiment, curves),
-            figure=Figure(
-                [Panel("", self._layers(curves), "response")], units.horizon, units.level
-            ),
+            figure=Figure([Panel("", layers, "response")], units.horizon, units.level),
             table=self._table("response", curves),
             code=self.experiment.script(code_for("response", self.variable)),
             opens={"view": "responses"},

@@ -4,6 +4,7 @@ from svar_lab.views.learn import charts
 from svar_lab.views.learn.charts import on_impact
 from svar_lab.views.learn.course import Puzzle
 from svar_lab.views.learn.lesson import Guess, Lesson
+from svar_lab.views.learn.masquerade import MASQUERADE
 from svar_lab.views.learn.sliders import ANGLE, slider
 
 _LIKE_THE_CHART = {"draws": str(charts.DRAWS), "horizon": "20"}
@@ -396,4 +397,14 @@ wider bands.
     sequel=("bands", "Test other bands"),
 )
 
-LESSONS = (RESTRICTION, BIAS, RESIDUALS, BANDWIDTH, DIFFERENCES, CONFOUNDERS, VARMA, BANDS)
+LESSONS = (
+    RESTRICTION,
+    BIAS,
+    RESIDUALS,
+    BANDWIDTH,
+    DIFFERENCES,
+    CONFOUNDERS,
+    VARMA,
+    BANDS,
+    MASQUERADE,
+)

@@ -32,6 +32,7 @@ _OPTIONS = {
     one.name: one
     for one in (
         *sv.ECONOMIES["toy-low-frequency"].options,
+        *(one for one in sv.ECONOMIES["nk-three-shock"].options if one.name == "sigma_m"),
         *ESTIMATOR_OPTIONS.values(),
         *(SAMPLE_SIZE, DRAWS, DRAW),
     )

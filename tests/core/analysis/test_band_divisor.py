@@ -10,7 +10,7 @@ from tests import textbook
 WITH_THE_OPTION = [
     name
     for name, method in sv.ESTIMATORS.items()
-    if any(option.name == "dof_adjust" for option in method.options)
+    if method.gives == "model" and any(option.name == "dof_adjust" for option in method.options)
 ]
 
 

@@ -92,7 +92,9 @@ def test_a_seed_fixes_the_bands_and_every_draw_differs(fit, method):
     assert not first.lower.equals(fit.bands(method, draws=600, seed=2).lower)
 
 
-@pytest.mark.parametrize("name", sv.ESTIMATORS)
+@pytest.mark.parametrize(
+    "name", [name for name, one in sv.ESTIMATORS.items() if one.gives == "model"]
+)
 def test_every_estimator_is_bootstrapped_from_its_own_model(name):
     economy = sv.economy("rbc-feve-guay")
     columns = ["productivity", *["consumption_share"] * (name == "two-step"), "hours"]

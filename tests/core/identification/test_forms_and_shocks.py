@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tsa.api import VAR
 
 import svar_core as sv
+from svar_core.identification.aim import DIRECTION
 
 ECONOMY = sv.economy("acel")
 FRAME = ECONOMY.simulate(300, seed=2)
@@ -38,7 +39,9 @@ def test_a_shock_shared_with_cholesky_is_choleskys():
     assert [one.estimator.settings["shock"] for one in plan.pairings] == ["", "hours"]
 
 
-@pytest.mark.parametrize("name", sv.ESTIMATORS)
+@pytest.mark.parametrize(
+    "name", [name for name, one in sv.ESTIMATORS.items() if DIRECTION in one.options]
+)
 def test_down_turns_over_the_first_shock_and_its_bands(name):
     up, down = (sv.estimate(FRAME, name, direction=way) for way in ("up", "down"))
     signs = np.where(np.arange(up.impact.shape[1]) == 0, -1, 1)

@@ -66,7 +66,10 @@ def test_every_estimator_gets_its_bands_and_a_reason_for_the_others(bands, estim
         result = bands.ask(state | {"view": view.name, "level": 0.8})
         assert_readable(result)
     shown = set(result.cards[0].table["method"])
-    assert {"percentile", "sd", "hall", "wild", "block"} <= shown
+    if sv.ESTIMATORS[estimator].gives == "set":
+        assert shown == {"posterior"}
+    else:
+        assert {"percentile", "sd", "hall", "wild", "block"} <= shown
     for name in sv.BAND_METHODS.keys() - shown:
         assert any(sv.BAND_METHODS[name].label in notice for notice in result.state.notices)
 

@@ -12,6 +12,8 @@ from svar_core.model_files.syntax import Passage
 from svar_core.model_files.text import decode, read_bytes
 
 GIVE_IT = "Keep it in the model's folder, or give it together with the model."
+STEADY_STATE_PLACES = ("", "steadystate/")
+"""Beside the model, or where the Macro Model Database keeps it."""
 
 
 class Folder:

@@ -16,7 +16,7 @@ from svar_core.data.mat_files import is_mat
 from svar_core.economies.economy import Economy, EconomyFamily
 from svar_core.errors import LimitError, ModelError, OptionError, unknown_name
 from svar_core.model_files.archives import Bundle, is_zip
-from svar_core.model_files.folder import Folder
+from svar_core.model_files.folder import STEADY_STATE_PLACES, Folder
 from svar_core.model_files.matrices import MatrixModel, holds_matrices, read_matrices
 from svar_core.model_files.observation import Choices, build
 from svar_core.model_files.results import ResultsModel
@@ -189,7 +189,8 @@ def parse_model(
         raise ModelError("companions must be a dictionary from file names to text or bytes.")
     files = {k: v.encode(errors="replace") if isinstance(v, str) else v for k, v in given.items()}
     scripts = [key for key in files if key.lower().endswith("_steadystate.m")]
-    if scripts and f"{name}_steadystate.m".lower() not in map(str.lower, scripts):
+    own = {f"{place}{name}_steadystate.m".lower() for place in STEADY_STATE_PLACES}
+    if scripts and own.isdisjoint(map(str.lower, scripts)):
         raise ModelError(
             f"{scripts[0]:.100} belongs to a model of another name. For this one, it must be "
             f"called {name!s:.100}_steadystate.m. Rename one of the two."

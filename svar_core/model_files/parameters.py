@@ -11,6 +11,7 @@ from svar_core.model_files.calibration import (
     UndefinedError,
     no_value,
 )
+from svar_core.model_files.folder import STEADY_STATE_PLACES
 from svar_core.model_files.limits import Deadline, Line, ModelFileError
 from svar_core.model_files.matlab.files import Files
 from svar_core.model_files.matlab.values import Unknown
@@ -37,7 +38,7 @@ class Parameters:
         self._statements = reading.calibration
         self._file_name = f"{files.model_name}_steadystate.m"
         # As in Dynare, the file takes the place of a steady_state_model block.
-        self._file = files.code(self._file_name.removesuffix(".m"))
+        self._file = files.code(self._file_name.removesuffix(".m"), STEADY_STATE_PLACES)
         self._closed_form = [] if self._file else reading.steady_state_model
         self.steady_state_origin = self._file_name if self._file else ""
         if self._closed_form:

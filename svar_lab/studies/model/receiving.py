@@ -10,7 +10,7 @@ import svar_core as sv
 from svar_core.data.limits import MAX_BYTES
 from svar_core.data.mat_files import is_mat
 from svar_core.model_files.archives import Bundle
-from svar_core.model_files.folder import Folder
+from svar_core.model_files.folder import STEADY_STATE_PLACES, Folder
 from svar_core.model_files.model import from_folder
 from svar_core.model_files.results import ResultsModel
 from svar_core.model_files.text import decode
@@ -92,7 +92,7 @@ def _with(model: ModelText, bundle: Bundle, name: str) -> tuple[ModelText, list[
     older = {n: one for n, one in model.companions if PurePosixPath(n).name.lower() not in replaced}
     folder = Folder(ChainMap(bundle.beside(name), older))  # type: ignore[arg-type]
     # Looked for first: a fault could end the reading before it, and it would never be missed.
-    folder.find(f"{model.name}_steadystate.m")
+    folder.find(*(f"{place}{model.name}_steadystate.m" for place in STEADY_STATE_PLACES))
     with suppress(sv.SvarError):
         from_folder(model.text.encode(), model.name, folder)
     spare = {n: one for n, one in (older | loose).items() if one not in folder.used.values()}

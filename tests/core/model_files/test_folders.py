@@ -96,6 +96,15 @@ def test_a_steady_state_file_cannot_go_unnoticed():
         sv.parse_model(text, "mine", {"old_steadystate.m": ""})
 
 
+def test_a_steady_state_file_may_lie_in_a_subfolder(tmp_path):
+    name = "steady_file_replaces_value"
+    files = {"m.mod": f"{name}.mod", "steadystate/m_steadystate.m": f"{name}_steadystate.m"}
+    path = written(tmp_path, {new: (CASES / old).read_text() for new, old in files.items()})
+    model = sv.open_model(path)
+    again = sv.parse_model(path.read_text(), "m", model.companions)
+    assert again.steady_state()["stock"] == pytest.approx(DYNARE[name]["steady_state"]["stock"])
+
+
 def test_a_slider_reaches_through_a_steady_state_file():
     model = sv.open_model(CASES / "steady_file_replaces_value.mod")
     assert [one.name for one in model.options] == ["disc", "share", "stderr_e"]

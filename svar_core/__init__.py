@@ -74,6 +74,7 @@ from svar_core.model_files.model import (
     read_model,
     state_space_model,
 )
+from svar_core.own import define_economy, define_estimator, register
 from svar_core.replication.replicate import Replication, papers, replicate
 from svar_core.version import __version__
 
@@ -121,6 +122,8 @@ __all__ = [
     "coverage",
     "data_example",
     "decision_rules",
+    "define_economy",
+    "define_estimator",
     "discriminate",
     "economy",
     "estimate",
@@ -144,6 +147,7 @@ __all__ = [
     "read_file",
     "read_model",
     "read_series",
+    "register",
     "replicate",
     "rotated_responses",
     "run_batch",

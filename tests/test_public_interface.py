@@ -18,7 +18,7 @@ NAMES = """
     monte_carlo open_model papers parse_model plan_analysis plan_coverage plan_fit_economy
     plan_monte_carlo plan_sweep plan_trust prepare read_analysis read_file read_model read_series
     replicate run_batch state_space_model sweep truncation_bias trust unit_root_tests us_data
-    us_estimates var_economy write_analysis
+    us_estimates var_economy write_analysis define_economy define_estimator register
     discriminate estimated_shocks rotated_responses zero_spectrum_errors
 """
 

@@ -13,7 +13,7 @@ from svar_core.replication.comparisons import Comparison
 from svar_core.replication.plots import Plot
 from svar_core.replication.runs import Run
 from svar_core.runtime.blocks import SEED
-from svar_core.runtime.jobs import Job, digest
+from svar_core.runtime.jobs import Job, digest, run
 from svar_core.sealing import sealed
 
 Finding = Plot | Comparison
@@ -56,7 +56,11 @@ class Experiment:
     def plan(self, quick: bool = False, seed: int = SEED.default) -> "ExperimentPlan":
         """Its work, undone. `quick` runs few samples, which makes every verdict rough."""
         seed = SEED.check(seed)
-        return ExperimentPlan(self, tuple(run.plan(quick, seed) for run in self.runs.values()))
+        return ExperimentPlan(self, tuple(one.plan(quick, seed) for one in self.runs.values()))
+
+    def run(self, quick: bool = False, seed: int = SEED.default) -> "Findings":
+        """This experiment alone, without the rest of its paper."""
+        return run(self.plan(quick, seed))
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,6 +41,7 @@ class Client:
 def run_code(card):
     """The table that a card's "Show code" script gives."""
     names = {}
+    assert "svar_core." not in card.code, "A script uses only the names in svar_core itself."
     exec(card.code, names)
     return names["table"].reset_index(drop=True)
 

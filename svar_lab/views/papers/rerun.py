@@ -12,6 +12,7 @@ from svar_core.replication.experiment import Experiment, Findings, Paper
 from svar_core.replication.plots import Plot
 from svar_core.replication.runs import QUICK_SAMPLES, BandTrial, Simulation
 from svar_core.runtime.blocks import SEED
+from svar_lab.exports.python import call, script
 from svar_lab.kit import Task, Visit
 from svar_lab.kit.fields import Exact
 from svar_lab.kit.page import NotReadyError
@@ -81,15 +82,13 @@ class Rerun:
     def script(self, experiment: Experiment, *lines: str) -> str:
         """Python that computes the experiment's `findings`, and goes on with these lines."""
         position = self.paper.experiments.index(experiment)
-        opening = [
-            "import svar_core as sv",
-            "from svar_core.runtime.jobs import run",
-            "",
+        return script(
             f"# {experiment.title}",
-            f'experiment = sv.papers()["{self.paper.name}"].experiments[{position}]',
-            f"findings = run(experiment.plan(quick={self.quick}, seed={self.seed}))",
-        ]
-        return "\n".join([*opening, *lines, "print(table)", ""])
+            f"experiment = sv.papers()[{self.paper.name!r}].experiments[{position}]",
+            f"findings = {call('experiment.run', quick=self.quick, seed=self.seed)}",
+            *lines,
+            "print(table)",
+        )
 
 
 def ask_rerun(visit: Visit, paper: Paper, experiments: Sequence[Experiment]) -> Rerun:

@@ -10,6 +10,7 @@ from flask import request
 import svar_core as sv
 from svar_core.replication.comparisons import VERDICTS, Comparison
 from svar_core.replication.experiment import Experiment, Findings, Paper
+from svar_lab.exports.python import call, script
 from svar_lab.exports.tables import csv_file
 from svar_lab.kit import Downloads, Part, Visit, state_button
 from svar_lab.replication import layout
@@ -17,17 +18,11 @@ from svar_lab.replication.report import report_html
 from svar_lab.views.papers import verdicts
 from svar_lab.views.papers.rerun import Rerun, ask_rerun
 
-_SCRIPT = """\
-import pandas as pd
-
-import svar_core as sv
-
-rows = sv.replicate("{paper}", quick={quick}, seed={seed}).comparisons()
+_COUNTING = f"""\
 counts = pd.crosstab(rows["experiment"], rows["verdict"]).rename_axis(columns=None)
 counts = counts.reindex(rows["experiment"].unique())
-table = counts.reindex(columns={verdicts}, fill_value=0).reset_index()
-print(table)
-"""
+table = counts.reindex(columns={list(VERDICTS)}, fill_value=0).reset_index()
+print(table)"""
 
 
 def whole_paper(visit: Visit, paper: Paper) -> list[Part]:
@@ -35,16 +30,15 @@ def whole_paper(visit: Visit, paper: Paper) -> list[Part]:
     found = rerun.findings(visit)
     finished = len(found) == len(paper.experiments)
     counts = [(one.experiment.name, *layout.tally(one.comparisons).values()) for one in found]
-    script = _SCRIPT.format(
-        paper=paper.name, quick=rerun.quick, seed=rerun.seed, verdicts=list(VERDICTS)
-    )
+    replication = call("sv.replicate", paper.name, quick=rerun.quick, seed=rerun.seed)
+    code = script(f"rows = {replication}.comparisons()", _COUNTING, pandas=True)
     card = verdicts.Verdicts(
         name=f"{paper.name}-verdicts",
         title=f"{paper.label}, rerun",
         sentence=_sentence(paper, found),
         body=[verdicts.scroller(_overview(paper, found), "Verdicts by experiment")],
         table=pd.DataFrame(counts, columns=["experiment", *VERDICTS]),
-        code=script if finished else "",
+        code=code if finished else "",
         footnote=f"Numbers and claims together. {rerun.effort}",
     )
     return [card, *([_files(visit, rerun, found)] if finished else []), verdicts.THE_RULE]

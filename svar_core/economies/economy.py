@@ -92,6 +92,8 @@ class Dynamics:
     """Means that simulations add to differenced observables, which gives their levels a trend."""
     drawn: tuple[str, ...] = ()
     """The order in which the shocks get their random numbers, if not that of `shocks`."""
+    reports_all: bool = False
+    """Whether `irf` and `fevd` cover every observable, as suits one whose VAR varies by shock."""
 
     def led_by(self, shock: str) -> "Dynamics":
         """The same economy, and the same samples, with this shock first."""
@@ -290,7 +292,7 @@ class Economy:
 
     def irf(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
         """True responses: a row a horizon, a column a (variable, shock)."""
-        names = variables_of(self.series(variables))
+        names = self._reported(variables)
         return labels.by_step(self.responses(horizon, names), names, self.shocks)
 
     def summary(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
@@ -299,9 +301,13 @@ class Economy:
 
     def fevd(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
         """Each shock's true share of forecast-error variance, laid out like `irf`."""
-        names = variables_of(self.series(variables))
+        names = self._reported(variables)
         shares = forecast_error_shares(self.responses(horizon, names))
         return labels.by_step(shares, names, self.shocks)
+
+    def _reported(self, variables: Sequence[str]) -> tuple[str, ...]:
+        everything = self.observables if self.dynamics.reports_all else ()
+        return variables_of(self.series(VARIABLES.check(variables) or everything))
 
     def variance_shares(
         self, variables: Sequence[str] = (), shock: str = "", smoothing: float = SMOOTHING.default

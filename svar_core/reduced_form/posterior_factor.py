@@ -29,5 +29,5 @@ def regression_rows(values: Floats, regressors: Floats, p: int) -> Floats:
 
 def triangle_of(rows: Floats) -> Floats:
     """R with R'R = rows' rows and no negative diagonal. Squaring would lose digits in levels."""
-    triangle = np.linalg.qr(rows, mode="r")
+    triangle = np.asarray(np.linalg.qr(rows, mode="r"))
     return triangle * np.copysign(1, triangle.diagonal(axis1=1, axis2=2))[:, :, None]

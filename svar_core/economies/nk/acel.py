@@ -130,6 +130,7 @@ def _build(parameters: Settings) -> Dynamics:
         observables=tuple(observed),
         shocks=tuple(_DESIGNS),
         variables=_FISHER.variables,
+        reports_all=True,
     )
 
 

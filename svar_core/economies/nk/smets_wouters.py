@@ -137,6 +137,7 @@ def _build(parameters: Settings) -> Dynamics:
         observables=tuple(observed),
         shocks=tuple(_DESIGNS),
         variables=_DESIGNS["technology"].variables,
+        reports_all=True,
     )
 
 

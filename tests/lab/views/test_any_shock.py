@@ -37,7 +37,7 @@ def test_the_truth_on_every_page_is_the_chosen_shocks(pages, path, view, economy
     assert (answer.error, answer.state.notices) == (None, [])
     card = answer.cards[0]
     (variable,) = card.table["variable"].unique()
-    truth = sv.economy(economy).irf(8, [variable])[variable, shock]
+    truth = sv.economy(economy).irf(8)[variable, shock]
     np.testing.assert_allclose(card.table["truth"], truth[card.table["horizon"]], atol=1e-10)
 
 

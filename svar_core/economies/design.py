@@ -12,8 +12,6 @@ class Design:
 
     variables: tuple[str, ...] = ()
     """Those of the VAR, in order."""
-    in_levels: tuple[str, ...] = ()
-    """Integrated variables that enter in levels. The others enter in their stationary form."""
     own_variable: str = ""
     """The one by which a scheme recognises the shock: its `shock` or `target`."""
     ordering: tuple[str, ...] = ()

@@ -79,6 +79,8 @@ class Dynamics:
     shocks: tuple[str, ...]
     variables: tuple[str, ...]
     """The observables that a VAR uses unless told otherwise."""
+    kept_in_levels: tuple[str, ...] = ()
+    """Integrated variables that a VAR nevertheless takes in levels unless told otherwise."""
     implied: Settings = field(default_factory=dict)
     """Parameters that follow from the others, such as one given `instead_of` another."""
     notes: tuple[str, ...] = ()
@@ -391,7 +393,7 @@ class Economy:
         names = list(variables_of(self.series(variables)))
         _, observed = self._one_history(sample_size, seed, draw)
         frame = pd.DataFrame(observed, columns=self.observables).rename_axis("period")
-        for name in self.design.in_levels:
+        for name in self.dynamics.kept_in_levels:
             frame[name] = frame[name].cumsum()
         return frame[names]
 

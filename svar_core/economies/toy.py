@@ -18,6 +18,10 @@ from svar_core.series import DIFFERENCE, LEVEL, Series
 _SOURCE = "ECB Working Paper 2534 (2021), section 4"
 _SHOCKS = ("technology", "non_technology")
 _VARIABLES = ("productivity", "hours")
+_DESIGNS = {
+    "technology": Design(),
+    "non_technology": Design(own_variable="hours", estimators=("long-run", "cholesky")),
+}
 
 _STATIONARY_NOTE = (
     "The long-run restriction is false here: technology is stationary, so no shock moves "
@@ -53,17 +57,9 @@ def _build(p: Settings, difference: float) -> Dynamics:
         observables=tuple(Series(name, difference) for name in _VARIABLES),
         shocks=_SHOCKS,
         variables=_VARIABLES,
+        kept_in_levels=("hours",) if difference else (),
         notes=(_UNIT_ROOT_NOTE if difference else _STATIONARY_NOTE,),
     )
-
-
-def _designs(*in_levels: str) -> dict[str, Design]:
-    return {
-        "technology": Design(in_levels=in_levels),
-        "non_technology": Design(
-            in_levels=in_levels, own_variable="hours", estimators=("long-run", "cholesky")
-        ),
-    }
 
 
 def _size(name: str, symbol: str, of: str, default: float, *, advanced: bool) -> Number:
@@ -96,7 +92,7 @@ TOY_UNIT_ROOT = EconomyFamily(
         _SIGMA_Z,
     ),
     build=partial(_build, difference=DIFFERENCE),
-    designs=_designs("hours"),
+    designs=_DESIGNS,
 )  # fmt: skip
 TOY_LOW_FREQUENCY = EconomyFamily(
     name="toy-low-frequency",
@@ -105,7 +101,7 @@ TOY_LOW_FREQUENCY = EconomyFamily(
     source=f"{_SOURCE}.2",
     options=(_SIGMA_B, _RHO_B, _RHO_Z, _SIGMA_Z),
     build=partial(_build, difference=LEVEL),
-    designs=_designs(),
+    designs=_DESIGNS,
 )
 TOY_BUSINESS_CYCLE = EconomyFamily(
     name="toy-business-cycle",
@@ -128,5 +124,5 @@ TOY_BUSINESS_CYCLE = EconomyFamily(
         _SIGMA_Z,
     ),
     build=partial(_build, difference=LEVEL),
-    designs=_designs(),
+    designs=_DESIGNS,
 )  # fmt: skip

@@ -46,6 +46,7 @@ def relabelled(economy: Economy, matched: Mapping[str, str]) -> Economy:
         system=economy.dynamics.system.select(rows),
         observables=tuple(Series(n, one.difference) for n, one in zip(matched, forms, strict=True)),
         variables=tuple(matched),
+        kept_in_levels=(),
     )
     fingerprint = f"{economy.family.fingerprint} {list(matched.items())}"
     family = replace(economy.family, fingerprint=fingerprint)

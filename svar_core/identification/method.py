@@ -1,7 +1,7 @@
 """How an estimator describes itself, and an estimator with its options chosen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -64,22 +64,23 @@ class Method:
     """Refuses settings that n series over these periods cannot support."""
     cost: Callable[[Settings, int, int], float] = field(default=var_cost, repr=False)
     """Rough seconds a draw on one core, for n series and a sample size."""
-    gives: Literal["model", "set"] = field(default="model", repr=False)
-    """What an estimate is: one model, or a set of them, for which `identify` gives a `ModelSet`."""
     models_all_series: bool = field(default=True, repr=False)
     """False if it gives responses but no joint model, hence no variance shares or spectrum."""
     depends_on: Literal["var", "var and sample", "sample"] = field(default="var", repr=False)
     """Whether a least-squares VAR is all it uses, part of that or none: this decides its bands."""
     has_standard_errors: bool = field(default=False, repr=False)
     """Whether its result has `response_standard_errors`."""
-    usual_band: str = field(default="percentile", repr=False)
-    """The kind of band that it gets unless another is asked for."""
     allows_unit_roots: bool = field(default=False, repr=False)
     """True if it needs no stationarity, and so has a population estimate in levels too."""
     caveats: Callable[[Economy, tuple[Series, ...], Settings], list[str]] | None = field(
         default=None, repr=False
     )
     """Sentences that say why, in this economy, it may not be looking for the true shock."""
+    _: KW_ONLY
+    gives: Literal["model", "set"] = field(default="model", repr=False)
+    """What an estimate is: one model, or a set of them, for which `identify` gives a `ModelSet`."""
+    usual_band: str = field(default="percentile", repr=False)
+    """The kind of band that it gets unless another is asked for."""
     aim: Callable[[Economy, tuple[Series, ...], Settings], Aim] | None = field(
         default=None, repr=False
     )

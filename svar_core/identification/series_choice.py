@@ -59,7 +59,7 @@ SERIES_OPTIONS = (*shorthands.SECOND_FORM, VARIABLES, FORMS)
 def chosen_series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
     """The chosen variables, each in the form that is asked for, or else in its usual one."""
     names = settings.get("variables") or offer.usual
-    in_levels = offer.economy.design.in_levels if offer.economy else ()
+    in_levels = offer.economy.dynamics.kept_in_levels if offer.economy else ()
     usual = [Series(name) if name in in_levels else offer.observed(name) for name in names]
     weights = shorthands.forms(settings, names) | stated_forms(offer, settings)
     return tuple(Series(name, weights.get(name, weight)) for name, weight in usual)

@@ -25,7 +25,10 @@ svarLab.sliders = (() => {
 
   function tellDash() {
     for (const [key, value] of untold) {
-      if (boxOf(key)) dash_clientside.set_props({ key, widget: "text" }, { value });
+      if (!boxOf(key)) continue;
+      // As if typed. React would otherwise put the old text back for a moment, and lose the selection.
+      boxOf(key).dispatchEvent(new Event("input", { bubbles: true }));
+      dash_clientside.set_props({ key, widget: "text" }, { value });
     }
     untold.clear();
   }
@@ -36,8 +39,11 @@ svarLab.sliders = (() => {
     if (!box) return false;
     untold.delete(key);
     if (box === document.activeElement) return false;
-    box.value = value;
-    if (Object.keys(rest).length) return false;
+    if (Object.keys(rest).length) {
+      box.value = value; // Dash may hold this value already, and would then leave the box alone.
+      return false;
+    }
+    Reflect.set(HTMLInputElement.prototype, "value", value, box); // Past React's own setter.
     untold.set(key, value);
     clearTimeout(resting);
     resting = setTimeout(tellDash, RESTING_MILLISECONDS);

@@ -69,6 +69,7 @@ def tab(open_dashboard, address):
 
 
 def wait_for_neighbours(tab, *slopes):
+    tab.slider("Slope").blur()  # After a refusal, only the user's next act wakes it.
     tab.slider("Slope").focus()
     tab.page.wait_for_function(
         "all => all.every(slope => svarLab.kept.has(svarLab.session.questionAfter({slope})))",
@@ -78,9 +79,13 @@ def wait_for_neighbours(tab, *slopes):
 
 def step(tab, key="ArrowRight"):
     """Before anything more can be sent ahead."""
-    tab.page.route("**/_svar/ahead", lambda route: route.fulfill(status=204))
+    tab.page.evaluate("""() => {
+        window.send = fetch;
+        window.fetch = (...given) =>
+            given[0].endsWith("/ahead") ? Promise.reject(new TypeError()) : send(...given);
+    }""")
     tab.do(lambda: tab.slider("Slope").press(key))
-    tab.page.unroute("**/_svar/ahead")
+    tab.page.evaluate("() => { window.fetch = send; }")
     return tab.text(".sentence")
 
 
@@ -146,6 +151,15 @@ def test_a_step_does_not_wait_for_work_ahead_nor_is_a_refusal_repeated(tab):
     held[1].fulfill(status=204)
     tab.page.wait_for_timeout(300)
     assert tab.asked == {"answer": ["1.1"], "ahead": ["1.1", "1.2"]}
+
+
+def test_a_box_selected_right_after_a_step_is_typed_over(tab):
+    box = tab.box("Slope").element_handle()
+    select = "box => { svarLab.regions.update({key: 'slope', widget: 'text'}, {value: '1.1'}); "
+    box.evaluate(select + "box.select(); box.focus(); }")
+    tab.page.wait_for_timeout(200)
+    tab.page.keyboard.type("0.5")
+    assert box.input_value() == "0.5"
 
 
 def test_changes_that_come_faster_than_frames_are_drawn_once(tab):

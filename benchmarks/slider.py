@@ -26,6 +26,17 @@ from tests.browser.driver import LAPTOP, Dashboard, launch_chromium
 POSITIONS = [0.25 + 0.025 * step for step in range(25)]
 """Along the variance ratio's slider."""
 VIEWS = ("overview", "responses", "residuals", "shares")
+OTHER_STUDIES = {
+    "economy=acel": 500,
+    "economy=acel&true_shock=monetary": 500,
+    "economy=smets-wouters": 500,
+    "economy=smets-wouters&true_shock=monetary": 500,
+    "economy=nk-three-shock": 500,
+    "economy=smets-wouters&true_shock=monetary&estimators=proxy": 500,
+    "economy=smets-wouters&true_shock=monetary&estimators=local-projection": 500,
+    "economy=nk-three-shock&true_shock=monetary&estimators=sign": 1000,
+}
+"""Settings of the overview, with the milliseconds that a jump of its first slider may take."""
 STEPS = 20
 PAUSE_MILLISECONDS = 400
 """Between two presses of the arrow key."""
@@ -71,6 +82,7 @@ def measure() -> list[Figure]:
         with running_server() as (address, process):
             figures = [one for view in VIEWS for one in glide(browser, address, view)]
             figures += _jumps(browser, address)
+            figures += [_other_study(browser, address, *one) for one in OTHER_STUDIES.items()]
             megabytes = process.memory_info().rss / 1e6
         browser.close()
     return [
@@ -125,6 +137,13 @@ def _jumps(browser: Browser, address: str) -> list[Figure]:
     ]
 
 
+def _other_study(browser: Browser, address: str, settings: str, limit: float) -> Figure:
+    page = _timed_tab(browser, address, "overview", f"&{settings}").page
+    milliseconds = median(_jump(page, share) for share in POSITIONS[::5])
+    page.context.close()
+    return Figure(f"A jump at {settings}", milliseconds, "ms", at_most=limit)
+
+
 @contextmanager
 def running_server() -> Iterator[tuple[str, psutil.Process]]:
     """`python app.py` with an empty cache."""
@@ -166,7 +185,7 @@ def _time(page: Page, action: Callable[[], None]) -> float:
 
 
 def _jump(page: Page, share: float) -> float:
-    track = page.locator('[data-field="variance_ratio"] .mantine-Slider-track').bounding_box()
+    track = page.locator("#controls .mantine-Slider-track").first.bounding_box()
     x, y = track["x"] + share * track["width"], track["y"] + track["height"] / 2
     milliseconds = _time(page, lambda: page.mouse.click(x, y))
     page.evaluate("document.activeElement.blur()")  # Its neighbours would slow the other tab.

@@ -1,6 +1,7 @@
 """Numbers and names as they read in a sentence."""
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,6 +12,8 @@ from svar_core.text import horizon_title, listed, shock_in_words
 
 _RESCALED_SHOCKS = ("long-run", "cev-nw", "cev-am")
 _ROUNDING = 1e-12
+# Codes such as PCEC_GDP and symbols such as r_star are better known as they are.
+_WORDS_JOINED = re.compile(r"\b[a-z]{3,}(?:_[a-z]+)+\b")
 
 
 @dataclass(frozen=True)
@@ -156,3 +159,11 @@ def span(values: pd.Series, names: Mapping[str, str], written: Callable[[float],
     first = {written(value): names[str(label)] for label, value in values.dropna()[::-1].items()}
     lowest, highest = first[low], first[high]
     return f"between {low} for {lowest} and {high} for {highest}"
+
+
+def in_words(text: str, names: Collection[str] | None = None) -> str:
+    """The text with these names as words. Without `names`, the text is itself a name."""
+    known = [text] if names is None else names
+    return _WORDS_JOINED.sub(
+        lambda found: spoken(found[0]) if found[0] in known else found[0], text
+    )

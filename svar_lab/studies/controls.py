@@ -52,21 +52,23 @@ def ask_economy(form: Form, default: str = "rbc-cev") -> sv.Economy:
     if name in files:
         return ask_file_economy(form, files[name], "Economy") or sv.economy(default)
     family = sv.ECONOMIES[name]
-    presets = {
-        label: {**restore, TRUE_SHOCK: None, "economy": preset} for label, preset in PRESETS.items()
-    }
-    shocks = {shock: capitalised(shock) for shock in family.designs}
-    shock = None
+    if name.startswith(tuple(PRESETS.values())):
+        _offer_presets(form, name, restore | {TRUE_SHOCK: None})
+    shocks, shock = {shock: capitalised(shock) for shock in family.designs}, None
     if len(shocks) > 1:
         explanation = "The shock that the estimators look for. It brings its own VAR and methods."
         shock = form.choose(
             TRUE_SHOCK, "Shock", shocks, None, explanation, resets=["variable", *_RESTRICTIONS]
         )
-    untouched = not any(map(form.is_set, _PARAMETERS)) and shock == next(iter(shocks), None)
+    return ask_parameters(form, family, shock)
+
+
+def _offer_presets(form: Form, name: str, restore: Mapping[str, None]) -> None:
+    presets = {label: {**restore, "economy": preset} for label, preset in PRESETS.items()}
+    untouched = not any(map(form.is_set, _PARAMETERS))
     form.buttons(
         "Presets", presets, [label for label in PRESETS if untouched and PRESETS[label] == name]
     )
-    return ask_parameters(form, family, shock)
 
 
 def ask_parameters(form: Form, family: EconomyFamily, shock: str | None = None) -> sv.Economy:

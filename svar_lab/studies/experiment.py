@@ -15,7 +15,7 @@ from svar_core.lazy import cached_property
 from svar_core.options import Settings, one_or_several
 from svar_lab.exports.python import Code, call, estimator_code, script
 from svar_lab.kit import Visit
-from svar_lab.kit.wording import Units
+from svar_lab.kit.wording import Units, in_words
 from svar_lab.studies.model.family import FileFamily, economy_code, solve_ahead
 from svar_lab.studies.summaries import Summary, run_by_estimator, summarise
 from svar_lab.studies.sweeps import explain_gaps, gist, is_gap, plan_once, run_points
@@ -86,11 +86,14 @@ class Experiment:
         if summary.tables:
             explain_gaps(visit, summary.notes)
             for note in _merged(filterfalse(is_gap, summary.notes)) if over else summary.notes:
-                visit.note(note)
+                visit.note(self.in_words(note))
             for label, count in summary.dropped.items():
                 if count == self.design.get("draws") and not over:
                     visit.notify(f"{self.names[label]} is not shown: all its draws were dropped.")
         return summary
+
+    def in_words(self, note: str) -> str:
+        return in_words(note, (*self.economy.observables, *self.economy.shocks))
 
     def footnote(self, summary: Summary) -> str:
         draws, periods = self.design["draws"], self.design["sample_size"]

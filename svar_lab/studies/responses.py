@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from svar_core.experiments.comparison import focus_of
 from svar_core.figures import Figure
 from svar_lab.kit import Chart, Visit
 from svar_lab.kit.wording import a_shock, cumulation, is_imposed, span, span_or_imposed, spoken
 from svar_lab.studies.charts import ESTIMATE_COLUMNS, SHADING, band_panels
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.identified_set import SET_COLUMNS
-from svar_lab.studies.variables import ALL, ask_variable, code_for, main_variable, rows_for
+from svar_lab.studies.variables import ALL, ask_variable, code_for, rows_for
 
 _ROUNDING = 1e-12
 
@@ -20,7 +21,7 @@ def responses(visit: Visit, experiment: Experiment) -> list[Chart]:
     as_bias = visit.toolbar.choose("show", "Show", {"response": "Response", "bias": "Error"})
     summary = experiment.run(visit)
     table = rows_for(summary.table(), variable)
-    steps, focus = [code_for("response", variable)], focus_rows(table)
+    steps, focus = [code_for("response", variable)], focus_rows(table, experiment)
     subject = "every variable" if variable == ALL else spoken(variable)
     shock = f"{a_shock(experiment.economy.shocks[0])} of one standard deviation"
     measured = experiment.units(*table["variable"].unique())
@@ -67,9 +68,9 @@ def band_columns(table: pd.DataFrame) -> int | None:
     return min(estimators, 4) if estimators > 1 else None
 
 
-def focus_rows(table: pd.DataFrame) -> pd.DataFrame:
+def focus_rows(table: pd.DataFrame, experiment: Experiment) -> pd.DataFrame:
     """The rows that the sentence reads."""
-    return rows_for(table, main_variable(tuple(table["variable"].unique())))
+    return rows_for(table, focus_of(experiment.economy, list(table["variable"].unique()), 1))
 
 
 def _read_impact(rows: pd.DataFrame, experiment: Experiment) -> str:

@@ -11,11 +11,6 @@ from svar_lab.studies.experiment import Experiment
 ALL = "all"
 
 
-def main_variable(variables: tuple[str, ...]) -> str:
-    """Hours, on which the debate turns; failing that, the second variable."""
-    return "hours" if "hours" in variables else variables[:2][-1]
-
-
 def ask_variable(visit: Visit, experiment: Experiment, offer_all: bool = False) -> str:
     variables = experiment.variables
     choices = {name: capitalised(name) for name in variables} | ({ALL: "All"} if offer_all else {})

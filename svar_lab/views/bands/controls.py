@@ -68,7 +68,7 @@ class CoverageStudy:
             advice = "No sample has a band: its estimate or most of its draws were dropped."
             raise sv.EstimationError(" ".join([advice, *findings.notes]))
         for note in findings.notes:
-            visit.note(note)
+            visit.note(one.in_words(note))
         return findings.summary, findings
 
     def script(self, *steps: str) -> str:

@@ -13,12 +13,12 @@ from svar_core.figures import MUTED, Axis, Figure, Line, Look, Panel, Points
 from svar_core.options import Flag
 from svar_core.text import listed
 from svar_lab.kit import Chart, Part, Table, Task, Text, Visit
+from svar_lab.kit.wording import in_words
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.files import as_it_is
 from svar_lab.views.data.findings import findings_of, looks_by_label, script_of
 from svar_lab.views.data.toolbar import ask_among
 from svar_lab.views.data.units import Calendar, formula_of
-from svar_lab.views.data.variable_names import in_words
 
 _TREND = Flag(
     name="trend",

@@ -12,10 +12,10 @@ from svar_core.identification.sign import RESTRICTIONS
 from svar_core.options import Choice, Integer, Names, Option, Settings, Variable
 from svar_core.reduced_form.specification import LAGS
 from svar_lab.kit import Form
+from svar_lab.kit.wording import in_words
 from svar_lab.studies.controls import WITHOUT_CONTROLS
 from svar_lab.studies.sign_grid import offer_grid
 from svar_lab.views.data.list_controls import Among, Entries, Live, Name, Words, unused
-from svar_lab.views.data.variable_names import in_words
 
 SHARED = "shared"
 _METHODS = {name: method.label for name, method in sv.ESTIMATORS.items()}

@@ -16,9 +16,9 @@ from svar_core.figures.looks import told_apart
 from svar_lab.exports.analysis_script import definitions
 from svar_lab.exports.python import pick_rows
 from svar_lab.kit import Custom, Part, Task, Visit
+from svar_lab.kit.wording import in_words
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.files import as_it_is
-from svar_lab.views.data.variable_names import in_words
 
 COMMAND = "svar-lab estimate study.json"
 

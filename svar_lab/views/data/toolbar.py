@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from svar_core.data.choices import AUTO
 from svar_lab.kit import Visit
+from svar_lab.kit.wording import in_words
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.findings import Findings
-from svar_lab.views.data.variable_names import in_words
 
 ALL = "all"
 

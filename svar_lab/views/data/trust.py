@@ -13,7 +13,7 @@ from svar_core.options import Flag, Integer, Slider
 from svar_core.text import listed
 from svar_lab.exports.python import Code, call
 from svar_lab.kit import Part, Visit
-from svar_lab.kit.wording import spoken, the_shock, upper_first
+from svar_lab.kit.wording import in_words, spoken, the_shock, upper_first
 from svar_lab.studies.model import tab_economy
 from svar_lab.studies.model.family import economy_code
 from svar_lab.studies.model.texts import held
@@ -23,7 +23,6 @@ from svar_lab.views.data.findings import Findings, findings_of, notes_card, scri
 from svar_lab.views.data.steps import guide, primary
 from svar_lab.views.data.toolbar import ask_shock, ask_variable, offer_cumulation
 from svar_lab.views.data.trust_cards import VerdictCards, fit_card, verdict_of
-from svar_lab.views.data.variable_names import in_words
 
 OWN_MODEL = "model"
 _UNMATCHED = "-"

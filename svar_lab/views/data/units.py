@@ -11,8 +11,7 @@ from svar_core.analysis.response_units import describe_response, units_of_respon
 from svar_core.data.periods import frequency_of
 from svar_core.figures import Axis
 from svar_core.text import listed
-from svar_lab.kit.wording import Units
-from svar_lab.views.data.variable_names import in_words
+from svar_lab.kit.wording import Units, in_words
 
 _FEW_VARIABLES = 3
 _PERIODS = {

@@ -1,26 +1,13 @@
 """A variable called consumption_share reads "consumption share" wherever the page shows it.
 
-The Name box, the code and the downloads keep the name itself.
-"""
+The Name box, the code and the downloads keep the name itself."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from svar_lab.kit import Chart, Part, Table
 from svar_lab.kit.parts import Values
-from svar_lab.kit.wording import spoken
-
-# Codes such as PCEC_GDP and symbols such as r_star are better known as they are.
-_WORDS_JOINED = re.compile(r"\b[a-z]{3,}(?:_[a-z]+)+\b")
-
-
-def in_words(text: str, names: Collection[str] | None = None) -> str:
-    """The text with these names as words. Without `names`, the text is itself a name."""
-    known = [text] if names is None else names
-    return _WORDS_JOINED.sub(
-        lambda found: spoken(found[0]) if found[0] in known else found[0], text
-    )
+from svar_lab.kit.wording import in_words
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,8 +11,8 @@ from svar_core.data.recipes import FORMULA_OPTIONS
 from svar_core.options import Slider
 from svar_core.text import listed
 from svar_lab.kit import Form, Several
+from svar_lab.kit.wording import in_words
 from svar_lab.views.data.list_controls import Entries, Live, Name, Words, unused
-from svar_lab.views.data.variable_names import in_words
 
 _OPTIONS = {option.name: option for option in FORMULA_OPTIONS}
 _TERMS = {

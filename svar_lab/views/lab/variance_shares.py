@@ -19,7 +19,7 @@ def variance_shares(visit: Visit, experiment: Experiment) -> list[Chart]:
     summary = experiment.run(visit, "variance_share")
     table = rows_for(summary.table("variance_share"), variable)
     percent = _in_percent(table)
-    focus = focus_rows(percent)
+    focus = focus_rows(percent, experiment)
     shock, horizon = spoken(experiment.economy.shocks[0]), focus["horizon"].max()
     first, last = (focus[focus["horizon"] == at].set_index("estimator") for at in (0, horizon))
     periods = f"{horizon} {experiment.economy.dynamics.period}s"
@@ -45,7 +45,7 @@ def variance_shares(visit: Visit, experiment: Experiment) -> list[Chart]:
 def _shares_across(swept: Swept, variable: str) -> Chart:
     experiment, table = swept.experiment, rows_for(swept.table, variable)
     percent, shock = _in_percent(table), spoken(experiment.economy.shocks[0])
-    now = swept.current(focus_rows(percent))
+    now = swept.current(focus_rows(percent, experiment))
     panels = band_panels(percent, swept.x, experiment, y_range=(-2, 102), **swept.panel)
     subject = "every variable" if variable == ALL else spoken(variable)
     return Chart(

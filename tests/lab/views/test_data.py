@@ -12,8 +12,8 @@ import svar_core as sv
 from svar_core.analysis.study_file import study_bytes
 from svar_lab.hosting.replies import Question, answer, reply
 from svar_lab.kit.cards import Card
+from svar_lab.kit.wording import in_words
 from svar_lab.views.data import files
-from svar_lab.views.data.variable_names import in_words
 from tests.lab.client import Client, run_code
 
 OWN = files.keys_of("own")

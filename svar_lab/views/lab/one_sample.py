@@ -66,7 +66,7 @@ def _series(experiment: Experiment, draw: int) -> Chart:
     arguments["variables"] = experiment.variables
     data = economy.simulate(**arguments)
     names = {one.variable: spoken(str(one)) for one in economy.series(experiment.variables)}
-    names |= {name: spoken(name) for name in economy.design.in_levels}
+    names |= {name: spoken(name) for name in economy.dynamics.kept_in_levels}
     panels = [
         Panel(capitalised(names[name]), [Line(data.index, data[name], width=1.25)]) for name in data
     ]

@@ -146,6 +146,7 @@ def markup(of: str, default: float) -> Number:
 
 TRENDING = Flag(
     name="trending",
+    term="deterministic",
     label="Trend in simulated levels",
     explanation="Simulated productivity and output grow at the trend rate, as data do. It matters "
     "to a VAR that has them in levels.",

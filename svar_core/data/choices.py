@@ -1,6 +1,7 @@
 """The choices made in reading a file: how a user sets them and how they are reported."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,6 +33,17 @@ class AmbiguityError(DataError):
         return type(self), (self.question, self.option, self.candidates)
 
 
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Starts each refusal of the data with the part of the file that it is about."""
+    try:
+        yield
+    except AmbiguityError as doubt:
+        raise type(doubt)(f"{place}: {doubt.question}", doubt.option, doubt.candidates) from None
+    except DataError as fault:
+        raise DataError(f"{place}: {fault}") from None
+
+
 @dataclass(frozen=True, kw_only=True)
 class _Text(Variable):
     """Free text; a number, such as a year or a position, counts as its digits."""
@@ -50,7 +62,11 @@ def _choice(name: str, label: str, explanation: str, words: Mapping[str, str]) -
 
 
 READ_OPTIONS: tuple[Option, ...] = (
-    _Text(name="sheet", label="Sheet", explanation="A workbook's sheet, or a file in a zip."),
+    _Text(
+        name="sheet",
+        label="Sheet",
+        explanation="A workbook's sheet, a table in a MATLAB or R file, or a file in a zip.",
+    ),
     _choice(
         "frequency",
         "Frequency",

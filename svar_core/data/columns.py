@@ -16,7 +16,7 @@ from svar_core.data.choices import (
 from svar_core.data.date_cells import stamp_of
 from svar_core.data.grid import Grid, text_of
 from svar_core.data.headings import says
-from svar_core.data.numbers import Column
+from svar_core.data.numbers import Column, is_missing, whole_number
 from svar_core.errors import DataError, OptionError, unknown_name
 
 
@@ -142,9 +142,15 @@ def _is_spoiled(column: Column) -> bool:
 
 def _repeats_the_date(name: str, column: Column, index: pd.PeriodIndex) -> bool:
     parts = (headings.DATE, headings.YEAR, headings.QUARTER, headings.MONTH)
-    if not any(says(pattern, name) for pattern in parts):
-        return False
-    cells = [text_of(cell).removesuffix(".0") for cell in column.cells]
-    if all(map(stamp_of, cells[:50])) or is_counter(column):
+    is_headed = any(says(pattern, name) for pattern in parts)
+    if is_headed and (all(map(stamp_of, column.cells[:50])) or is_counter(column)):
         return True
-    return any(cells == [*map(str, part)] for part in (index.quarter, index.month, index.day))
+    # Under a looser heading, only the numbers' return to 1 shows what they are.
+    if not (is_headed or (says(headings.PART_OF_YEAR, name) and index.year.nunique() > 1)):
+        return False
+    filled = [n for n, cell in enumerate(column.cells) if not is_missing(cell)]
+    numbers = [whole_number(column.cells[n]) for n in filled]
+    own = (index.quarter, index.month, index.day)
+    return (is_headed or len(set(numbers)) > 3) and any(
+        numbers == part[filled].tolist() for part in own
+    )

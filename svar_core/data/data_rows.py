@@ -4,15 +4,16 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+import pandas as pd
+
 from svar_core.data import headings
 from svar_core.data.choices import AmbiguityError, Choices, counted, listing, quoted
-from svar_core.data.date_cells import stamp_of
 from svar_core.data.date_columns import Axis
 from svar_core.data.grid import Cell, Grid, is_blank, text_of
 from svar_core.data.headings import says
 from svar_core.data.limits import HEADER_DEPTH
 from svar_core.data.numbers import is_number, is_text
-from svar_core.data.periods import period_index, resolve
+from svar_core.data.periods import period_index
 from svar_core.errors import DataError, OptionError
 
 _LIKE_A_DATE = re.compile(r"(?=.*\d{2})(?!.*[a-z]{4})(?!.*\d{4}.+\d{4})[\w:/. -]{4,12}", re.I)
@@ -45,11 +46,15 @@ def check_undated_rows(axis: Axis, data: Sequence[int], header: int, choices: Ch
             if row > header >= 0 and grid.rows[row] == grid.rows[header]:
                 continue
             problem = f"{quoted(label)} is not a date" if label else "it has no date"
+            fault = f"{grid.row_word.capitalize()} {row + 1} holds numbers, but {problem}."
+            if (gap := _periods_left_out(axis, row)) is not None:
+                raise DataError(
+                    f"{fault} It stands where {listing(gap, 3)} should. Write its date."
+                )
             raise AmbiguityError(
-                f"{grid.row_word.capitalize()} {row + 1} holds numbers, but {problem}. "
-                "Correct it, unless it is not data.",
+                f"{fault} Correct it, unless it is not data.",
                 "skip",
-                {",".join([*(choices.asked("skip") or ()), str(row + 1)]): "leave it out"},
+                {",".join([*(choices.asked("skip") or ()), str(row + 1)]): "it is no observation"},
             )
         outside.append(f"{row + 1} ({quoted(label)})" if label else str(row + 1))
     if outside:
@@ -58,40 +63,25 @@ def check_undated_rows(axis: Axis, data: Sequence[int], header: int, choices: Ch
         )
 
 
-def check_one_timeline(
-    axis: Axis, rows: Sequence[int], data: Sequence[int], choices: Choices
-) -> None:
-    """Tables that stand side by side, each with dates of its own, must agree on them."""
-    grid, own = axis.grid, axis.columns[0]
-    if choices.asked("values"):
-        return
-    sample = rows[:: max(len(rows) // _SAMPLE, 1)]
-    days = {row: day for found in axis.timeline.days.values() for row, day in found.items()}
-    frequency = choices.made["frequency"]
-    for column, cells in enumerate(grid.columns):
-        low, high = sorted((own, column))
-        if column in axis.columns or not any(low < n < high for n in data) or high > data[-1]:
-            continue
-        if column in data and not any(says(headings.DATE, c) for c in cells[: rows[0]][-3:]):
-            continue
-        stamps = {row: stamp for row in sample if (stamp := stamp_of(cells[row]))}
-        if len(set(stamps.values())) < max(2, sum(cells[row] != "" for row in sample) / 2):
-            continue
-        other = {
-            r: day for found in resolve(stamps, choices).days.values() for r, day in found.items()
-        }
-        theirs = period_index(other.values(), frequency)
-        if other and not theirs.equals(period_index((days[row] for row in other), frequency)):
-            raise DataError(
-                f"The dates in {grid.column_word}s {low + 1} and {high + 1} differ, so these are "
-                "separate tables. Put each in a file or sheet of its own, or read one at a time "
-                "by setting dates and values."
-            )
+def _periods_left_out(axis: Axis, row: int) -> pd.PeriodIndex | None:
+    """Those that the dated rows on either side of `row` leave room for."""
+    for frequency in set(axis.timeline.frequencies) - {"daily"}:
+        days = axis.timeline.days[frequency]
+        before = max((one for one in days if one < row), default=None)
+        after = min((one for one in days if one > row), default=None)
+        if before is not None and after is not None:
+            ends = period_index((days[before], days[after]), frequency)
+            between = pd.period_range(ends.min(), ends.max())[1:-1]
+            if 0 < len(between) < after - before:
+                return between
+    return None
 
 
 def rows_without_dates(grid: Grid, choices: Choices) -> list[int]:
     """The block of rows that are mostly numbers, in a table that has no dates to mark it."""
-    skipped, header = skipped_rows(choices), choices.asked("header")
+    skipped, header = skipped_rows(choices), choices.asked("header") or int(grid.headed)
+    if grid.headed and header == 1:
+        return [row for row in range(1, len(grid.rows)) if row not in skipped]
     rows = [
         row
         for row in range(header if isinstance(header, int) else 0, len(grid.rows))

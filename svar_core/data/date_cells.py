@@ -136,11 +136,18 @@ def halves_a_month(share: float) -> bool:
 def _from_number(text: str) -> Stamp | None:
     match = _DIGITS.fullmatch(text)
     if not match:
-        month = re.fullmatch(rf"(0[1-9]|1[0-2])\.{_YEAR}", text)
-        return Stamp(Kind.NUMBERED, int(month[2]), int(month[1]), bare=True) if month else None
+        found = re.fullmatch(rf"(0[1-9]|1[0-2])\.{_YEAR}", text)
+        return Stamp(Kind.NUMBERED, int(found[2]), int(found[1]), bare=True) if found else None
     year, decimals, number, month_digits, day = match.groups()
+    if decimals and len(decimals) > 8:  # Adding up steps leaves noise, as in 1959.999999999999.
+        return _from_number(f"{float(f'{year}.{decimals}'):.6f}".rstrip("0").rstrip("."))
     if decimals and int(decimals):
         share = float(f"0.{decimals}")
+        if len(decimals) > 2 and starts_a_month(share):
+            carry, month = divmod(round(share * 12), 12)
+            if not month:
+                return Stamp(Kind.YEAR, int(year) + carry, bare=True)
+            share = month / 12
         counts = len(decimals) <= 2 and (share <= 0.12 or len(decimals.rstrip("0")) == 1)
         if starts_a_month(share) or halves_a_month(share) or counts:
             return Stamp(Kind.DECIMAL, int(year), round(share * 10_000), len(decimals), bare=True)

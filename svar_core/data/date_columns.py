@@ -1,7 +1,7 @@
 """Finding time in a grid: one column or several, down the page or across it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import groupby, pairwise
 
@@ -28,6 +28,8 @@ class Axis:
     timeline: Timeline
     size: int
     """The number of distinct periods."""
+    others: tuple["Axis", ...] = ()
+    """Further lines of dates that were seen in the same grid."""
 
 
 def find_axis(grid: Grid, choices: Choices) -> Axis | None:
@@ -55,8 +57,15 @@ def _is_unrivalled(axis: Axis) -> bool:
 
 
 def _best_axis(grid: Grid, lines: Sequence[Sequence[Cell]], choices: Choices) -> Axis | None:
+    axes = list(axes_in(grid, lines, choices))
+    if not axes:
+        return None
+    best = max(axes, key=lambda axis: axis.size)
+    return replace(best, others=tuple(axis for axis in axes if axis is not best))
+
+
+def axes_in(grid: Grid, lines: Sequence[Sequence[Cell]], choices: Choices) -> Iterator[Axis]:
     asked = choices.asked("dates")
-    best = None
     for position, cells in enumerate(lines):
         if asked and asked != str(position + 1) and asked not in cells[:HEADER_DEPTH]:
             continue
@@ -69,9 +78,7 @@ def _best_axis(grid: Grid, lines: Sequence[Sequence[Cell]], choices: Choices) ->
                 cells, min(stamps)
             )
             if _is_convincing(stamps, timeline, cells, named):
-                axis = Axis(grid, columns, timeline, timeline.distinct)
-                best = axis if best is None or axis.size > best.size else best
-    return best
+                yield Axis(grid, columns, timeline, timeline.distinct)
 
 
 def _is_headed(cells: Sequence[Cell], first: int) -> bool:

@@ -95,7 +95,7 @@ def single_table(data: Any) -> OrderedTable:
         raise DataError(f"The data are empty: {len(frame)} rows and {frame.shape[1]} columns.")
     if frame.columns.has_duplicates:
         name = frame.columns[frame.columns.duplicated()][0]
-        raise DataError(f"Two columns are named {name!r}. Rename or drop one.")
+        raise DataError(f"Two columns are named {name!r}. Rename one.")
     return table
 
 

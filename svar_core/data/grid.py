@@ -24,7 +24,10 @@ class Grid:
     legacy_bytes: bool = False
     """The encoding is an assumption, which must be checked against the names that are read."""
     transposed: bool = False
+    headed: bool = False
+    """The format keeps names apart from data, and they are the first row."""
     notes: tuple[str, ...] = field(default=())
+    warnings: tuple[str, ...] = field(default=())
     doubt: AmbiguityError | None = None
     """About how the rows were arranged. Raised only if this grid is the one that is used."""
 
@@ -33,7 +36,7 @@ class Grid:
         return list(zip_longest(*self.rows, fillvalue=""))
 
     def transpose(self) -> "Grid":
-        return replace(self, rows=self.columns, transposed=True)
+        return replace(self, rows=self.columns, transposed=True, headed=False)
 
     @property
     def row_word(self) -> str:

@@ -8,6 +8,7 @@ from svar_core.data.grid import Cell, text_of
 YEAR = re.compile(r"years?|yr|yyyy|jahr|annee|an|ano|anno|jaar")
 QUARTER = re.compile(r"quarters?|qtr|qrt|q|quartal|trimestre|trim|kwartaal")
 MONTH = re.compile(r"months?|mon|mth|mm|m|monat|mois|mes|mese|maand")
+PART_OF_YEAR = re.compile(r"qq?|per|season|.*(?:quart|qtr|qrt|trimes|month|period).*")
 DAY = re.compile(r"day|dd|tag|jour|dia")
 DATE = re.compile(
     r"(?!release|update|download|base|unit|last)"

@@ -16,6 +16,7 @@ SPARSENESS = 50
 MAX_LINES = MAX_ROWS + 1_000
 """Leaves room for titles and footnotes, which are not yet told from data when lines are counted."""
 
+COPY_ADVICE = "Copy the part that you need to a new file."
 STRAY_ADVICE = (
     "Move any stray cells next to the data, or copy the part that you need to a new file."
 )
@@ -23,14 +24,12 @@ STRAY_ADVICE = (
 
 def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
-        raise LimitError("The file is larger than the limit of 25 MB. Keep only what you need.")
+        raise LimitError(f"The file is larger than the limit of 25 MB. {COPY_ADVICE}")
 
 
 def check_unpacked(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
-        raise LimitError(
-            "The file unpacks to more than the limit of 200 MB. Keep only what you need."
-        )
+        raise LimitError(f"The file unpacks to more than the limit of 200 MB. {COPY_ADVICE}")
 
 
 def check_area(rows: int, columns: int) -> None:
@@ -59,11 +58,9 @@ def cell_limit(area: int, filled: int) -> str:
 
 def check_table(rows: int, series: int) -> None:
     if rows > MAX_ROWS:
-        raise LimitError(
-            f"The data span {rows:,} rows; the limit is {MAX_ROWS:,}. Keep a shorter sample."
-        )
+        raise LimitError(f"The data span {rows:,} rows; the limit is {MAX_ROWS:,}. {COPY_ADVICE}")
     if series > MAX_SERIES:
         raise LimitError(
-            f"The file holds {series:,} series; the limit is {MAX_SERIES:,}. Keep fewer series."
+            f"The file holds {series:,} series; the limit is {MAX_SERIES:,}. {COPY_ADVICE}"
         )
     check_area(rows, series)

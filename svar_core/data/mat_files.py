@@ -15,7 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from svar_core.data.limits import MAX_CELLS, MAX_UNPACKED_BYTES, check_bytes, check_unpacked
+from svar_core.data.limits import (
+    COPY_ADVICE,
+    MAX_CELLS,
+    MAX_UNPACKED_BYTES,
+    check_bytes,
+    check_unpacked,
+)
 from svar_core.errors import DataError, LimitError
 
 MAX_ARRAYS = 500_000
@@ -29,7 +35,7 @@ _COMPLEX, _LOGICAL = 0x800, 0x200
 _UTF8 = 16
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
 _NUMBERS |= {12: "i8", 13: "u8", 17: "u2", 18: "u4"}
-_SAVE_AGAIN = "Save it again in MATLAB or Octave with save(name, '-v7')."
+_SAVE_AGAIN = "Load it in MATLAB or Octave, and save a copy with save('copy.mat', '-v7')."
 
 _Element = tuple[int, memoryview]
 
@@ -146,7 +152,7 @@ class _Decoder:
         self._cells += cells
         if self._cells > MAX_CELLS:
             raise LimitError(
-                f"The MAT file holds over {MAX_CELLS:,} values, the limit. Keep only what you need."
+                f"The MAT file holds over {MAX_CELLS:,} values, the limit. {COPY_ADVICE}"
             )
         if kind == _CELL:
             return _objects([self._array(one, depth + 1) for one in parts], shape)

@@ -36,6 +36,8 @@ def header_rows(
             f"{grid.row_word} {first + 1}.",
             "header",
         )
+    if grid.headed and not asked:
+        return [0]
     above = range(max(first - HEADER_DEPTH, 0), first)
     if grid.transposed and not first:
         above = range(last + 1, len(grid.rows))[:HEADER_DEPTH]
@@ -86,20 +88,46 @@ def column_names(
     def distinct(rows: dict[int, list[str]]) -> int:
         return len({joined(rows, column) for column in data} - {""})
 
+    is_stack = {header[0] - 1, header[0] - 2} <= set(header)
+    wrapped = False
     for row in header[1:]:
         if distinct(used) == len(data):
             break
-        texts = labels(row)
-        for column in range(data[0] + 1, len(texts)):
+        texts, spread = labels(row), labels(row)
+        for column in range(data[0] + 1, len(spread)):
             # A merged cell holds its text in its first column only.
-            texts[column] = texts[column] or texts[column - 1]
-        if distinct(used | {row: texts}) > distinct(used):
-            used[row] = texts
+            spread[column] = spread[column] or spread[column - 1]
+        alone, merged = distinct(used | {row: texts}), distinct(used | {row: spread})
+        if max(alone, merged) == distinct(used):
+            continue
+        if row < header[0] and not wrapped and any(texts[n] != spread[n] for n in data):
+            so_far = {column: joined(used, column) for column in data}
+            wrapped = alone > merged or (
+                is_stack and alone == merged and not _heads_groups(texts, so_far)
+            )
+        if wrapped:
+            # Each name is broken over the rows of its own column, so none between is left out.
+            between = (one for one in header if row <= one < header[0])
+            used = {one: labels(one) for one in (*used, *between, row)}
+        elif merged > distinct(used):
+            used[row] = spread
     names = {column: joined(used, column) for column in range(len(grid.columns))}
     names |= {column: used[header[0]][column] for column in names.keys() - set(data)}
     if any("\\" in name and "," in name for name in names.values()):
         names |= zip(data, _varying_parts([names[column] for column in data]), strict=True)
     return names
+
+
+def _heads_groups(texts: Sequence[str], names: dict[int, str]) -> bool:
+    """Whether a row's texts mostly stand for several columns, in which the `names` recur."""
+    groups: list[list[str]] = []
+    for column, name in names.items():
+        if texts[column]:
+            groups.append([])
+        if groups:
+            groups[-1].append(name)
+    wide, uses = [group for group in groups if len(group) > 1], Counter(names.values())
+    return len(wide) >= len(groups) / 2 and any(uses[n] > 1 for group in wide for n in group)
 
 
 def _varying_parts(keys: list[str]) -> list[str]:

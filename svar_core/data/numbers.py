@@ -169,7 +169,9 @@ def convert(
             number = digits.translate(_TO_PYTHON[mark or "point"])
             column.values[position] = float(sign + number + power)
         if (infinite := np.flatnonzero(np.isinf(column.values))).size:
-            raise DataError(f"{quoted(name)} is infinite at {place(infinite[0])}. Empty that cell.")
+            raise DataError(
+                f"{quoted(name)} is infinite at {place(infinite[0])}. Correct it, or write NA."
+            )
         if not choices.asked("missing"):
             _refuse_sentinels(name, column, place)
         used |= {mark} - {None}
@@ -223,10 +225,11 @@ def _refuse_text(name: str, column: Column, place: Place, choices: Choices) -> N
     if "," in text or len(text) > _LONGEST:
         raise DataError(f"{problem} Correct that cell.")
     marks = ",".join([*(choices.asked("missing") or ()), text])
+    cells = counted(sum(column.cells[n] == text for n in column.texts), "value")
     raise AmbiguityError(
         f"{problem} Correct that cell, unless it marks a missing value.",
         "missing",
-        {marks: "it is missing"},
+        {marks: f"this series then lacks {cells}"},
     )
 
 

@@ -20,6 +20,8 @@ Stamps = Mapping[int, Stamp]
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _LATEST_TWO_DIGIT_YEAR = 2040
+_SHORTEST_MONTH = 26
+"""In days, between dates such as the last working day of each."""
 _WEEKDAYS = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")
 
 
@@ -32,6 +34,8 @@ class Timeline:
     """Option, value and note for each choice made."""
     doubt: AmbiguityError | None = None
     """Raised only if this column is the one that is used."""
+    swapped: bool = False
+    """The months or quarters were stored as days, with day and month swapped."""
 
     @property
     def frequencies(self) -> list[str]:
@@ -53,6 +57,20 @@ class Timeline:
         finest = self.frequencies[0]
         steps = np.diff(np.unique(period_index(self.days[finest].values(), finest).asi8))
         return float(np.mean(steps <= (4 if finest == "daily" else 1))) if steps.size else 0.0
+
+    @property
+    def sporadic(self) -> bool:
+        """Whether the dates are those of events, with most periods between them left out."""
+        if days := self.days.get("daily"):
+            return _usual_step(np.unique(list(days.values()))) >= _SHORTEST_MONTH
+        return self.regularity < 0.3
+
+
+def period_labels(first: int, per_year: int, count: int) -> tuple[str, ...]:
+    """Consecutive years, quarters or months. `first` counts them from the start of year 0."""
+    form = {1: "{}", 4: "{}Q{}", 12: "{}M{:02}"}[per_year]
+    periods = (divmod(number, per_year) for number in range(first, first + count))
+    return tuple(form.format(year, part + 1) for year, part in periods)
 
 
 def period_index(days: Iterable[int], frequency: str) -> pd.PeriodIndex:
@@ -145,7 +163,10 @@ def resolve(stamps: Stamps, choices: Choices) -> Timeline:
     months = _days((r, s.year, s.first, 1) for r, s in groups[Kind.MONTH].items())
     days = _days((r, s.year, s.first, s.second) for r, s in groups[Kind.DAY].items())
     if groups[Kind.SLASHED]:
-        days |= _settle_slashed(groups[Kind.SLASHED], style, timeline)
+        written = _settle_slashed(groups[Kind.SLASHED], style, timeline)
+        days = _in_step_with(written, days, groups[Kind.DAY], timeline) | written
+    elif days:
+        days = _settle_swapped(days, groups[Kind.DAY], choices.asked("frequency"), timeline)
     if months and (len(days) < 3 or spacing(days.values()) not in ("daily", "weekly")):
         months, days = months | days, {}
     if months:
@@ -170,14 +191,81 @@ def spacing(days: Iterable[int], finest: str = "daily") -> str:
     distinct: Ints = np.unique(np.fromiter(days, np.int64))
     if distinct.size < 2:
         return finest
-    step = np.quantile(np.diff(distinct), 0.2, method="lower")
-    if step >= 360:
-        return "annual"
-    if step >= 85:
-        return "quarterly"
-    if step >= 26 or finest == "monthly":
-        return "monthly"
+    step = _usual_step(distinct)
+    if step >= _SHORTEST_MONTH or finest == "monthly":
+        frequency = "annual" if step >= 360 else "quarterly" if step >= 85 else "monthly"
+        return "daily" if finest == "daily" and _are_events(distinct, frequency) else frequency
     return "weekly" if len(np.unique(distinct % 7)) == 1 else "daily"
+
+
+def _usual_step(distinct: Ints) -> int:
+    return int(np.quantile(np.diff(distinct), 0.2, method="lower")) if distinct.size > 1 else 0
+
+
+def _are_events(distinct: Ints, frequency: str) -> bool:
+    """Days that share a period and keep to no part of the month cannot stand for periods."""
+    if period_index(distinct, frequency).is_unique:
+        return False
+    of_month = period_index(distinct, "daily").day.to_numpy()
+    at_the_turn = (of_month <= 5) | (of_month >= _SHORTEST_MONTH)
+    return max(at_the_turn.mean(), np.mean(np.abs(of_month - np.median(of_month)) <= 3)) < 0.7
+
+
+def _swapped(stamps: Stamps) -> dict[int, int]:
+    """The days with day and month exchanged; none unless that is possible for all."""
+    if any(stamp.second > 12 for stamp in stamps.values()):
+        return {}
+    return _days((r, s.year, s.second, s.first) for r, s in stamps.items())
+
+
+def _settle_swapped(
+    days: dict[int, int], stamps: Stamps, asked: str | None, timeline: Timeline
+) -> dict[int, int]:
+    """A spreadsheet that expects the month first stores 01/04/1990, a quarter, as 4 January."""
+    if asked == "daily" or len({s.first for s in stamps.values()}) > 1:
+        return days
+    swapped = _swapped(stamps)
+    if len(swapped) < len(days) or len({s.year for s in stamps.values()}) < 2:
+        return days
+    frequency = spacing(swapped.values())
+    is_even = Timeline({frequency: swapped}).regularity > 0.7
+    if (
+        frequency not in ("monthly", "quarterly")
+        or not is_even
+        or spacing(days.values()) != "daily"
+    ):
+        return days
+    timeline.swapped = True
+    periods, first = period_index(swapped.values(), frequency), sorted(set(days.values()))[:3]
+    timeline.settled.append(("frequency", frequency, "Day and month were swapped back."))
+    if asked != frequency:
+        timeline.doubt = AmbiguityError(
+            f"The dates are {', '.join(map(_spelled, first))} and so on, all in one month of each "
+            "year. A spreadsheet may have swapped their day and month.",
+            "frequency",
+            {
+                frequency: f"swap them back, for {periods.min()} to {periods.max()}",
+                "daily": "they are these days",
+            },
+        )
+    return swapped
+
+
+def _in_step_with(
+    written: dict[int, int], days: dict[int, int], stamps: Stamps, timeline: Timeline
+) -> dict[int, int]:
+    """Such a spreadsheet leaves 13/04/1990 as text, so the order of the rows shows the swap."""
+
+    def runs_one_way(stored: dict[int, int]) -> bool:
+        steps = np.diff([day for _, day in sorted((stored | written).items())])
+        return bool(np.all(steps > 0) or np.all(steps < 0))
+
+    swapped = _swapped(stamps)
+    if min(len(swapped), len(written)) < 3 or runs_one_way(days) or not runs_one_way(swapped):
+        return days
+    note = "A spreadsheet had swapped day and month up to the 12th. They were swapped back."
+    timeline.settled.insert(0, ("date_style", "auto", note))
+    return swapped
 
 
 def _with_centuries(stamps: Stamps, choices: Choices, timeline: Timeline) -> Stamps:

@@ -1,7 +1,8 @@
 """Read a data file as it was downloaded, and say how it was read."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +10,21 @@ import numpy as np
 import pandas as pd
 
 from svar_core.data.calendars import unfold_calendar
-from svar_core.data.choices import FREQUENCIES, Choices, counted, listing, quoted
+from svar_core.data.choices import (
+    FREQUENCIES,
+    AmbiguityError,
+    Choices,
+    counted,
+    listing,
+    located,
+    quoted,
+)
 from svar_core.data.date_columns import Axis, find_axis
 from svar_core.data.files import Source, grids_from, load
 from svar_core.data.grid import Grid
 from svar_core.data.numbers import is_number
 from svar_core.data.periods import frequency_of
+from svar_core.data.side_by_side import joined_frame, tables_beside
 from svar_core.data.table import frame_from
 from svar_core.data.text import confirm_code_page
 from svar_core.errors import DataError, OptionError, unknown_name
@@ -22,6 +32,7 @@ from svar_core.labels import spans
 from svar_core.sealing import sealed
 
 _SEPARATED_BY = {"aligned": "two or more spaces", "bar": "vertical bars"}
+_MOST_OFFERED = 30
 _ENOUGH_PERIODS = 8
 """A sheet with fewer is more likely a note or a summary than the data."""
 
@@ -72,7 +83,7 @@ def read_series(source: Source, *, name: str | None = None, **corrections: Any) 
 
 
 def read_file(source: Source, *, name: str | None = None, **corrections: Any) -> Reading:
-    """Read a CSV, TSV, text, xls, xlsx or Stata file.
+    """Read a CSV, text, Excel, ods, Stata, MATLAB, R or gretl file.
 
     `source` is a path, bytes, an open file, or text of more than one line. Hand over what a
     stranger typed as bytes, so that it cannot be taken for a path. `name` is the file's name where
@@ -82,9 +93,7 @@ def read_file(source: Source, *, name: str | None = None, **corrections: Any) ->
     choices = Choices.from_user(corrections)
     content, own_name = load(source)
     name = name or own_name
-    grid, axis = _choose_sheet(grids_from(content, choices), choices)
-    if grid.doubt:
-        raise grid.doubt
+    grid, axis, others = _choose_sheet(grids_from(content, name, choices), choices)
     if grid.encoding:
         assumed = " (assumed, as it is not UTF-8)" if grid.legacy_bytes else ""
         choices.settle("encoding", grid.encoding, f"The text is in {grid.encoding}{assumed}.")
@@ -92,8 +101,13 @@ def read_file(source: Source, *, name: str | None = None, **corrections: Any) ->
         marks = _SEPARATED_BY.get(grid.separator, f"{grid.separator}s")
         choices.settle("separator", grid.separator, f"Cells are separated by {marks}.")
     choices.notes += grid.notes
-    stem = re.sub(r"(\.[A-Za-z]{2,4})+$", "", name)
-    frame = frame_from(grid, axis, stem, choices)
+    choices.warnings += grid.warnings
+    stem = re.sub(r"(?i)(\.(?:[a-z]{2,4}|rdata|bz2))+$", "", name)
+    with _naming_sheets(grid.sheet, others):
+        if grid.doubt:
+            raise grid.doubt
+        tables = tables_beside(axis, choices) if axis else {}
+        frame = joined_frame(tables, choices) if tables else frame_from(grid, axis, stem, choices)
     if grid.legacy_bytes and isinstance(content, bytes):
         confirm_code_page((column for column in frame if column != stem), content)
     warnings = (*choices.warnings, *_gaps(frame))
@@ -102,8 +116,25 @@ def read_file(source: Source, *, name: str | None = None, **corrections: Any) ->
     return Reading(frame, name, tuple(choices.notes), warnings, plain, choices.alternatives)
 
 
-def _choose_sheet(grids: list[Grid], choices: Choices) -> tuple[Grid, Axis | None]:
-    """The first sheet of the finest frequency, or of the one asked for."""
+@contextmanager
+def _naming_sheets(sheet: str, others: Mapping[str, str]) -> Iterator[None]:
+    """A refusal says which sheet was tried and offers the `others`, which may hold the data."""
+    if not others:
+        yield
+        return
+    try:
+        with located(f"In sheet {quoted(sheet)}"):
+            yield
+    except AmbiguityError as doubt:
+        also = f"(Numbers are also in sheet {listing([*map(quoted, others)])}.)"
+        raise AmbiguityError(f"{doubt.question} {also}", doubt.option, doubt.candidates) from None
+    except DataError as fault:
+        offered = dict(list(others.items())[:_MOST_OFFERED])
+        raise AmbiguityError(f"{fault} Or is another sheet meant?", "sheet", offered) from None
+
+
+def _choose_sheet(grids: list[Grid], choices: Choices) -> tuple[Grid, Axis | None, dict[str, str]]:
+    """The first sheet of the finest frequency, or of the one asked for, and what others hold."""
     asked = choices.asked("sheet")
     names = [grid.sheet for grid in grids]
     if asked and asked not in names:
@@ -119,23 +150,33 @@ def _choose_sheet(grids: list[Grid], choices: Choices) -> tuple[Grid, Axis | Non
         where = f"sheet {quoted(asked)}" if asked else "the file"
         raise DataError(f"No numbers were found in {where}.")
 
-    def merit(candidate: tuple[Grid, Axis | None]) -> tuple[bool, bool, bool, int, int]:
+    def merit(candidate: tuple[Grid, Axis | None]) -> tuple[bool, bool, bool, bool, int, int]:
         grid, axis = candidate
         if axis is None:
-            return not grid.hidden, False, False, -len(FREQUENCIES), len(grid.rows)
-        found = axis.timeline.frequencies
-        wanted, fineness = choices.asked("frequency") in found, -list(FREQUENCIES).index(found[0])
-        return not grid.hidden, wanted, axis.size >= _ENOUGH_PERIODS, fineness, 0
+            return not grid.hidden, False, False, False, -len(FREQUENCIES), len(grid.rows)
+        timeline, enough = axis.timeline, axis.size >= _ENOUGH_PERIODS
+        wanted = choices.asked("frequency") in timeline.frequencies
+        # As stored, swapped dates are days. So answering their question keeps the sheet.
+        fineness = -list(FREQUENCIES).index(
+            "daily" if timeline.swapped else timeline.frequencies[0]
+        )
+        return not grid.hidden, wanted, enough, enough and not timeline.sporadic, fineness, 0
 
     grid, axis = max(candidates, key=merit)
+    others = {one.sheet: _contents(its) for one, its in candidates if one is not grid}
     if grid.sheet:
-        others = [quoted(other.sheet) for other, _ in candidates if other is not grid]
-        also = f" Numbers are also in {listing(others)}." if others else ""
+        also = f" Numbers are also in {listing([*map(quoted, others)])}." if others else ""
         choices.settle("sheet", grid.sheet, f"Sheet {quoted(grid.sheet)} was read.{also}", names)
         held = {name for _, axis in candidates if axis for name in axis.timeline.frequencies}
         if len(held) > 1:
             choices.alternatives["frequency"] = tuple(name for name in FREQUENCIES if name in held)
-    return grid, axis
+    return grid, axis, others
+
+
+def _contents(axis: Axis | None) -> str:
+    if axis is None:
+        return "no dates"
+    return counted(axis.size, f"{' or '.join(axis.timeline.frequencies)} period")
 
 
 def _has_numbers(grid: Grid) -> bool:

@@ -78,7 +78,8 @@ def find_dates(lines: Sequence[pd.Index]) -> Dates | None:
         if merit(rival) == merit(best) and not rival.periods.equals(best.periods):
             names = (_called(lines[dates.lines[0]]) for dates in (best, rival))
             raise DataError(
-                f"Both {' and '.join(names)} hold dates, and they differ. Leave one of them out."
+                f"Both {' and '.join(names)} hold dates, and they differ. If each dates its own "
+                "series, make a table of each and combine them. Otherwise keep the one that does."
             )
     return Dates(best.periods, tuple(sorted({n for dates in found for n in dates.lines})))
 
@@ -119,8 +120,8 @@ def _dates_from(lines: Sequence[pd.Index], position: int) -> Dates | None:
         )
     if len(timeline.frequencies) > 1:
         raise DataError(
-            f"The table mixes {' and '.join(timeline.frequencies)} dates in {_called(line)}. Keep "
-            "the rows of one frequency."
+            f"The table mixes {' and '.join(timeline.frequencies)} dates in {_called(line)}. Make "
+            "a table of each frequency, and combine them."
         )
     (frequency,) = timeline.frequencies
     days = timeline.days[frequency]
@@ -199,4 +200,4 @@ def _called(line: pd.Index) -> str:
 def _undated_row(line: pd.Index, row: int) -> DataError:
     cell = text_of(_cells(line[row : row + 1])[0])
     holds = f": {_called(line)} holds {quoted(cell)} there" if cell else f" in {_called(line)}"
-    return DataError(f"Row {row + 1} has no date{holds}. Date it or delete it.")
+    return DataError(f"Row {row + 1} has no date{holds}. Date it, unless it is no observation.")

@@ -50,7 +50,7 @@ def check_one_row_a_period(frame: pd.DataFrame, periods: pd.Index | None) -> Non
     if periods is not None and periods.has_duplicates:
         twice = periods[periods.duplicated()][0]
         first, second = np.flatnonzero(periods == twice)[:2] + 1
-        advice = "Keep one row of it."
+        advice = "Correct the date, unless one row is only a copy of the other."
         if periods.nunique() < 0.8 * len(periods):
             advice = (
                 "If the table is a panel, select one country or unit. If the rows are shorter "

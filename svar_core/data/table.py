@@ -18,7 +18,6 @@ from svar_core.data.choices import (
 )
 from svar_core.data.columns import Table, combined_codes, is_counter, key_columns, value_columns
 from svar_core.data.data_rows import (
-    check_one_timeline,
     check_undated_rows,
     header_shift,
     rows_without_dates,
@@ -58,7 +57,7 @@ def frame_from(grid: Grid, axis: Axis | None, file_stem: str, choices: Choices) 
         names = labels
     else:
         names = [f"{name} {label}" for name, _ in named for label in labels]
-    _refuse_duplicates(table, groups, names, labels if keys else [], choices)
+    _refuse_duplicates(table, axis, groups, names, labels if keys else [], choices)
 
     index, positions = _in_order(table.index, choices)
     check_table(len(index), len(names))
@@ -75,7 +74,8 @@ def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> Table:
     if axis:
         rows, index = _dated_rows(axis, choices)
     else:
-        rows = rows_without_dates(grid, choices)
+        if not (rows := rows_without_dates(grid, choices)):
+            raise OptionError("skip leaves no data.", "skip")
         index = _index_without_dates(grid, rows, choices)
     dates = axis.columns if axis else ()
     # A few rows show an excess of series at once; the margin allows for dates and labels.
@@ -104,7 +104,6 @@ def _lay_out(grid: Grid, axis: Axis | None, choices: Choices) -> Table:
     else:
         choices.settle("header", NONE, "The series have no names, so they were numbered.")
     if axis:
-        check_one_timeline(axis, rows, data, choices)
         check_undated_rows(axis, data, header[0] if header else -1, choices)
     table = Table(grid, rows, index, columns, column_names(grid, header, data, shift))
     if not axis and choices.asked("dates") != NONE and not choices.asked("start"):
@@ -171,7 +170,7 @@ def _refuse_unread_dates(table: Table) -> None:
                     f"{quoted(name)} seems to hold dates, but "
                     f"{quoted(text_of(odd))} is not one. Write them like 1959Q1 or 1959-01-31.",
                     "dates",
-                    {NONE: "read the table without dates"},
+                    {NONE: "the rows run oldest first, and need no dates"},
                 )
 
 
@@ -190,7 +189,12 @@ def _name_for_lone_series(table: Table, file_stem: str, choices: Choices) -> str
 
 
 def _refuse_duplicates(
-    table: Table, groups: Ints, names: list[str], labels: list[str], choices: Choices
+    table: Table,
+    axis: Axis | None,
+    groups: Ints,
+    names: list[str],
+    labels: list[str],
+    choices: Choices,
 ) -> None:
     pairs = combined_codes([groups, pd.factorize(table.index)[0]], len(groups))
     repeats = np.flatnonzero(pd.Index(pairs).duplicated())
@@ -200,13 +204,24 @@ def _refuse_duplicates(
     first = np.flatnonzero(pairs == pairs[second])[0]
     series = quoted(labels[groups[second]]) if labels else listing([*map(quoted, names)], 3)
     numbers = [table.rows[position] + 1 for position in (first, second)]
-    remedy = "Delete one or name it in skip; in a long table, set keys."
+    if all(one.cells[first] == one.cells[second] for one in table.columns.values()):
+        remedy = f"If {table.grid.row_word} {numbers[1]} is only a copy, name it in skip."
+    else:
+        remedy = "They differ, so correct the date; if they are different series, set keys."
     if choices.asked("frequency"):
         remedy += " To average to a lower frequency, read the file at its own and combine it."
+    elif axis and _are_different_days(axis, [table.rows[first], table.rows[second]]):
+        remedy = "They are different days. Correct the date, or set frequency to daily."
     more = f" ({counted(repeats.size - 1, 'more repeat')} follow)" if repeats.size > 1 else ""
     raise DataError(
         f"{table.index[second]} appears twice for {series}, in {table.grid.row_word}s {numbers[0]} "
         f"and {numbers[1]}{more}. {remedy}"
+    )
+
+
+def _are_different_days(axis: Axis, rows: list[int]) -> bool:
+    return (
+        len({days[row] for days in axis.timeline.days.values() for row in rows if row in days}) > 1
     )
 
 

@@ -103,8 +103,9 @@ def grid_from_text(text: str, choices: Choices) -> Grid:
     text = text.rstrip("\x00\r\n")
     if "\x00" in text or _OTHER_FORMATS.match(text[:2_000]):
         raise DataError(
-            "This is not a table in a format that can be read. Save it as CSV, text, xlsx, xls or "
-            "a Stata file. (A failed download often leaves a web page under a table's name.)"
+            "This is not a table in a format that can be read: text, Excel, ods, Stata, MATLAB, R "
+            "or gretl. Export a copy as CSV. (A failed download often leaves a web page under a "
+            "table's name.)"
         )
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")

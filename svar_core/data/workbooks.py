@@ -45,7 +45,7 @@ def grids_from_xlsx(archive: ZipFile, content: bytes, choices: Choices) -> list[
             extents[sheet] = extent
         elif extent.excess:  # No sheet can be left out in its place.
             raise LimitError(f"{quoted(member.filename)} {extent.excess}. {STRAY_ADVICE}")
-    return _load(content, asked, _left_out(extents, choices))
+    return load_sheets(content, asked, sheets_left_out(extents, choices))
 
 
 def _sheets_by_part(archive: ZipFile) -> dict[str, str]:
@@ -70,7 +70,7 @@ def grids_from_xls(content: bytes, choices: Choices) -> list[Grid]:
         name = next(filter(container.exists, ("Workbook", "Book")), None)
         if name is None:
             raise DataError(
-                "This Office file is no workbook, or has a password. Save the data as plain xlsx."
+                "This Office file is no workbook, or has a password. Save a copy as plain xlsx."
             )
         stream = bytearray(container.openstream(name).read())
     starts = [
@@ -95,12 +95,14 @@ def grids_from_xls(content: bytes, choices: Choices) -> list[Grid]:
     with CalamineWorkbook.from_filelike(io.BytesIO(copy_with(()))) as outline:
         sheets = zip(outline.sheet_names, starts, strict=True)
     wanted = {sheet: start for sheet, start in sheets if asked in (None, sheet)}
-    left_out = _left_out({one: xls_extent(stream, start) for one, start in wanted.items()}, choices)
+    left_out = sheets_left_out(
+        {one: xls_extent(stream, start) for one, start in wanted.items()}, choices
+    )
     kept = {start for sheet, start in wanted.items() if sheet not in left_out}
-    return _load(copy_with(kept), asked, left_out)
+    return load_sheets(copy_with(kept), asked, left_out)
 
 
-def _left_out(extents: Mapping[str, Extent], choices: Choices) -> list[str]:
+def sheets_left_out(extents: Mapping[str, Extent], choices: Choices) -> list[str]:
     """The sheets past a limit. It is a refusal if they are likely to hold the data."""
     faults = {
         name: f"Sheet {quoted(name)} {extent.excess}. {STRAY_ADVICE}"
@@ -122,7 +124,7 @@ def _left_out(extents: Mapping[str, Extent], choices: Choices) -> list[str]:
     return list(faults)
 
 
-def _load(content: bytes, asked: str | None, left_out: Collection[str]) -> list[Grid]:
+def load_sheets(content: bytes, asked: str | None, left_out: Collection[str]) -> list[Grid]:
     """Every worksheet. Those left out, or other than the one asked for, are listed but empty."""
     grids = []
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:

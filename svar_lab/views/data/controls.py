@@ -103,7 +103,7 @@ def controls(visit: Visit) -> Setup:
             drop_zone(
                 _inbox(source),
                 "Drop or choose your own files",
-                "CSV, Excel, Stata or a study file",
+                "CSV, Excel, Stata, MATLAB, R and more",
                 several=True,
             )
         )

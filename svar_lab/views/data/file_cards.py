@@ -45,7 +45,10 @@ def files(visit: Visit, setup: Setup) -> list[Part]:
 
 
 def _door(setup: Setup) -> Part:
-    hint = "CSV, text, Excel or Stata, just as downloaded, up to 25 MB each; or a study file"
+    hint = (
+        "CSV, text, Excel, ods, Stata, MATLAB, R or gretl, just as downloaded, up to 25 MB each; "
+        "or a study file"
+    )
     buttons = [state_button("Paste cells instead", {PASTING: "1"}, className="quiet")]
     if setup.source != FRED_RECIPE:
         label = "Use the ECB paper's recipe on FRED files"

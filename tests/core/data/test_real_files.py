@@ -8,6 +8,7 @@ import svar_core as sv
 from svar_core import Formula, Recipe
 
 BETA = "BBSIS.D.I.ZST.B0.EUR.S1311.B.A604._Z.R.A.A._Z._Z.A"
+NEWS = "Oil supply news shock"
 # File, shape, first and last period, a series, and its first and last value.
 FILES = [
     ("fredqd_2026-02.csv", (268, 245), "1959Q1", "2025Q4", "OPHNFB", 31.034, 117.962),
@@ -30,6 +31,16 @@ FILES = [
     ("bea_table_2_1_wide.csv", (9, 43), "2024Q1", "2026Q1", "Personal income", 24478.7, 26638.7),
     ("ons_ABMI_mixed.csv", (279, 1), "1955Q1", "2024Q3", "ABMI", 134886, 639452),
     ("bundesbank_BBSIS_daily.csv", (10172, 1), "1997-08-01", "2025-06-06", BETA, 7.351, 0.97167),
+    ("kaenzig_shocks.xlsx", (516, 2), "1975-01", "2017-12", NEWS, -0.3461728, 0.1081804),
+    ("sw2007_usmodel_data.mat", (230, 7), "0", "229", "dy", -0.3466469, 0.6143868),
+    ("fc_DataGK.mat", (396, 12), "1979-07", "2012-06", "logip", 394.3341, 457.6073),
+    ("svars_USA.RData", (175, 3), "1965Q1", "2008Q3", "x", 2.2157, -2.6193),
+]
+# File and sheet, then rows in place of the shape.
+SHEETS = [
+    ("ramey_Monetarydat.xlsx", "Monthly", 781, "1959-01", "2024-01", "LIP", 3.089519, 4.631734),
+    ("ramey_Monetarydat.xlsx", "Quarterly", 260, "1959Q1", "2023Q4", "GDP", 510.33, 27957),
+    ("ecb_SVARs.xls", "Monthly", 853, "1948-01", "2019-01", "CE16OV", 58061, 156694),
 ]
 
 
@@ -42,6 +53,23 @@ def test_is_read_without_options(shared_data, facts):
     assert set(frame.dtypes) == {np.dtype(float)}
     assert frame[column].dropna().iloc[[0, -1]].tolist() == pytest.approx(ends, rel=1e-6)
     pd.testing.assert_frame_equal(sv.read_series(shared_data / name, **reading.choices), frame)
+
+
+@pytest.mark.parametrize("facts", SHEETS, ids=lambda facts: " ".join(facts[:2]))
+def test_a_sheet_of_a_replication_archive(shared_data, facts):
+    name, sheet, rows, first, last, column, *ends = facts
+    frame = sv.read_series(shared_data / name, sheet=sheet)
+    assert (len(frame), str(frame.index[0]), str(frame.index[-1])) == (rows, first, last)
+    assert frame[column].dropna().iloc[[0, -1]].tolist() == pytest.approx(ends, rel=1e-6)
+
+
+def test_quarters_that_excel_stored_as_days_of_january(shared_data):
+    with pytest.raises(sv.AmbiguityError, match=r"'AWM'.*swapped") as caught:
+        sv.read_series(shared_data / "fc_data_macro.xlsx")
+    answer = {caught.value.option: next(iter(caught.value.candidates))}
+    output = sv.read_series(shared_data / "fc_data_macro.xlsx", **answer)["YER"]
+    assert output.index.equals(pd.period_range("1970Q1", "2014Q4", freq="Q"))
+    assert output.iloc[[0, -1]].tolist() == pytest.approx([738164.1, 1863516], rel=1e-6)
 
 
 def test_hours_per_head_from_a_quarterly_and_a_monthly_file(shared_data):

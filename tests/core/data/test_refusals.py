@@ -97,8 +97,6 @@ def test_dates_in_an_unknown_form(heading):
         ("date;x\n2024Q1;1,5\n2024Q2;2.5\n", "'2.5' at 2024Q2"),
         ("date,x\n2024Q1,1\n2024Q2,1e999\n", "infinite at 2024Q2"),
         ('date,x\n2024Q1,1\n2024Q2,"2\n2024Q3,3\n', "line 3 is not closed"),
-        ("date,x,date,y\n2024Q1,1,2023Q1,5\n2024Q2,2,2023Q2,6\n", "columns 1 and 3 differ"),
-        ("year,x,year,y\n2001,1,1991,5\n2002,2,1992,6\n", "columns 1 and 3 differ"),
         (b"\xef\xbb\xbfdate,x\n2024Q1,1\xff\n", "Line 2 is not utf-8"),
         (b"", "empty"),
         (b"date,x\n", "No numbers"),
@@ -114,6 +112,31 @@ def test_dates_in_an_unknown_form(heading):
 def test_refusals_name_the_cause(source, message):
     with pytest.raises(DataError, match=message):
         read_series(source)
+
+
+@pytest.mark.parametrize(
+    ("rows", "advice"),
+    [
+        ("2024Q1,1\n2024Q2,2\n2O24Q3,3\n2024Q4,4", "stands where 2024Q3 should. Write its date"),
+        ("2024Q1,1\n2024Q2,2\n,3\n,4\n2025Q1,5", "stands where 2024Q3, 2024Q4 should"),
+        ("2024Q1,1\n2024Q2,2\n2024Q2,3", "They differ, so correct the date"),
+        (
+            "".join(f"2024-{month:02}-01,1\n" for month in range(1, 13)) + "2024-12-02,1",
+            "different days.*set frequency to daily",
+        ),
+    ],
+)
+def test_no_refusal_advises_leaving_out_an_observation(rows, advice):
+    with pytest.raises(DataError, match=advice) as caught:
+        read_series(f"date,x\n{rows}\n")
+    assert "skip" not in str(caught.value)
+
+
+def test_a_copied_row_may_be_skipped():
+    text = "date,x\n2024Q1,1\n2024Q2,2\n2024Q2,2\n"
+    with pytest.raises(DataError, match="row 4 is only a copy, name it in skip"):
+        read_series(text)
+    assert read_series(text, skip="4")["x"].tolist() == [1, 2]
 
 
 def test_a_period_that_is_left_out_becomes_a_named_gap():

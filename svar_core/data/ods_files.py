@@ -46,7 +46,7 @@ def grids_from_ods(archive: ZipFile, choices: Choices) -> list[Grid]:
     check_unpacked(sum(one.size for one in kept.values()))
     tables = b"".join(
         b"<table:table table:name=%b>%b</table:table>"
-        % (quoteattr(name).encode(), one.rows if name in kept else b"")
+        % (quoteattr(name).encode(), bytes(one.rows) if name in kept else b"")
         for name, one in sheets.items()
     )
     with ZipFile(copy := io.BytesIO(), "w") as plain:

@@ -4,6 +4,7 @@ The file is only parsed. Functions and promises in it stay unread data.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -89,11 +90,14 @@ class _Ascii(_Bounded, ParserASCII): ...
 class _Binary(_Bounded, ParserBinary): ...
 
 
+_PARSERS: dict[str, Callable[..., _Bounded]] = {"X": _Xdr, "A": _Ascii, "B": _Binary}
+
+
 def grids_from_r(content: bytes, choices: Choices) -> list[Grid]:
     """`content` is not compressed. A workspace starts with one more line than a lone object."""
     is_workspace = content.startswith(b"RD")
     start = content.index(b"\n") + 1 if is_workspace else 0
-    parser = {"X": _Xdr, "A": _Ascii, "B": _Binary}[chr(content[start])](
+    parser = _PARSERS[chr(content[start])](
         memoryview(content)[content.index(b"\n", start) + 1 :],
         expand_altrep=True,
         altrep_constructor_dict=DEFAULT_ALTREP_MAP,

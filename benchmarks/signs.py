@@ -14,6 +14,14 @@ _DATA = Path(
     os.environ.get("UHLIG_CSV", Path(__file__).parents[2] / "shared/classics/uhlig2005.csv")
 )
 _SIGNS = {1: "-", 2: "-", 3: "+", 4: "-"}
+_SIX = ["output", "hours", "inflation", "interest_rate", "consumption", "investment"]
+_DESIGNS = [
+    *(("nk-three-shock", {"sample_size": size}) for size in (180, 60)),
+    *(
+        ("smets-wouters", {"sample_size": size, "variables": _SIX, "lags": 12})
+        for size in (400, 120)
+    ),
+]
 
 
 def _values():
@@ -36,6 +44,19 @@ def _theirs(values):
     )
 
 
+def coverages() -> list[Figure]:
+    """From the true signs of a monetary shock, over all variables and horizons 0 to 12."""
+    figures = []
+    for name, design in _DESIGNS:
+        economy = sv.economy(name, shock="monetary")
+        for level in (0.68, 0.95):
+            study = sv.coverage(economy, "sign", draws=200, horizon=12, level=level, **design)
+            held = 100 * study.summary()["coverage"]
+            label = f"{level:.0%} bands, {name}, {design['sample_size']} periods"
+            figures += [Figure(f"{label}: {how}", held.agg(how), "%") for how in ("mean", "min")]
+    return figures
+
+
 def measure() -> list[Figure]:
     name, values = _values()
     theirs, ours = in_turns(lambda: _theirs(values), lambda: _ours(values), 3, fast_repeats=3)
@@ -45,4 +66,5 @@ def measure() -> list[Figure]:
         Figure(f"1,000 accepted draws and their bands, {name}", ours, "s"),
         Figure("faster than tsecon.sign_restricted_svar by", theirs / ours, "x", at_least=4),
         Figure("a study of 1,000 samples, 100 accepted draws each", study, "s"),
+        *coverages(),
     ]

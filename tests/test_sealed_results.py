@@ -168,6 +168,12 @@ def changed(before, result):
     return [path for path in before | after if before.get(path) != after.get(path)]
 
 
+def test_a_set_of_models_and_its_bands_cannot_be_changed():
+    fit = sv.estimate(data(), "sign", draws=50)
+    for result in (fit, fit.bands(horizon=2)):
+        assert changed(vandalised(result), result) == []
+
+
 def test_every_public_class_is_tried():
     public = [getattr(sv, name) for name in sv.__all__]
     assert {one for one in public if dataclasses.is_dataclass(one)} == set(MAKERS)

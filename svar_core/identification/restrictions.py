@@ -134,7 +134,8 @@ def _parse(line: str) -> Restriction:
         one = _timed(Response(shock, _read(found[1]), found[2]), found[3] or "at 0")
     elif (found := _EPISODE.fullmatch(claim)) and (found[1] or _read(found[3])):
         dates = [" ".join(date.split()) for date in found[4].split("..")]
-        if len(dates) <= 2 and all(date.strip(".") == date != "" for date in dates):
+        plain = (date.strip(".") == date != "" and "in" not in date.split() for date in dates)
+        if len(dates) <= 2 and all(plain):
             one = Episode(shock, _read(found[3] or ""), found[1] or found[2], dates[0], dates[-1])
     if one is None or not shock or len(str(one)) > LONGEST_LINE:
         raise refused(f"The restriction {line!r:.80} cannot be read. {_EXAMPLES}")

@@ -36,7 +36,7 @@ from svar_core.text import listed, shock_in_words
 
 DRAWS_ON_DATA, DRAWS_IN_A_STUDY, DRAWS_IN_POPULATION = 1000, 100, 4000
 _TRIES_ON_DATA, _TRIES_IN_AN_ECONOMY = 10_000, 1000
-_DRAWS_FOR_BOUNDS, _DRAWS_PER_STEP = 10_000, 1000
+_DRAWS_FOR_BOUNDS, _TRIES_FOR_BOUNDS, _DRAWS_PER_STEP = 10_000, 3_000_000, 1000
 # Each further sign at least halves the share of tries that pass.
 _MOST_TRUE_SIGNS = 4
 UNNAMED = "shock 1"
@@ -201,7 +201,7 @@ def _generator(seed: int, sample: int) -> np.random.Generator:
 def _rarely_met(search: Search, stated: Stated, max_tries: int, where: str = "") -> RarelyMetError:
     return RarelyMetError(
         f"{where}Fewer than one try in {max_tries:,} meets the restrictions. "
-        f"{search.binding(stated.lines)} Drop or shorten it, or allow more tries."
+        f"{search.binding(stated.lines)} Drop or change it, or allow more tries."
     )
 
 
@@ -219,10 +219,10 @@ def _bounds(
         if (edges := cone_bounds(effects.reshape(-1, effects.shape[2]), *rows)) is None:
             raise _rarely_met(search, stated, max_tries, where)
         return edges[0].reshape(horizon + 1, -1, 1), edges[1].reshape(horizon + 1, -1, 1), True
-    if (models := search.run(_DRAWS_FOR_BOUNDS, max_tries)) is None:
+    if (models := search.run(_DRAWS_FOR_BOUNDS, max_tries, _TRIES_FOR_BOUNDS)) is None:
         raise _rarely_met(search, stated, max_tries, where)
     lowest, highest = [], []
-    for at in range(0, _DRAWS_FOR_BOUNDS, _DRAWS_PER_STEP):
+    for at in range(0, len(models.impact), _DRAWS_PER_STEP):
         impact = models.impact[at : at + _DRAWS_PER_STEP, :, : len(stated.shocks)]
         responses = level_responses(ar, impact, stated.series, horizon)
         lowest.append(responses.min(axis=0))

@@ -52,8 +52,10 @@ class Search:
     posterior: bool
     generator: np.random.Generator
 
-    def run(self, draws: int, max_tries: int) -> Models | None:
-        """None as soon as it has taken more than `max_tries` for each draw kept."""
+    def run(self, draws: int, max_tries: int, enough_tries: float = np.inf) -> Models | None:
+        """None as soon as it has taken more than `max_tries` for each draw kept. After
+        `enough_tries` it makes do with fewer draws.
+        """
         next_forms = self._supply()
         forms = next_forms()
         tries = self._tuned(forms, max_tries)
@@ -66,7 +68,7 @@ class Search:
                 batches.append(self._kept(forms, passed, draws - kept))
                 distinct += len(set(passed.form[: draws - kept].tolist()))
             kept += len(passed.form)
-            if kept >= draws:
+            if kept >= draws or (kept and tried >= enough_tries):
                 break
             if work > max_tries * (kept + _GRACE):
                 return None
@@ -172,7 +174,7 @@ class Search:
         return passed if kept.all() else Rotations(*(one[kept] for one in passed))
 
     def _kept(self, forms: Forms, passed: Rotations, most: int) -> tuple[Floats, ...]:
-        form, q, weights = (one[:most] for one in passed)
+        form, q, weights = passed.form[:most], passed.q[:most], passed.weights[:most]
         if self.narrative.claims:
             weights = weights / self.narrative.chance(forms.effects, form, q, self.generator)
         own = form if self.posterior else form[:0]

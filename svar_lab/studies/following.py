@@ -16,13 +16,14 @@ from svar_lab.kit.form import Topic
 
 def follow_study(form: Form, estimators: Sequence[sv.Estimator]) -> None:
     """Call it once the page has asked for its controls."""
-    for option in (SAMPLE_SIZE, DRAWS, HORIZON, SEED):
-        form.follow(option.name, Topic(option.name))
     form.follow("estimators", Topic("estimators"))
     form.follow("estimator", Topic("estimators", one_of_several=True))
     copies = [one for one in form.given("estimators").split(",") if "." in one]
     for key, topic in [*_for_all(estimators), *_for_each([*sv.ESTIMATORS, *copies])]:
         form.follow(key, topic)
+    # These come last, since an estimator may have an option of the same name.
+    for option in (SAMPLE_SIZE, DRAWS, HORIZON, SEED):
+        form.follow(option.name, Topic(option.name))
 
 
 def _for_all(estimators: Sequence[sv.Estimator]) -> Iterator[tuple[str, Topic]]:

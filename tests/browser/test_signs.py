@@ -17,4 +17,8 @@ def test_quick_clicks_and_keys_all_count(dashboard):
     lines = "monetary: inflation < 0\nmonetary: interest_rate > 0"
     expect(page.locator("textarea[aria-label='Restrictions']")).to_have_value(lines)
     expect(dashboard.button("monetary lowers inflation")).to_be_focused()
+    dashboard.type("Restrictions", "monetary:output<0 at 0..2")
+    assert dashboard.link["restrictions"] == "monetary: output < 0 at 0..2"
+    expect(dashboard.button("monetary lowers output")).to_have_attribute("aria-pressed", "true")
+    expect(dashboard.button("monetary lowers inflation")).to_have_attribute("aria-pressed", "false")
     assert not dashboard.accessibility_violations()

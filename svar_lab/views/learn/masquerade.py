@@ -1,9 +1,12 @@
 """The lesson on shocks that masquerade under sign restrictions."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
 
 import svar_core as sv
+from svar_core.analysis.set_fit import SetFit
 from svar_core.figures import NEUTRAL, Area, Bars, Figure, Layer, Line, Look, Panel
 from svar_lab.exports.python import Code, call, script
 from svar_lab.kit import Chart
@@ -23,7 +26,8 @@ _LOOK = Look(sv.ESTIMATORS["sign"].look.colour)
 
 def _chart(request: ChartRequest) -> Chart:
     economy = sv.economy("nk-three-shock", shock="monetary", **_STATIC, **request.values)
-    impacts = sv.estimate(economy, "sign", restrictions=_LINES).estimates(0).to_numpy()
+    fit = cast(SetFit, sv.estimate(economy, "sign", restrictions=_LINES))
+    impacts = fit.estimates(0).to_numpy()
     table = pd.DataFrame(np.linalg.solve(economy.impact, impacts.T).T, columns=economy.shocks)
     table["output"] = impacts[:, 0]
     truth, median = economy.impact.loc["output", "monetary"], table["output"].median()
@@ -31,7 +35,7 @@ def _chart(request: ChartRequest) -> Chart:
     sentence = f"The true monetary shock moves output by {signed(truth)}%."
     shares = 100 * np.histogram(table["output"], _EDGES)[0] / len(table) * request.revealed
     layers.insert(0, Area(_EDGES.repeat(2)[1:-1], shares.repeat(2), "", _LOOK.colour))
-    panels = [Panel("Impact on output, in percent", layers, y_range=(0, 25))]
+    panels = [Panel("Models, by their impact on output (%)", layers, y_range=(0, 25))]
     if request.revealed:
         layers.append(Line([median, median], [0, 25], "Median", Look(_LOOK.colour, "dash")))
         mix = 100 * (table[list(economy.shocks)] ** 2).mean()

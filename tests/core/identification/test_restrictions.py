@@ -43,6 +43,7 @@ def test_any_name_survives_as_text(shock, variable):
         ("m: rate > 1", "cannot be read"),
         ("m:  > 0", "cannot be read"),
         ("m: rate > 0 at 1,2", "cannot be read"),
+        ('m: leads "x" in 1992 in 1993', "cannot be read"),
         ("m: rate > 0 at 5..2", "must run upwards"),
         ("m: rate = 0 at 2", "only on impact or in the long run"),
         ("m: x > 0 at 0..5; m: x < 0 at 5..8", "'m: x > 0 at 0..5' contradicts 'm: x < 0 at 5..8'"),

@@ -157,7 +157,7 @@ def test_every_view_works_on_a_model_in_its_own_words(clients, path):
 
 
 def test_an_estimators_own_options_keep_the_models_names_out_of_the_link(clients):
-    state = {**FEW, "estimators": "cholesky", "shock": "quux", "ordering": "quux,zork"}
+    state = {"v": 2, **FEW, "estimators": "cholesky", "shock": "quux", "ordering": "quux,zork"}
     result = clients[""].ask(state, private=tab())
     assert result.cards
     assert result.state.link.keys() == {"economy", "draws", "estimators"}
@@ -165,7 +165,7 @@ def test_an_estimators_own_options_keep_the_models_names_out_of_the_link(clients
 
 @pytest.mark.parametrize(("path", "key"), [("", "economy"), ("model", "source")])
 def test_a_link_to_an_absent_model_falls_back_with_a_notice(clients, path, key):
-    result = clients[path].ask({key: "own"}, opening=True)
+    result = clients[path].ask({"v": 2, key: "own"}, opening=True)
     assert result.cards
     assert result.state.link == {}
     (notice,) = result.state.notices

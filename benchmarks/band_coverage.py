@@ -43,7 +43,7 @@ def _coverage(method, options, variables, lags, rows):
 
 
 def measure() -> list[Figure]:
-    kinds = {name: (name, {}) for name in sv.BAND_METHODS}
+    kinds = {name: (name, {}) for name, one in sv.BAND_METHODS.items() if not one.made_for}
     kinds["minnesota"] = "posterior", {"prior": "minnesota"}
     return [
         Figure(f"{name}, (variables, lags, rows) = {size}, horizon {horizon}", share, "%")

@@ -29,11 +29,13 @@ def milliseconds_a_draw(name: str) -> float:
     estimator = sv.estimator(name).with_defaults({"bandwidth": 150})
     offer, periods = Offer.of(economy), pd.RangeIndex(sample_size)
     series = estimator.series(offer)
-    _, observed = economy.history(block_of(BLOCK_SIZE, 1, 0), sample_size)
+    beside, block = estimator.beside(offer, series), block_of(BLOCK_SIZE, 1, 0)
+    shocks, observed = economy.history(block, sample_size)
 
     def work() -> None:
         # A new sample each time, because a sample remembers its fits.
-        estimator.identify(History(offer, observed, periods).sample(series)).responses(40, 1)
+        history = History(offer, observed, periods, origin=(block, shocks[:, 1:]))
+        estimator.identify(history.sample(series, beside)).responses(40, 1)
 
     with threadpool_limits(1):
         return 1e3 * seconds(work, repeats=9) / len(observed)

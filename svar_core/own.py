@@ -18,9 +18,9 @@ from svar_core.errors import EstimationError, ModelError, OptionError, unknown_n
 from svar_core.identification.method import Estimator, Method
 from svar_core.identification.registry import ALIASES, ESTIMATORS, estimator
 from svar_core.identification.series_choice import SERIES_OPTIONS
-from svar_core.identification.structural import Structural
+from svar_core.identification.structural import Structural, completed
 from svar_core.options import Flag, Integer, Names, Number, Option, Settings
-from svar_core.reduced_form.small_linalg import cholesky, inverse
+from svar_core.reduced_form.small_linalg import cholesky
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import VAR_OPTIONS, VarSpec
 from svar_core.series import DIFFERENCE, LEVEL, Series
@@ -139,20 +139,10 @@ class _Rule:
         return Structural(
             series=source.series,
             form=var,
-            impact=impact if whole else _completed(impact, root),
+            impact=impact if whole else completed(impact, root),
             identified=n if whole else 1,
             admissible=usable,
         )
-
-
-def _completed(column: Floats, root: Floats) -> Floats:
-    """P Q, where P P' = Ω and the reflection Q has the direction of P^-1 column first."""
-    q = (inverse(root) @ column[..., None])[..., 0]
-    q /= np.linalg.norm(q, axis=1, keepdims=True)
-    identity, sign = np.eye(q.shape[1]), np.where(q[:, :1] < 0, -1.0, 1.0)
-    v = q + sign * identity[0]
-    reflection = v[:, :, None] * v[:, None, :] / np.abs(v[:, :1, None]) - identity
-    return root @ (sign[..., None] * reflection)
 
 
 @dataclass(frozen=True)

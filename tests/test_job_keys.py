@@ -29,7 +29,11 @@ DESCRIBED = {
 OTHER = {
     "bootstrap_draws": [201, 202],
     "breaks": [["1980Q1"], ["1990Q1"]],
+    "contaminant": ["labour_tax"],
+    "contemporaneous": [["hours"]],
+    "controls": [["hours"]],
     "explained": ["hours"],
+    "instrument": ["simulated"],
     "restrictions": ["s: hours > 0", "s: hours < 0"],
     "forms": ["hours:difference", "hours:0.9"],
     "white_noise": [["hours"]],
@@ -171,7 +175,14 @@ def cases():
         "plan_bands": Case(
             sv.Fit.plan_bands,
             {"self": fit},
-            {"self": [], "method": sorted(sv.BAND_METHODS.keys() - {"percentile", "newey"})},
+            {
+                "self": [],
+                "method": [
+                    name
+                    for name, one in sv.BAND_METHODS.items()
+                    if name != "percentile" and not one.obstacle(usual)
+                ],
+            },
         ),
         "the estimate behind bands": Case(
             sv.estimate,

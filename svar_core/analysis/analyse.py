@@ -11,7 +11,7 @@ from svar_core.analysis.bands import Bands, BandsPlan, Recorded
 from svar_core.analysis.description import NO_BANDS, Analysis
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
-from svar_core.analysis.frames import offer_of
+from svar_core.analysis.frames import offer_of_prepared
 from svar_core.analysis.results import AnalysisResults
 from svar_core.errors import SvarError, check_type
 from svar_core.identification.method import Estimator
@@ -24,6 +24,7 @@ class _Attempt(NamedTuple):
     fit: Fit | None = None
     bands: BandsPlan | None = None
     problem: str = ""
+    error: SvarError | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +45,13 @@ class AnalysisPlan:
     def cost(self) -> float:
         analysis, total = self.analysis, 0.0
         frame = analysis.prepared.frame
-        offer = offer_of(frame, analysis.prepared.cumulate)
+        offer = offer_of_prepared(analysis.prepared)
         for one in analysis.estimators:
             with suppress(SvarError):
                 n, one = len(one.series(offer)), self._drawing(one)
                 total += 0.01 + one.cost(n, len(frame))
                 if analysis.bands != NO_BANDS and one.method.gives != "set":
-                    sampler = BAND_METHODS[analysis.bands].sampler
+                    sampler = BAND_METHODS[analysis.band_of(one)].sampler
                     each = replica_cost(sampler, one, n, len(frame), analysis.horizon)
                     total += analysis.draws * each
         return total
@@ -68,9 +69,9 @@ class AnalysisPlan:
 
     def assemble(self, pieces: Sequence[Recorded | str | None]) -> AnalysisResults:
         """Every estimate, with the bands whose draws are all there."""
-        fits, bands, problems = {}, {}, {}
+        fits, bands, problems, culprits = {}, {}, {}, {}
         for position, one in enumerate(self.analysis.estimators):
-            fit, plan, problem = self._attempts[position]
+            fit, plan, problem, fault = self._attempts[position]
             own = pieces[position * self._blocks :][: self._blocks]
             if fit is not None:
                 fits[one.label] = fit
@@ -78,16 +79,16 @@ class AnalysisPlan:
                 try:
                     bands[one.label] = self._bands(plan, own)
                 except SvarError as error:
-                    problem = f"{one.label} has no bands. {error}"
+                    problem, fault = f"{one.label} has no bands. {error}", error
             if problem:
                 problems[one.label] = problem
-        return AnalysisResults(self.analysis, fits, bands, problems)
+            if option := getattr(fault, "option", None):
+                culprits[one.label] = option
+        return AnalysisResults(self.analysis, fits, bands, problems, culprits)
 
     @property
     def _blocks(self) -> int:
-        name = self.analysis.bands
-        drawn = name != NO_BANDS and BAND_METHODS[name].sampler != "formula"
-        return block_count(self.analysis.draws) if drawn else 1
+        return block_count(self.analysis.draws) if self.analysis.needs_draws else 1
 
     @cached_property
     def _attempts(self) -> tuple[_Attempt, ...]:
@@ -102,12 +103,14 @@ class AnalysisPlan:
         analysis, data = self.analysis, self.analysis.prepared
         estimator = self._drawing(estimator)
         try:
-            fit = estimate(
-                data.frame, estimator, cumulate=data.cumulate, shock_names=analysis.shock_names
+            fit = estimate(data, estimator, shock_names=analysis.shock_names)
+            # Responses alone may not reach the horizon.
+            fit.irf(
+                analysis.horizon * (estimator.method.gives == "responses"),
+                unit=analysis.unit or None,
             )
-            fit.irf(0, unit=analysis.unit or None)
         except SvarError as error:
-            return _Attempt(problem=f"{estimator.label} has no estimate. {error}")
+            return _Attempt(problem=f"{estimator.label} has no estimate. {error}", error=error)
         if analysis.bands == NO_BANDS:
             return _Attempt(fit)
         names = "level", "draws", "seed", "horizon", "block_length"
@@ -117,7 +120,7 @@ class AnalysisPlan:
                 del design["draws"], design["seed"]
             return _Attempt(fit, fit.plan_bands(analysis.band_of(estimator), **design))
         except SvarError as error:
-            return _Attempt(fit, problem=f"{estimator.label} has no bands. {error}")
+            return _Attempt(fit, problem=f"{estimator.label} has no bands. {error}", error=error)
 
     def _bands(self, plan: BandsPlan, pieces: Sequence[Recorded | str | None]) -> Bands:
         blocks = []

@@ -53,11 +53,24 @@ class Replicas:
         if self.sampler == "posterior":
             generators = partial(self._generators, block, _Stage.BAND)
             return self.estimator.identify(Posterior.of(self.sample, block.size, generators))
-        errors = self._new_errors(block, _Stage.BAND)
         if self.sampler == "kilian":
-            values = self._corrected_model.generate(errors)
-            return self.estimator.identify(self._corrected(values, self._bias))
-        return self.estimator.identify(self.sample.with_values(self.model.generate(errors)))
+            drawn = self._new_samples(self._corrected_model, block, _Stage.BAND)
+            return self.estimator.identify(self._corrected(drawn, self._bias))
+        return self.estimator.identify(self._new_samples(self.model, block, _Stage.BAND))
+
+    def _new_samples(self, model: Structural, block: Block, stage: _Stage) -> Sample:
+        errors, sample = self._new_errors(block, stage), self.sample
+        if sample.beside_values is None:
+            return sample.with_values(model.generate(errors))
+        errors, drawn = np.split(errors, [len(sample.series)], axis=2)
+        beside = np.repeat(sample.beside_values, block.size, axis=0)
+        renewed = np.repeat(self.model.has_residual, block.size, axis=0)[:, :, None]
+        beside[:, :, self._resampled] = np.where(renewed, drawn, beside[:, :, self._resampled])
+        return replace(sample, values=model.generate(errors), beside_values=beside)
+
+    @property
+    def _resampled(self) -> list[int]:
+        return [position for position, one in enumerate(self.sample.beside) if one.resampled]
 
     def _generators(self, block: Block, stage: _Stage) -> list[np.random.Generator]:
         numbers = range(self.first_sample, self.first_sample + len(self.sample.values))
@@ -65,7 +78,10 @@ class Replicas:
 
     @cached_property
     def _errors(self) -> Floats:
-        """The fitted errors, centred, and scaled to have exactly the model's covariance."""
+        """The fitted errors, centred, and scaled to have exactly the model's covariance.
+
+        The series that are drawn with them follow.
+        """
         observed = self.model.has_residual[:, :, None]
         count = observed.sum(axis=1, keepdims=True)
         errors = self.model.innovations()
@@ -74,7 +90,9 @@ class Replicas:
         modelled = errors[:, :, : covariance.shape[1]]
         root = cholesky(modelled.swapaxes(1, 2) @ modelled / count)
         modelled[:] = modelled @ (cholesky(covariance) @ inverse(root)).swapaxes(1, 2)
-        return errors
+        if (beside := self.sample.beside_values) is None:
+            return errors
+        return np.concatenate([errors, beside[:, :, self._resampled]], axis=2)
 
     def _new_errors(self, block: Block, stage: _Stage) -> Floats:
         samples, periods, n = self._errors.shape
@@ -90,15 +108,19 @@ class Replicas:
             return resampling.wild(errors, size, generator)
         if self.sampler == "block":
             length = None if isinstance(self.block_length, str) else self.block_length
+            if length is None and self._resampled:
+                length = resampling.block_length_with_an_instrument(len(errors))
             return resampling.moving_blocks(errors, size, generator, length)
         return resampling.independent_rows(errors, size, generator)
 
-    def _corrected(self, values: Floats, bias: Floats | None) -> CorrectedSample:
+    def _corrected(self, sample: Sample, bias: Floats | None) -> CorrectedSample:
         return CorrectedSample(
             series=self.sample.series,
             periods=self.sample.periods,
             economy=self.sample.economy,
-            values=values,
+            values=sample.values,
+            beside=sample.beside,
+            beside_values=sample.beside_values,
             dof_adjust=self.sample.dof_adjust,
             lags=self.model.form.lags,
             bias=bias,
@@ -111,8 +133,8 @@ class Replicas:
         draws = min(self.draws, _MOST_DRAWS_FOR_BIAS)
         total, count = np.zeros_like(ar), np.zeros_like(ar)
         for number in range(block_count(draws)):
-            errors = self._new_errors(block_of(draws, self.seed, number), _Stage.BIAS)
-            refitted = self.estimator.identify(self._corrected(self.model.generate(errors), None))
+            drawn = self._new_samples(self.model, block_of(draws, self.seed, number), _Stage.BIAS)
+            refitted = self.estimator.identify(self._corrected(drawn, None))
             grouped = refitted.form.ar.reshape(len(ar), -1, *ar.shape[1:])
             total += np.nansum(grouped, axis=1)
             count += np.isfinite(grouped).sum(axis=1)
@@ -120,7 +142,7 @@ class Replicas:
 
     @cached_property
     def _corrected_model(self) -> Structural:
-        return self.estimator.identify(self._corrected(self.sample.values, self._bias))
+        return self.estimator.identify(self._corrected(self.sample, self._bias))
 
 
 def needs_correction(estimator: Estimator, band_divisor: str) -> bool:

@@ -11,11 +11,15 @@ import numpy as np
 from svar_core.analysis.quantiles import sorted_quantiles
 from svar_core.arrays import Floats, Ints
 from svar_core.errors import OptionError, unknown_name
+from svar_core.identification.instrument import INSTRUMENT
 from svar_core.identification.method import Estimator
+from svar_core.identification.structural import Structural
 from svar_core.options import Choice, Integer, Number, Slider
 from svar_core.sealing import Registry
 
 Sampler = Literal["residual", "wild", "block", "kilian", "posterior", "formula"]
+
+_ANDERSON_RUBIN = "anderson-rubin"
 
 LEVEL = Number(
     name="level",
@@ -40,7 +44,8 @@ BAND_DRAWS = Integer(
 BLOCK_LENGTH = Integer(
     name="block_length",
     label="Block length",
-    explanation="Periods in a block of the moving-block bootstrap; by default the cube root of T.",
+    explanation="Periods in a block of the moving-block bootstrap; by default the cube root of T, "
+    "and with an instrument 5.03 times its fourth root.",
     default="auto",
     minimum=1,
     maximum=100_000,
@@ -76,17 +81,28 @@ class BandMethod:
     sampler: Sampler
     """Methods with one sampler share their draws."""
     interval: str = "percentile"
+    made_for: str = ""
+    """In words, if it is a formula that only some methods have among their `own_bands`."""
 
     def obstacle(self, estimator: Estimator) -> str | None:
         """Why the estimator cannot have this band, if it cannot."""
         method = estimator.method
+        own = self.name in method.own_bands
         if method.gives == "set" and self.sampler != "posterior":
             reason = "it gives a set of models, and so no one estimate to draw a band around"
-        elif self.sampler == "posterior" and method.depends_on != "var":
+        elif self.made_for and not own:
+            reason = f"the formula is for {self.made_for}"
+        elif method.gives == "responses" and not own:
+            reason = "it gives responses alone, and so no model to draw from"
+        elif self.sampler == "wild" and method.beside and INSTRUMENT in method.options:
+            reason = (
+                "with an instrument the wild bootstrap is not valid (Jentsch and Lunsford 2019)"
+            )
+        elif self.sampler == "posterior" and method.depends_on != "var" and not own:
             reason = "it uses more of the data than a VAR's coefficients and covariance"
         elif self.sampler == "kilian" and (method.depends_on == "sample" or estimator.has_prior):
             reason = "the correction is made for least-squares VARs"
-        elif self.sampler == "formula" and not method.has_standard_errors:
+        elif self.sampler == "formula" and not (own or method.has_standard_errors):
             reason = "the formula is for the two-step estimator"
         elif self.sampler == "formula" and estimator.has_prior:
             reason = "the formula is for least squares, without a prior"
@@ -95,6 +111,29 @@ class BandMethod:
         return (
             f"{estimator.name} has no {self.name!r} band: {reason}. Use {estimator.usual_band!r}."
         )
+
+    def caveats(self, estimator: Estimator, model: Structural) -> tuple[str, ...]:
+        """What speaks against it for an estimate that rests on an instrument."""
+        if (stage := model.first_stage) is None or self.name == _ANDERSON_RUBIN:
+            return ()
+        notes = []
+        if stage.weak:
+            robust = not BAND_METHODS[_ANDERSON_RUBIN].obstacle(estimator)
+            notes.append(
+                "With a weak instrument these bands may miss the truth far more often than they "
+                "say." + " Anderson-Rubin sets allow for one." * robust
+            )
+        if self.sampler in ("residual", "kilian"):
+            notes.append(
+                "These bands draw the residuals and the instrument a period at a time, which is "
+                "not valid if their volatility clusters. Moving-block bands allow for that."
+            )
+        elif self.sampler == "posterior":
+            notes.append(
+                "This posterior is approximate: the VAR is drawn without regard to the instrument, "
+                "whose own error is then added by a Bayesian bootstrap."
+            )
+        return tuple(notes)
 
 
 _ALL = (
@@ -148,6 +187,31 @@ _ALL = (
         "A formula that allows for the shock having been estimated in a first step.",
         "formula",
         "sd",
+    ),
+    BandMethod(
+        _ANDERSON_RUBIN,
+        "Anderson-Rubin",
+        "Every response that the data do not reject. It holds with a weak instrument, and is then "
+        "often unbounded.",
+        "formula",
+        "sd",
+        "the proxy SVAR",
+    ),
+    BandMethod(
+        "newey-west",
+        "Newey-West",
+        "Each projection's standard errors, which allow for the overlap of its errors.",
+        "formula",
+        "sd",
+        "local projections",
+    ),
+    BandMethod(
+        "lag-augmented",
+        "Lag-augmented",
+        "A projection with one lag more, whose standard errors then need only White's formula.",
+        "formula",
+        "sd",
+        "local projections",
     ),
 )
 BAND_METHODS: Mapping[str, BandMethod] = Registry({method.name: method for method in _ALL})

@@ -15,6 +15,8 @@ from svar_core.arrays import Floats
 from svar_core.errors import EstimationError, OptionError, unknown_name
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
+from svar_core.reduced_form.companion import is_stable
+from svar_core.reduced_form.specification import VarSpec
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import Registry, sealed
 from svar_core.series import Series, to_levels, variables_of
@@ -52,6 +54,7 @@ class Bands:
     """None where standard errors come from a formula."""
     standard_errors: Floats | None = None
     resamples_a_prior: bool = False
+    caveats: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         count = f", {self.draws:,} draws, {self.dropped.sum():,} dropped" if self.replicas else ""
@@ -87,7 +90,7 @@ class Bands:
                 "The bands correct for degrees of freedom and the estimate does not, so it lies "
                 "nearer to zero than their middle."
             )
-        return tuple(notes)
+        return (*notes, *self.caveats)
 
     @property
     def statistics(self) -> tuple[str, ...]:
@@ -196,6 +199,8 @@ class Bands:
             values = np.cumsum(responses, axis=1)
         else:
             values = recorded[statistic]
+        if statistic == "long_run" and "ar" in recorded:
+            values = np.where(is_stable(recorded["ar"].copy())[:, None, None, None], values, np.nan)
         return per_unit_impact(values, responses[:, 0], variables_of(self.series), unit)
 
     def _labelled(self, values: Floats, statistic: str) -> pd.DataFrame:
@@ -220,10 +225,11 @@ class BandsPlan:
     def key(self) -> str:
         replicas, sample = self.replicas, self.replicas.sample
         data = sample.series, list(map(str, sample.periods)), sample.values.tobytes()
+        beside = () if sample.beside_values is None else (sample.beside_values.tobytes(),)
         design = replicas.draws, replicas.seed, replicas.block_length, self.horizon
         divisor = ("corrected",) if sample.dof_adjust else ()
         reading = self.method.name, self.level, self.shock_names
-        return digest("bands", replicas.estimator.key, data, reading, design, *divisor)
+        return digest("bands", replicas.estimator.key, data, reading, design, *divisor, *beside)
 
     @property
     def pieces(self) -> int:
@@ -257,6 +263,7 @@ class BandsPlan:
             standard_errors=joined["errors"][0, :, :, None] if formula else None,
             resamples_a_prior=self.replicas.estimator.has_prior
             and self.method.sampler != "posterior",
+            caveats=self.method.caveats(self.replicas.estimator, self.estimate),
         )
         if not formula and len(pieces) == self.pieces:
             check_enough_left(bands.draws - bands.dropped.sum(), bands.draws, self.level)
@@ -268,10 +275,23 @@ class BandsPlan:
         if self.replicas.estimator.method.models_all_series:
             recorded["variance_share"] = model.variance_shares(self.horizon, shocks)
         if self.replicas.model.form.stable[0]:
-            stable = model.form.stable[:, None, None]
-            recorded["long_run"] = np.where(stable, model.long_run(shocks), np.nan)[:, None]
+            recorded["long_run"] = model.long_run(shocks)[:, None]
+            if self._checks_stability_later(model, recorded):
+                recorded["ar"] = model.form.ar
+            else:
+                recorded["long_run"][~model.form.stable] = np.nan
         usable = model.usable[:, None, None, None]
         return {name: np.where(usable, values, np.nan) for name, values in recorded.items()}
+
+    def _checks_stability_later(self, model: Structural, recorded: Recorded) -> bool:
+        """That check costs more than a fit, and only the long run needs it. So a VAR that is no
+        larger than its responses is kept until someone asks.
+        """
+        estimator = self.replicas.estimator
+        chosen = isinstance(VarSpec.of(estimator.settings).lags, str)
+        small = model.form.ar.size <= sum(one.size for one in recorded.values())
+        plain = estimator.method.allows_unit_roots and estimator.method.depends_on != "sample"
+        return plain and small and not chosen
 
 
 def shortfall(impact: Floats, corrected: Floats) -> float:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -13,15 +13,17 @@ from svar_core.analysis.band_methods import (
     BAND_METHODS,
     BLOCK_LENGTH,
     LEVEL,
+    BandMethod,
     check_draws,
 )
 from svar_core.analysis.response_units import units_of_response
-from svar_core.data import Prepared, Recipe, columns_of, data_example, prepare, us_data
+from svar_core.data import Formula, Prepared, Recipe, columns_of, data_example, prepare, us_data
 from svar_core.data.frames import named_tables, single_table, without_dates
 from svar_core.data.periods import frequency_of
 from svar_core.data.row_order import check_same_rows
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import DataError, LimitError, OptionError, unknown_name
+from svar_core.identification.instrument import INSTRUMENT
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator, estimators_sharing
 from svar_core.lazy import cached_property
@@ -30,7 +32,7 @@ from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import sealed
 
-NO_BANDS = "none"
+NO_BANDS, USUAL_BANDS = "none", "usual"
 US_TABLE = "US data"
 
 ANALYSIS_OPTIONS: tuple[Option, ...] = (
@@ -38,8 +40,12 @@ ANALYSIS_OPTIONS: tuple[Option, ...] = (
         name="bands",
         label="Bands",
         explanation="How the confidence bands are made.",
-        default="percentile",
-        choices=(*((one.name, one.label) for one in BAND_METHODS.values()), (NO_BANDS, "None")),
+        default=USUAL_BANDS,
+        choices=(
+            (USUAL_BANDS, "Each method's usual"),
+            *((one.name, one.label) for one in BAND_METHODS.values()),
+            (NO_BANDS, "None"),
+        ),
     ),
     LEVEL,
     BAND_DRAWS,
@@ -76,7 +82,8 @@ class Analysis:
     recipe: Recipe
     estimators: Sequence[Estimator] = (estimator("long-run"),)
     _: KW_ONLY
-    bands: str = "percentile"
+    bands: str = USUAL_BANDS
+    """Where "usual" means percentile bands for all, it reads "percentile"."""
     level: float = LEVEL.default
     draws: int = BAND_DRAWS.default
     seed: int = SEED.default
@@ -84,6 +91,7 @@ class Analysis:
     horizon: int = HORIZON.default
     unit: str = ""
     shock_names: Sequence[str] = ()
+    _asked_bands: str = field(init=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.recipe, Recipe):
@@ -91,6 +99,11 @@ class Analysis:
         checked = {one.name: one.check(getattr(self, one.name)) for one in ANALYSIS_OPTIONS}
         checked["tables"] = _named_frames(self.tables)
         checked["estimators"] = estimators_sharing(self.estimators, {})
+        checked["recipe"] = _with_instruments(self.recipe, checked["estimators"], checked["tables"])
+        checked["_asked_bands"] = checked["bands"]
+        usual = {one.usual_band for one in checked["estimators"]}
+        if checked["bands"] == USUAL_BANDS and usual == {"percentile"}:
+            checked["bands"] = "percentile"
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         parts = self.tables, self.recipe.formulas, self.estimators
@@ -99,7 +112,7 @@ class Analysis:
                 raise LimitError(f"An analysis may have {most} {kind}, not {len(given):,}.")
         if self.unit and self.unit not in self.variables:
             raise unknown_name("variable", self.unit, self.variables, "unit")
-        if self.bands != NO_BANDS and BAND_METHODS[self.bands].sampler != "formula":
+        if self.needs_draws:
             check_draws(self.draws, self.level, "draws")
 
     @classmethod
@@ -121,7 +134,7 @@ class Analysis:
         return f"<Analysis of {', '.join(self.variables)} by {labels}; bands: {self.bands}>"
 
     def replace(self, **changes: Any) -> Self:
-        return replace(self, **changes)
+        return replace(self, **{"bands": self._asked_bands, **changes})
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -130,12 +143,31 @@ class Analysis:
     @property
     def settings(self) -> dict[str, Any]:
         """The values of `ANALYSIS_OPTIONS`."""
-        return {one.name: getattr(self, one.name) for one in ANALYSIS_OPTIONS}
+        values = {one.name: getattr(self, one.name) for one in ANALYSIS_OPTIONS}
+        return values | {"bands": self._asked_bands}
 
     def band_of(self, estimator: Estimator) -> str:
-        """A set of models has only one kind of band, whichever the others get."""
-        own = self.bands != NO_BANDS and estimator.method.gives == "set"
-        return estimator.usual_band if own else self.bands
+        """The kind that was named, or else the estimator's usual one.
+
+        So that unlike estimators can stand side by side, that also serves where the named kind is
+        made for another sort of estimate.
+        """
+        if self.bands == NO_BANDS:
+            return NO_BANDS
+        if (named := BAND_METHODS.get(self.bands)) is None:
+            return estimator.usual_band
+        unlike = named.made_for or estimator.method.gives != "model"
+        return estimator.usual_band if unlike and named.obstacle(estimator) else named.name
+
+    @property
+    def band_methods(self) -> tuple[BandMethod, ...]:
+        """The kinds of band that its estimators get."""
+        names = dict.fromkeys(map(self.band_of, self.estimators))
+        return tuple(BAND_METHODS[name] for name in names if name != NO_BANDS)
+
+    @property
+    def needs_draws(self) -> bool:
+        return any(method.sampler != "formula" for method in self.band_methods)
 
     def with_units(self, responses: pd.DataFrame) -> pd.DataFrame:
         """Rows of its results' `responses`, with the further columns `cumulated` and `units`."""
@@ -194,6 +226,15 @@ class Analysis:
                 if isinstance(value := one.given.get(name), int):
                     limit(value, lags, "lags")
         limit(len(self.prepared.frame), observations, "observations")
+
+
+def _with_instruments(recipe: Recipe, estimators: Sequence[Estimator], tables: Any) -> Recipe:
+    """An instrument that the recipe does not build is taken from the tables as it is."""
+    named = dict.fromkeys(one.settings.get(INSTRUMENT.name) for one in estimators)
+    built = {formula.name for formula in recipe.formulas}
+    absent = [name for name in named if name and name not in built and name in columns_of(tables)]
+    added = [Formula(name, keep=False) for name in absent]
+    return replace(recipe, formulas=[*recipe.formulas, *added]) if added else recipe
 
 
 def _named_frames(tables: Any) -> dict[str, pd.DataFrame]:

@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 
 from svar_core.analysis.fit import Fit
-from svar_core.analysis.frames import Cumulate, check_independent, offer_of, sample_of
+from svar_core.analysis.frames import (
+    Cumulate,
+    check_independent,
+    offer_of,
+    sample_of,
+    with_columns_beside,
+)
+from svar_core.analysis.projection_fit import ProjectionFit
 from svar_core.analysis.set_fit import SetFit
 from svar_core.data import Prepared
 from svar_core.data.frames import single_table
@@ -21,8 +28,10 @@ from svar_core.identification.structural import Structural
 from svar_core.options import Names
 from svar_core.reduced_form import companion
 from svar_core.reduced_form.sources import Source
+from svar_core.reduced_form.specification import VarSpec
 from svar_core.series import variables_of
 
+_KINDS = {"model": Fit, "set": SetFit, "responses": ProjectionFit}
 _SHOCK_NAMES = Names(name="shock_names", label="Shock names", explanation="What to call them.")
 
 
@@ -43,6 +52,7 @@ def estimate(
 
     `cumulate` names the columns that are differences, so that their responses are of the level.
     The result of `prepare` knows its own.
+    An `instrument` is a column that stays out of the VAR, and may be empty at its ends.
     `options` are the estimator's, such as `lags` and `bandwidth`.
     """
     if not isinstance(estimator, OneEstimator):
@@ -61,14 +71,20 @@ def estimate(
         frame, chosen = _labelled(data, chosen)
         if isinstance(data, Prepared) and isinstance(cumulate, tuple) and not cumulate:
             cumulate = data.cumulate
-        offer = offer_of(frame, cumulate)
+        aside = []
+        if isinstance(data, Prepared) and chosen.method.beside:
+            aside = list(data.beside)
+            frame = pd.concat([frame, data.beside.set_axis(frame.index)], axis=1)
+        offer = offer_of(frame, cumulate, aside)
         source = sample_of(frame, offer, chosen.series(offer))
         chosen.check(len(source.series), source.periods)
         check_independent(source)
+        beside, lags = chosen.beside(offer, source.series), VarSpec.of(chosen.settings).longest
+        source = with_columns_beside(source, frame, beside, lags)
     structural = chosen.identify(source)
     if not structural.usable[0]:
         raise _why_unusable(chosen, structural)
-    kind = SetFit if chosen.method.gives == "set" else Fit
+    kind = _KINDS[chosen.method.gives]
     return kind(chosen, source, structural, _name_shocks(shock_names, chosen, structural, source))
 
 

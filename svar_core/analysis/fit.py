@@ -24,10 +24,12 @@ from svar_core.analysis.band_methods import (
 )
 from svar_core.analysis.bands import Bands, BandsPlan, shortfall
 from svar_core.analysis.diagnostics import Diagnostics, diagnose
+from svar_core.analysis.formula_bands import FormulaPlan
 from svar_core.analysis.scaling import per_unit_impact
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import EstimationError
+from svar_core.identification.first_stage import FirstStage
 from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
@@ -80,9 +82,23 @@ class Fit:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of this estimate should know, in sentences."""
-        if not isinstance(self.source, Sample) or self.estimator.has_prior:
+        if not isinstance(self.source, Sample):
             return ()
-        _, corrected = corrected_fit(self.estimator, self.source)
+        stage = self.structural.first_stage
+        return (*([stage.reading] if stage else []), *self._on_the_divisor(self.source))
+
+    @property
+    def first_stage(self) -> FirstStage:
+        """How well the instrument predicts the shock's own variable: `f`, `robust_f` and `weak`."""
+        self._sample("first stage")
+        if (stage := self.structural.first_stage) is None:
+            raise EstimationError("This estimate rests on no instrument, so it has no first stage.")
+        return stage
+
+    def _on_the_divisor(self, sample: Sample) -> tuple[str, ...]:
+        if self.estimator.has_prior:
+            return ()
+        _, corrected = corrected_fit(self.estimator, sample)
         if not (share := shortfall(self.structural.impact, corrected.impact)):
             return ()
         has_option = "dof_adjust" in self.estimator.settings
@@ -235,7 +251,8 @@ class Fit:
             check_draws(replicas.draws, level, "draws")
         check_block_length(replicas.block_length, len(self.source.periods))
         horizon = HORIZON.check(horizon)
-        return BandsPlan(self.structural, replicas, chosen, level, horizon, self.shock_names)
+        plan = FormulaPlan if chosen.made_for else BandsPlan
+        return plan(self.structural, replicas, chosen, level, horizon, self.shock_names)
 
     @cached_property
     def shocks(self) -> pd.DataFrame:

@@ -1,12 +1,14 @@
 """A user's table, checked once and turned into a batch of one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from svar_core.data import Prepared
 from svar_core.errors import DataError, OptionError, unknown_name
 from svar_core.options import Number
+from svar_core.reduced_form.beside import Beside
 from svar_core.reduced_form.history import History, Offer
 from svar_core.reduced_form.sources import Sample
 from svar_core.series import DIFFERENCE, LEVEL, Series
@@ -19,9 +21,11 @@ _WEIGHT = Number(
 )
 # Squares of values outside this range, and the products of those, leave double precision.
 _SMALLEST_SCALE, _LARGEST_SCALE = 1e-30, 1e30
+_FEWEST_IN_COMMON = 10
 
 
-def offer_of(frame: pd.DataFrame, cumulate: Cumulate) -> Offer:
+def offer_of(frame: pd.DataFrame, cumulate: Cumulate, aside: Sequence[str] = ()) -> Offer:
+    """The columns `aside` are used only where they are named."""
     if isinstance(cumulate, str):
         cumulate = [cumulate]
     if not isinstance(cumulate, Iterable):
@@ -32,7 +36,13 @@ def offer_of(frame: pd.DataFrame, cumulate: Cumulate) -> Offer:
         if name not in frame.columns:
             raise unknown_name("column to cumulate", name, frame.columns, "cumulate")
     series = tuple(Series(name, weights.get(name, LEVEL)) for name in frame.columns)
-    return Offer(series, tuple(frame.columns))
+    usual = tuple(name for name in frame.columns if name not in aside)
+    partial = frame.columns[frame.iloc[[0, -1]].isna().any().to_numpy()]
+    return Offer(series, usual, partial=tuple(partial))
+
+
+def offer_of_prepared(data: Prepared) -> Offer:
+    return offer_of(pd.concat([data.frame, data.beside], axis=1), data.cumulate, list(data.beside))
 
 
 def sample_of(frame: pd.DataFrame, offer: Offer, series: tuple[Series, ...]) -> Sample:
@@ -41,6 +51,48 @@ def sample_of(frame: pd.DataFrame, offer: Offer, series: tuple[Series, ...]) -> 
     values = np.column_stack([_numbers(frame[one.variable]) for one in used])
     periods = frame.index.copy(deep=True)  # The user may yet rename theirs in place.
     return History(Offer(used, offer.usual), values[None], periods).sample(series)
+
+
+def with_columns_beside(
+    sample: Sample, frame: pd.DataFrame, beside: tuple[Beside, ...], lags: int
+) -> Sample:
+    """The sample with these columns, which must vary in the periods that its lags leave."""
+    if not beside:
+        return sample
+    rows = frame.iloc[-len(sample.periods) :]
+    columns = []
+    for one in beside:
+        try:
+            columns.append(_partly_observed(rows[one.name], lags))
+        except DataError as error:
+            raise OptionError(str(error), one.option) from None
+    return sample.with_beside(beside, beside_values=np.column_stack(columns)[None])
+
+
+def _partly_observed(column: pd.Series, lags: int) -> np.ndarray:
+    seen, values = column.notna().to_numpy(), np.full(len(column), np.nan)
+    if (count := int(seen[lags:].sum())) < min(_FEWEST_IN_COMMON, max(len(column) - lags, 1)):
+        shared = f"only {count} period{'s' * (count > 1)}" if count else "no period"
+        raise DataError(
+            f"{column.name!r} shares {shared} with the variables"
+            f"{', once their lags are taken' * bool(seen[:lags].any())}. At least "
+            f"{_FEWEST_IN_COMMON} are needed: check its dates, or choose another series."
+        )
+    span = slice(seen.argmax(), len(seen) - seen[::-1].argmax())
+    if not seen[span].all():
+        raise DataError(
+            f"{column.name!r} is empty in row {column.index[span][seen[span].argmin()]}, between "
+            "periods that it covers. It may be empty only at its ends: write 0 where nothing "
+            "happened."
+        )
+    values[span] = _numbers(column.iloc[span])
+    used = values[lags:][seen[lags:]]
+    if used.std() <= 1e-13 * np.abs(used).max():
+        raise DataError(
+            f"{column.name!r} is constant in the periods that it shares with the variables, so it "
+            "says nothing of any shock. Choose another series."
+        )
+    return values
 
 
 def check_independent(sample: Sample) -> None:

@@ -22,19 +22,22 @@ def wild(errors: Floats, size: int, generator: np.random.Generator) -> Floats:
     return errors * np.copysign(np.sqrt(weights / weights.mean(axis=1, keepdims=True)), signed)
 
 
+def block_length_with_an_instrument(rows: int) -> int:
+    """Jentsch and Lunsford's rule, 5.03 T^(1/4), but at most a quarter of the rows."""
+    return max(min(round(5.03 * rows**0.25), rows // 4), 1)
+
+
 def moving_blocks(
     errors: Floats, size: int, generator: np.random.Generator, length: int | None = None
 ) -> Floats:
     """Overlapping runs of rows, by default of the cube root of their number, laid end to end.
 
     Rows near either end are drawn less often, so each place in a block has its own mean removed.
+    A missing value stays missing.
     """
     rows = len(errors)
     length = length or max(2, round(rows ** (1 / 3)))
     blocks = errors[np.arange(rows - length + 1)[:, None] + np.arange(length)]
     chosen = generator.integers(len(blocks), size=(size, -(-rows // length)))
-    return (
-        (blocks - blocks.mean(axis=0))
-        .take(chosen, axis=0)
-        .reshape(size, -1, errors.shape[1])[:, :rows]
-    )
+    means = np.nansum(blocks, axis=0) / np.isfinite(blocks).sum(axis=0).clip(min=1)
+    return (blocks - means).take(chosen, axis=0).reshape(size, -1, errors.shape[1])[:, :rows]

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from svar_core import labels
+from svar_core.analysis.band_methods import BAND_METHODS
 from svar_core.analysis.bands import Bands
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.diagnostics import Diagnostics
 from svar_core.analysis.fit import Fit
+from svar_core.analysis.projection_fit import ProjectionFit
 from svar_core.analysis.scaling import per_unit_impact
 from svar_core.errors import SvarError, unknown_name
+from svar_core.identification.instrument import INSTRUMENT
 from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
 from svar_core.series import LEVEL
@@ -27,10 +30,15 @@ TABLES: Mapping[str, str] = {
     "historical_decomposition": "Historical decomposition",
     "diagnostics": "Diagnostics",
     "data": "Variables",
+    "first_stage": "First stage",
+    "multipliers": "Cumulative multipliers",
 }
 """The tables of `AnalysisResults`, with their titles."""
+OCCASIONAL_TABLES = ("first_stage", "multipliers")
+"""Only some methods have these, so they are not offered where they are empty."""
 
 _BANDED = ["variable", "shock", "horizon", "estimate", "lower", "upper"]
+_GAP = ["gap_lower", "gap_upper"]
 
 
 @sealed
@@ -46,6 +54,8 @@ class AnalysisResults:
     bands: Mapping[str, Bands]
     problems: Mapping[str, str]
     """Why an estimator has no estimate or no bands, in a sentence that names it."""
+    culprits: Mapping[str, str] = field(default_factory=dict)
+    """The option at fault in such a problem, where one is."""
 
     def __repr__(self) -> str:
         estimators = ", ".join(self.fits) or "no estimator"
@@ -74,18 +84,33 @@ class AnalysisResults:
             if name
         ]
         for label, fit in self.fits.items():
-            if not fit.estimator.method.models_all_series:
+            if label not in self._models:
+                notes.append(
+                    f"{label} gives responses alone: no variance decomposition, long-run effects, "
+                    "correlations, history or roots."
+                )
+            elif not fit.estimator.method.models_all_series:
                 notes.append(
                     f"{label} does not model the variables jointly: it has no variance "
                     "decomposition, and splits history into its shock and everything else."
                 )
-            if not _settles(fit):
+            if label in self._models and not _settles(fit):
                 notes.append(
                     f"{label} is explosive: it has no finite long-run effects, and its conditional "
                     f"correlations stop at horizon {self.analysis.horizon}."
                 )
-            if label in self.bands and self.bands[label].method.name != self.analysis.bands:
-                notes.append(f"{label} gives a set of models, so its bands are posterior ones.")
+            named = BAND_METHODS.get(self.analysis.bands)
+            if named and label in self.bands and (kind := self.bands[label].method) != named:
+                notes.append(
+                    f"{label} can have no {named.label} bands, so it has its usual ones: "
+                    f"{kind.label}."
+                )
+            instrument = fit.estimator.settings.get(INSTRUMENT.name)
+            if instrument in self.analysis.variables and instrument not in fit.variables:
+                notes.append(
+                    f"The recipe uses {instrument} in the VAR, so the sample is limited to its "
+                    "periods. Switch that off to let it serve only as an instrument."
+                )
             own = fit.notes + (self.bands[label].notes if label in self.bands else ())
             notes += [f"{label}: {note}" for note in own]
         notes += [f"{label}: {one}" for label, one in self._sets.items() if isinstance(one, str)]
@@ -102,16 +127,21 @@ class AnalysisResults:
         """Of the levels, to shocks of the analysis's size.
 
         If an estimator gives a set of models, `set_lower` and `set_upper` hold its identified set.
+        An Anderson-Rubin set may have infinite edges, and leave out `gap_lower` to `gap_upper`.
         """
 
         def rows(label: str, fit: Fit) -> pd.DataFrame:
             table = self._banded(label, fit.irf(self.analysis.horizon, unit=self._unit), "response")
             if (bounds := self._sets.get(label)) is not None and not isinstance(bounds, str):
                 table[["set_lower", "set_upper"]] = bounds[["lower", "upper"]].to_numpy()
+            if label in self._gaps:
+                table[_GAP] = self._gaps[label].to_numpy()
             return table
 
         drawn = any(not isinstance(one, str) for one in self._sets.values())
-        return self._stacked(rows, _BANDED + ["set_lower", "set_upper"] * drawn)
+        return self._stacked(
+            rows, _BANDED + ["set_lower", "set_upper"] * drawn + _GAP * bool(self._gaps)
+        )
 
     @cached_property
     def variance_decomposition(self) -> pd.DataFrame:
@@ -129,7 +159,7 @@ class AnalysisResults:
         """Summed responses of the series as estimated: for a difference, its level's limit."""
 
         def rows(label: str, fit: Fit) -> pd.DataFrame | None:
-            if not fit.structural.form.stable[0]:
+            if label not in self._models or not fit.structural.form.stable[0]:
                 return None
             effects, impact = fit.long_run.to_numpy()[None, None], fit.impact.to_numpy()[None]
             scaled = per_unit_impact(effects, impact, fit.variables, self._unit)
@@ -149,7 +179,9 @@ class AnalysisResults:
     def conditional_correlations(self) -> pd.DataFrame:
         """`form` is "as estimated", or "growth", which compares across levels and differences."""
 
-        def rows(_: str, fit: Fit) -> pd.DataFrame:
+        def rows(label: str, fit: Fit) -> pd.DataFrame | None:
+            if label not in self._models:
+                return None
             horizon = None if _settles(fit) else self.analysis.horizon
             tables = []
             for form in ("as estimated", "growth"):
@@ -167,7 +199,9 @@ class AnalysisResults:
         to its level. A variable that the recipe differences has its level start from zero.
         """
 
-        def rows(_: str, fit: Fit) -> pd.DataFrame:
+        def rows(label: str, fit: Fit) -> pd.DataFrame | None:
+            if label not in self._models:
+                return None
             table = _long(_dated(fit.historical_decomposition()), "period", "series")
             levels = fit.historical_decomposition(levels=True, start=self._levels_before(fit))
             return table.assign(level=levels.to_numpy().T.ravel())
@@ -177,12 +211,53 @@ class AnalysisResults:
     @cached_property
     def checks(self) -> Mapping[str, Diagnostics]:
         """The tables behind `diagnostics`."""
-        return {label: fit.diagnostics() for label, fit in self.fits.items()}
+        return {label: fit.diagnostics() for label, fit in self._models.items()}
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
         columns = ["check", "verdict", "reading"]
-        return self._stacked(lambda label, _: self.checks[label].summary(), columns)
+        tables = {label: one.summary() for label, one in self.checks.items()}
+        return self._stacked(lambda label, _: tables.get(label), columns)
+
+    @cached_property
+    def first_stage(self) -> pd.DataFrame:
+        """A row for each estimator that has an instrument."""
+
+        def rows(_: str, fit: Fit) -> pd.DataFrame | None:
+            return fit.first_stage.summary() if fit.structural.first_stage else None
+
+        names = ["instrument", "variable", "observations"]
+        return self._stacked(rows, [*names, "f", "robust_f", "r_squared", "weak"])
+
+    @cached_property
+    def multipliers(self) -> pd.DataFrame:
+        """Of local projections: a variable's sum up to a horizon, per unit of that of `per`."""
+
+        def rows(_: str, fit: Fit) -> pd.DataFrame | None:
+            if isinstance(fit, ProjectionFit):
+                with suppress(SvarError):  # An observed shock may end before the outcomes do.
+                    table = fit.multipliers(self.analysis.horizon, self.analysis.level)
+                    return table.assign(per=fit.impulse)
+            return None
+
+        figures = ["multiplier", "se", "lower", "upper", "first_stage_f"]
+        return self._stacked(rows, ["variable", "per", "shock", "horizon", *figures])
+
+    @cached_property
+    def _gaps(self) -> dict[str, pd.DataFrame]:
+        """Of the bands that have any."""
+        tables = {
+            label: bands.summary(unit=self._unit).reindex(columns=_GAP)
+            for label, bands in self.bands.items()
+            if bands.method.made_for
+        }
+        return {label: table for label, table in tables.items() if table.notna().any().any()}
+
+    @cached_property
+    def _models(self) -> dict[str, Fit]:
+        """The fits that are more than responses."""
+        fits = self.fits.items()
+        return {label: fit for label, fit in fits if fit.estimator.method.gives != "responses"}
 
     @cached_property
     def data(self) -> pd.DataFrame:

@@ -50,7 +50,8 @@ FORMULA_OPTIONS: tuple[Option, ...] = (
     Flag(
         name="keep",
         label="Use in the VAR",
-        explanation="Otherwise it is only a step towards a later variable.",
+        explanation="Otherwise it is an instrument, or a step towards a later variable, and does "
+        "not limit the sample.",
         default=True,
     ),
 )

@@ -1,7 +1,8 @@
 """Carry out a recipe: from the series in files to the variables of a VAR."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,9 @@ class Prepared:
     notes: tuple[str, ...]
     incomplete: tuple[Incomplete, ...]
     """The partly observed periods that entered the sample."""
+    beside: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The formulas that are not kept, such as an instrument: on the same periods, and NaN in those
+    that they do not cover."""
 
     def summary(self) -> pd.DataFrame:
         """A row for each variable: its first and last period, count, mean and sd."""
@@ -86,7 +90,25 @@ def prepare(tables: Tables, recipe: Recipe) -> Prepared:
         and source.index[max(rows.start - reach[flag.column], 0)] <= flag.period <= index[-1]
     )
     series = tuple(formula.series for formula in kept)
-    return Prepared(without_dates(frame), series, recipe, tuple(notes), incomplete)
+    beside = pd.DataFrame(_not_kept(builder, rows), frame.index)
+    return Prepared(without_dates(frame), series, recipe, tuple(notes), incomplete, beside)
+
+
+def _not_kept(builder: "_Builder", rows: slice) -> dict[str, np.ndarray]:
+    """Most are only steps, so nothing is refused here. An impossible value becomes infinite."""
+    built = {}
+    for name, formula in builder.formulas.items():
+        if formula.keep:
+            continue
+        values, seen = builder.values[name][rows], builder.observed[name][rows]
+        values = np.where(np.isfinite(values), values, np.where(seen, np.inf, np.nan))
+        span = slice(int(seen.argmax()), len(seen) - int(seen[::-1].argmax()))
+        with suppress(OptionError):
+            if np.isfinite(values[span]).all():
+                own = slice(rows.start + span.start, rows.start + span.stop)
+                values[span] = _detrended(values[span], formula, builder.source.index, own)
+            built[name] = values
+    return built
 
 
 class _Builder:

@@ -98,7 +98,9 @@ class CoveragePlan:
             return self.draws * each.cost(len(one.series), one.sample_size)
         samplers = {method.sampler for method in self.methods}
         replica = sum(replica_cost(sampler, *design) for sampler in samplers)
-        return self.draws * (2e-4 + self.bootstrap_draws * replica)
+        formulas = sum(bool(method.made_for) for method in self.methods)
+        own = 8 * formulas * one.estimator.cost(len(one.series), one.sample_size)
+        return self.draws * (2e-4 + own + self.bootstrap_draws * replica)
 
     def compute(self, index: int) -> CoveragePiece:
         first = index * _PIECE_SIZE
@@ -107,7 +109,7 @@ class CoveragePlan:
         step = max(1, _VALUES_PER_BATCH // per_sample)
         with np.errstate(all="ignore"):
             batches = [
-                self._batch(sample.with_values(sample.values[at : at + step]), first + at)
+                self._batch(sample.part(slice(at, at + step)), first + at)
                 for at in range(0, len(sample.values), step)
             ]
         estimates = np.concatenate([estimate for estimate, _ in batches])
@@ -135,9 +137,8 @@ class CoveragePlan:
         one = self.pairing
         number, start = divmod(first, BLOCK_SIZE)
         block = Block(self.seed, number, start + count)
-        history, _ = History.simulated(one.economy, block, one.sample_size, one.variables)
-        sample = history.sample(one.series)
-        return sample.with_values(sample.values[start:])
+        history, _ = History.simulated(one.economy, block, one.sample_size, one.observables)
+        return history.sample(one.series, one.beside).part(slice(start, None))
 
     def _batch(self, sample: Sample, first: int) -> tuple[Floats, Mapping[str, Edges]]:
         if self.pairing.estimator.method.gives == "set":
@@ -151,9 +152,7 @@ class CoveragePlan:
         for sampler in dict.fromkeys(method.sampler for method in self.methods):
             sharing = [method for method in self.methods if method.sampler == sampler]
             if sampler == "formula":
-                errors = model.response_standard_errors(self.pairing.horizon)
-                lower, upper = band_methods.normal_interval(centre, errors, self.level)
-                edges[sharing[0].name] = lower, upper, ~np.isnan(lower.sum(axis=(1, 2))), 0
+                edges |= {one.name: self._by_formula(one, model, centre) for one in sharing}
                 continue
             replicas = Replicas(
                 estimator=self.pairing.estimator,
@@ -175,6 +174,15 @@ class CoveragePlan:
         chances = [0.5, 0.5 - self.level / 2, 0.5 + self.level / 2]
         median, lower, upper = model.quantiles(self.pairing.horizon, 1, chances)[..., 0]
         return median, {one.name: (lower, upper, model.usable, 0) for one in self.methods}
+
+    def _by_formula(self, method: BandMethod, model: Structural, centre: Floats) -> Edges:
+        if method.made_for:
+            sets = model.formula(method.name, self.pairing.horizon).sets(self.level)
+            lower, upper = sets.facing(self.pairing.true_responses[:, :, 0])
+        else:
+            errors = model.response_standard_errors(self.pairing.horizon)
+            lower, upper = band_methods.normal_interval(centre, errors, self.level)
+        return lower, upper, model.usable & ~np.isnan(lower).any(axis=(1, 2)), 0
 
     def _edges(
         self, replicas: Replicas, estimate: Floats, methods: Sequence[BandMethod]
@@ -226,7 +234,7 @@ def plan_coverage(
         raise OptionError("coverage takes one estimator; call it once for each.", "estimator")
     economy, (chosen, *_) = facing(economy, estimator, options)
     design = SAMPLE_SIZE.check(sample_size), HORIZON.check(horizon)
-    methods = chosen.method.usual_band if methods is None else methods
+    methods = chosen.usual_band if methods is None else methods
     plan = CoveragePlan(
         pairing=pair(economy, chosen, *design),
         methods=tuple(

@@ -33,15 +33,19 @@ class Tally:
     """Of hits, misses from above, lower edges and upper edges: (4, horizons, variables)."""
     edges: Floats | None
     """Each sample's own: (2, samples, horizons, variables), NaN where it has no band."""
+    unbounded: int = 0
+    """Bands with an infinite edge, which count as hits or misses but not in the sums of edges."""
 
     @classmethod
     def of(
         cls, truth: Floats, lower: Floats, upper: Floats, has_band: Bools, dropped: int, keep: bool
     ) -> "Tally":
         hit = _covers(truth, lower, upper)
-        sums = np.stack([hit, ~hit & (lower > truth), lower, upper])[:, has_band].sum(axis=1)
+        unbounded = (np.isinf(lower) | np.isinf(upper)).any(axis=(1, 2))
+        finite = np.where(unbounded[:, None, None], 0.0, [lower, upper])
+        sums = np.stack([hit, ~hit & (lower > truth), *finite])[:, has_band].sum(axis=1)
         edges = np.where(has_band[:, None, None], [lower, upper], np.nan) if keep else None
-        return cls(int(has_band.sum()), dropped, sums, edges)
+        return cls(int(has_band.sum()), dropped, sums, edges, int((unbounded & has_band).sum()))
 
 
 @sealed
@@ -99,6 +103,12 @@ class Coverage:
         return pd.DataFrame(rows, index, ["no_estimate", "no_band", "bootstrap_draws"])
 
     @property
+    def unbounded(self) -> pd.Series:
+        """Samples whose sets have an infinite edge, by method."""
+        counts = {name: sum(one.unbounded for one in self._tallies(name)) for name in self.methods}
+        return pd.Series(counts, name="unbounded").rename_axis("method")
+
+    @property
     def compared(self) -> pd.DataFrame:
         """Which estimated shock stands for the true one, as in `Study.compared`."""
         return comparison_table([self.pairing.comparison])
@@ -117,7 +127,13 @@ class Coverage:
             for method, count in self.dropped_by_cause["no_band"].items()
             if count
         ]
-        return (*self.pairing.notes, *refused)
+        unbounded = [
+            f"In {count:,} of {self.draws:,} samples the {method} sets are unbounded. They count "
+            "towards the coverage, but the average band is that of the others."
+            for method, count in self.unbounded.items()
+            if count
+        ]
+        return (*self.pairing.notes, *refused, *unbounded)
 
     def summary(self) -> pd.DataFrame:
         """A row for each method, variable and horizon.
@@ -176,6 +192,9 @@ class Coverage:
 
     def _method_summary(self, method: str, count: int) -> pd.DataFrame:
         hit, too_high, lower, upper = np.sum([one.sums for one in self._tallies(method)], 0) / count
+        if unbounded := self.unbounded[method]:
+            scale = count / (count - unbounded) if unbounded < count else np.nan
+            lower, upper = lower * scale, upper * scale
         true_lower, true_upper = self._true_interval
         return self._table(
             method,

@@ -89,7 +89,7 @@ class MonteCarloPlan:
         block = block_of(
             self.draws, self.seed, index * self.blocks_per_piece, self.blocks_per_piece
         )
-        needed = dict.fromkeys(name for pairing in self.pairings for name in pairing.variables)
+        needed = dict.fromkeys(name for pairing in self.pairings for name in pairing.observables)
         history, shocks = History.simulated(self.economy, block, self.sample_size, list(needed))
         with np.errstate(all="ignore"):
             return tuple(self._outcome(one, history, shocks) for one in self.pairings)
@@ -109,7 +109,7 @@ class MonteCarloPlan:
         return Study(self.economy, self.pairings, outcomes, *design)
 
     def _outcome(self, pairing: Pairing, history: History, shocks: Floats) -> Outcome:
-        model = pairing.estimator.identify(history.sample(pairing.series))
+        model = pairing.estimator.identify(history.sample(pairing.series, pairing.beside))
         values = {}
         for name in self.statistics:
             if STATISTICS[name].obstacle(pairing) is None:
@@ -120,8 +120,10 @@ class MonteCarloPlan:
 
 def pair(economy: Economy, estimator: Estimator, sample_size: int, horizon: int) -> Pairing:
     """Check that the estimator can work on samples of this economy."""
-    series = estimator.series(Offer.of(economy))
+    series = estimator.series(offer := Offer.of(economy))
     estimator.check(len(series), pd.RangeIndex(sample_size))
+    if check_horizon := estimator.method.check_horizon:
+        check_horizon(offer, series, estimator.settings, sample_size, horizon)
     return Pairing(economy, estimator, series, sample_size, horizon)
 
 

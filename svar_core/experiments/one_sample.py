@@ -40,7 +40,7 @@ def estimated_shocks(
     history = replace(history, values=history.values[position:], first=history.first + position)
     columns = {"truth": shocks[position, :, 0]}
     for pairing in plan.pairings:
-        model = pairing.estimator.identify(history.sample(pairing.series))
+        model = pairing.estimator.identify(history.sample(pairing.series, pairing.beside))
         with np.errstate(all="ignore"):
             estimated = model.shocks()[0, :, 0]
         known = model.form.has_residual[0] & model.usable[0]

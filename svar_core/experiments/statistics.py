@@ -14,6 +14,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.model_set import ModelSet
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
+from svar_core.reduced_form.beside import Beside
 from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.sources import Population
 from svar_core.sealing import Registry
@@ -43,6 +44,15 @@ class Pairing:
         return variables_of(self.series)
 
     @cached_property
+    def beside(self) -> tuple[Beside, ...]:
+        return self.estimator.beside(Offer.of(self.economy), self.series)
+
+    @property
+    def observables(self) -> tuple[str, ...]:
+        """All that a simulation must give it."""
+        return (*self.variables, *(one.name for one in self.beside if not one.weights))
+
+    @cached_property
     def stationary(self) -> bool:
         return Offer.of(self.economy).is_stationary(self.series)
 
@@ -55,7 +65,7 @@ class Pairing:
     @cached_property
     def population(self) -> Population:
         own = self.estimator.population(self.economy, self.sample_size)
-        return self._once(type(own), lambda: own)
+        return self._once((type(own), own.beside), lambda: own)
 
     @cached_property
     def population_estimate(self) -> Structural | None:

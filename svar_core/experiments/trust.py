@@ -179,6 +179,11 @@ class TrustPlan:
                 )
         if not all(study.pairings[0].stationary for study in studies):
             notes.append("Series in levels are simulated without the drift that yours may have.")
+        if any(fit.source.beside for fit in self.fits.values()):
+            notes.append(
+                "A simulated instrument of the same strength stands in for yours. It is valid by "
+                "construction, so this cannot tell whether yours is."
+            )
         if analysis.unit:
             notes.append("Shocks here are of one standard deviation, not of unit size.")
         return tuple(notes)

@@ -14,6 +14,7 @@ from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.errors import ModelError, SvarError
 from svar_core.experiments.matching import match, unmatched
+from svar_core.experiments.trust_instruments import as_simulated, as_var, cannot_simulate
 from svar_core.experiments.var_economy import LONG_VAR, var_economy
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator
@@ -33,6 +34,7 @@ def as_estimated(fit: Fit) -> Estimator:
         given["ordering"] = fit.variables  # An economy has a usual ordering of its own.
     if isinstance(fit, SetFit):
         given |= {"restrictions": fit.restrictions, "draws": "auto"}
+    given |= as_simulated(fit)
     method = replace(original.method, series=partial(_these, fit.source.series))
     return replace(original, method=method, given=given)
 
@@ -49,6 +51,8 @@ def obstacle_to(fit: Fit, economy: Economy, matched: Mapping[str, str]) -> str |
         return unmatched(strangers, economy)
     if isinstance(fit, SetFit) and any(isinstance(one, Episode) for one in parse(fit.restrictions)):
         return "Its narrative restrictions tell of your sample, and not of simulated ones."
+    if reason := cannot_simulate(fit):
+        return reason
     if (size := fit.structural.impact.shape[1]) > len(economy.shocks):
         return (
             f"Its VAR has {size} series, but {economy.name} has only {len(economy.shocks)} shocks, "
@@ -85,15 +89,14 @@ def long_var_for(
     other estimators' variables too. Failing such an estimator, the long-run restriction.
     """
     data, first = analysis.prepared, next(iter(fits.values()))
-    plain = (fit for fit in fits.values() if fit.estimator.method.depends_on == "var")
-    model = next(plain, first)
-    base = model.estimator if model.estimator.method.depends_on == "var" else "long-run"
+    model = next((fit for fit in fits.values() if as_var(fit)), first)
+    base = as_var(model) or "long-run"
     everything = [*model.variables, *(name for fit in fits.values() for name in fit.variables)]
 
     def economy(variables: Sequence[str]) -> Economy:
         long = estimator(base, lags=lags, variables=tuple(dict.fromkeys(variables)))
-        names = analysis.shock_names
-        return var_economy(estimate(data.frame, long, cumulate=data.cumulate, shock_names=names))
+        names = analysis.shock_names or model.shock_names * bool(model.source.beside)
+        return var_economy(estimate(data, long, shock_names=names))
 
     with suppress(SvarError):
         # More variables can leave a later shock unidentified.

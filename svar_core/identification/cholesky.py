@@ -88,22 +88,22 @@ def _identify(source: Source, settings: Settings) -> Structural:
     )
 
 
-def _up_to_own(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
+def up_to_own(economy: Economy | None, series: tuple[Series, ...], settings: Settings) -> list[str]:
     """The variables ordered before the shock's own, and then that one."""
     order, shocked = _arrange(series, economy, settings)
     return [series[position].variable for position in order[: order.index(shocked) + 1]]
 
 
-def _aim(economy: Economy, series: tuple[Series, ...], settings: Settings) -> Aim:
-    *earlier, own = names = _up_to_own(economy, series, settings)
+def aim(economy: Economy, series: tuple[Series, ...], settings: Settings) -> Aim:
+    *earlier, own = names = up_to_own(economy, series, settings)
     impact = economy.responses(0, names)[0]
     shock = f"the innovation to {own}, ordered {f'after {listed(earlier)}' if earlier else 'first'}"
     effect = impact[-1, 0] if moved_by_first_shock(impact[-1:]) else 0.0
     return Aim(own, shock, "on impact", float(effect), recursive_purity(impact))
 
 
-def _caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
-    names = _up_to_own(economy, series, settings)
+def caveats(economy: Economy, series: tuple[Series, ...], settings: Settings) -> list[str]:
+    names = up_to_own(economy, series, settings)
     impact = economy.responses(0, names)[0]
     if moved := [names[row] for row in moved_by_first_shock(impact[:-1])]:
         curable = economy.parameters.get("timing") == "standard" and not moved_by_first_shock(
@@ -130,7 +130,7 @@ CHOLESKY = Method(
     identify=_identify,
     series=_series,
     allows_unit_roots=True,
-    caveats=_caveats,
+    caveats=caveats,
     look=Look("#8c7b6b", "longdashdot", "x"),
     terms=(
         Term(
@@ -140,5 +140,5 @@ CHOLESKY = Method(
             "before its own. It is true only if decisions are really taken in that order.",
         ),
     ),
-    aim=_aim,
+    aim=aim,
 )

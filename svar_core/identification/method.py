@@ -16,6 +16,7 @@ from svar_core.identification.series_choice import chosen_series
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
 from svar_core.options import Option, Settings, check_settings, defaults
+from svar_core.reduced_form.beside import Beside
 from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.integrated import IntegratedPopulation
 from svar_core.reduced_form.sources import Population, Source
@@ -77,10 +78,23 @@ class Method:
     )
     """Sentences that say why, in this economy, it may not be looking for the true shock."""
     _: KW_ONLY
-    gives: Literal["model", "set"] = field(default="model", repr=False)
-    """What an estimate is: one model, or a set of them, for which `identify` gives a `ModelSet`."""
+    gives: Literal["model", "set", "responses"] = field(default="model", repr=False)
+    """What an estimate is: one model; a set of them, for which `identify` gives a `ModelSet`; or
+    responses alone, as those of a `LocalProjection`."""
     usual_band: str = field(default="percentile", repr=False)
     """The kind of band that it gets unless another is asked for."""
+    own_bands: tuple[str, ...] = field(default=(), repr=False)
+    """Kinds of band that it brings itself, besides those that follow from `depends_on`."""
+    beside: Callable[[Offer, tuple[Series, ...], Settings], tuple[Beside, ...]] | None = field(
+        default=None, repr=False
+    )
+    """Names what it uses beside its series, such as an instrument. Its source carries that."""
+    check_horizon: Callable[[Offer, tuple[Series, ...], Settings, int, int], None] | None = field(
+        default=None, repr=False
+    )
+    """Refuses, before a study starts, a horizon that samples of some size cannot reach."""
+    in_economies: Settings = field(default_factory=dict, repr=False)
+    """Its options whose default is another in every economy."""
     aim: Callable[[Economy, tuple[Series, ...], Settings], Aim] | None = field(
         default=None, repr=False
     )
@@ -146,8 +160,9 @@ class Estimator:
 
     @property
     def usual_band(self) -> str:
-        bayesian = self.has_prior and self.method.depends_on == "var"
-        return "posterior" if bayesian else self.method.usual_band
+        method = self.method
+        has_posterior = method.depends_on == "var" or "posterior" in method.own_bands
+        return "posterior" if self.has_prior and has_posterior else method.usual_band
 
     @property
     def points_down(self) -> bool:
@@ -164,6 +179,7 @@ class Estimator:
         """With the defaults of the economy's design, and one sign for all its samples."""
         own = {option.name for option in self.method.options}
         usual = {name: value for name, value in economy.design.options.items() if name in own}
+        usual = {**self.method.in_economies, **usual}
         suited = Estimator(self.method, self.given, self.label, usual)
         if suited.settings.get(DIRECTION.name) != "truth":
             return suited
@@ -181,10 +197,14 @@ class Estimator:
             )
         return self.method.series(offer, self.settings)
 
+    def beside(self, offer: Offer, series: tuple[Series, ...]) -> tuple[Beside, ...]:
+        return self.method.beside(offer, series, self.settings) if self.method.beside else ()
+
     def population(self, economy: Economy, sample_size: int) -> Population:
         """The exact moments of the series that it would see in this economy."""
         kind = IntegratedPopulation if self.method.allows_unit_roots else Population
-        return kind.of(economy, self.series(Offer.of(economy)), sample_size)
+        series = self.series(offer := Offer.of(economy))
+        return kind.of(economy, series, sample_size).with_beside(self.beside(offer, series))
 
     def check(self, n: int, periods: pd.Index) -> None:
         self.method.check(self.settings, n, periods)
@@ -196,7 +216,7 @@ class Estimator:
         # Draws that fail turn to NaN and are counted; NumPy need not warn of each.
         with np.errstate(all="ignore"):
             model = self.method.identify(source, self.settings)
-        if not self.method.built_in:
+        if not self.method.built_in and self.method.gives != "responses":
             _check_shape(self.name, model)
         return model.turned_over() if self.points_down else model
 

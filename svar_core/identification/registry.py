@@ -8,7 +8,10 @@ from svar_core.economies import registry as economies
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, UnusedOptionWarning, unknown_name
 from svar_core.identification import cholesky, long_run, max_variance, moving_average, two_step
+from svar_core.identification.instrument import SIMULATED
+from svar_core.identification.local_projection import LOCAL_PROJECTION
 from svar_core.identification.method import Estimator, Method
+from svar_core.identification.proxy import PROXY
 from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.identification.sign import SIGN
 from svar_core.options import Option, Settings, check_settings, one_or_several
@@ -28,6 +31,8 @@ _ALL = (
     moving_average.VARMA,
     moving_average.SUBSPACE,
     SIGN,
+    PROXY,
+    LOCAL_PROJECTION,
 )
 ESTIMATORS: Mapping[str, Method] = built_ins(_ALL)
 
@@ -139,7 +144,7 @@ def facing(
     solved, options = economies.economy(economy), dict(shared)
     if names_true_shock(solved, shock := options.get("shock")):
         solved = solved.replace(shock=options.pop("shock"))
-    elif shock and shock not in solved.observables:
+    elif shock and shock not in (*solved.observables, SIMULATED):
         known = [*solved.shocks, *solved.observables]
         raise unknown_name(f"shock or variable of {solved.name}", shock, known, "shock")
     chosen = estimators_sharing(solved.design.estimators if names is None else names, options)

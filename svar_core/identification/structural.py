@@ -7,6 +7,8 @@ import numpy as np
 
 from svar_core.arrays import Bools, Floats, Ints
 from svar_core.errors import EstimationError
+from svar_core.identification.first_stage import FirstStage
+from svar_core.identification.formulas import Formula
 from svar_core.lazy import cached_property
 from svar_core.reduced_form.small_linalg import inverse
 from svar_core.reduced_form.varma import Varma
@@ -67,6 +69,15 @@ class Structural:
         """From a formula, if the method has one: (draws, horizon + 1, series)."""
         raise EstimationError("This estimator has no formula for its standard errors.")
 
+    def formula(self, kind: str, horizon: int) -> Formula:
+        """That of a band among its method's `own_bands`."""
+        raise EstimationError(f"This estimator has no formula for a {kind!r} band.")
+
+    @cached_property
+    def first_stage(self) -> FirstStage | None:
+        """That of the first draw, if an instrument identifies the shock."""
+        return None
+
     # What a bootstrap needs. An estimator whose model is more than `form` overrides all three.
 
     @property
@@ -81,3 +92,13 @@ class Structural:
     def generate(self, innovations: Floats) -> Floats:
         """New samples of `series` from the fitted model; see `Varma.generate`."""
         return self.form.generate(innovations)
+
+
+def completed(column: Floats, root: Floats) -> Floats:
+    """P Q, where P P' = Ω and the reflection Q has the direction of P^-1 column first."""
+    q = (inverse(root) @ column[..., None])[..., 0]
+    q /= np.linalg.norm(q, axis=1, keepdims=True)
+    identity, sign = np.eye(q.shape[1]), np.where(q[:, :1] < 0, -1.0, 1.0)
+    v = q + sign * identity[0]
+    reflection = v[:, :, None] * v[:, None, :] / np.abs(v[:, :1, None]) - identity
+    return root @ (sign[..., None] * reflection)

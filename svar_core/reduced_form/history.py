@@ -9,6 +9,7 @@ import pandas as pd
 from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
+from svar_core.reduced_form.beside import Beside, simulate
 from svar_core.reduced_form.sources import Sample
 from svar_core.runtime.blocks import BLOCK_SIZE, Block
 from svar_core.series import DIFFERENCE, LEVEL, Series
@@ -23,6 +24,8 @@ class Offer:
     usual: tuple[str, ...]
     """The variables used when none are named."""
     economy: Economy | None = None
+    partial: tuple[str, ...] = ()
+    """The columns that are empty at an end, and so can serve only beside a VAR."""
 
     @classmethod
     def of(cls, economy: Economy) -> "Offer":
@@ -51,6 +54,8 @@ class History:
     periods: pd.Index
     first: int = 0
     """The number of its first draw in a study."""
+    origin: tuple[Block, Floats] | None = None
+    """For a simulation: the block whose last draws these are, and its true shocks."""
     _samples: dict[tuple[Series, ...], Sample] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -61,13 +66,24 @@ class History:
         shocks, observed = economy.history(block, sample_size, variables)
         offer = Offer(economy.series(variables), tuple(variables), economy)
         first = block.number * BLOCK_SIZE
-        return cls(offer, observed, pd.RangeIndex(sample_size), first), shocks[:, 1:]
+        origin = block, shocks[:, 1:]
+        return cls(offer, observed, pd.RangeIndex(sample_size), first, origin), shocks[:, 1:]
 
-    def sample(self, series: tuple[Series, ...]) -> Sample:
+    def sample(self, series: tuple[Series, ...], beside: tuple[Beside, ...] = ()) -> Sample:
         """These series. Without a row to spare, taking a difference costs the first period."""
         if series not in self._samples:
             self._samples[series] = self._sample(series)
-        return self._samples[series]
+        sample = self._samples[series]
+        if not beside:
+            return sample
+        paths = [self._path(one)[:, -len(sample.periods) :] for one in beside]
+        return sample.with_beside(beside, beside_values=np.stack(paths, axis=2))
+
+    def _path(self, one: Beside) -> Floats:
+        if not one.weights:
+            return self.values[:, :, self.offer.series.index(self.offer.observed(one.name))]
+        assert self.origin is not None
+        return simulate(one, *self.origin)[-len(self.values) :]
 
     def _sample(self, series: tuple[Series, ...]) -> Sample:
         draws, rows, _ = self.values.shape

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,8 @@ from svar_core.arrays import Floats, Ints
 from svar_core.economies.economy import Economy
 from svar_core.economies.state_space import StateSpace
 from svar_core.errors import ModelError
+from svar_core.lazy import cached_property
+from svar_core.reduced_form.beside import Beside, joint_system
 from svar_core.reduced_form.filters import add_lags
 from svar_core.reduced_form.least_squares import fit_var, log_determinants
 from svar_core.reduced_form.minnesota import fit_minnesota
@@ -33,6 +35,7 @@ class Source(ABC):
     periods: pd.Index
     economy: Economy | None = None
     """The truth, where it is known. Only an oracle experiment may look."""
+    beside: tuple[Beside, ...] = ()
     _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
@@ -40,6 +43,12 @@ class Source(ABC):
         if key not in self._shared:
             self._shared[key] = compute()
         return self._shared[key]
+
+    def with_beside(self, beside: tuple[Beside, ...], **changes: Any) -> Self:
+        """With these series beside the VAR's. It still shares what it computes."""
+        wider = replace(self, beside=beside, **changes)
+        object.__setattr__(wider, "_shared", self._shared)
+        return wider
 
     def var(self, spec: VarSpec) -> Varma:
         return self.shared(spec, lambda: self.fit_var(spec))
@@ -60,9 +69,15 @@ class Sample(Source):
     """Whether every model of it corrects for degrees of freedom, whatever its own options say."""
     first: int = 0
     """The number of its first draw in a study, for an estimator that needs random numbers."""
+    beside_values: Floats | None = None
+    """(draws, T, series beside), NaN where one is not observed."""
 
     def with_values(self, values: Floats) -> "Sample":
         return replace(self, values=values)
+
+    def part(self, draws: slice) -> "Sample":
+        beside = None if self.beside_values is None else self.beside_values[draws]
+        return replace(self, values=self.values[draws], beside_values=beside)
 
     def fit_var(self, spec: VarSpec) -> Varma:
         draws, size, n = self.values.shape
@@ -112,6 +127,12 @@ class Population(Source):
         return cls(
             series=series, periods=periods, economy=economy, system=economy.state_space(series)
         )
+
+    @cached_property
+    def joint_system(self) -> StateSpace:
+        """That of the series, followed by those beside them."""
+        assert self.economy is not None
+        return joint_system(self.system, self.economy, self.beside)
 
     def fit_var(self, spec: VarSpec) -> Varma:
         n = len(self.series)

@@ -27,6 +27,7 @@ class Stream(IntEnum):
     INITIAL_STATE = 0
     SHOCKS = 1
     RESAMPLING = 2
+    INSTRUMENT = 3
     ROTATIONS = 7
 
 

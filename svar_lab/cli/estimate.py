@@ -102,10 +102,11 @@ def estimate(
         typer.echo("\n".join(columns_of(tables)))
         return
     sample = {"start": start, "end": end, "frequency": frequency, "incomplete": incomplete}
-    recipe = _recipe(tables, base, variable or [], sample)
     settings = base.settings if base else {}
     settings |= {one.name: given.pop(one.name) for one in ANALYSIS_OPTIONS if one.name in given}
     chosen = _estimators(estimators, base, given)
+    instruments = {one.settings.get("instrument") for one in chosen}
+    recipe = _recipe(tables, base, variable or [], sample, instruments)
     analysis = sv.Analysis(tables, recipe, chosen, **settings)
     with running_kernels():
         results = run_with_progress(sv.plan_analysis(analysis), "Estimating", threads)
@@ -171,7 +172,11 @@ def _read(files: Sequence[Path], corrections: Sequence[str]) -> list[sv.Reading]
 
 
 def _recipe(
-    tables: Any, base: sv.Analysis | None, variables: Sequence[str], sample: dict[str, Any]
+    tables: Any,
+    base: sv.Analysis | None,
+    variables: Sequence[str],
+    sample: dict[str, Any],
+    instruments: set[Any],
 ) -> sv.Recipe:
     changes = {name: value for name, value in sample.items() if value is not None}
     if variables:
@@ -184,7 +189,8 @@ def _recipe(
             "them.",
             "variable",
         )
-    changes.setdefault("formulas", list(columns_of(tables)))
+    # The analysis adds an instrument by itself, without letting it shorten the sample.
+    changes.setdefault("formulas", [one for one in columns_of(tables) if one not in instruments])
     return sv.Recipe(**changes)
 
 

@@ -13,9 +13,12 @@ import pandas as pd
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS, US_TABLE
 from svar_core.analysis.response_units import describe_response
-from svar_core.analysis.results import TABLES
+from svar_core.analysis.results import OCCASIONAL_TABLES, TABLES
 from svar_core.analysis.study_file import study_bytes
 from svar_core.data import US_CREDIT
+from svar_core.identification.instrument import SIMULATION_OPTIONS
+from svar_core.identification.proxy import SCALING
+from svar_core.text import listed
 from svar_lab.exports.analysis_script import to_script
 from svar_lab.exports.latex import latex_text
 from svar_lab.exports.tables import csv_file, to_csv, to_latex
@@ -48,9 +51,9 @@ def about(results: Reportable) -> pd.DataFrame:
     analysis = results.analysis
     bands = "None"
     if analysis.bands != NO_BANDS:
-        method = sv.BAND_METHODS[analysis.bands]
-        bands = f"{method.label}, {100 * analysis.level:g}%, pointwise"
-        if method.sampler != "formula":
+        kinds = listed(method.label for method in analysis.band_methods)
+        bands = f"{kinds}, {100 * analysis.level:g}%, pointwise"
+        if analysis.needs_draws:
             bands += f", {analysis.draws:,} draws, seed {analysis.seed}"
     size = f"One unit of {analysis.unit} on impact" if analysis.unit else "One standard deviation"
     rows = [
@@ -71,12 +74,19 @@ def _table(results: Reportable, name: str) -> pd.DataFrame:
     return results.analysis.with_units(table) if name == "responses" else table
 
 
+def _tables(results: Reportable) -> dict[str, pd.DataFrame]:
+    made = {name: _table(results, name) for name in TABLES}
+    return {name: one for name, one in made.items() if len(one) or name not in OCCASIONAL_TABLES}
+
+
 def _specification(one: sv.Estimator) -> str:
     """With the defaults too: a reader needs the lag length, whether or not it was chosen."""
     settings = [
         f"{option.name} = {option.to_text(value)}"
         for option in one.method.options
-        if option.matters(one.settings) and (value := one.settings[option.name]) not in ((), "")
+        if option not in (*SIMULATION_OPTIONS, SCALING)
+        and option.matters(one.settings)
+        and (value := one.settings[option.name]) not in ((), "")
     ]
     return f"{one.label}: {one.method.label}, with {', '.join(settings)}"
 
@@ -96,7 +106,9 @@ def to_workbook(results: Reportable) -> bytes:
         text.data_type = "s"
         return text
 
-    tables = {"About": about(results)} | {TABLES[name]: _table(results, name) for name in TABLES}
+    tables = {"About": about(results)} | {
+        TABLES[name]: one for name, one in _tables(results).items()
+    }
     for title, table in tables.items():
         if len(table) >= _EXCEL_ROWS:
             raise sv.LimitError(f"{title} has more rows than a sheet can hold. Export CSV instead.")
@@ -115,7 +127,7 @@ def to_workbook(results: Reportable) -> bytes:
 
 
 def to_csv_zip(results: Reportable) -> bytes:
-    tables = {"about": about(results)} | {name: _table(results, name) for name in TABLES}
+    tables = {"about": about(results)} | _tables(results)
     file = io.BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for name, table in tables.items():

@@ -98,6 +98,8 @@ def _exercise(economy: sv.Economy) -> None:
     kalman_likelihood(system, np.zeros((0, len(system.C))))
     data = economy.simulate(_DESIGN["sample_size"], seed=1)
     for estimator in study.estimators:
+        if estimator.method.beside:  # These need an instrument, and bring no kernel of their own.
+            continue
         usable = [one for one in sv.BAND_METHODS.values() if not one.obstacle(estimator)]
         for method in {one.sampler: one.name for one in usable}.values():
             with suppress(sv.EstimationError):  # So small a sample may have no band.

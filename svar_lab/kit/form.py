@@ -159,15 +159,15 @@ class Form:
         option: Option,
         *,
         key: str | None = None,
-        variables: Sequence[str] = (),
+        variables: Sequence[str] | Mapping[str, str] = (),
         resets: Iterable[str] = (),
         private: bool = False,
     ) -> Any:
         """Show a control for the option, and return its checked value.
 
         `key` is its name in the address (default: the option's). `variables` are offered for a
-        `Variable`. A change restores the defaults of the keys in `resets`. A `private` value
-        stays in the browser's tab and never enters a link.
+        `Variable`, with or without labels. A change restores the defaults of the keys in `resets`.
+        A `private` value stays in the browser's tab and never enters a link.
         """
         key = key or option.name
         one = self._state.read(key, _for_a_page(option, variables))
@@ -273,11 +273,12 @@ def _mentions(one: Field, names: set[str]) -> bool:
     return any(not names.isdisjoint([text, *re.findall(r"\w+", text)]) for text in texts)
 
 
-def _for_a_page(option: Option, variables: Sequence[str]) -> Option:
+def _for_a_page(option: Option, variables: Sequence[str] | Mapping[str, str]) -> Option:
     if isinstance(option, Integer) and option.name in PAGE_LIMITS:
         return replace(option, maximum=min(option.maximum, PAGE_LIMITS[option.name]))
     if isinstance(option, Variable) and variables:
-        choices = {option.default: "The usual one"} | {name: name for name in variables}
+        labels = variables if isinstance(variables, Mapping) else {name: name for name in variables}
+        choices = {option.default: "The usual one", **labels}
         return Exact(
             name=option.name,
             label=option.label,

@@ -8,7 +8,7 @@ from typing import Any
 import svar_core as sv
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, EconomyFamily
 from svar_core.experiments.monte_carlo import DRAWS
-from svar_core.identification import long_run_shock, sign
+from svar_core.identification import instrument, long_run_shock, sign
 from svar_core.identification.aim import DIRECTION
 from svar_core.identification.method import Method
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
@@ -23,6 +23,7 @@ from svar_lab.studies.sign_grid import offer_grid
 
 WITHOUT_CONTROLS = (DIRECTION, long_run_shock.SHOCK, sign.DRAWS, sign.SEED)
 """On a page these follow from the shock that is chosen, and from the samples or bands."""
+INSTRUMENT_SLIDERS = (instrument.STRENGTH, instrument.CONTAMINATION)
 TRUE_SHOCK = "true_shock"
 """The key of the economy's shock. In links, `shock` is the variable of a Cholesky scheme."""
 PRESETS = {"CEV": "rbc-cev", "CKM": "rbc-ckm"}
@@ -111,10 +112,13 @@ def ask_options(
     prefix: str = "",
     folded: str = "",
     variables: Sequence[str] = (),
+    economy: sv.Economy | None = None,
+    method: Method | None = None,
 ) -> dict[str, Any]:
     """The values of the options that matter now, under the keys `prefix + name`.
 
     Given the title of a `folded` section, only the main sliders stay in the current one.
+    The options of a `method` may name parts of the `economy`.
     """
     values: dict[str, Any] = {}
     in_front: set[str] = set()
@@ -124,8 +128,29 @@ def ask_options(
         if _belongs_in_front(option, in_front) or not folded:
             in_front.add(option.name)
         with form.aside("" if option.name in in_front else folded):
-            values[option.name] = form.ask(option, key=prefix + option.name, variables=variables)
+            key = prefix + option.name
+            values[option.name] = (
+                ask_within(form, option, key, economy, [method])
+                if economy and method
+                else form.ask(option, key=key, variables=variables)
+            )
     return values
+
+
+def ask_within(
+    form: Form, option: Option, key: str, economy: sv.Economy, methods: Iterable[Method]
+) -> Any:
+    """An option of these methods, with the economy's names to choose from."""
+    if option.name == instrument.CONTAMINANT.name and len(economy.shocks) > 1:
+        others = {name: capitalised(name) for name in economy.shocks[1:]}
+        return form.ask(option, key=key, variables=others)
+    if option.name != instrument.INSTRUMENT.name:
+        return form.ask(option, key=key, variables=economy.observables)
+    choices = {instrument.SIMULATED: "Simulated"}
+    if any(method.gives == "responses" for method in methods):
+        choices[instrument.NONE] = "None: a recursive projection"
+    choices |= {name: name for name in economy.observables if name not in economy.variables}
+    return form.ask(replace(option, default=instrument.SIMULATED), key=key, variables=choices)
 
 
 def with_controls(method: Method) -> list[Option]:
@@ -177,7 +202,7 @@ def ask_estimators(
                 if _belongs_in_front(option, in_front):
                     in_front.add(option.name)
                 with form.aside("" if option.name in in_front else "More about the estimators"):
-                    answers[option] = _ask_shared(form, option, economy, wanted)
+                    answers[option] = _ask_shared(form, option, economy, wanted, names)
                 if option.name == "bandwidth":
                     if option.name in (preferred or {}):
                         form.remark(option.name, "Compare opens at auto.")
@@ -188,21 +213,23 @@ def ask_estimators(
 
 
 def _belongs_in_front(option: Option, in_front: set[str]) -> bool:
-    if option.name == sign.RESTRICTIONS.name:
+    if option.name == sign.RESTRICTIONS.name or option in INSTRUMENT_SLIDERS:
         return True
     if option.advanced or getattr(option, "slider", None) is None:
         return False
     return option.only_when is None or option.only_when[0] in in_front
 
 
-def _ask_shared(form: Form, option: Option, economy: sv.Economy, preferred: Settings) -> Any:
+def _ask_shared(
+    form: Form, option: Option, economy: sv.Economy, preferred: Settings, names: Sequence[str]
+) -> Any:
     key, shown = option.name, replace(option, default=preferred.get(option.name, option.default))
     if option != ESTIMATOR_OPTIONS[key] or key in economy.parameters or key == HORIZON.name:
         owner = next(method for method in sv.ESTIMATORS.values() if option in method.options)
         key = f"{owner.name}.{key}"
         if form.has_label(option.label):
             shown = replace(shown, label=f"{option.label} ({owner.name})")
-    return form.ask(shown, key=key, variables=economy.observables)
+    return ask_within(form, shown, key, economy, [sv.ESTIMATORS[name] for name in names])
 
 
 def _within_sample(form: Form, option: Option, bandwidth: Any, sample_size: int) -> Any:

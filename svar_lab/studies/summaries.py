@@ -56,7 +56,9 @@ def run_by_estimator(
     Those run together, since they share the samples and often the VAR.
     """
     visit.admit(plan, command)
-    whole = plan.up_to(-(-plan.horizon // _HORIZON_STEP) * _HORIZON_STEP)
+    # A projection's sample may be too short for a later horizon than the one asked for.
+    step = 1 if any(one.estimator.method.check_horizon for one in plan.pairings) else _HORIZON_STEP
+    whole = plan.up_to(-(-plan.horizon // step) * step)
     parts = [replace(whole, pairings=(one,)) for one in whole.pairings]
     found = [visit.recall(part, _each_summarised, *statistics) for part in parts]
     known = {label: summary for one in found if one for label, summary in one.items()}

@@ -7,6 +7,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.figures import NEUTRAL, Band, Figure, Intervals, Layer, Line, Look, Panel
+from svar_core.figures.unbounded import range_around
 from svar_core.text import when
 from svar_lab.exports.python import pick_rows
 from svar_lab.kit import Chart, NothingToShowError, Part, Text, Visit
@@ -95,7 +96,10 @@ def sample_by_sample(visit: Visit, study: CoverageStudy) -> list[Part]:
     if table.empty:
         raise NothingToShowError("None of the first samples has a band. Try another seed.")
     low, high = min(table["lower"].min(), *table["truth"]), max(*table["upper"], *table["truth"])
+    if endless := np.isinf(high - low):
+        low, high = range_around(table["estimate"].quantile([0.05, 0.95]), table["truth"])
     margin = (high - low) / 30 if high - low > _ZERO_WIDTH else 1
+    within = {edge: table[edge].clip(low - margin, high + margin) for edge in ("lower", "upper")}
     panels = [
         Panel(
             f"{name}: {(~rows['covered']).sum()} missed",
@@ -103,14 +107,14 @@ def sample_by_sample(visit: Visit, study: CoverageStudy) -> list[Part]:
             y_range=(0, len(rows) + 1),
             x_range=(low - margin, high + margin),
         )
-        for name, rows in _by_method(table)
+        for name, rows in _by_method(table.assign(**within))
     ]
     units = study.experiment.units(variable)
     shown = table["draw"].max() + 1
     chart = Chart(
         name="intervals",
         title=f"Each sample's {study.level} interval for {spoken(variable)} {when(at)}",
-        sentence=_read_misses(table, study),
+        sentence=_read_misses(table, study) + " Unbounded sets run off the chart." * int(endless),
         figure=Figure(panels, units.level, "Samples, by their estimate", 4),
         table=table,
         code=study.script("table = result.intervals()", pick_rows(variable=variable, horizon=at)),
@@ -188,6 +192,8 @@ def _read_widths(table: pd.DataFrame, units: Units) -> str:
     at = int(varying["horizon"].min())
     rows = varying[varying["horizon"] == at].set_index("method")
     truth, low, high = map(units.amount, rows.iloc[0][["truth", "true_lower", "true_upper"]])
+    if (rows := rows.dropna(subset="width")).empty:
+        return "Every sample's set is unbounded, so there is no average band to draw."
     ratios = span(rows["width"] / rows["true_width"], _NAMES, "{:.0%}".format)
     return (
         f"{when(at).capitalize()} the truth is {truth} and the grey interval runs from {low} to "

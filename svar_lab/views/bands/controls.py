@@ -10,6 +10,7 @@ import svar_core as sv
 from svar_core.analysis.band_methods import BAND_DIVISOR, BLOCK_LENGTH, LEVEL
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS
 from svar_core.figures import Look
+from svar_core.identification.instrument import STRENGTH
 from svar_core.options import Settings
 from svar_lab.exports.python import Code, call
 from svar_lab.kit import Form, Several, Visit
@@ -105,7 +106,7 @@ def ask_coverage_study(
     design = ask_samples(form, draws=250, horizon=20)
     form.section("Bands")
     is_set = chosen.method.gives == "set"
-    methods = _ask_methods(visit, chosen, [chosen.usual_band] if is_set else bands)
+    methods = _ask_methods(visit, chosen, bands if chosen.usual_band in bands else _own(chosen))
     settings = {"methods": methods, "level": form.ask(LEVEL)}
     with form.aside("More about the bands"):
         if any(sv.BAND_METHODS[name].sampler != "formula" for name in methods):
@@ -126,14 +127,25 @@ def _ask_estimator(form: Form, economy: sv.Economy, default: str) -> sv.Estimato
     clash = any(option.name in economy.parameters for option in method.options)
     values = ask_options(
         form,
-        # The bands' own controls need the room, so only the lag length stays in front.
-        [one if one.name == "lags" else replace(one, advanced=True) for one in options],
+        # The bands' own controls need the room, so few of these stay in front.
+        [
+            one if one.name in ("lags", STRENGTH.name) else replace(one, advanced=True)
+            for one in options
+        ],
         prefix="estimator." if clash else "",
         folded="More about the estimator",
-        variables=economy.observables,
+        economy=economy,
+        method=method,
     )
     offer_grid(form, "estimator." * clash + "restrictions", values, economy.variables, economy)
     return sv.estimator(method.name, method.name, **changed_values(options, values))
+
+
+def _own(estimator: sv.Estimator) -> list[str]:
+    """Its usual band, and any formulas that are made for it."""
+    formulas = [one for one in sv.BAND_METHODS.values() if one.made_for]
+    names = [estimator.usual_band, *(one.name for one in formulas if not one.obstacle(estimator))]
+    return list(dict.fromkeys(names))
 
 
 def _ask_methods(visit: Visit, estimator: sv.Estimator, default: Sequence[str]) -> list[str]:
@@ -147,6 +159,10 @@ def _ask_methods(visit: Visit, estimator: sv.Estimator, default: Sequence[str]) 
     )
     obstacles = {one: sv.BAND_METHODS[one].obstacle(estimator) for one in visit.panel.ask(option)}
     possible = [name for name, obstacle in obstacles.items() if not obstacle]
+    # Bands that were chosen for another sort of estimator give way to this one's own.
+    unlike = estimator.usual_band not in USUAL_BANDS
+    if not possible and (unlike or any(sv.BAND_METHODS[name].made_for for name in obstacles)):
+        possible = list(default)
     for name, obstacle in obstacles.items():
         if obstacle and possible:
             reason = obstacle.partition(": ")[2].partition(". ")[0]

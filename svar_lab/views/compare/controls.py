@@ -16,6 +16,7 @@ from svar_lab.kit.wording import spoken
 from svar_lab.studies.controls import (
     PAPERS_BANDWIDTH,
     ask_samples,
+    ask_within,
     opening_estimators,
     with_controls,
 )
@@ -88,6 +89,7 @@ def _show_bandwidths(form: Form, experiment: Experiment) -> None:
 def obstacle(experiment: Experiment) -> sv.SvarError | None:
     """Why the experiment cannot run, if it cannot. Some reasons only show on a sample."""
     try:
+        experiment.plan()
         trial = experiment.with_design(draws=1, horizon=0).plan()
         if trial.cost < _QUICK_SECONDS:
             trial.compute(0)
@@ -152,7 +154,7 @@ def _ask_estimator(form: Form, entry: str, economy: sv.Economy, design: Settings
             if not option.matters(settings):
                 continue
             shown = _own_lags(option) if option == _LAGS else option
-            value = form.ask(shown, key=f"{entry}.{option.name}", variables=economy.observables)
+            value = ask_within(form, shown, f"{entry}.{option.name}", economy, [method])
             settings[option.name] = value
             if value != shown.default:
                 own[option.name] = value

@@ -89,6 +89,9 @@ def checks(visit: Visit, setup: Setup) -> list[Part]:
         found = findings_of(visit, analysis)
     except sv.EstimationError as error:
         return [*cards, Text("There is no VAR to check", str(error))]
+    if not found.checks:
+        words = "A local projection gives responses alone, so it has no roots or residuals to test."
+        return [*cards, Text("There is no VAR to check", words)]
     label = ask_among(visit, f"{setup.keys}show.estimator", "Estimator", list(found.checks))
     own, look = found.checks[label], looks_by_label(analysis)[label]
     code = f"{script}checks = sv.analyse(analysis()).checks[{label!r}]\ntable = checks."

@@ -53,6 +53,8 @@ class Setup:
     variables: Variables
     estimators: Sequence[sv.Estimator]
     settings: Settings
+    editors: Mapping[str, str]
+    """By label, the start of the keys of each estimator's controls."""
 
     @property
     def example(self) -> Example | None:
@@ -125,7 +127,8 @@ def controls(visit: Visit) -> Setup:
         asked, keys, recipe, columns, shown=step == "variables" and bool(tables)
     )
     numbers = {one.name: str(n) for n, one in enumerate(recipe.formulas if recipe else (), 1)}
-    asker = Asker(asked, variables.kept, numbers)
+    aside = {number: one.name for number, one in variables.formulas.items() if not one.keep}
+    asker = Asker(asked, variables.kept, numbers, aside)
     ready = bool(variables.kept)
     estimators = ask_estimators(
         asker,
@@ -136,7 +139,8 @@ def controls(visit: Visit) -> Setup:
     settings = ask_settings(
         asker, keys, given.settings if given else {}, shown=ready and step == "results"
     )
-    return Setup(source, keys, files, tables, lost, variables, estimators, settings)
+    chosen, editors = list(estimators.values()), {one.label: key for key, one in estimators.items()}
+    return Setup(source, keys, files, tables, lost, variables, chosen, settings, editors)
 
 
 def _inbox(source: str) -> Inbox:

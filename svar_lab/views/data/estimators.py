@@ -6,6 +6,9 @@ from typing import Any
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS, NO_BANDS
+from svar_core.identification.instrument import INSTRUMENT, SHOCK, SIMULATION_OPTIONS
+from svar_core.identification.local_projection import CONTEMPORANEOUS, CONTROLS
+from svar_core.identification.proxy import SCALING
 from svar_core.identification.restrictions import Restrictions
 from svar_core.identification.series_choice import FORMS
 from svar_core.identification.sign import RESTRICTIONS
@@ -22,8 +25,9 @@ _METHODS = {name: method.label for name, method in sv.ESTIMATORS.items()}
 _METHODS_AND_ALIASES = _METHODS | {"blanchard-quah": "Blanchard-Quah (long-run, every shock)"}
 _UNASKED = (*WITHOUT_CONTROLS, FORMS)
 """A variable's form is set under Variables."""
-_OF_ECONOMIES = ("true_lag_sum",)
-_NAMING_VARIABLES = ("variables", "ordering")
+_OF_ECONOMIES = ("true_lag_sum", *(one.name for one in (*SIMULATION_OPTIONS, SCALING)))
+_NAMING_ANY_SERIES = (INSTRUMENT, SHOCK, CONTROLS, CONTEMPORANEOUS)
+_NAMING_VARIABLES = (CONTROLS.name, CONTEMPORANEOUS.name, "variables", "ordering")
 
 
 @dataclass(frozen=True)
@@ -35,13 +39,16 @@ class Asker:
     """The names now, by number."""
     numbers: Mapping[str, str]
     """The numbers, by the names that the example or study file uses."""
+    aside: Mapping[str, str]
+    """Like `variables`, those that are not in the VAR."""
 
     def ask(self, option: Option, key: str, default: Any) -> Any:
         label, why = option.label, option.explanation
-        shown = {number: in_words(name) for number, name in self.variables.items()}
+        offered = {**self.variables, **(self.aside if option in _NAMING_ANY_SERIES else {})}
+        shown = {number: in_words(name) for number, name in offered.items()}
         if option.name in _NAMING_VARIABLES:
             numbers = (self.numbers.get(name, "") for name in default)
-            usual = tuple(number for number in numbers if number in self.variables)
+            usual = tuple(number for number in numbers if number in offered)
             among = Among(
                 name=option.name,
                 label=label,
@@ -50,13 +57,13 @@ class Asker:
                 choices=tuple(shown.items()),
                 empty="The usual ones",
             )
-            return tuple(self.variables[number] for number in self.form.ask(among, key=key))
+            return tuple(offered[number] for number in self.form.ask(among, key=key))
         if isinstance(option, Variable):
-            names = {"usual": "The usual one", **shown}
+            names = {"usual": "None" if option == INSTRUMENT else "The usual one", **shown}
             number = self.form.choose(
                 option.name, label, names, self.numbers.get(default), why, key=key
             )
-            return self.variables.get(number, "")
+            return offered.get(number, "")
         if isinstance(option, Names) and not isinstance(option, Restrictions):
             option = Words(name=option.name, label=label, explanation=why)
         return self.form.ask(replace(option, default=default), key=key)
@@ -64,7 +71,8 @@ class Asker:
 
 def ask_estimators(
     asker: Asker, keys: str, given: Sequence[sv.Estimator], *, shown: bool
-) -> list[sv.Estimator]:
+) -> dict[str, sv.Estimator]:
+    """By the start of the keys of their controls."""
     form, usual = asker.form, {str(number): one for number, one in enumerate(given, 1)}
     entries = Entries.ask(form, f"{keys}e.", "estimators", len(usual) or 1, opened=False)
     form.section("Estimators", hidden=not shown)
@@ -83,12 +91,12 @@ def ask_estimators(
     texts = {}
     for place, number in enumerate(entries.numbers, 1):
         hidden = not shown or number != entries.editing
-        editor = _Editor(asker, f"{entries.keys}{number}.", place, hidden)
+        editor = _Editor(asker, f"{entries.keys}{number}.", place, hidden, f"{keys}v.")
         one = editor.ask(usual.get(number), lags, usual_lags, usual_variables)
         chosen.append(sv.estimator(one, unused(one.label, [other.label for other in chosen])))
         texts[number] = chosen[-1].label, _described(one, lags)
     listing.children = entries.rows(texts, "+ Add an estimator")
-    return chosen
+    return {f"{entries.keys}{n}.": one for n, one in zip(entries.numbers, chosen, strict=True)}
 
 
 @dataclass(frozen=True)
@@ -97,6 +105,7 @@ class _Editor:
     keys: str
     place: int
     hidden: bool
+    keys_of_variables: str
 
     def ask(
         self, given: sv.Estimator | None, lags: Any, usual_lags: Any, variables: Sequence[str]
@@ -111,7 +120,7 @@ class _Editor:
         given = given if given and given.name == name else None
         start = given or sv.estimator(name)
         usual, method, name = dict(start.settings), start.method, start.name
-        if given is None and method.models_all_series:
+        if given is None and (method.models_all_series or method.gives == "responses"):
             usual["variables"] = variables
         if "lags" in usual and (given is None or usual["lags"] == usual_lags):
             usual["lags"] = SHARED
@@ -134,6 +143,16 @@ class _Editor:
         label = form.ask(option, key=f"{self.keys}label")
         return sv.estimator(name, label or _label(name, values), **values)
 
+    def _offer_to_set_aside(self, instrument: str) -> None:
+        for number, name in self.asker.variables.items():
+            if name == instrument:
+                changes = {f"{self.keys_of_variables}{number}.keep": "false"}
+                self.asker.form.buttons(
+                    "Instrument only", {"Use it only as an instrument": changes}
+                )
+                remark = "While it is also a variable, it limits the sample to its own periods."
+                self.asker.form.remark(self.keys + INSTRUMENT.name, remark)
+
     def _section(self, *, folded: bool) -> None:
         title = f"More about estimator {self.place}" if folded else f"Estimator {self.place}"
         self.asker.form.section(title, folded=folded, hidden=self.hidden)
@@ -151,6 +170,8 @@ class _Editor:
             self._section(folded=is_lags or (option.advanced and option.name != "variables"))
             value = self.asker.ask(shown, self.keys + option.name, usual[option.name])
             values[option.name] = lags if is_lags and value == SHARED else value
+            if option == INSTRUMENT:
+                self._offer_to_set_aside(value)
         defaults = {option.name: option.default for option in options}
         return {
             name: one for name, one in values.items() if one != defaults[name] or name == "lags"

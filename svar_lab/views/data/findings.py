@@ -15,7 +15,7 @@ from svar_core.figures import Look
 from svar_core.figures.looks import told_apart
 from svar_lab.exports.analysis_script import definitions
 from svar_lab.exports.python import pick_rows
-from svar_lab.kit import Custom, Part, Task, Visit
+from svar_lab.kit import Custom, Form, Part, Task, Visit
 from svar_lab.kit.wording import in_words
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.files import as_it_is
@@ -32,6 +32,7 @@ class Findings:
     problems: Mapping[str, str]
     tables: Mapping[str, pd.DataFrame]
     checks: Mapping[str, Diagnostics]
+    culprits: Mapping[str, str]
 
     def table(self, name: str) -> pd.DataFrame:
         return self.tables[name]
@@ -39,16 +40,30 @@ class Findings:
 
 def _findings(results: sv.AnalysisResults) -> Findings:
     tables = {name: results.table(name) for name in TABLES}
-    return Findings(results.analysis, results.notes, results.problems, tables, results.checks)
+    return Findings(
+        results.analysis, results.notes, results.problems, tables, results.checks, results.culprits
+    )
 
 
-def findings_of(visit: Visit, analysis: sv.Analysis) -> Findings:
+def findings_of(visit: Visit, analysis: sv.Analysis, setup: Setup | None = None) -> Findings:
+    """Given the `setup`, a problem is also shown beside the control that causes it."""
     found = visit.run(sv.plan_analysis(analysis), _findings, command=COMMAND)
-    if not found.checks:
+    if setup is not None:
+        _point_at_culprits(visit.panel, setup, found)
+    if found.table("responses").empty:
         raise sv.EstimationError(" ".join(found.problems.values()))
     for problem in found.problems.values():
         visit.notify(problem)
     return found
+
+
+def _point_at_culprits(form: Form, setup: Setup, found: Findings) -> None:
+    for label, option in found.culprits.items():
+        reason = found.problems[label].removeprefix(label).partition(". ")[2]
+        if option == "horizon" and found.table("responses").empty:
+            raise sv.OptionError(reason, option)  # Its control is folded, and opens for an error.
+        for key in filter(form.has_control, (setup.editors[label] + option, setup.keys + option)):
+            form.remark(key, reason)
 
 
 def script_of(visit: Visit, analysis: sv.Analysis) -> str:

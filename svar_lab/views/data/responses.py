@@ -1,5 +1,6 @@
 """The responses to a shock, their long-run effects, and the shock's share of the variance."""
 
+import numpy as np
 import pandas as pd
 
 import svar_core as sv
@@ -8,7 +9,7 @@ from svar_core.text import listed, shock_in_words
 from svar_lab.kit import Chart, NothingToShowError, Part, Table
 from svar_lab.kit.wording import is_imposed, span, span_or_imposed, upper_first
 from svar_lab.studies.charts import by_estimator
-from svar_lab.views.data.result_table import ResultTable, panel_columns
+from svar_lab.views.data.result_table import ResultTable
 from svar_lab.views.data.toolbar import offer_cumulation
 from svar_lab.views.data.units import is_cumulated, level_title, measured, response_of, units_of
 
@@ -27,7 +28,7 @@ def responses(result: ResultTable) -> Part:
         title=f"{subject} to {shock_in_words(shock)} {size}",
         sentence=_read_response(rows[rows["variable"] == read], analysis),
         figure=Figure(
-            result.banded(rows), units.horizon, level_title(units), columns=panel_columns(rows)
+            result.banded(rows), units.horizon, level_title(units), columns=result.columns(rows)
         ),
         footnote=f"{measured(analysis, rows['variable'].unique())} {result.footnote}",
         **card,
@@ -54,6 +55,11 @@ def _read_response(rows: pd.DataFrame, analysis: sv.Analysis) -> str:
         at = later[later["horizon"] == peak].set_index("estimator")
         sentence += (
             f" After that it is largest at horizon {peak}: {span(at['estimate'], names, written)}."
+        )
+    if endless := list(rows.loc[np.isinf(rows["upper"]), "estimator"].unique()):
+        return (
+            f"{sentence} The {100 * analysis.level:g}% sets of {listed(endless)} are unbounded, "
+            "and run off the chart: the instrument is too weak to limit the response."
         )
     banded = at[~is_imposed(at["estimate"])].dropna(subset="lower")
     if banded.empty:
@@ -93,7 +99,7 @@ def variance_shares(result: ResultTable) -> Part:
             result.banded(rows, 100, y_range=(-2, 102)),
             units.horizon,
             "Percent of the variance",
-            columns=panel_columns(rows),
+            columns=result.columns(rows),
         ),
         footnote=result.footnote,
         **card,

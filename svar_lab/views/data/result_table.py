@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
 from svar_core.figures import Band, Layer, Line, Look, Panel
+from svar_core.figures.unbounded import range_around, unbounded_bands
 from svar_core.text import listed
 from svar_lab.kit import NothingToShowError, Visit
 from svar_lab.studies.charts import by_estimator
@@ -59,16 +61,24 @@ class ResultTable:
     def banded(self, rows: pd.DataFrame, factor: float = 1, **panel: Any) -> list[Panel]:
         """A panel for each variable and estimator, or for each variable if that gives too many."""
         band, several = f"{100 * self.analysis.level:g}% band", rows["variable"].nunique() > 1
-        together = several and len(rows.groupby(["variable", "estimator"])) > 9
+        crowded = several and len(rows.groupby(["variable", "estimator"])) > 9
+        together = crowded or self._overlaid(rows)
+        opacity = 0.08 if crowded else 0.13 if together else 0.2
         panels = []
         for variable, of_variable in rows.groupby("variable", sort=False):
-            bands, lines = [], []
+            bands, lines, ranged = [], [], panel
+            if np.isinf(of_variable[["lower", "upper"]].to_numpy()).any():
+                within = range_around(of_variable[["estimate", "lower", "upper"]])
+                ranged = panel | {"y_range": within}
             name = f"{variable}{', cumulated' * is_cumulated(self.analysis, str(variable))}"
             for label, own in by_estimator(of_variable):
                 look, at, values = self.looks[label], own["horizon"], factor * own["estimate"]
                 edges = factor * own["lower"], factor * own["upper"]
-                drawn: list[Layer] = [Band(at, *edges, band, look, 0.08 if together else 0.2)]
+                drawn: list[Layer] = [Band(at, *edges, band, look, opacity)]
                 drawn *= int(edges[0].notna().any())
+                if np.isinf(edges).any():
+                    low, high = own.reindex(columns=["gap_lower", "gap_upper"]).to_numpy().T
+                    drawn = [*unbounded_bands(at, edges, (low, high), within, band, look, opacity)]
                 if together:
                     bands += drawn
                     lines.append(Line(at, values, label, look, "estimate"))
@@ -80,10 +90,22 @@ class ResultTable:
                     Line(at, values, centre, look, "centre"),
                 ]
                 title = f"{name}: {label}" if several else label
-                panels.append(Panel(title, drawn, scale=str(variable), **panel))
+                panels.append(Panel(title, drawn, scale=str(variable), **ranged))
             if together:
-                panels.append(Panel(name, bands + lines, **panel))
+                panels.append(Panel(name, bands + lines, **ranged))
         return panels
+
+    def columns(self, rows: pd.DataFrame) -> int | None:
+        """How many of the `banded` panels stand side by side."""
+        estimators = rows["estimator"].nunique()
+        in_one_row = rows["variable"].nunique() == 1 and estimators <= 5
+        return estimators if in_one_row and not self._overlaid(rows) else None
+
+    def _overlaid(self, rows: pd.DataFrame) -> bool:
+        """A projection is drawn over the VARs that it is a check on."""
+        shown = set(rows["estimator"])
+        kinds = [one.method.gives for one in self.analysis.estimators if one.label in shown]
+        return "responses" in kinds and "set" not in kinds and len(kinds) > 1
 
     @property
     def _sets(self) -> list[str]:
@@ -94,18 +116,11 @@ class ResultTable:
     def footnote(self) -> str:
         analysis, words = self.analysis, [self.analysis.prepared.notes[-1]]
         if analysis.bands != NO_BANDS:
-            names = dict.fromkeys(map(analysis.band_of, analysis.estimators))
-            methods = [sv.BAND_METHODS[name] for name in names]
-            drawn = any(method.sampler != "formula" for method in methods)
-            draws = f", {analysis.draws:,} draws" * drawn
-            words.append(f"Pointwise bands: {listed(one.label for one in methods)}{draws}.")
+            kinds = listed(one.label for one in analysis.band_methods)
+            draws = f", {analysis.draws:,} draws" * analysis.needs_draws
+            words.append(f"Pointwise bands: {kinds}{draws}.")
         if self._sets and self.name not in ("responses", "long_run"):
             words.append(f"For {listed(self._sets)}, this is the model closest to the medians.")
         if self.setup.example and self.setup.example.stand_ins:
             words.append("Some series are stand-ins: see the notes.")
         return " ".join(words)
-
-
-def panel_columns(rows: pd.DataFrame) -> int | None:
-    estimators = rows["estimator"].nunique()
-    return estimators if rows["variable"].nunique() == 1 and estimators <= 5 else None

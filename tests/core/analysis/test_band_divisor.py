@@ -39,9 +39,16 @@ def test_the_papers_procedure_shrinks_twice():
 @pytest.mark.parametrize("name", WITH_THE_OPTION)
 def test_every_band_is_the_same_under_either_divisor(name):
     data = textbook.random_var_sample(3, rows=90)
-    plain, adjusted = (sv.estimate(data, name, dof_adjust=flag) for flag in (False, True))
+    options = {}
+    if name == "proxy":
+        data = pd.DataFrame(data).assign(z=lambda frame: frame.iloc[:, 0].diff())
+        options = {"instrument": "z"}
+    plain, adjusted = (
+        sv.estimate(data, name, dof_adjust=flag, **options) for flag in (False, True)
+    )
     for method in sv.BAND_METHODS.values():
-        if not method.obstacle(plain.estimator):
+        # Anderson-Rubin sets take the size of the estimate's own shock as given.
+        if not method.obstacle(plain.estimator) and method.name != "anderson-rubin":
             ours, theirs = (
                 fit.bands(method.name, draws=40, level=0.68, horizon=3).summary()
                 for fit in (plain, adjusted)
@@ -49,7 +56,8 @@ def test_every_band_is_the_same_under_either_divisor(name):
             edges = ["lower", "upper"]
             pd.testing.assert_frame_equal(ours[edges], theirs[edges])
             own = plain.irf(3).unstack()
-            np.testing.assert_allclose(ours["estimate"], own.iloc[: len(ours)])
+            if method.name != "lag-augmented":  # That has a lag more.
+                np.testing.assert_allclose(ours["estimate"], own.iloc[: len(ours)])
 
 
 @pytest.mark.parametrize("name", ["varma", "subspace"])

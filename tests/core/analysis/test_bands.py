@@ -93,7 +93,7 @@ def test_a_seed_fixes_the_bands_and_every_draw_differs(fit, method):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, one in sv.ESTIMATORS.items() if one.gives == "model"]
+    "name", [name for name, one in sv.ESTIMATORS.items() if one.gives == "model" and not one.beside]
 )
 def test_every_estimator_is_bootstrapped_from_its_own_model(name):
     economy = sv.economy("rbc-feve-guay")

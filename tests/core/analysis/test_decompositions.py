@@ -5,7 +5,9 @@ from statsmodels.tsa.api import VAR
 
 import svar_core as sv
 
-JOINT = [name for name, method in sv.ESTIMATORS.items() if method.models_all_series]
+JOINT = [
+    name for name, method in sv.ESTIMATORS.items() if method.models_all_series and not method.beside
+]
 
 
 @pytest.fixture(scope="module")

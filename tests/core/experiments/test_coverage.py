@@ -66,7 +66,7 @@ def test_cevs_example_in_which_the_bands_fail():
 
 
 def test_every_band_is_near_nominal_on_a_well_specified_var():
-    methods = [name for name in sv.BAND_METHODS if name != "newey"]
+    methods = [name for name, one in sv.BAND_METHODS.items() if one.sampler != "formula"]
     design = {"lags": 1, "sample_size": 600, "draws": 400, "horizon": 3, "level": 0.9}
     table = sv.coverage(textbook.exact_var_economy(), methods=methods, **design).summary()
     # Four standard errors in the worst of 56 cells; an average over cells is steadier.

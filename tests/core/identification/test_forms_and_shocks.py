@@ -40,7 +40,8 @@ def test_a_shock_shared_with_cholesky_is_choleskys():
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, one in sv.ESTIMATORS.items() if DIRECTION in one.options]
+    "name",
+    [name for name, one in sv.ESTIMATORS.items() if DIRECTION in one.options and not one.beside],
 )
 def test_down_turns_over_the_first_shock_and_its_bands(name):
     up, down = (sv.estimate(FRAME, name, direction=way) for way in ("up", "down"))

@@ -11,9 +11,11 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import svar_core as sv
-from svar_core.analysis.results import TABLES
+from svar_core.analysis.results import OCCASIONAL_TABLES, TABLES
 from svar_lab import exports
 from svar_lab.exports.latex import latex_text
+
+USUAL_TABLES = [title for name, title in TABLES.items() if name not in OCCASIONAL_TABLES]
 
 NAMES = ["=SUM(A1:A9)", "<b>x</b>", r"\input{secret}%", "'''\"\"\"\nraise SystemExit #{0}\x07"]
 
@@ -30,7 +32,7 @@ def results():
 def test_the_workbook_holds_the_numbers_and_no_formula(results):
     content = exports.to_workbook(results)
     book = openpyxl.load_workbook(io.BytesIO(content))
-    assert book.sheetnames == ["About", *TABLES.values()]
+    assert book.sheetnames == ["About", *USUAL_TABLES]
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     assert [cell.value for cell in book["Variables"][1]][1:4] == NAMES[:3]
     read = pd.read_excel(io.BytesIO(content), "Responses", engine="calamine")
@@ -39,7 +41,7 @@ def test_the_workbook_holds_the_numbers_and_no_formula(results):
 
 def test_csv_keeps_every_digit_and_disarms_formulas(results):
     archive = ZipFile(io.BytesIO(exports.to_csv_zip(results)))
-    assert len(archive.namelist()) == len(TABLES) + 1
+    assert len(archive.namelist()) == len(USUAL_TABLES) + 1
     read = pd.read_csv(archive.open("responses.csv"), converters={"lower": float})
     assert read["lower"].tolist() == results.responses["lower"].tolist()
     assert list(read["variable"].unique()) == [f"'{NAMES[0]}", *NAMES[1:]]
@@ -55,7 +57,7 @@ def test_latex_escapes_names(results):
     text = exports.to_document(results)
     assert r"\input" not in text
     assert r"\textbackslash{}input\{secret\}\%" in text
-    assert text.count(r"\begin{longtable}") == text.count(r"\end{longtable}") == len(TABLES)
+    assert text.count(r"\begin{longtable}") == text.count(r"\end{longtable}") == len(USUAL_TABLES)
 
 
 def test_the_script_reproduces_every_table(results, tmp_path, capsys):

@@ -68,6 +68,11 @@ def test_every_estimator_gets_its_bands_and_a_reason_for_the_others(bands, estim
     shown = set(result.cards[0].table["method"])
     if sv.ESTIMATORS[estimator].gives == "set":
         assert shown == {"posterior"}
+    elif estimator == "local-projection":
+        assert shown == {"newey-west", "lag-augmented"}
+    elif estimator == "proxy":
+        assert {"block", "anderson-rubin"} <= shown
+        assert "wild" not in shown
     else:
         assert {"percentile", "sd", "hall", "wild", "block"} <= shown
     for name in sv.BAND_METHODS.keys() - shown:

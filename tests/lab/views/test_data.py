@@ -134,7 +134,8 @@ def test_the_code_of_each_card_gives_its_numbers(client, state):
 @pytest.mark.parametrize("method", sv.ESTIMATORS)
 def test_every_method_can_be_added_and_shown(client, method):
     state = {"e.order": "4", "e.4.method": method, "e.edit": "4", "bands": "none"}
-    for show in SHOWS:
+    state |= {"e.4.instrument": "3"} if method == "proxy" else {}
+    for show in ("responses", "shocks") if method == "local-projection" else SHOWS:
         result = client.ask(state | {"result": show})
         assert result.error is None
         assert isinstance(result.cards[0], Card) or (method, show) == ("two-step", "variance")

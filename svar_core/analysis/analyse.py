@@ -13,6 +13,7 @@ from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.frames import offer_of_prepared
 from svar_core.analysis.results import AnalysisResults
+from svar_core.analysis.set_fit import shock_names_for
 from svar_core.errors import SvarError, check_type
 from svar_core.identification.method import Estimator
 from svar_core.lazy import cached_property
@@ -103,7 +104,8 @@ class AnalysisPlan:
         analysis, data = self.analysis, self.analysis.prepared
         estimator = self._drawing(estimator)
         try:
-            fit = estimate(data, estimator, shock_names=analysis.shock_names)
+            shocks = shock_names_for(estimator, analysis.shock_names)
+            fit = estimate(data, estimator, shock_names=shocks)
             # Responses alone may not reach the horizon.
             fit.irf(
                 analysis.horizon * (estimator.method.gives == "responses"),

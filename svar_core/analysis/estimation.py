@@ -101,9 +101,12 @@ def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Estimator]
         labels = table.labels_of(breaks, frame.index, "breaks")
         estimator = replace(estimator, given={**estimator.given, "breaks": labels})
     if lines := estimator.given.get(restrictions.NAME):
-        dated = restrictions.with_periods(
-            lines, lambda date: table.labels_of([date], frame.index, restrictions.NAME)[0]
-        )
+
+        def rows_of(date: str) -> tuple[str, str]:
+            first = table.labels_of([date], frame.index, restrictions.NAME)[0]
+            return first, table.labels_of([date], frame.index, "end")[0]
+
+        dated = restrictions.with_periods(lines, rows_of)
         estimator = replace(estimator, given={**estimator.given, restrictions.NAME: dated})
     return frame, estimator
 

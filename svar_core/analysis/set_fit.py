@@ -26,6 +26,7 @@ from svar_core.economies.economy import HORIZON
 from svar_core.errors import OptionError
 from svar_core.identification.method import Estimator
 from svar_core.identification.model_set import Models, ModelSet
+from svar_core.identification.restrictions import NAME, parse
 from svar_core.identification.sign_draws import percent
 from svar_core.lazy import cached_property
 from svar_core.runtime.blocks import SEED
@@ -40,6 +41,17 @@ _FEW = 0.2
 def drawing(estimator: Estimator, **design: int) -> Estimator:
     """An estimator of a set, with these `draws` or this `seed` for its own."""
     return replace(estimator, given={**estimator.given, **design})
+
+
+def shock_names_for(estimator: Estimator, shared: Sequence[str]) -> Sequence[str]:
+    """Names that several estimators share yield to those that restrictions give their shocks."""
+    own = list(dict.fromkeys(line.shock for line in parse(estimator.settings.get(NAME, ()))))
+    if not own:
+        return shared
+    return [
+        name if mine == f"shock {place}" and name not in own else mine
+        for place, (mine, name) in enumerate(zip(own, shared, strict=False), 1)
+    ]
 
 
 @sealed
@@ -99,7 +111,7 @@ class SetFit(Fit):
         restrictions: a row for each variable, shock and horizon, with its lower and upper.
 
         It leaves out sampling error. With several shocks or a narrative it is not `exact` but the
-        range of 10,000 rotations, which is a little too narrow.
+        range of up to 10,000 rotations, which is a little too narrow.
         """
         with np.errstate(all="ignore"):
             *edges, exact = self._set.bounds(HORIZON.check(horizon))

@@ -16,7 +16,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.registry import Estimators, facing
 from svar_core.options import Integer, Names, Slider
 from svar_core.reduced_form.history import History, Offer
-from svar_core.runtime.blocks import SEED, block_count, block_of
+from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block, block_count
 from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
 
@@ -36,6 +36,7 @@ KEEP = Names(
 
 _PIECE_SECONDS = 0.03
 _FEWEST_PIECES, _MOST_BLOCKS = 10, 4
+_SEARCHES_PER_PIECE = BLOCK_SIZE // 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,14 @@ class MonteCarloPlan:
 
     @property
     def pieces(self) -> int:
-        return -(-block_count(self.draws) // self.blocks_per_piece)
+        return -(-self.draws // self._piece_size)
+
+    @property
+    def _piece_size(self) -> int:
+        """A set of models takes a search in every sample, so a whole block would be a long wait."""
+        if any(one.estimator.method.gives == "set" for one in self.pairings):
+            return _SEARCHES_PER_PIECE
+        return BLOCK_SIZE * self.blocks_per_piece
 
     @property
     def cost(self) -> float:
@@ -86,13 +94,14 @@ class MonteCarloPlan:
         return replace(self, blocks_per_piece=together)
 
     def compute(self, index: int) -> tuple[Outcome, ...]:
-        block = block_of(
-            self.draws, self.seed, index * self.blocks_per_piece, self.blocks_per_piece
-        )
+        first = index * self._piece_size
+        number, start = divmod(first, BLOCK_SIZE)
+        block = Block(self.seed, number, start + min(self._piece_size, self.draws - first))
         needed = dict.fromkeys(name for pairing in self.pairings for name in pairing.observables)
         history, shocks = History.simulated(self.economy, block, self.sample_size, list(needed))
+        history = replace(history, values=history.values[start:], first=first)
         with np.errstate(all="ignore"):
-            return tuple(self._outcome(one, history, shocks) for one in self.pairings)
+            return tuple(self._outcome(one, history, shocks[start:]) for one in self.pairings)
 
     def assemble(self, pieces: Sequence[tuple[Outcome, ...]]) -> Study:
         outcomes = tuple(

@@ -116,10 +116,12 @@ def parse(lines: Iterable[str]) -> list[Restriction]:
     return [_parse(line.strip()) for line in lines]
 
 
-def with_periods(lines: Iterable[str], label_of: Callable[[str], str]) -> tuple[str, ...]:
-    """The same lines with each date spelled as `label_of` says."""
+def with_periods(
+    lines: Iterable[str], rows_of: Callable[[str], tuple[str, str]]
+) -> tuple[str, ...]:
+    """The same lines in the labels of the data. `rows_of` gives a date's first and last."""
     return tuple(
-        str(replace(one, first=label_of(one.first), last=label_of(one.last)))
+        str(replace(one, first=rows_of(one.first)[0], last=rows_of(one.last)[1]))
         if isinstance(one, Episode)
         else str(one)
         for one in parse(lines)

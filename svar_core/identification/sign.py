@@ -278,7 +278,7 @@ def _cost(settings: Settings, n: int, sample_size: int) -> float:
     tries = max(50, _or(settings[MAX_TRIES.name], 0) / 100)
     size = n * n * VarSpec.of(settings).longest
     fitting = var_cost(settings, n, sample_size) + var_cost({**settings, PRIOR.name: "flat"}, n, 0)
-    return 6e-4 + fitting + draws * (1e-8 * n * tries + 6e-8 * size + 1e-6 * n)
+    return 2.5e-3 + fitting + draws * (1e-8 * n * tries + 6e-8 * size + 1e-6 * n)
 
 
 SIGN = Method(

@@ -57,5 +57,5 @@ def block_count(draws: int) -> int:
     return -(-draws // BLOCK_SIZE)
 
 
-def block_of(draws: int, seed: int, number: int, blocks: int = 1) -> Block:
-    return Block(seed, number, min(blocks * BLOCK_SIZE, draws - number * BLOCK_SIZE))
+def block_of(draws: int, seed: int, number: int) -> Block:
+    return Block(seed, number, min(BLOCK_SIZE, draws - number * BLOCK_SIZE))

@@ -12,7 +12,6 @@ from svar_lab.kit import NothingToShowError, Visit
 
 # Responses are computed up to a multiple of this, so most moves of the horizon need no new draws.
 _HORIZON_STEP = 40
-_FIRST_SAMPLES = 60
 
 
 @dataclass(frozen=True)
@@ -66,25 +65,15 @@ def run_by_estimator(
         rest = replace(whole, pairings=tuple(part.pairings[0] for part in missing))
         # Another visitor may have finished the whole, and be storing its parts just now.
         stored = visit.recall(whole, _each_summarised, *statistics) if known else None
-        known |= stored or _so_far(visit, rest, statistics, command)
+        # A set of models takes a search in every sample, so its first samples are shown at once.
+        slow = any(one.estimator.method.gives == "set" for one in rest.pairings)
+        known |= stored or visit.run(
+            rest, _each_summarised, *statistics, command=command, partial=slow
+        )
         for part in missing if visit.progress is None else ():
             label = part.pairings[0].estimator.label
             visit.remember({label: known[label]}, part, _each_summarised, *statistics)
     return _joined([known[one.estimator.label] for one in whole.pairings], plan.horizon)
-
-
-def _so_far(
-    visit: Visit, plan: MonteCarloPlan, statistics: Sequence[str], command: str
-) -> dict[str, Summary]:
-    """A set of models takes a search in every sample, so its first few samples are shown first."""
-    slow = any(one.estimator.method.gives == "set" for one in plan.pairings)
-    if slow and plan.draws > 2 * _FIRST_SAMPLES:
-        first = replace(plan, draws=_FIRST_SAMPLES)
-        if not any(visit.recall(one, _each_summarised, *statistics) for one in (plan, first)):
-            found = visit.run(first, _each_summarised, *statistics, command=command)
-            visit.progress = first.draws / plan.draws
-            return found
-    return visit.run(plan, _each_summarised, *statistics, command=command, partial=slow)
 
 
 def _each_summarised(study: sv.Study, *statistics: str) -> dict[str, Summary]:

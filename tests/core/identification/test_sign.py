@@ -145,6 +145,12 @@ def test_the_closest_model_is_a_real_one(seed):
     pd.testing.assert_frame_equal(fit.fevd(4), model.fevd(4))
 
 
+def test_a_date_stands_for_all_its_rows():
+    fit = fitted("s: output > 0", "s: negative in 2001", draws=5)
+    assert fit.restrictions[1] == "s: negative in 2001Q1..2001Q4"
+    assert (fit.shocks.loc["2001", "s"] < 0).all()
+
+
 def test_no_draw_is_closer_to_the_medians():
     fit = fitted(*TIGHTENING)
     draws = fit.bands(horizon=20).estimates()
@@ -300,6 +306,7 @@ def test_an_analysis_keeps_its_lines_and_shows_the_set(tmp_path):
     lines = ["money: policy rate > 0 at 0..1", "money: positive in 2000-01"]
     estimators = ["cholesky", sv.estimator("sign", "signs", restrictions=lines)]
     analysis = sv.Analysis(named, sv.Recipe(list(named)), estimators, draws=300, seed=4, horizon=3)
+    analysis = analysis.replace(shock_names=["supply"])  # The lines' own name prevails.
     sv.write_analysis(analysis, tmp_path / "study.json")
     results = sv.analyse(sv.read_analysis(tmp_path / "study.json"))
     fit = sv.estimate(named, "sign", restrictions=lines, draws=300, seed=4)

@@ -50,11 +50,12 @@ def test_lines_without_a_cell_are_kept_and_the_code_gives_the_table(lab):
     pd.testing.assert_frame_equal(run_code(chart), chart.table.reset_index(drop=True))
 
 
-def test_a_first_picture_comes_before_the_rest_and_is_not_kept(lab):
-    state = LAB | {"draws": 130}
-    first = lab.ask_once(state)
+def test_a_first_picture_comes_before_the_rest_and_is_not_kept(tmp_path, monkeypatch):
+    monkeypatch.setenv("SVAR_LAB_THREADS", "1")
+    lab, state = Client(tmp_path, slice_seconds=0.005), LAB | {"draws": 130}
+    first = next(one for one in map(lab.ask_once, [state] * 20) if one.cards)
     assert first.visit.progress < 1
-    assert first.cards[0].footnote.startswith("60 of 130")
+    assert first.cards[0].footnote.startswith(f"{first.cards[0].table['draws'].max()} of 130")
     assert set(lab.ask(state).cards[0].table["draws"]) == {130}
 
 

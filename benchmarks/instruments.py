@@ -67,7 +67,9 @@ def speed() -> list[Figure]:
         Figure("projections of 4 outcomes to horizon 48, with bands", every, "s"),
         Figure("faster than tsecon.lp for one outcome by", one / every, "x", at_least=1),
         *(
-            Figure(f"the Lab's study of {name} in {economy}", _study(economy, name), "s", at_most=0.5)
+            Figure(
+                f"the Lab's study of {name} in {economy}", _study(economy, name), "s", at_most=0.5
+            )
             for economy in ("rbc-cev", "smets-wouters")
             for name in ("proxy", "local-projection")
         ),

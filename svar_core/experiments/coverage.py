@@ -105,7 +105,9 @@ class CoveragePlan:
     def compute(self, index: int) -> CoveragePiece:
         first = index * _PIECE_SIZE
         sample = self._samples(first, min(_PIECE_SIZE, self.draws - first))
-        per_sample = min(self.bootstrap_draws, BLOCK_SIZE) * sample.values[0].size
+        drawn = any(method.sampler != "formula" for method in self.methods)
+        copies = min(self.bootstrap_draws, BLOCK_SIZE) if drawn else self.pairing.horizon // 4 + 1
+        per_sample = copies * sample.values[0].size
         step = max(1, _VALUES_PER_BATCH // per_sample)
         with np.errstate(all="ignore"):
             batches = [

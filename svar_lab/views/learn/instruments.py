@@ -105,7 +105,9 @@ def _projections(request: ChartRequest) -> Chart:
 
 def _weak(request: ChartRequest) -> Chart:
     economy = sv.economy("nk-three-shock", shock="monetary")
-    experiment = lesson_experiment(economy, ["proxy"], horizon=8, lags=1, draws=250, **request.values)
+    experiment = lesson_experiment(
+        economy, ["proxy"], horizon=8, lags=1, draws=250, **request.values
+    )
     table, code = _with_coverage(request, experiment)
     (panel,), impact = _panels(table, experiment, (-4, 3)), on_impact(table)
     panels = [replace(panel, title="Estimates, by quarters after the shock")]
@@ -173,7 +175,7 @@ their promise. More lags repair the VAR by making it more like the projection, n
         ),
         slider=_LAGS,
         is_found=lambda table: (
-            abs(row(table, "proxy")["sd"] / row(table, "local-projection")["sd"] - 0.75) < 0.02
+            abs(row(table, "proxy")["sd"] / row(table, "local-projection")["sd"] - 0.75) < 0.015
         ),
         solution="9",
         answer="With about 9. The lags that repair its bands use up most of its advantage.",
@@ -224,10 +226,10 @@ divide. They keep holding the truth by admitting that it could be anything.
     puzzle=Puzzle(
         question="At what strength are half of the Anderson-Rubin sets unbounded?",
         slider=_STRENGTH,
-        is_found=lambda table: abs(table["unbounded"].iloc[0] - 0.5) < 0.04,
-        solution="0.44",
+        is_found=lambda table: abs(table["unbounded"].iloc[0] - 0.5) < 0.025,
+        solution="0.48",
         answer=(
-            "At about 0.44. That sounds like a good instrument, but monetary shocks make up little "
+            "At about 0.48. That sounds like a good instrument, but monetary shocks make up little "
             "of the rate's surprises."
         ),
     ),

@@ -3,6 +3,7 @@
 from svar_lab.views.learn import charts
 from svar_lab.views.learn.charts import on_impact
 from svar_lab.views.learn.course import Puzzle
+from svar_lab.views.learn.instruments import PROJECTIONS, WEAK
 from svar_lab.views.learn.lesson import Guess, Lesson
 from svar_lab.views.learn.masquerade import MASQUERADE
 from svar_lab.views.learn.sliders import ANGLE, slider
@@ -407,4 +408,6 @@ LESSONS = (
     VARMA,
     BANDS,
     MASQUERADE,
+    PROJECTIONS,
+    WEAK,
 )

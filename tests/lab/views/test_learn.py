@@ -15,6 +15,7 @@ from svar_core.figures import Line
 from svar_lab.kit.glossary import TERMS, term_for
 from svar_lab.views.learn import COURSE
 from svar_lab.views.learn.basics import BASICS
+from svar_lab.views.learn.instruments import row
 from svar_lab.views.learn.lessons import LESSONS
 from tests.lab.client import Client, run_code
 
@@ -237,6 +238,32 @@ def test_every_stop_of_the_first_lesson_has_its_code_and_stays_on_its_axes(learn
             low, high = drawn.y_range
             assert all(low < min(one.y) and max(one.y) < high for one in drawn.of_kind(Line))
     pd.testing.assert_frame_equal(run_code(chart), chart.table.reset_index(drop=True))
+
+
+def test_the_var_is_tighter_and_only_the_projections_bands_hold(learn):
+    names = "proxy", "local-projection"
+    var, projection = (row(table(learn, "projections"), name) for name in names)
+    assert var["sd"] < 0.6 * projection["sd"]
+    assert var["rmse"] < projection["rmse"]
+    assert abs(var["bias"]) > 3 * abs(projection["bias"])
+    assert 1 - var["coverage"] > 3 * (1 - projection["coverage"])
+    assert answer("projections") == "The projection's"
+    longer = row(table(learn, "projections", lags=10), "proxy")
+    assert longer["coverage"] > 0.85
+    assert longer["sd"] > 1.5 * var["sd"]
+
+
+def test_a_weak_instrument_drifts_to_the_plain_regression(learn):
+    strong, weak = (impact(learn, "weak", step) for step in ("try", "explain"))
+    assert strong["median"] == pytest.approx(strong["truth"], rel=0.05)
+    assert weak["truth"] < 0 < weak["median"]
+    assert answer("weak") == "On the wrong side of zero"
+    assert min(strong["coverage"], weak["coverage"], weak["unbounded"]) > 0.92
+    effects = sv.economy("nk-three-shock", shock="monetary").impact
+    rate = effects.loc["interest_rate"]
+    plain = effects.loc["output"] @ rate / (rate @ rate) * rate["monetary"]
+    assert weak["median"] == pytest.approx(plain, abs=0.25)
+    assert rate["monetary"] ** 2 < 0.15 * (rate @ rate)
 
 
 def puzzle(learn, lesson, position):

@@ -41,7 +41,7 @@ class Tally:
         cls, truth: Floats, lower: Floats, upper: Floats, has_band: Bools, dropped: int, keep: bool
     ) -> "Tally":
         hit = _covers(truth, lower, upper)
-        unbounded = (np.isinf(lower) | np.isinf(upper)).any(axis=(1, 2))
+        unbounded = np.asarray((np.isinf(lower) | np.isinf(upper)).any(axis=(1, 2)))
         finite = np.where(unbounded[:, None, None], 0.0, [lower, upper])
         sums = np.stack([hit, ~hit & (lower > truth), *finite])[:, has_band].sum(axis=1)
         edges = np.where(has_band[:, None, None], [lower, upper], np.nan) if keep else None

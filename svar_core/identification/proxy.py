@@ -107,8 +107,8 @@ def _beside(offer: Offer, _: tuple[Series, ...], settings: Settings) -> tuple[Be
     return (instrument.instrument_beside(_name(offer, settings), offer, settings),)
 
 
-def _centred(values: Floats, window: Bools, weights: Floats | float = 1.0) -> Floats:
-    weights, values = weights * window, np.where(window, values, 0.0)
+def _centred(values: Floats, weights: Floats) -> Floats:
+    values = np.nan_to_num(values)
     mean = (weights * values).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
     return weights * (values - mean)
 
@@ -121,11 +121,11 @@ def _observed(source: Source, var: Varma) -> tuple[Floats, Bools]:
     values = np.repeat(data.beside_values[:, :, 0], len(var.ar) // len(data.values), axis=0)
     window = np.isfinite(values) & var.has_residual
     if not isinstance(source, Posterior):
-        return _centred(values, window), window
+        return _centred(values, window.astype(float)), window
     # The VAR's posterior knows nothing of the instrument. A Bayesian bootstrap adds its error.
     shape = source.size, window.shape[1]
     weights = [one.spawn(1)[0].standard_exponential(shape) for one in source.generators()]
-    return _centred(values, window, np.concatenate(weights)), window
+    return _centred(values, window * np.concatenate(weights)), window
 
 
 def _exact_covariance(source: Population, var: Varma) -> Floats:
@@ -156,7 +156,7 @@ def _identify(source: Source, settings: Settings) -> Structural:
         name=(source.data if isinstance(source, Posterior) else source).beside[0].name,
         instrument=z,
         window=window,
-        true_size=economy and abs(instrument.true_impact(economy, variable)),
+        true_size=abs(instrument.true_impact(economy, variable)) if economy else None,
         rescaled=settings[SCALING.name] == "truth",
     )
 

@@ -135,7 +135,7 @@ class Projections:
         n, roles = len(self.series), self.roles
         columns = [*range(n), *[roles.impulse] * cumulative]
         memory = np.array([self.series[i].difference * levels if i < n else 0.0 for i in columns])
-        end = int(np.isfinite(self.data[0, columns]).all(axis=0).nonzero()[0][-1]) + 1
+        end = int(np.flatnonzero(np.isfinite(self.data[0, columns]).all(axis=0))[-1]) + 1
         slopes = np.empty((len(self.data), horizon + 1, n))
         spread = np.full((len(self.data), horizon + 1, n + 1 if errors else 0), np.nan)
         used = np.empty((len(self.data), horizon + 1))

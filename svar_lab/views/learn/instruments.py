@@ -75,7 +75,7 @@ def _projections(request: ChartRequest) -> Chart:
     design = {"strength": 1, "sample_size": 400, "draws": 100, **request.values}
     experiment = lesson_experiment(economy, list(_BANDS), **design)
     table, code = _with_coverage(request, experiment)
-    drawn = _panels(table, experiment, (-1.1, 0.7))
+    drawn = _panels(table, experiment, (-0.7, 0.5))
     panels = [replace(one, title=name) for one, name in zip(drawn, _SHORT.values(), strict=True)]
     var, projection = (row(table, name) for name in _BANDS)
     sentence = (
@@ -98,7 +98,7 @@ def _projections(request: ChartRequest) -> Chart:
         code=code,
         footnote=(
             "An experiment after Li, Plagborg-Møller and Wolf (2024), not a replication: 100 "
-            f"samples of 400 quarters from the Smets-Wouters economy. {SHADING}"
+            "Smets-Wouters samples of 400 quarters."
         ),
     )
 

@@ -38,7 +38,9 @@ Texts = list[str] | None
 
 def estimate(
     words: Annotated[
-        Texts, typer.Argument(metavar="FILE", help="Data files, or one study file (.json).")
+        Texts,
+        typer.Argument(metavar="FILE", help="Data files (CSV, text, Excel, ods, Stata, MATLAB, R, "
+        "gretl), or one study file (.json)."),
     ] = None,
     example: Annotated[str | None, typer.Option(help=", ".join(sv.DATA_EXAMPLES))] = None,
     read: Annotated[

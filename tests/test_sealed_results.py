@@ -75,7 +75,8 @@ def is_record(value):
 def members(owner):
     """Every public attribute, and what every method returns that needs no argument."""
     for name in dir(owner):
-        if name.startswith(("_", "plan")) or name in ENGINE:  # A plan is no result.
+        # A plan is no result, and `run` makes a new one from scratch.
+        if name.startswith(("_", "plan")) or name in (*ENGINE, "run"):
             continue
         with suppress(sv.SvarError):
             value = getattr(owner, name)

@@ -105,8 +105,12 @@ def test_play_shows_every_frame_in_turn_and_can_be_stopped(dashboard):
     assert set(events[::2]) == {"21", "22", "23", "24"}
     assert dashboard.page.evaluate("shown") == ["21", "22", "23", "24"]
 
-    dashboard.do(play.click)
-    play.click()
-    stopped_at = dashboard.wait().link.get("lags")  # The default is left out of a link.
+    # Both clicks happen inside the page, or a slow machine could finish the film between them.
+    play.evaluate("""button => new Promise(done => {
+        shown.length = 0;
+        document.addEventListener("svar-lab:settled", () => done(button.click()), {once: true});
+        button.click();
+    })""")
     dashboard.page.wait_for_timeout(600)
-    assert dashboard.link.get("lags") == stopped_at != "24"
+    assert set(dashboard.page.evaluate("shown")) == {"1"}
+    expect(play).to_have_attribute("aria-pressed", "false")

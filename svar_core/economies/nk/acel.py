@@ -29,7 +29,7 @@ _DESIGNS = {
         variables=("productivity", "hours", "interest_rate"),
         own_variable="interest_rate",
         focus="hours",
-        estimators=("cholesky",),
+        estimators=("cholesky", "proxy"),
     ),
 }
 

@@ -20,7 +20,7 @@ def _design(own: str, *variables: str) -> Design:
         variables=variables,
         own_variable=own,
         focus="output",
-        estimators=("cholesky",),
+        estimators=("cholesky", "proxy"),
     )
 
 

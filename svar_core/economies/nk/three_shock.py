@@ -13,7 +13,7 @@ from svar_core.series import Series
 _VARIABLES = ("output", "inflation", "interest_rate")
 # Two lags of these variables are the model's exact VAR.
 _DESIGNS = {
-    shock: Design(own_variable=own, lags=2, focus="output", estimators=("cholesky",))
+    shock: Design(own_variable=own, lags=2, focus="output", estimators=("cholesky", "proxy"))
     for shock, own in zip(("demand", "supply", "monetary"), _VARIABLES, strict=True)
 }
 

@@ -125,7 +125,7 @@ def _observed(source: Source, var: Varma) -> tuple[Floats, Bools]:
     # The VAR's posterior knows nothing of the instrument. A Bayesian bootstrap adds its error.
     shape = source.size, window.shape[1]
     weights = [one.spawn(1)[0].standard_exponential(shape) for one in source.generators()]
-    return _centred(values, window * np.concatenate(weights)), window
+    return _centred(values, np.where(window, np.concatenate(weights), 0.0)), window
 
 
 def _exact_covariance(source: Population, var: Varma) -> Floats:

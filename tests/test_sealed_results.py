@@ -169,6 +169,7 @@ def changed(before, result):
     return [path for path in before | after if before.get(path) != after.get(path)]
 
 
+@pytest.mark.filterwarnings("ignore")
 def test_a_set_of_models_and_its_bands_cannot_be_changed():
     fit = sv.estimate(data(), "sign", draws=50)
     for result in (fit, fit.bands(horizon=2)):

@@ -22,7 +22,7 @@ from svar_core.reduced_form.integrated import IntegratedPopulation
 from svar_core.reduced_form.sources import Population, Source
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.runtime.fingerprints import fingerprint
-from svar_core.sealing import sealed
+from svar_core.sealing import Registry, sealed
 from svar_core.series import Series
 
 
@@ -110,6 +110,7 @@ class Method:
         if self.look is NEUTRAL:
             object.__setattr__(self, "look", look_from_name(self.name))
         check_look(self.look)
+        object.__setattr__(self, "in_economies", Registry(self.in_economies))
 
     def is_added(self, option: str) -> bool:
         """Whether the method was released without this option."""

@@ -121,7 +121,7 @@ def test_a_study_says_which_shock_it_compares_and_with_which_sign():
     assert own["shock"] == "monetary"
     assert own["mean"] > 0.85
 
-    unaligned = sv.monte_carlo(MONETARY, draws=50, direction="up")
+    unaligned = sv.monte_carlo(MONETARY, "cholesky", draws=50, direction="up")
     assert_array_equal(unaligned.estimates("cholesky"), -study.estimates("cholesky"))
     assert not unaligned.compared["aligned"].item()
     assert "opposite sign: monetary lowers interest_rate" in unaligned.notes[0]
@@ -186,7 +186,7 @@ def test_bands_are_turned_over_with_the_estimate():
 def test_a_sweep_over_shocks_is_each_shocks_study():
     shocks, design = ["technology", "monetary"], {"draws": 30, "keep": ["shock_correlation"]}
     sweep = sv.sweep("acel", "cholesky", {"shock": shocks}, **design)
-    alone = sv.monte_carlo(MONETARY, **design).summary()
+    alone = sv.monte_carlo(MONETARY, "cholesky", **design).summary()
     assert_array_equal(sweep.summary().query("shock == 'monetary'")["mean"], alone["mean"])
     assert sweep.summary("shock_correlation").columns.is_unique
     over_habit = sv.sweep("acel", None, {"habit": [0.7048]}, shock="monetary", draws=30)

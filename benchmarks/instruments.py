@@ -57,7 +57,9 @@ def speed() -> list[Figure]:
         return fit.bands("lag-augmented", horizon=48).edges(unit="ff4_tc")
 
     design = {"lags": 12, "horizon": 48, "n_boot": 1000, "seed": 1, "bands": "moving_block"}
-    theirs, ours = in_turns(lambda: tsecon.proxy_svar_bands(G, z, **design), blocks, rounds=3)
+    theirs, ours = in_turns(
+        lambda: tsecon.proxy_svar_bands(G, z, **design), blocks, 5, fast_repeats=3
+    )
     one, every = in_turns(
         lambda: tsecon.lp(y, x, horizons=48, n_lag_controls=12), projections, rounds=5
     )

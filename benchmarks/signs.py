@@ -57,7 +57,7 @@ def coverages() -> list[Figure]:
     return figures
 
 
-def measure() -> list[Figure]:
+def speed() -> list[Figure]:
     name, values = _values()
     theirs, ours = in_turns(lambda: _theirs(values), lambda: _ours(values), 3, fast_repeats=3)
     economy = sv.economy("nk-three-shock", shock="monetary")
@@ -66,5 +66,8 @@ def measure() -> list[Figure]:
         Figure(f"1,000 accepted draws and their bands, {name}", ours, "s"),
         Figure("faster than tsecon.sign_restricted_svar by", theirs / ours, "x", at_least=4),
         Figure("a study of 1,000 samples, 100 accepted draws each", study, "s"),
-        *coverages(),
     ]
+
+
+def measure() -> list[Figure]:
+    return speed() + coverages()

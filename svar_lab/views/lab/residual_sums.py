@@ -31,7 +31,9 @@ def residual_sums(visit: Visit, experiment: Experiment) -> list[Chart]:
             ends, [float(variable == other)] * 2, "Identity", Look(MUTED, "dash"), width=1.5
         )
         drawn = [*band_layers(rows, "lag", experiment.looks[label]), identity]
-        panels.append(Panel(f"{capitalised(str(variable))} on {spoken(str(other))}", drawn))
+        title = f"{capitalised(str(variable))} on {spoken(str(other))}"
+        # A scale of its own keeps each axis still while a slider moves a little.
+        panels.append(Panel(title, drawn, scale=title))
     lag = f"Lag K, in {experiment.economy.dynamics.period}s"
     chart = Chart(
         name="residual-sums",

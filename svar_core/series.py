@@ -43,8 +43,9 @@ def to_levels(paths: Floats, series: Sequence[Series]) -> Floats:
     return levels
 
 
-def forecast_error_shares(responses: Floats) -> Floats:
-    """Each shock's share of forecast-error variance, from responses (..., horizons, n, shocks)."""
-    parts = np.cumsum(responses**2, axis=-3)
-    total = np.einsum("...s->...", parts)[..., None]
+def forecast_error_shares(responses: Floats, shocks: int | None = None) -> Floats:
+    """The first shocks' shares of forecast-error variance, from (..., horizons, n, all shocks)."""
+    parts = np.cumsum(responses[..., :shocks] ** 2, axis=-3)
+    total = np.cumsum(np.einsum("...s,...s->...", responses, responses), axis=-2)[..., None]
+    total = np.maximum(total, parts)  # Rounding must not lift a share above one.
     return np.divide(parts, total, out=np.zeros_like(parts), where=total != 0)

@@ -64,9 +64,11 @@ class Replicas:
             return sample.with_values(model.generate(errors))
         errors, drawn = np.split(errors, [len(sample.series)], axis=2)
         beside = np.repeat(sample.beside_values, block.size, axis=0)
-        renewed = np.repeat(self.model.has_residual, block.size, axis=0)[:, :, None]
-        beside[:, :, self._resampled] = np.where(renewed, drawn, beside[:, :, self._resampled])
-        return replace(sample, values=model.generate(errors), beside_values=beside)
+        renewed = np.repeat(self.model.has_residual, block.size, axis=0)
+        for column, position in enumerate(self._resampled):
+            np.copyto(beside[:, :, position], drawn[:, :, column], where=renewed)
+        values = model.generate(np.ascontiguousarray(errors))
+        return replace(sample, values=values, beside_values=beside)
 
     @property
     def _resampled(self) -> list[int]:

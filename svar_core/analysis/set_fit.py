@@ -241,7 +241,7 @@ class SetBands(Bands):
         """Shares and long-run effects cost more than the responses, so they wait to be asked."""
         _, steps, n, shocks = recorded["series_response"].shape
         if statistic == "variance_share":
-            return forecast_error_shares(self._models.responses(steps - 1, n))[..., :shocks]
+            return forecast_error_shares(self._models.responses(steps - 1, n), shocks)
         if statistic == "long_run":
             recorded = {**recorded, statistic: self._models.long_run(shocks)[:, None]}
         return Bands._statistic(self, recorded, statistic, unit)

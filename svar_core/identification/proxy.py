@@ -108,7 +108,7 @@ def _beside(offer: Offer, _: tuple[Series, ...], settings: Settings) -> tuple[Be
 
 
 def _centred(values: Floats, weights: Floats) -> Floats:
-    values = np.nan_to_num(values)
+    values = np.where(np.isnan(values), 0.0, values)
     mean = (weights * values).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
     return weights * (values - mean)
 

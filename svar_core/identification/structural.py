@@ -55,7 +55,7 @@ class Structural:
 
     def variance_shares(self, horizon: int, shocks: int) -> Floats:
         """Shares of the levels' forecast-error variance, laid out like `responses`."""
-        return forecast_error_shares(self.responses(horizon, len(self.series)))[..., :shocks]
+        return forecast_error_shares(self.responses(horizon, len(self.series)), shocks)
 
     def long_run(self, shocks: int) -> Floats:
         """A(1), the summed responses of the series as estimated: (draws, series, shocks)."""

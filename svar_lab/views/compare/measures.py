@@ -110,11 +110,13 @@ def scored(visit: Visit, experiment: Experiment) -> Summary:
     """The study, with the tables "scores" and "shock_correlation"."""
     command = experiment.command()
     summary = visit.run(experiment.plan(CORRELATION), _with_scores, command=command)
-    notify_once(visit, [summary.notes])
+    notify_once(visit, experiment, [summary.notes])
     return summary
 
 
-def notify_once(visit: Visit, notes_by_point: Sequence[Sequence[str]]) -> None:
+def notify_once(
+    visit: Visit, experiment: Experiment, notes_by_point: Sequence[Sequence[str]]
+) -> None:
     """Notes that differ only in numbers or symbols come once, or a grid would fill the page."""
     explain_gaps(visit, chain(*notes_by_point))
     kinds: dict[str, dict[int, str]] = {}
@@ -122,7 +124,7 @@ def notify_once(visit: Visit, notes_by_point: Sequence[Sequence[str]]) -> None:
         for note in filterfalse(is_gap, notes):
             kinds.setdefault(gist(note), {}).setdefault(point, note)
     for found in kinds.values():
-        note = next(iter(found.values()))
+        note = experiment.in_words(next(iter(found.values())))
         everywhere = len(found) == len(notes_by_point)
         visit.note(note if everywhere else f"{note} (This concerns {len(found)} of the points.)")
 

@@ -119,7 +119,7 @@ def run_sweep(
     design = {**experiment.design, "keep": criterion.keep}
     job = plan_once(visit, experiment.economy, experiment.estimators, over, command, **design)
     result = run_points(visit, job, _scores_only, command=command, partial=True)
-    notify_once(visit, [point.notes for point in result.results])
+    notify_once(visit, experiment, [point.notes for point in result.results])
 
     measure, where = criterion.measure, list(over)
     scores = pd.DataFrame(columns=[*where, "estimator", "variable", measure, f"{measure}_se"])

@@ -113,10 +113,15 @@ class BandMethod:
         )
 
     def caveats(self, estimator: Estimator, model: Structural) -> tuple[str, ...]:
-        """What speaks against it for an estimate that rests on an instrument."""
-        if (stage := model.first_stage) is None or self.name == _ANDERSON_RUBIN:
-            return ()
+        """What speaks against it for an estimate that rests on a prior or an instrument."""
         notes = []
+        if estimator.has_prior and self.sampler != "posterior":
+            notes.append(
+                "A bootstrap shrinks every draw towards the prior a second time, so these bands "
+                "may miss the truth far more often than they say. A posterior band does not."
+            )
+        if (stage := model.first_stage) is None or self.name == _ANDERSON_RUBIN:
+            return tuple(notes)
         if stage.weak:
             robust = not BAND_METHODS[_ANDERSON_RUBIN].obstacle(estimator)
             notes.append(

@@ -53,7 +53,6 @@ class Bands:
     replicas: Recorded | None
     """None where standard errors come from a formula."""
     standard_errors: Floats | None = None
-    resamples_a_prior: bool = False
     caveats: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -80,11 +79,6 @@ class Bands:
             for count in self.dropped
             if count
         ]
-        if self.resamples_a_prior:
-            notes.append(
-                "A bootstrap shrinks every draw towards the prior a second time, so these bands "
-                "may miss the truth far more often than they say. A posterior band does not."
-            )
         if shortfall(self.point["series_response"][0, 0], self.centre["series_response"][0, 0]):
             notes.append(
                 "The bands correct for degrees of freedom and the estimate does not, so it lies "
@@ -261,8 +255,6 @@ class BandsPlan:
             centre=self._record(self.replicas.model, 1 if formula else None),
             replicas=None if formula else joined,
             standard_errors=joined["errors"][0, :, :, None] if formula else None,
-            resamples_a_prior=self.replicas.estimator.has_prior
-            and self.method.sampler != "posterior",
             caveats=self.method.caveats(self.replicas.estimator, self.estimate),
         )
         if not formula and len(pieces) == self.pieces:

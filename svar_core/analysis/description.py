@@ -1,7 +1,7 @@
 """A whole analysis as plain data: the tables, the recipe, the estimators and their bands."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
 
@@ -101,9 +101,7 @@ class Analysis:
         checked["estimators"] = estimators_sharing(self.estimators, {})
         checked["recipe"] = _with_instruments(self.recipe, checked["estimators"], checked["tables"])
         checked["_asked_bands"] = checked["bands"]
-        usual = {one.usual_band for one in checked["estimators"]}
-        if checked["bands"] == USUAL_BANDS and usual == {"percentile"}:
-            checked["bands"] = "percentile"
+        checked["bands"] = named_bands(checked["bands"], checked["estimators"])
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         parts = self.tables, self.recipe.formulas, self.estimators
@@ -226,6 +224,12 @@ class Analysis:
                 if isinstance(value := one.given.get(name), int):
                     limit(value, lags, "lags")
         limit(len(self.prepared.frame), observations, "observations")
+
+
+def named_bands(bands: str, estimators: Iterable[Estimator]) -> str:
+    """Reads "percentile" in place of "usual", where that is every estimator's usual band."""
+    alike = all(one.usual_band == "percentile" for one in estimators)
+    return "percentile" if bands == USUAL_BANDS and alike else bands
 
 
 def _with_instruments(recipe: Recipe, estimators: Sequence[Estimator], tables: Any) -> Recipe:

@@ -137,7 +137,11 @@ def controls(visit: Visit) -> Setup:
         shown=ready and step in ("checks", "results"),
     )
     settings = ask_settings(
-        asker, keys, given.settings if given else {}, shown=ready and step == "results"
+        asker,
+        keys,
+        given.settings if given else {},
+        estimators.values(),
+        shown=ready and step == "results",
     )
     chosen, editors = list(estimators.values()), {one.label: key for key, one in estimators.items()}
     return Setup(source, keys, files, tables, lost, variables, chosen, settings, editors)

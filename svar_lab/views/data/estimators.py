@@ -1,11 +1,11 @@
 """The controls of the estimators, their shared lag length and their bands."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import svar_core as sv
-from svar_core.analysis.description import ANALYSIS_OPTIONS, NO_BANDS
+from svar_core.analysis.description import ANALYSIS_OPTIONS, NO_BANDS, named_bands
 from svar_core.identification.instrument import INSTRUMENT, SHOCK, SIMULATION_OPTIONS
 from svar_core.identification.local_projection import CONTEMPORANEOUS, CONTROLS
 from svar_core.identification.proxy import SCALING
@@ -197,9 +197,12 @@ def _described(estimator: sv.Estimator, lags: Any) -> str:
     return "; ".join(words) if words != [estimator.label] else "Press to set its options"
 
 
-def ask_settings(asker: Asker, keys: str, given: Settings, *, shown: bool) -> dict[str, Any]:
+def ask_settings(
+    asker: Asker, keys: str, given: Settings, estimators: Iterable[sv.Estimator], *, shown: bool
+) -> dict[str, Any]:
     """The values of `ANALYSIS_OPTIONS` that matter now, over those that were given."""
     values = {option.name: given.get(option.name, option.default) for option in ANALYSIS_OPTIONS}
+    values["bands"] = named_bands(values["bands"], estimators)
     for option in ANALYSIS_OPTIONS:
         of_bands = option.name in ("level", "draws", "seed", "block_length")
         if not option.matters(values) or (of_bands and values["bands"] == NO_BANDS):

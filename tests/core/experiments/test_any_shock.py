@@ -190,7 +190,8 @@ def test_a_sweep_over_shocks_is_each_shocks_study():
     assert_array_equal(sweep.summary().query("shock == 'monetary'")["mean"], alone["mean"])
     assert sweep.summary("shock_correlation").columns.is_unique
     over_habit = sv.sweep("acel", None, {"habit": [0.7048]}, shock="monetary", draws=30)
-    assert_array_equal(over_habit.summary()["mean"], alone["mean"])
+    usual = sv.monte_carlo(MONETARY, draws=30).summary()
+    assert_array_equal(over_habit.summary()["mean"], usual["mean"])
 
 
 def test_a_model_files_other_shock_gets_a_design_and_its_own_verdict():

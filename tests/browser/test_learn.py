@@ -1,5 +1,7 @@
 """The lessons and the classroom's tools, as a student and a lecturer use them."""
 
+from itertools import groupby
+
 from playwright.sync_api import expect
 
 from tests.browser.driver import PHONE
@@ -103,7 +105,7 @@ def test_play_shows_every_frame_in_turn_and_can_be_stopped(dashboard):
     expect(play).to_have_attribute("aria-pressed", "false")
     assert set(events[1::2]) == {"reply"}
     assert set(events[::2]) == {"21", "22", "23", "24"}
-    assert dashboard.page.evaluate("shown") == ["21", "22", "23", "24"]
+    assert [one for one, _ in groupby(dashboard.page.evaluate("shown"))] == ["21", "22", "23", "24"]
 
     # Both clicks happen inside the page, or a slow machine could finish the film between them.
     play.evaluate("""button => new Promise(done => {

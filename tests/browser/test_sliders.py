@@ -1,5 +1,7 @@
 """Positions sent ahead, dragging and Play, on a page whose sentence tells all that it was asked."""
 
+from itertools import groupby
+
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -23,6 +25,7 @@ RECORD = f"""() => {{
         sentence: document.querySelector('.sentence').textContent,
         heights: document.querySelector('.js-plotly-plot').data.map(trace => [...trace.y]),
         axes: ({AXES})(),
+        status: document.documentElement.dataset.status,
     }}));
 }}"""
 
@@ -175,7 +178,8 @@ def play(tab):
     button = tab.button("Play Slope")
     tab.do(button.click)
     expect(button).to_have_attribute("aria-pressed", "false", timeout=30_000)
-    return tab.page.evaluate("film")
+    # A frame may settle twice, which nobody can see as long as nothing in it differs.
+    return [frame for frame, _ in groupby(tab.page.evaluate("film"))]
 
 
 def test_play_shows_each_position_in_turn_on_axes_that_hold_them_all(tab):

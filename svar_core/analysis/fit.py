@@ -96,7 +96,7 @@ class Fit:
         return stage
 
     def _on_the_divisor(self, sample: Sample) -> tuple[str, ...]:
-        if self.estimator.has_prior:
+        if not needs_correction(self.estimator, BAND_DIVISOR.default):
             return ()
         _, corrected = corrected_fit(self.estimator, sample)
         if not (share := shortfall(self.structural.impact, corrected.impact)):

@@ -10,10 +10,11 @@ from svar_lab.views.data import (
     results,
     steps,
     trust,
+    variable_cards,
 )
 
 _CARDS = {
-    "variables": checks.series,
+    "variables": variable_cards.series,
     "checks": checks.checks,
     "results": results.results,
     "trust": trust.trust,

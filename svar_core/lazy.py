@@ -1,6 +1,12 @@
-"""A cached property for objects that threads work on side by side."""
+"""Work that is put off until it is needed: cached properties, and a package's imports."""
 
+import ast
 import functools
+import inspect
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -17,4 +23,28 @@ else:
             return value
 
 
-__all__ = ["cached_property"]
+def import_on_first_use(package: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """`__getattr__` and `__dir__` for a package that lists its names under `if TYPE_CHECKING`.
+
+    The imports are read from the package's source, so editors and type checkers see the same ones.
+    """
+    module = sys.modules[package]
+    homes = {
+        alias.name: statement.module
+        for statement in ast.walk(ast.parse(inspect.getsource(module)))
+        if isinstance(statement, ast.ImportFrom) and statement.module
+        for alias in statement.names
+    }
+
+    def attribute(name: str) -> Any:
+        if name in homes:
+            setattr(module, name, value := getattr(import_module(homes[name]), name))
+            return value
+        if name.isidentifier() and name[0] != "_" and find_spec(f"{package}.{name}"):
+            return import_module(f"{package}.{name}")
+        raise AttributeError(f"module {package!r} has no attribute {name!r}", name=name, obj=module)
+
+    return attribute, lambda: sorted({*vars(module), *homes})
+
+
+__all__ = ["cached_property", "import_on_first_use"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from svar_core.arrays import Floats
 from svar_core.economies.state_space import StateSpace
@@ -79,10 +79,10 @@ def solve(model: LinearModel, timing: Timing | None = None) -> Solution:
     n = len(model.variables)
     states = np.flatnonzero(lag.any(axis=0))
     m = states.size
-    F = linalg.block_diag(np.eye(m), lead)
+    F = scipy.linalg.block_diag(np.eye(m), lead)
     G = np.block([[np.zeros((m, m)), np.eye(n)[states]], [-lag[:, states], -current]])
     try:
-        _, _, alpha, beta, _, Z = linalg.ordqz(G, F, sort=_is_stable)
+        _, _, alpha, beta, _, Z = scipy.linalg.ordqz(G, F, sort=_is_stable)
     except (ValueError, np.linalg.LinAlgError) as error:
         raise _redundant_equations() from error
     if np.any((np.abs(alpha) < 1e-10) & (np.abs(beta) < 1e-10)):

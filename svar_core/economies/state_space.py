@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from svar_core.arrays import Complexes, Floats
 from svar_core.errors import ModelError
@@ -73,9 +73,11 @@ class StateSpace:
         if self.A.size == 0:
             return self.A
         # A user's states come in any units, which alone can make the equation look singular.
-        A, (units, _) = linalg.matrix_balance(self.A, permute=False, separate=True)
+        A, (units, _) = scipy.linalg.matrix_balance(self.A, permute=False, separate=True)
         scale = np.outer(units, units)
-        covariance: Floats = scale * linalg.solve_discrete_lyapunov(A, self.B @ self.B.T / scale)
+        covariance: Floats = scale * scipy.linalg.solve_discrete_lyapunov(
+            A, self.B @ self.B.T / scale
+        )
         return (covariance + covariance.T) / 2
 
     @cached_property
@@ -133,7 +135,7 @@ class StateSpace:
         if A.size == 0 or self.inverse_radius < 1 + UNIT_ROOT_TOLERANCE:
             return B @ np.linalg.pinv(D), D @ D.T
         try:
-            unseen = linalg.solve_discrete_are(A.T, C.T, B @ B.T, D @ D.T, s=B @ D.T)
+            unseen = scipy.linalg.solve_discrete_are(A.T, C.T, B @ B.T, D @ D.T, s=B @ D.T)
             covariance = C @ unseen @ C.T + D @ D.T
             return np.linalg.solve(covariance, C @ unseen @ A.T + D @ B.T).T, covariance
         except (np.linalg.LinAlgError, ValueError) as error:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from svar_core.arrays import Floats
 from svar_core.options import Choice
@@ -49,7 +49,7 @@ def recursive_purity(effects: Floats) -> float:
     """
     sizes = np.abs(effects).max(axis=1, keepdims=True)
     rows = effects / np.where(sizes > 0, sizes, 1.0)
-    free = linalg.null_space(rows[:-1], NO_EFFECT) if len(rows) > 1 else np.eye(rows.shape[1])
+    free = scipy.linalg.null_space(rows[:-1], NO_EFFECT) if len(rows) > 1 else np.eye(rows.shape[1])
     # The last shock of all is what the others leave, whatever it does to its own variable.
     left = free[:, 0] if free.shape[1] == 1 else free @ (rows[-1] @ free)
     return float(left[0] ** 2 / (left @ left)) if np.abs(left).max() > NO_EFFECT else np.nan

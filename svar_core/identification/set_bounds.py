@@ -3,7 +3,7 @@
 from math import comb
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from svar_core.arrays import Floats
 
@@ -20,7 +20,7 @@ def cone_bounds(targets: Floats, signs: Floats, zeros: Floats) -> tuple[Floats, 
     """
     from scipy.optimize import nnls
 
-    free = linalg.null_space(_unit(zeros)) if len(zeros) else np.eye(targets.shape[1])
+    free = scipy.linalg.null_space(_unit(zeros)) if len(zeros) else np.eye(targets.shape[1])
     both, rows = np.vstack([targets, -targets]) @ free, _unit(signs @ free)
     lengths = np.linalg.norm(both, axis=1)
     lengths[lengths < _ROUNDING * np.tile(np.linalg.norm(targets, axis=1), 2)] = 0.0

@@ -10,7 +10,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -25,6 +25,23 @@ class Slider(NamedTuple):
     low: float
     high: float
     step: float
+
+
+class Dates(Protocol):
+    """The rows of some data, for an option whose value means something only on them."""
+
+    @property
+    def per_year(self) -> int | None:
+        """How many rows make a year, if that is a fixed number."""
+
+    def label(self, date: str, option: str, last: bool = False) -> str:
+        """That of the row in which a date begins, or else ends, however it is spelled."""
+
+    def labels(self, dates: Iterable[str], option: str) -> tuple[str, ...]:
+        """The `label` of each. Two dates in one row are refused."""
+
+    def span(self, first: str, last: str, option: str) -> tuple[str, str]:
+        """The labels of the first and last of the rows that lie within these dates."""
 
 
 def one_or_several(given: Any) -> list[Any]:
@@ -64,6 +81,10 @@ class Option(ABC):
 
     def to_text(self, value: Any) -> str:
         return str(value)
+
+    def resolved(self, value: Any, dates: Dates) -> Any:
+        """A checked value with its dates as labels of the rows, so that no draw has one to read."""
+        return value
 
     def matters(self, settings: Settings) -> bool:
         return self.only_when is None or settings.get(self.only_when[0]) in self.only_when[1]
@@ -235,6 +256,9 @@ class Periods(Names):
         elif is_name(value):
             value = one_or_several(value)
         return super().check(value)
+
+    def resolved(self, value: Any, dates: Dates) -> tuple[str, ...]:
+        return dates.labels(value, self.name)
 
 
 def check_settings(options: Iterable[Option], given: Settings, owner: str) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Run one estimator on one data set."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,9 +18,10 @@ from svar_core.analysis.projection_fit import ProjectionFit
 from svar_core.analysis.set_fit import SetFit
 from svar_core.data import Prepared
 from svar_core.data.frames import single_table
+from svar_core.data.row_labels import RowLabels
 from svar_core.economies.economy import SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, OptionError
-from svar_core.identification import restrictions, shorthands
+from svar_core.identification import shorthands
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import OneEstimator, estimators_sharing, facing
 from svar_core.identification.structural import Structural
@@ -68,7 +68,8 @@ def estimate(
             raise OptionError(
                 "sample_size is for an economy. Slice the data instead.", "sample_size"
             )
-        frame, chosen = _labelled(data, chosen)
+        frame, rows = _labelled(data, chosen)
+        chosen = chosen.dated(rows)
         if isinstance(data, Prepared) and isinstance(cumulate, tuple) and not cumulate:
             cumulate = data.cumulate
         aside = []
@@ -88,27 +89,14 @@ def estimate(
     return kind(chosen, source, structural, _name_shocks(shock_names, chosen, structural, source))
 
 
-def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Estimator]:
-    """The table under the row labels of the results, and the estimator with its breaks as such
-    labels, so that no resampled draw has a date to read.
-    """
+def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, RowLabels]:
+    """The table under the row labels of the results, and what those mean."""
     table = single_table(data)
     table.check_consecutive()
     # Series that are picked from a wider frame give results that line up with its rows.
     picked = isinstance(data, pd.DataFrame) and bool(estimator.settings.get("variables"))
     frame = table.by_period if table.dated_by_columns and not picked else table.frame
-    if breaks := estimator.given.get("breaks"):
-        labels = table.labels_of(breaks, frame.index, "breaks")
-        estimator = replace(estimator, given={**estimator.given, "breaks": labels})
-    if lines := estimator.given.get(restrictions.NAME):
-
-        def rows_of(date: str) -> tuple[str, str]:
-            first = table.labels_of([date], frame.index, restrictions.NAME)[0]
-            return first, table.labels_of([date], frame.index, "end")[0]
-
-        dated = restrictions.with_periods(lines, rows_of)
-        estimator = replace(estimator, given={**estimator.given, restrictions.NAME: dated})
-    return frame, estimator
+    return frame, RowLabels(frame.index, table.periods)
 
 
 def _name_shocks(

@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svar_core.data.choices import quoted
-from svar_core.data.periods import first_row_of
 from svar_core.data.row_dates import find_dates, may_hold_dates, repeats_the_dates
 from svar_core.data.row_order import check_no_gaps, check_one_row_a_period, warn_of_odd_labels
-from svar_core.errors import DataError, OptionError
+from svar_core.errors import DataError
 
 _KNOWN_SERIES = "svar_series"
 
@@ -32,26 +30,6 @@ class OrderedTable:
     def check_consecutive(self) -> None:
         if isinstance(self.periods, pd.PeriodIndex):
             check_no_gaps(self.periods, isinstance(self.frame.index, pd.PeriodIndex))
-
-    def labels_of(self, dates: Iterable[str], labels: pd.Index, option: str) -> tuple[str, ...]:
-        """For each date, however it is spelled, the one of the rows' `labels` at which it begins.
-
-        A date outside the table is left as it is.
-        """
-        known = [str(label) for label in labels]
-        found: dict[str, str] = {}
-        for date in dates:
-            label = date
-            if date not in known and self.periods is not None:
-                row = first_row_of(self.periods, date, option)
-                label = known[row] if 0 <= row < len(known) else date
-            if label in found:
-                raise OptionError(
-                    f"{quoted(found[label])} and {quoted(date)} are the same period. Give it once.",
-                    option,
-                )
-            found[label] = date
-        return tuple(found)
 
 
 def ordered_table(data: Any) -> OrderedTable:

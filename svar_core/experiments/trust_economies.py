@@ -10,6 +10,7 @@ from svar_core.analysis.description import Analysis
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.set_fit import SetFit
+from svar_core.data.row_labels import RowLabels
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.errors import ModelError, SvarError
@@ -26,10 +27,8 @@ from svar_core.series import DIFFERENCE, LEVEL, Series
 
 def as_estimated(fit: Fit) -> Estimator:
     """The estimator held to the series it had in the data, whatever it would pick in an economy."""
-    original, given = fit.estimator, dict(fit.estimator.given)
-    if breaks := given.get("breaks"):
-        periods = list(map(str, fit.source.periods))
-        given["breaks"] = tuple(str(periods.index(label)) for label in breaks)
+    original = fit.estimator.dated(RowLabels(fit.source.periods, numbered=True))
+    given = dict(original.given)
     if original.settings.get("ordering") == ():
         given["ordering"] = fit.variables  # An economy has a usual ordering of its own.
     if isinstance(fit, SetFit):

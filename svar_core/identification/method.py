@@ -15,7 +15,7 @@ from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.identification.series_choice import chosen_series
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
-from svar_core.options import Option, Settings, check_settings, defaults
+from svar_core.options import Dates, Option, Settings, check_settings, defaults
 from svar_core.reduced_form.beside import Beside
 from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.integrated import IntegratedPopulation
@@ -175,6 +175,12 @@ class Estimator:
         taken = {name: value for name, value in shared.items() if name in own}
         checked = check_settings(self.method.options, taken, self.name)
         return Estimator(self.method, {**checked, **self.given}, self.label)
+
+    def dated(self, dates: Dates) -> "Estimator":
+        """With the dates in its options as labels of these rows; see `Option.resolved`."""
+        known = {option.name: option for option in self.method.options}
+        given = {name: known[name].resolved(value, dates) for name, value in self.given.items()}
+        return replace(self, given=given)
 
     def within(self, economy: Economy) -> "Estimator":
         """With the defaults of the economy's design, and one sign for all its samples."""

@@ -6,13 +6,13 @@ demand: output = 0 in the long run  monetary: leads rate in 1979-10..1979-12
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
 from svar_core.errors import OptionError
-from svar_core.options import Names
+from svar_core.options import Dates, Names
 
 NAME = "restrictions"
 MOST_LINES, LONGEST_LINE, LAST_HORIZON = 200, 300, 200
@@ -107,6 +107,13 @@ class Restrictions(Names):
     def to_text(self, value: Any) -> str:
         return "; ".join(value)
 
+    def resolved(self, value: Any, dates: Dates) -> tuple[str, ...]:
+        def dated(one: Episode) -> Episode:
+            first, last = dates.label(one.first, NAME), dates.label(one.last, NAME, last=True)
+            return replace(one, first=first, last=last)
+
+        return tuple(str(dated(one) if isinstance(one, Episode) else one) for one in parse(value))
+
 
 def refused(message: str) -> OptionError:
     return OptionError(message, NAME)
@@ -114,18 +121,6 @@ def refused(message: str) -> OptionError:
 
 def parse(lines: Iterable[str]) -> list[Restriction]:
     return [_parse(line.strip()) for line in lines]
-
-
-def with_periods(
-    lines: Iterable[str], rows_of: Callable[[str], tuple[str, str]]
-) -> tuple[str, ...]:
-    """The same lines in the labels of the data. `rows_of` gives a date's first and last."""
-    return tuple(
-        str(replace(one, first=rows_of(one.first)[0], last=rows_of(one.last)[1]))
-        if isinstance(one, Episode)
-        else str(one)
-        for one in parse(lines)
-    )
 
 
 def _parse(line: str) -> Restriction:

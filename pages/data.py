@@ -7,6 +7,7 @@ from svar_lab.views.data import (
     downloads,
     file_cards,
     files,
+    identification,
     results,
     steps,
     trust,
@@ -16,6 +17,7 @@ from svar_lab.views.data import (
 _CARDS = {
     "variables": variable_cards.series,
     "checks": checks.checks,
+    "identification": identification.identification,
     "results": results.results,
     "trust": trust.trust,
     "download": downloads.download,
@@ -30,7 +32,7 @@ page = Page(
     views=[
         View("files", controls.STEPS["files"], file_cards.files),
         *(
-            View(step, controls.STEPS[step], steps.step_view(step, one))
+            View(step, controls.STEPS[step], steps.step_view(step, one), step == "download")
             for step, one in _CARDS.items()
         ),
     ],

@@ -3,7 +3,7 @@
 from svar_lab.jobs.runner import Task
 from svar_lab.kit import traces
 from svar_lab.kit.cards import Chart, Downloads, Table, Text
-from svar_lab.kit.fields import Several
+from svar_lab.kit.fields import Ordering, Several
 from svar_lab.kit.figures import Figure, Panel
 from svar_lab.kit.form import Form
 from svar_lab.kit.looks import INK, MUTED, NEUTRAL, Look, looks_of
@@ -22,6 +22,7 @@ __all__ = [
     "Form",
     "Look",
     "NothingToShowError",
+    "Ordering",
     "Page",
     "Panel",
     "Part",

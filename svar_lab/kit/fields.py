@@ -14,6 +14,7 @@ from svar_core.identification.restrictions import Restrictions
 from svar_core.options import Choice, Flag, Integer, Number, Option
 from svar_lab.kit.glossary import TERMS, term_for
 from svar_lab.kit.parts import Changes, Part, Values, button
+from svar_lab.kit.sortable import sortable_list
 
 SHORT_CHOICES = 44
 """Choices whose labels total at most this many letters are buttons in a toolbar."""
@@ -47,6 +48,25 @@ class Several(Option):
 
     def to_text(self, value: Any) -> str:
         return ",".join(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ordering(Several):
+    """All of `choices`, in an order that the user drags them into.
+
+    Words that a value or the `default` leaves out follow in the order of `choices`, and those that
+    are no longer among them are passed over.
+    """
+
+    default: Any = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "default", self.check(self.default))
+
+    def check(self, value: Any) -> tuple[str, ...]:
+        known = dict(self.choices)
+        words = value.split(",") if isinstance(value, str) else value
+        return tuple(dict.fromkeys([*(word for word in words if word in known), *known]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +171,8 @@ class Field(Part):
         named: dict[str, Any] = {"aria-label": option.label}
         if isinstance(option, Flag):
             return dmc.Switch(id={"key": self.key, "switch": "checked"}, **named), None
+        if isinstance(option, Ordering):
+            return None, html.Div(id=f"order:{self.key}", role="group", **named)
         if isinstance(option, Choice) and buttons:
             return None, buttons.frame()
         if isinstance(option, Choice | Several):
@@ -205,6 +227,9 @@ class Field(Part):
             return [({"key": self.key, "switch": "checked"}, {"checked": self.value})]
         if isinstance(option, Choice):
             return values or [(self._id("choice"), {"value": self.value})]
+        if isinstance(option, Ordering):
+            labels = {word: dict(option.choices)[word] for word in self.value}
+            return [(f"order:{self.key}", {"children": sortable_list(self.key, labels)})]
         if isinstance(option, Several):
             return [(self._id("several"), {"value": list(self.value) if self.text else []})]
         values.append((self._id("text"), {"value": self.text, "error": bool(self.error)}))

@@ -15,7 +15,19 @@ def name_the_first_view(path: str, settings: Mapping[str, str]) -> Mapping[str, 
     return {**settings, "view": first}
 
 
-MIGRATIONS: Mapping[str, Migration] = {"1": name_the_first_view}
+def keep_the_divisor(path: str, settings: Mapping[str, str]) -> Mapping[str, str]:
+    """Version 2 starts Your data from the divisor T - k. Only an example's link holds numbers."""
+    examples = ("hours-debate", "hours-1955", "blanchard-quah", "ecb")
+    if path != "data" or (settings.get("source", "").strip() or examples[0]) not in examples:
+        return settings
+    return {"dof_adjust": "false", **settings}
+
+
+def _from_version_1(path: str, settings: Mapping[str, str]) -> Mapping[str, str]:
+    return keep_the_divisor(path, name_the_first_view(path, settings))
+
+
+MIGRATIONS: Mapping[str, Migration] = {"1": _from_version_1}
 """By the version that each starts from, oldest first. One more step makes a new version."""
 
 LINK_VERSION = str(len(MIGRATIONS) + 1)

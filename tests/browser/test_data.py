@@ -32,7 +32,7 @@ def test_from_downloaded_files_to_a_restored_study(dashboard, open_dashboard, sh
     assert "monthly series" in dashboard.text(".data-file")
     assert dashboard.accessibility_violations() == []
 
-    dashboard.click("Next: build the variables →")
+    dashboard.click("Next: Variables →")
     search(dashboard, "Series", "OPHNFB")
     take_logs(dashboard)
     dashboard.choose("Enters as", "First difference").type("Name", "productivity")
@@ -94,7 +94,7 @@ def test_a_column_named_like_code_is_drawn_as_text(dashboard):
 def test_the_example_is_accessible_and_fits_a_phone(open_dashboard, server):
     phone = open_dashboard(server, viewport=PHONE, color_scheme="dark")
     phone.open("data?trust.samples=20&draws=100&trust.economy=long-var")
-    for step in ("Edit Two-step", "Checks", "Trust", "Run the check", "Download"):
+    for step in ("Identification", "Edit Two-step", "Model", "Trust", "Run the check", "Download"):
         assert not phone.click(step).overflows()
         if step != "Trust":
             assert phone.accessibility_violations() == []

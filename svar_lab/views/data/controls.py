@@ -11,22 +11,28 @@ from svar_core.analysis.description import ANALYSIS_OPTIONS, US_TABLE
 from svar_core.data.choices import listing
 from svar_core.data.examples import Example
 from svar_core.options import Settings
+from svar_core.reduced_form.specification import DOF_ADJUST, VAR_OPTIONS
 from svar_lab.kit import Form, Visit
 from svar_lab.kit.uploads import Inbox, drop_zone
 from svar_lab.views.data import files as tab
-from svar_lab.views.data.estimators import Asker, ask_estimators, ask_settings
+from svar_lab.views.data.estimators import ask_estimators
 from svar_lab.views.data.files import OWN, STUDY, File
 from svar_lab.views.data.list_controls import unused
+from svar_lab.views.data.option_controls import Asker
+from svar_lab.views.data.outline import outline
+from svar_lab.views.data.result_controls import ask_settings
 from svar_lab.views.data.variables import Variables, ask_variables
 
 STEPS = {
-    "files": "Files",
+    "files": "Data",
     "variables": "Variables",
-    "checks": "Checks",
+    "checks": "Model",
+    "identification": "Identification",
     "results": "Results",
     "trust": "Trust",
     "download": "Download",
 }
+"""Their labels, by their names in a link."""
 OPENING_STEP, OPENING_EXAMPLE, FRED_RECIPE = "results", "hours-debate", "ecb-table-7"
 _EXAMPLES = {
     "hours-debate": "Example: the hours debate",
@@ -34,9 +40,8 @@ _EXAMPLES = {
     "blanchard-quah": "Example: Blanchard and Quah",
     "ecb": "Example: the ECB's six variables",
 }
-_SHORTCUTS = dict(zip(_EXAMPLES, ("Hours", "1955", "Blanchard-Quah", "ECB"), strict=True))
-_EXAMPLE_KEYS = ["v.*", "e.*", "sample.*", "show.*", "trust.*", "lags"]
-_EXAMPLE_KEYS += [option.name for option in ANALYSIS_OPTIONS]
+_EXAMPLE_KEYS = ["v.*", "e.*", "sample.*", "show.*", "trust.*"]
+_EXAMPLE_KEYS += [option.name for option in (*ANALYSIS_OPTIONS, *VAR_OPTIONS)]
 
 
 @dataclass(frozen=True)
@@ -94,13 +99,14 @@ class Setup:
 def controls(visit: Visit) -> Setup:
     form = visit.panel
     step = form.given("view") if form.given("view") in STEPS else OPENING_STEP
+    form.section(
+        "" if step in ("files", "results") else "Source", hidden=step not in ("files", "results")
+    )
     source = _ask_source(form)
     keys = "" if source in _EXAMPLES else tab.keys_of(source)
+    if keys:
+        form.read(DOF_ADJUST)  # An old link's, which is for the example that it was made with.
     if step == "results" and not keys:
-        fresh = dict.fromkeys(_EXAMPLE_KEYS)
-        changes = {label: {**fresh, "source": name} for name, label in _SHORTCUTS.items()}
-        form.buttons("Examples", changes, [_SHORTCUTS[source]])
-    if step == "results":
         form.place(
             drop_zone(
                 _inbox(source),
@@ -130,12 +136,11 @@ def controls(visit: Visit) -> Setup:
     aside = {number: one.name for number, one in variables.formulas.items() if not one.keep}
     asker = Asker(asked, variables.kept, numbers, aside)
     ready = bool(variables.kept)
-    estimators = ask_estimators(
-        asker,
-        keys,
-        given.estimators if given else (),
-        shown=ready and step in ("checks", "results"),
-    )
+    usual = given.estimators if given else ()
+    estimators = ask_estimators(asker, keys, usual, "long-run", step if ready else "")
+    if ready and step in ("results", "download"):
+        form.section("What is estimated")
+        form.place(outline(list(variables.kept.values()), list(estimators.values())))
     settings = ask_settings(
         asker,
         keys,
@@ -171,7 +176,9 @@ def _ask_source(form: Form) -> str:
 
 @cache
 def _example(name: str) -> sv.Analysis:
-    return sv.Analysis.of_example(name, {US_TABLE: sv.us_data()})
+    analysis = sv.Analysis.of_example(name, {US_TABLE: sv.us_data()})
+    corrected = [sv.estimator(one, one.label, dof_adjust=True) for one in analysis.estimators]
+    return analysis.replace(estimators=corrected)
 
 
 def _tables(first: Mapping[str, pd.DataFrame], files: Sequence[File]) -> dict[str, pd.DataFrame]:
@@ -194,4 +201,4 @@ def _tables(first: Mapping[str, pd.DataFrame], files: Sequence[File]) -> dict[st
 
 def _mention_unread(visit: Visit, files: Sequence[File]) -> None:
     if unread := [one.name for one in files if not one.lost and not one.attempt.reading]:
-        visit.notify(f"Not in use yet: {listing(unread)}. See why under Files.")
+        visit.notify(f"Not in use yet: {listing(unread)}. See why under Data.")

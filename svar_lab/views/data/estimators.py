@@ -1,223 +1,208 @@
-"""The controls of the estimators, their shared lag length and their bands."""
+"""The controls of the Identification step: the list of estimators, and each one's scheme."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import svar_core as sv
-from svar_core.analysis.description import ANALYSIS_OPTIONS, NO_BANDS, named_bands
-from svar_core.identification.instrument import INSTRUMENT, SHOCK, SIMULATION_OPTIONS
-from svar_core.identification.local_projection import CONTEMPORANEOUS, CONTROLS
+from svar_core.identification import sign
+from svar_core.identification.cholesky import ORDERING
+from svar_core.identification.instrument import INSTRUMENT, SIMULATION_OPTIONS
 from svar_core.identification.proxy import SCALING
-from svar_core.identification.restrictions import Restrictions
+from svar_core.identification.restrictions import parse
 from svar_core.identification.series_choice import FORMS
+from svar_core.identification.shorthands import BOTH_FORMS, HOURS, PRODUCTIVITY
 from svar_core.identification.sign import RESTRICTIONS
-from svar_core.options import Choice, Integer, Names, Option, Settings, Variable
-from svar_core.reduced_form.specification import LAGS
-from svar_lab.kit import Form
+from svar_core.options import Option, Settings
+from svar_core.series import FORM_WORDS
+from svar_core.text import listed
 from svar_lab.kit.wording import in_words
-from svar_lab.studies.controls import WITHOUT_CONTROLS
 from svar_lab.studies.sign_grid import offer_grid
-from svar_lab.views.data.list_controls import Among, Entries, Live, Name, Words, unused
+from svar_lab.views.data.list_controls import Entries, Live, Name, unused
+from svar_lab.views.data.option_controls import Asker
+from svar_lab.views.data.var_controls import SharedVar, is_of_the_var
 
-SHARED = "shared"
-_METHODS = {name: method.label for name, method in sv.ESTIMATORS.items()}
-_METHODS_AND_ALIASES = _METHODS | {"blanchard-quah": "Blanchard-Quah (long-run, every shock)"}
-_UNASKED = (*WITHOUT_CONTROLS, FORMS)
-"""A variable's form is set under Variables."""
+_ALIASES = {"blanchard-quah": "Blanchard-Quah (long-run, every shock)"}
+_UNASKED = (sign.DRAWS, sign.SEED)
+"""They follow from the bands' draws and seed."""
 _OF_ECONOMIES = ("true_lag_sum", *(one.name for one in (*SIMULATION_OPTIONS, SCALING)))
-_NAMING_ANY_SERIES = (INSTRUMENT, SHOCK, CONTROLS, CONTEMPORANEOUS)
-_NAMING_VARIABLES = (CONTROLS.name, CONTEMPORANEOUS.name, "variables", "ordering")
-
-
-@dataclass(frozen=True)
-class Asker:
-    """Asks for options, holding a variable by its entry's number so that a new name keeps it."""
-
-    form: Form
-    variables: Mapping[str, str]
-    """The names now, by number."""
-    numbers: Mapping[str, str]
-    """The numbers, by the names that the example or study file uses."""
-    aside: Mapping[str, str]
-    """Like `variables`, those that are not in the VAR."""
-
-    def ask(self, option: Option, key: str, default: Any) -> Any:
-        label, why = option.label, option.explanation
-        offered = {**self.variables, **(self.aside if option in _NAMING_ANY_SERIES else {})}
-        shown = {number: in_words(name) for number, name in offered.items()}
-        if option.name in _NAMING_VARIABLES:
-            numbers = (self.numbers.get(name, "") for name in default)
-            usual = tuple(number for number in numbers if number in offered)
-            among = Among(
-                name=option.name,
-                label=label,
-                explanation=why,
-                default=usual,
-                choices=tuple(shown.items()),
-                empty="The usual ones",
-            )
-            return tuple(offered[number] for number in self.form.ask(among, key=key))
-        if isinstance(option, Variable):
-            names = {"usual": "None" if option == INSTRUMENT else "The usual one", **shown}
-            number = self.form.choose(
-                option.name, label, names, self.numbers.get(default), why, key=key
-            )
-            return offered.get(number, "")
-        if isinstance(option, Names) and not isinstance(option, Restrictions):
-            option = Words(name=option.name, label=label, explanation=why)
-        return self.form.ask(replace(option, default=default), key=key)
+_AS_BUILT = "built"
 
 
 def ask_estimators(
-    asker: Asker, keys: str, given: Sequence[sv.Estimator], *, shown: bool
+    asker: Asker, keys: str, given: Sequence[sv.Estimator], first_method: str, step: str
 ) -> dict[str, sv.Estimator]:
-    """By the start of the keys of their controls."""
+    """By the start of the keys of their controls. Only those of this `step` are shown."""
     form, usual = asker.form, {str(number): one for number, one in enumerate(given, 1)}
-    entries = Entries.ask(form, f"{keys}e.", "estimators", len(usual) or 1, opened=False)
-    form.section("Estimators", hidden=not shown)
+    entries = Entries.ask(form, f"{keys}e.", "estimators", len(usual) or 1)
+    shown, several = step == "identification", len(entries.numbers) > 1
+    form.section("Estimators side by side", hidden=not (shown and several))
     form.place(listing := Live("estimators"))
-    usual_lags = next(
-        (one.settings["lags"] for one in given if "lags" in one.settings), LAGS.default
-    )
-    if entries.editing:  # Its controls follow the list at once, and the shared one gives way.
-        form.section(f"Estimator {entries.numbers.index(entries.editing) + 1}")
-        form.section("All estimators", hidden=not shown)
-    lags = form.ask(replace(LAGS, default=usual_lags), key=f"{keys}lags")
+    editors = {}
+    for place, number in enumerate(entries.numbers, 1):
+        title = f"estimator {place}" if several else "the scheme"
+        hidden = not shown or number != entries.editing
+        editor = _Editor(asker, keys, number, title, hidden, usual.get(number))
+        editors[number] = editor.with_method(first_method)
+    starts = {number: editor.start for number, editor in editors.items()}
+    var = SharedVar.ask(asker, keys, given, starts, shown=step == "checks")
+
     # A new estimator starts on the first one's variables, so that like is compared with like.
     joint = [one for one in given if one.method.models_all_series]
-    usual_variables = joint[0].settings["variables"] if joint else ()
-    chosen: list[sv.Estimator] = []
-    texts = {}
-    for place, number in enumerate(entries.numbers, 1):
-        hidden = not shown or number != entries.editing
-        editor = _Editor(asker, f"{entries.keys}{number}.", place, hidden, f"{keys}v.")
-        one = editor.ask(usual.get(number), lags, usual_lags, usual_variables)
-        chosen.append(sv.estimator(one, unused(one.label, [other.label for other in chosen])))
-        texts[number] = chosen[-1].label, _described(one, lags)
-    listing.children = entries.rows(texts, "+ Add an estimator")
-    return {f"{entries.keys}{n}.": one for n, one in zip(entries.numbers, chosen, strict=True)}
+    variables = joint[0].settings["variables"] if joint else ()
+    chosen: dict[str, sv.Estimator] = {}
+    for number, editor in editors.items():
+        one = editor.ask(var, variables)
+        chosen[number] = sv.estimator(one, unused(one.label, [o.label for o in chosen.values()]))
+    listing.children = [entries.rows({n: (o.label, o.method.label) for n, o in chosen.items()})]
+    form.section("Compare", hidden=not shown)
+    form.place(Live("adding", entries.adder("+ Add an estimator to compare")))
+    apart = [
+        f"{one.label} has its own {listed(option.label.lower() for option in own)}."
+        for one in chosen.values()
+        if (own := var.departures(one))
+    ]
+    form.remark(f"{keys}e.var", " ".join(apart))
+    return {editors[number].keys: one for number, one in chosen.items()}
 
 
 @dataclass(frozen=True)
 class _Editor:
     asker: Asker
-    keys: str
-    place: int
+    keys_of_source: str
+    number: str
+    title: str
     hidden: bool
-    keys_of_variables: str
+    given: sv.Estimator | None
+    """The design's or study file's, for as long as its method is kept."""
+    name: str = ""
 
-    def ask(
-        self, given: sv.Estimator | None, lags: Any, usual_lags: Any, variables: Sequence[str]
-    ) -> sv.Estimator:
-        form = self.asker.form
+    @property
+    def keys(self) -> str:
+        return f"{self.keys_of_source}e.{self.number}."
+
+    @property
+    def start(self) -> sv.Estimator:
+        return self.given or sv.estimator(self.name, sv.estimator(self.name).method.label)
+
+    def with_method(self, usual: str) -> "_Editor":
         self._section(folded=False)
-        explanation = "How the shock is identified. The same method may be listed twice."
-        first, resets = given.name if given else "long-run", [f"{self.keys}*"]
-        name = form.choose(
-            f"{self.keys}method", "Method", _METHODS_AND_ALIASES, first, explanation, resets=resets
+        name = self.asker.form.choose(
+            f"{self.keys}method",
+            "Method",
+            {name: method.label for name, method in sv.ESTIMATORS.items()} | _ALIASES,
+            self.given.name if self.given else usual,
+            "How the shock is told apart from the others.",
+            resets=[f"{self.keys}*"],
         )
-        given = given if given and given.name == name else None
-        start = given or sv.estimator(name)
-        usual, method, name = dict(start.settings), start.method, start.name
-        if given is None and (method.models_all_series or method.gives == "responses"):
+        kept = self.given if self.given and self.given.name == name else None
+        return replace(self, name=name, given=kept)
+
+    def ask(self, var: SharedVar, variables: Sequence[str]) -> sv.Estimator:
+        form, start = self.asker.form, self.start
+        usual, method = dict(start.settings), start.method
+        if not self.given and (method.models_all_series or method.gives == "responses"):
             usual["variables"] = variables
-        if "lags" in usual and (given is None or usual["lags"] == usual_lags):
-            usual["lags"] = SHARED
-        values = self._options([one for one in method.options if one not in _UNASKED], usual, lags)
-        among = {RESTRICTIONS.name: (), **values} if RESTRICTIONS in method.options else {}
-        offer_grid(
-            form, self.keys + RESTRICTIONS.name, among, [*self.asker.variables.values()], None
-        )
-        # What a study file sets without a control must not be lost.
-        unasked = (one for one in method.options if one in _UNASKED)
-        values |= {one.name: usual[one.name] for one in unasked if usual[one.name] != one.default}
-        self._section(folded=False)
-        explanation = "Its name in charts and tables."
+        values = var.ask_own(self.number, self.keys, start, self.given)
+        # Other controls offer the variables that this one picks.
+        for option in sorted(method.options, key=lambda one: one.name != "variables"):
+            if is_of_the_var(option) or option.name in _OF_ECONOMIES or not option.matters(values):
+                continue
+            own = usual[option.name]
+            values[option.name] = own if option in _UNASKED else self._option(option, own, values)
+        if RESTRICTIONS in method.options:
+            offer_grid(form, self.keys + RESTRICTIONS.name, values, self._among(values), None)
+        stated = {
+            one.name: values[one.name]
+            for one in method.options
+            if one.name in values and (values[one.name] != one.default or one.name == "lags")
+        }
+        self._section(folded=True)
         option = Name(
             name="label",
             label="Label",
-            explanation=explanation,
-            default=given.label if given else "",
+            explanation="Its name in charts and tables.",
+            default=self.given.label if self.given else "",
         )
         label = form.ask(option, key=f"{self.keys}label")
-        return sv.estimator(name, label or _label(name, values), **values)
+        return sv.estimator(start.name, label or self._label(values), **stated)
+
+    def _section(self, *, folded: bool) -> None:
+        title = f"More about {self.title}" if folded else self.title.capitalize()
+        self.asker.form.section(title, folded=folded, hidden=self.hidden)
+
+    def _among(self, values: Settings) -> list[str]:
+        return list(values.get("variables") or self.asker.variables.values())
+
+    def _option(self, option: Option, usual: Any, values: Settings) -> Any:
+        asker, key = self.asker, self.keys + option.name
+        if option in BOTH_FORMS:
+            return self._shorthand(option, usual, values)
+        self._section(folded=option.advanced or option == FORMS)
+        if option == FORMS:
+            return self._forms(FORMS.weights(usual), values)
+        if option.name == ORDERING.name:
+            return asker.ordering(option, key, usual, self._among(values))
+        if option == RESTRICTIONS:
+            lines = (replace(one, variable=asker.renamed(one.variable)) for one in parse(usual))
+            is_renamed = any(asker.renamed(one.variable) != one.variable for one in parse(usual))
+            usual = tuple(map(str, lines)) if is_renamed else usual
+        value = asker.ask(option, key, usual)
+        if option == INSTRUMENT:
+            self._offer_to_set_aside(value)
+        return value
+
+    def _meant_by(self, shorthand: Option, values: Settings) -> str:
+        among = self._among(values)
+        name, place = (PRODUCTIVITY.name, 0) if shorthand == PRODUCTIVITY else (HOURS.name, 1)
+        return name if name in among else "".join(among[place : place + 1])
+
+    def _shorthand(self, option: Option, usual: Any, values: Settings) -> Any:
+        """In sight if the data have a variable of its name, or if it is in use for another."""
+        key, name = self.keys + option.name, self._meant_by(option, values)
+        in_use = self.asker.form.is_set(key) or usual != option.default or option.only_when
+        self._section(folded=False)
+        if name not in (HOURS.name, PRODUCTIVITY.name) and not in_use:
+            return usual
+        why = f"The form of {in_words(name)} in this estimator's VAR."
+        label = option.label if option.only_when else f"{in_words(name)} enters as"
+        shown = replace(option, label=option.label if name == option.name else label)
+        return self.asker.ask(replace(shown, explanation=why), key, usual)
+
+    def _forms(self, given: Mapping[str, float], values: Settings) -> tuple[str, ...]:
+        """A choice for each variable that no shorthand's control covers."""
+        form, chosen = self.asker.form, {}
+        words = {weight: word for word, weight in FORM_WORDS.items()}
+        usual = {self.asker.renamed(n): words.get(w, str(w)) for n, w in given.items()}
+        shorthands = (one for one in BOTH_FORMS if form.has_control(self.keys + one.name))
+        covered = {self._meant_by(one, values) for one in shorthands} - set(usual)
+        for number, name in self.asker.variables.items():
+            if name in covered or name not in (*self._among(values), *usual):
+                continue
+            choices = {_AS_BUILT: "As built", "level": "Level", "difference": "Difference"}
+            start = usual.get(name, _AS_BUILT)
+            choices.setdefault(start, f"Quasi-difference, {start}")
+            why = "For this estimator alone, as when you compare levels with differences."
+            label = f"{in_words(name)} enters as"
+            word = form.choose(f"{self.keys}form.{number}", label, choices, start, why)
+            chosen |= {name: word} if word != _AS_BUILT else {}
+        return FORMS.check(chosen)
 
     def _offer_to_set_aside(self, instrument: str) -> None:
         for number, name in self.asker.variables.items():
             if name == instrument:
-                changes = {f"{self.keys_of_variables}{number}.keep": "false"}
+                changes = {f"{self.keys_of_source}v.{number}.keep": "false"}
                 self.asker.form.buttons(
                     "Instrument only", {"Use it only as an instrument": changes}
                 )
                 remark = "While it is also a variable, it limits the sample to its own periods."
                 self.asker.form.remark(self.keys + INSTRUMENT.name, remark)
 
-    def _section(self, *, folded: bool) -> None:
-        title = f"More about estimator {self.place}" if folded else f"Estimator {self.place}"
-        self.asker.form.section(title, folded=folded, hidden=self.hidden)
-
-    def _options(self, options: Sequence[Option], usual: Settings, lags: Any) -> dict[str, Any]:
-        values: dict[str, Any] = {}
-        for option in options:
-            if option.name in _OF_ECONOMIES or not option.matters(values):
-                continue
-            shown, is_lags = option, option.name == "lags"
-            if is_lags and isinstance(option, Integer):
-                shown = replace(
-                    option, label="Own lag length", keywords=(SHARED, *option.keywords), slider=None
-                )
-            self._section(folded=is_lags or (option.advanced and option.name != "variables"))
-            value = self.asker.ask(shown, self.keys + option.name, usual[option.name])
-            values[option.name] = lags if is_lags and value == SHARED else value
-            if option == INSTRUMENT:
-                self._offer_to_set_aside(value)
-        defaults = {option.name: option.default for option in options}
-        return {
-            name: one for name, one in values.items() if one != defaults[name] or name == "lags"
-        }
-
-
-def _label(name: str, values: Settings) -> str:
-    forms = [f"{role} in {values[role]}s" for role in ("productivity", "hours") if role in values]
-    return ", ".join([_METHODS[name], *forms])
-
-
-def _described(estimator: sv.Estimator, lags: Any) -> str:
-    words = [estimator.method.label]
-    for option in estimator.method.options:
-        value = estimator.settings[option.name]
-        if option.name in estimator.given and (option.name != "lags" or value != lags):
-            text = (
-                dict(option.choices)[value].lower()
-                if isinstance(option, Choice)
-                else option.to_text(value)
-            )
-            words.append(f"{option.name.replace('_', ' ')}: {text}")
-    return "; ".join(words) if words != [estimator.label] else "Press to set its options"
-
-
-def ask_settings(
-    asker: Asker, keys: str, given: Settings, estimators: Iterable[sv.Estimator], *, shown: bool
-) -> dict[str, Any]:
-    """The values of `ANALYSIS_OPTIONS` that matter now, over those that were given."""
-    values = {option.name: given.get(option.name, option.default) for option in ANALYSIS_OPTIONS}
-    values["bands"] = named_bands(values["bands"], estimators)
-    for option in ANALYSIS_OPTIONS:
-        of_bands = option.name in ("level", "draws", "seed", "block_length")
-        if not option.matters(values) or (of_bands and values["bands"] == NO_BANDS):
-            continue
-        in_front = option.name in ("bands", "unit")
-        title = "Bands and shocks" if in_front else "More about bands and shocks"
-        asker.form.section(title, folded=not in_front, hidden=not shown)
-        if option.name == "unit":
-            why = "One standard deviation, or the size that moves a variable by one on impact."
-            sizes = {"usual": "One standard deviation"} | {
-                number: f"One unit of {in_words(name)}" for number, name in asker.variables.items()
-            }
-            usual = asker.numbers.get(values["unit"])
-            number = asker.form.choose("unit", option.label, sizes, usual, why, key=f"{keys}unit")
-            values["unit"] = asker.variables.get(number, "")
-        else:
-            values[option.name] = asker.ask(option, keys + option.name, values[option.name])
-    return values
+    def _label(self, values: Settings) -> str:
+        forms = {
+            self._meant_by(one, values): values[one.name]
+            for one in (PRODUCTIVITY, HOURS)
+            if values.get(one.name, one.default) != one.default
+        } | dict(entry.rsplit(":", 1) for entry in values.get(FORMS.name, ()))
+        words = [f"{in_words(name)} in {form}s" for name, form in forms.items()]
+        return ", ".join([self.start.method.label, *words])

@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from svar_core.options import Names, Variable
 from svar_lab.kit import Form, Part, Several, state_button
 from svar_lab.kit.parts import Changes, Values
+from svar_lab.kit.sortable import sortable_list
 
 NONE = "none"
 MOST_ENTRIES = 24
@@ -88,51 +89,48 @@ class Entries:
     given: int
     """How many the example or study file has."""
     editing: str
-    opened: bool
-    """Some entry is always being edited."""
 
     @classmethod
-    def ask(cls, form: Form, keys: str, noun: str, given: int, *, opened: bool) -> "Entries":
+    def ask(cls, form: Form, keys: str, noun: str, given: int) -> "Entries":
         form.section(f"The list of {noun}", hidden=True)
         usual = tuple(str(number + 1) for number in range(given))
         label = f"The order of the {noun}"
         numbers = form.ask(_Order(name=f"{keys}order", label=label, explanation="", default=usual))
         editing = form.ask(Name(name=f"{keys}edit", label="Editing", explanation=""))
-        if editing not in numbers:
-            editing = numbers[0] if opened and numbers else ""
-        return cls(keys, numbers, given, editing, opened)
+        return cls(keys, numbers, given, editing if editing in numbers else "".join(numbers[:1]))
 
-    def rows(self, texts: Mapping[str, tuple[str, str]], adding: str) -> list[Component]:
-        """A row for each entry's name and description, and a button that adds one."""
-        rows = [self._row(number, *texts[number]) for number in self.numbers]
+    def rows(self, texts: Mapping[str, tuple[str, str]]) -> Component:
+        """A row for each entry's name and description, to be dragged into order."""
+        labels = {number: texts[number][0] for number in self.numbers}
+        contents = {number: self._row(number, *texts[number]) for number in self.numbers}
+        return sortable_list(f"{self.keys}order", labels, contents)
+
+    def adder(self, label: str) -> list[Component]:
+        """The button that adds an entry, if there is room for one."""
         new = str(max([self.given, *map(int, self.numbers)]) + 1)
         changes = {f"{self.keys}{new}.*": None, **self._ordered([*self.numbers, new])}
-        add = state_button(adding, {**changes, f"{self.keys}edit": new}, className="quiet add")
-        return [html.Ol(rows), *([add] if len(self.numbers) < MOST_ENTRIES else [])]
+        add = state_button(label, {**changes, f"{self.keys}edit": new}, className="quiet add")
+        return [add] if len(self.numbers) < MOST_ENTRIES else []
 
-    def _row(self, number: str, name: str, description: str) -> Component:
-        at, is_open = self.numbers.index(number), number == self.editing
-        others = [one for one in self.numbers if one != number]
-        state: dict[str, Any] = {"aria-label": f"Edit {name}", "aria-pressed": str(is_open).lower()}
+    def _row(self, number: str, name: str, description: str) -> list[Component]:
+        is_open = str(number == self.editing).lower()
+        state: dict[str, Any] = {"aria-label": f"Edit {name}", "aria-pressed": is_open}
         edit = state_button(
-            [html.Strong(name), html.Small(description)],
-            {f"{self.keys}edit": None if is_open and not self.opened else number},
+            [html.Strong(name), html.Small(description if description != name else "")],
+            {f"{self.keys}edit": number},
             className="entry",
             title=description,
             **state,
         )
-        earlier = [*others[: at - 1], number, *others[at - 1 :]] if at else self.numbers
-        move = _icon("↑", f"Move {name} up", self._ordered(earlier), disabled=not at)
-        remove = _icon("×", f"Remove {name}", self._ordered(others), disabled=not others)
-        return html.Li([edit, move, remove])
+        others = [one for one in self.numbers if one != number]
+        named: dict[str, Any] = {"aria-label": f"Remove {name}", "title": f"Remove {name}"}
+        remove = state_button(
+            "×", self._ordered(others), className="quiet", disabled=not others, **named
+        )
+        return [edit, remove]
 
     def _ordered(self, numbers: Sequence[str]) -> Changes:
         return {f"{self.keys}order": ",".join(numbers)}
-
-
-def _icon(sign: str, label: str, changes: Changes, disabled: bool) -> Component:
-    named: dict[str, Any] = {"aria-label": label, "title": label}
-    return state_button(sign, changes, className="quiet", disabled=disabled, **named)
 
 
 def unused(name: str, taken: Collection[str]) -> str:

@@ -13,14 +13,6 @@ from svar_lab.views.data.controls import STEPS, Setup
 from svar_lab.views.data.list_controls import Live
 from svar_lab.views.data.variable_names import card_in_words
 
-_ONWARD = {
-    "files": "Next: build the variables",
-    "variables": "Next: check the VAR",
-    "checks": "Next: see the results",
-    "results": "Next: should I trust this?",
-    "trust": "Next: download it all",
-}
-
 
 def primary(label: str, changes: Changes) -> Component:
     return state_button(label, changes, className="button primary")
@@ -33,14 +25,11 @@ def guide(title: str, *content: str | Component) -> Custom:
 
 
 def offer_next(visit: Visit, step: str) -> None:
-    if step in _ONWARD:
-        following = list(STEPS)[list(STEPS).index(step) + 1]
-        visit.toolbar.place(
-            Live(
-                "next",
-                [state_button(f"{_ONWARD[step]} →", {"view": following}, className="button")],
-            )
-        )
+    """At the end of the step's controls."""
+    for following in list(STEPS)[list(STEPS).index(step) + 1 :][:1]:
+        visit.panel.section("Next")
+        onward = state_button(f"Next: {STEPS[following]} →", {"view": following})
+        visit.panel.place(Live("next", [onward]))
 
 
 Cards = Callable[[Visit, Setup], Sequence[Part]]
@@ -63,7 +52,7 @@ def step_view(step: str, cards: Cards) -> Cards:
 
 
 def _obstacle(setup: Setup, step: str) -> Custom | None:
-    to_files = primary("Go to Files", {"view": "files"})
+    to_files = primary("Go to Data", {"view": "files"})
     if setup.lost:
         words = (
             f"The server no longer has {listing(setup.lost)}: uploads expire. Upload again what is "

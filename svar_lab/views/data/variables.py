@@ -61,7 +61,7 @@ def ask_variables(
     form: Form, keys: str, given: sv.Recipe | None, columns: Sequence[str], *, shown: bool
 ) -> Variables:
     usual = {str(n): one for n, one in enumerate(given.formulas if given else (), 1)}
-    entries = Entries.ask(form, f"{keys}v.", "variables", len(usual) or _BLANK_ENTRIES, opened=True)
+    entries = Entries.ask(form, f"{keys}v.", "variables", len(usual) or _BLANK_ENTRIES)
     form.section("Variables, in order", hidden=not shown)
     form.place(listing := Live("variables"))
     offered = {_word(name): name for name in columns}
@@ -78,7 +78,7 @@ def ask_variables(
                 in_words(formula.name),
                 formula.describe() + " (not in the VAR)" * (not formula.keep),
             )
-    listing.children = entries.rows(texts, "+ Add a variable")
+    listing.children = [entries.rows(texts), *entries.adder("+ Add a variable")]
     unfinished = tuple(number for number in entries.numbers if number not in formulas)
     return Variables(formulas, _ask_sample(form, f"{keys}sample.", given, shown), unfinished)
 

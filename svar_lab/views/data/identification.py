@@ -1,0 +1,88 @@
+"""The Identification step: what each scheme assumes, and the responses that follow at once."""
+
+import pandas as pd
+from dash import html
+
+import svar_core as sv
+from svar_core.analysis.description import NO_BANDS
+from svar_core.figures import Figure, Line, Panel
+from svar_core.text import listed
+from svar_lab.kit import Chart, Custom, Part, Visit
+from svar_lab.kit.wording import in_words, is_imposed, the_shock
+from svar_lab.studies.charts import by_estimator
+from svar_lab.views.data.controls import Setup
+from svar_lab.views.data.findings import findings_of, looks_by_label, script_of, selected
+from svar_lab.views.data.instruments import first_stage
+from svar_lab.views.data.option_controls import about_data
+from svar_lab.views.data.result_table import ResultTable
+from svar_lab.views.data.steps import guide
+from svar_lab.views.data.toolbar import ask_shock
+from svar_lab.views.data.units import is_cumulated, level_title, units_of
+
+
+def identification(visit: Visit, setup: Setup) -> list[Part]:
+    analysis = setup.analysis.replace(bands=NO_BANDS, unit="")
+    try:
+        found = findings_of(visit, analysis, setup)
+    except sv.EstimationError as error:
+        return [guide("There is no estimate yet", str(error)), _assumptions(analysis)]
+    shock, script = ask_shock(visit, setup, found), script_of(visit, analysis)
+    rows, picking = selected(found.table("responses"), shock=shock)
+    looks, units = looks_by_label(analysis), units_of(analysis, None)
+    panels = [
+        Panel(
+            f"{variable}{', cumulated' * is_cumulated(analysis, str(variable))}",
+            [
+                Line(own["horizon"], own["estimate"], label, looks[label], "estimate")
+                for label, own in by_estimator(of_variable)
+            ],
+            scale=str(variable),
+        )
+        for variable, of_variable in rows.groupby("variable", sort=False)
+    ]
+    chart = Chart(
+        name="identified-responses",
+        title=f"A first look at {the_shock(shock)}",
+        sentence=_read_impact(rows),
+        figure=Figure(panels, units.horizon, level_title(units), columns=3, size="small"),
+        table=rows,
+        code=f"{script}table = sv.analyse(analysis()).responses\n{picking}",
+        footnote="Responses to a shock of one standard deviation. Their bands are under Results.",
+    )
+    cards: list[Part] = [chart, _assumptions(analysis)]
+    if len(found.table("first_stage")):
+        cards.append(first_stage(ResultTable(visit, setup, found, "first_stage", script)))
+    return cards
+
+
+def _read_impact(rows: pd.DataFrame) -> str:
+    """Which way each variable goes on impact, and where the estimators disagree."""
+    at = rows[rows["horizon"] == 0]
+    ways = at["estimate"].gt(0).map({True: "raises", False: "lowers"})
+    ways = ways.mask(is_imposed(at["estimate"]), "by assumption does not move")
+    groups: dict[str, list[str]] = {}
+    for variable, own in ways.groupby(at["variable"], sort=False):
+        groups.setdefault(own.iloc[0] if own.nunique() == 1 else "", []).append(str(variable))
+    disputed = groups.pop("", [])
+    agreed = [f"{way} {listed(names)}" for way, names in sorted(groups.items(), reverse=True)]
+    sentences = [f"On impact it {', and '.join(agreed)}."] if agreed else []
+    if disputed:
+        sentences.append(f"The estimators disagree on which way it moves {listed(disputed)}.")
+    return " ".join(sentences)
+
+
+def _assumptions(analysis: sv.Analysis) -> Part:
+    methods = {one.method.name: one.method for one in analysis.estimators}
+    entries = [
+        html.Li(
+            [
+                html.B(f"{one.label}. "),
+                in_words(about_data(one.explanation, analysis.variables), analysis.variables),
+                html.Small(f" {one.source}."),
+            ]
+        )
+        for one in methods.values()
+    ]
+    return Custom(
+        html.Section([html.H2("What is assumed"), html.Ul(entries)], className="card data-assumed")
+    )

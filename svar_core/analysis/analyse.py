@@ -13,6 +13,7 @@ from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.frames import offer_of_prepared
 from svar_core.analysis.results import AnalysisResults
+from svar_core.analysis.scaling import position_of
 from svar_core.analysis.set_fit import shock_names_for
 from svar_core.errors import SvarError, check_type
 from svar_core.identification.method import Estimator
@@ -106,18 +107,18 @@ class AnalysisPlan:
         try:
             shocks = shock_names_for(estimator, analysis.shock_names)
             fit = estimate(data, estimator, shock_names=shocks)
+            names = fit.shock_names
+            fit = fit.flip([one for one in analysis.flip if position_of(one, names) is not None])
             # Responses alone may not reach the horizon.
-            fit.irf(
-                analysis.horizon * (estimator.method.gives == "responses"),
-                unit=analysis.unit or None,
-            )
+            last = analysis.horizon * (estimator.method.gives == "responses")
+            fit.irf(last, unit=analysis.unit_for(names))
         except SvarError as error:
             return _Attempt(problem=f"{estimator.label} has no estimate. {error}", error=error)
         if analysis.bands == NO_BANDS:
             return _Attempt(fit)
-        names = "level", "draws", "seed", "horizon", "block_length"
+        shared = "level", "draws", "seed", "horizon", "block_length"
         try:
-            design = {name: analysis.settings[name] for name in names}
+            design = {name: analysis.settings[name] for name in shared}
             if estimator.method.gives == "set":
                 del design["draws"], design["seed"]
             return _Attempt(fit, fit.plan_bands(analysis.band_of(estimator), **design))
@@ -131,8 +132,8 @@ class AnalysisPlan:
                 raise SvarError(piece)
             blocks.append(piece)
         bands = plan.assemble(blocks[: plan.pieces])
-        if self.analysis.unit:
-            bands.edges(unit=self.analysis.unit)  # Refuses a formula, which cannot be rescaled.
+        if bands.replicas is None and (unit := self.analysis.unit_for(bands.shock_names)):
+            bands.edges(unit=unit)  # Refuses a formula that cannot be rescaled.
         return bands
 
 

@@ -10,7 +10,8 @@ from svar_core import labels
 from svar_core.analysis import band_methods
 from svar_core.analysis.band_draws import Replicas, replica_cost
 from svar_core.analysis.band_methods import INTERVAL, LEVEL, BandMethod
-from svar_core.analysis.scaling import per_unit_impact
+from svar_core.analysis.scaling import Scaling, Unit
+from svar_core.analysis.simultaneous import SIMULTANEOUS, simultaneous_interval
 from svar_core.arrays import Floats
 from svar_core.errors import EstimationError, OptionError, unknown_name
 from svar_core.identification.structural import Structural
@@ -31,6 +32,8 @@ BAND_STATISTICS: Mapping[str, str] = Registry(
     }
 )
 
+SIMULTANEOUS_EDGES = ("simultaneous_lower", "simultaneous_upper")
+
 _NOTABLE_SHORTFALL = 0.05
 
 Recorded = Mapping[str, Floats]
@@ -40,7 +43,7 @@ Recorded = Mapping[str, Floats]
 @sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Bands:
-    """Pointwise bands. The draws are kept, so `at` and every table are immediate."""
+    """Pointwise and simultaneous bands. The draws are kept, so every table is immediate."""
 
     method: BandMethod
     level: float
@@ -54,6 +57,8 @@ class Bands:
     """None where standard errors come from a formula."""
     standard_errors: Floats | None = None
     caveats: tuple[str, ...] = ()
+    flipped: tuple[int, ...] = ()
+    """The places of the shocks that the estimate has flipped."""
 
     def __repr__(self) -> str:
         count = f", {self.draws:,} draws, {self.dropped.sum():,} dropped" if self.replicas else ""
@@ -118,26 +123,62 @@ class Bands:
         return changed
 
     def edges(
-        self, statistic: str = "response", unit: str | None = None
+        self, statistic: str = "response", unit: Unit = None, simultaneous: bool = False
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Lower and upper edges, laid out like `fit.irf`. The long run has the one horizon inf.
+        """The lower and the upper edge of the band.
 
-        `unit` scales every draw's shocks to move that variable by one on impact.
+        Parameters
+        ----------
+        statistic : str
+            One of `statistics`. The long run has the one horizon inf.
+        unit : str or dict, optional
+            The size of the shocks, as in `Fit.irf`. Every draw is scaled by its own impact.
+        simultaneous : bool
+            Give the sup-t band, which holds all horizons of a response at once.
+
+        Returns
+        -------
+        tuple of DataFrame
+            Both are laid out like `fit.irf`.
+
+        Examples
+        --------
+        >>> bands = sv.estimate(sv.economy("rbc-cev").simulate(100)).bands(draws=200, horizon=8)
+        >>> lower, upper = bands.edges(unit="productivity", simultaneous=True)
         """
-        _, lower, upper = self._band(statistic, unit)
+        _, lower, upper = self._band(statistic, unit, SIMULTANEOUS.check(simultaneous))
         return self._labelled(lower, statistic), self._labelled(upper, statistic)
 
-    def summary(self, statistic: str = "response", unit: str | None = None) -> pd.DataFrame:
-        """A row for each variable, shock and horizon, with its estimate, lower and upper."""
-        columns = {
-            name: self._labelled(values, statistic).unstack()
-            for name, values in zip(
-                ("estimate", "lower", "upper"), self._band(statistic, unit), strict=True
-            )
-        }
+    def summary(
+        self, statistic: str = "response", unit: Unit = None, simultaneous: bool = False
+    ) -> pd.DataFrame:
+        """The estimate and its band in one table.
+
+        Parameters
+        ----------
+        statistic, unit
+            As in `edges`.
+        simultaneous : bool
+            Add the sup-t band, as `simultaneous_lower` and `simultaneous_upper`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each variable, shock and horizon, with its estimate, lower and upper.
+
+        Examples
+        --------
+        >>> bands = sv.estimate(sv.economy("rbc-cev").simulate(100)).bands(draws=200, horizon=8)
+        >>> list(bands.summary(simultaneous=True).columns[-4:])
+        ['lower', 'upper', 'simultaneous_lower', 'simultaneous_upper']
+        """
+        found = dict(zip(("estimate", "lower", "upper"), self._band(statistic, unit), strict=True))
+        if SIMULTANEOUS.check(simultaneous):
+            found |= zip(SIMULTANEOUS_EDGES, self._band(statistic, unit, True)[1:], strict=True)
+        columns = {name: self._labelled(one, statistic).unstack() for name, one in found.items()}
         return pd.DataFrame(columns).reset_index()
 
-    def estimates(self, statistic: str = "response", unit: str | None = None) -> pd.DataFrame:
+    def estimates(self, statistic: str = "response", unit: Unit = None) -> pd.DataFrame:
         """A row for each draw that was kept; a column a (variable, shock, horizon)."""
         if self.replicas is None:
             raise EstimationError("Standard errors from a formula have no draws behind them.")
@@ -153,30 +194,36 @@ class Bands:
     def _usual_edges(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         return self.edges()
 
-    def _band(self, statistic: str, unit: str | None) -> tuple[Floats, Floats, Floats]:
+    def _band(
+        self, statistic: str, unit: Unit, simultaneous: bool = False
+    ) -> tuple[Floats, Floats, Floats]:
+        assert self.replicas is not None
         estimate = self._statistic(self.point, statistic, unit)[0]
         centre = self._statistic(self.centre, statistic, unit)[0]
-        if self.replicas is None:
-            assert self.standard_errors is not None
-            if unit is not None:
-                raise OptionError(
-                    "The formula is for shocks of one standard deviation. For unit shocks, use a "
-                    "bootstrap band.",
-                    "unit",
-                )
-            return estimate, *band_methods.normal_interval(centre, self.standard_errors, self.level)
         values = self._statistic(self.replicas, statistic, unit)
         kept = values if (finite := _is_finite(values)).all() else values[finite]
         check_enough_left(len(kept), len(values), self.level)
-        ordered = np.moveaxis(kept, 0, -1).copy()
-        ordered.sort(axis=-1)
-        counts = np.array(len(kept))
-        lower, upper = band_methods.interval(self.interval, centre, ordered, counts, self.level)
+        if simultaneous:
+            lower, upper = self._sup_t(centre, kept)
+        else:
+            ordered = np.moveaxis(kept, 0, -1).copy()
+            ordered.sort(axis=-1)
+            counts = np.array(len(kept))
+            lower, upper = band_methods.interval(self.interval, centre, ordered, counts, self.level)
         if statistic == "variance_share":
             return estimate, lower.clip(0, 1), upper.clip(0, 1)
         return estimate, lower, upper
 
-    def _statistic(self, recorded: Recorded, statistic: str, unit: str | None) -> Floats:
+    def _sup_t(
+        self, centre: Floats, values: Floats, weights: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        paths = values.transpose(2, 3, 1, 0).copy()
+        lower, upper = simultaneous_interval(
+            self.interval, np.moveaxis(centre, 0, -1), paths, self.level, weights
+        )
+        return np.moveaxis(lower, -1, 0), np.moveaxis(upper, -1, 0)
+
+    def _statistic(self, recorded: Recorded, statistic: str, unit: Unit) -> Floats:
         if statistic not in BAND_STATISTICS:
             raise unknown_name("statistic", statistic, BAND_STATISTICS, "statistic")
         if statistic not in self.statistics:
@@ -195,7 +242,8 @@ class Bands:
             values = recorded[statistic]
         if statistic == "long_run" and "ar" in recorded:
             values = np.where(is_stable(recorded["ar"].copy())[:, None, None, None], values, np.nan)
-        return per_unit_impact(values, responses[:, 0], variables_of(self.series), unit)
+        scaling = Scaling.of(unit, variables_of(self.series), self.shock_names, self.flipped)
+        return scaling.apply(values, responses[:, 0])
 
     def _labelled(self, values: Floats, statistic: str) -> pd.DataFrame:
         frame = labels.by_step(values, variables_of(self.series), self.shock_names)
@@ -227,7 +275,7 @@ class BandsPlan:
 
     @property
     def pieces(self) -> int:
-        return 1 if self.method.sampler == "formula" else self.replicas.blocks
+        return self.replicas.blocks
 
     @property
     def cost(self) -> float:
@@ -237,32 +285,29 @@ class BandsPlan:
         return replicas.draws * one
 
     def compute(self, index: int) -> Recorded:
-        if self.method.sampler == "formula":
-            return {"errors": self.replicas.model.response_standard_errors(self.horizon)}
         with np.errstate(all="ignore"):
             return self._record(self.replicas.block(index))
 
     def assemble(self, pieces: Sequence[Recorded]) -> Bands:
         joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-        formula = self.method.sampler == "formula"
         bands = Bands(
             method=self.method,
             level=self.level,
             interval=self.method.interval,
             series=self.replicas.sample.series,
-            shock_names=self.shock_names[:1] if formula else self.shock_names,
-            point=self._record(self.estimate, 1 if formula else None),
-            centre=self._record(self.replicas.model, 1 if formula else None),
-            replicas=None if formula else joined,
-            standard_errors=joined["errors"][0, :, :, None] if formula else None,
+            shock_names=self.shock_names,
+            point=self._record(self.estimate),
+            centre=self._record(self.replicas.model),
+            replicas=joined,
+            flipped=self.replicas.estimator.flipped,
             caveats=self.method.caveats(self.replicas.estimator, self.estimate),
         )
-        if not formula and len(pieces) == self.pieces:
+        if len(pieces) == self.pieces:
             check_enough_left(bands.draws - bands.dropped.sum(), bands.draws, self.level)
         return bands
 
-    def _record(self, model: Structural, shocks: int | None = None) -> Recorded:
-        shocks = shocks or len(self.shock_names)
+    def _record(self, model: Structural) -> Recorded:
+        shocks = len(self.shock_names)
         recorded = {"series_response": model.series_responses(self.horizon, shocks)}
         if self.replicas.estimator.method.models_all_series:
             recorded["variance_share"] = model.variance_shares(self.horizon, shocks)

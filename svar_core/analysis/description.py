@@ -17,17 +17,19 @@ from svar_core.analysis.band_methods import (
     check_draws,
 )
 from svar_core.analysis.response_units import units_of_response
+from svar_core.analysis.scaling import FLIP, UNIT, Size, position_of, read_sizes
+from svar_core.analysis.simultaneous import SIMULTANEOUS
 from svar_core.data import Formula, Prepared, Recipe, columns_of, data_example, prepare, us_data
 from svar_core.data.frames import named_tables, single_table, without_dates
 from svar_core.data.periods import frequency_of
 from svar_core.data.row_order import check_same_rows
 from svar_core.economies.economy import HORIZON
-from svar_core.errors import DataError, LimitError, OptionError, unknown_name
+from svar_core.errors import DataError, LimitError, OptionError
 from svar_core.identification.instrument import INSTRUMENT
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator, estimators_sharing
 from svar_core.lazy import cached_property
-from svar_core.options import Choice, Names, Option, Variable
+from svar_core.options import Choice, Names, Option
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import sealed
@@ -52,19 +54,18 @@ ANALYSIS_OPTIONS: tuple[Option, ...] = (
     SEED,
     replace(BLOCK_LENGTH, only_when=("bands", ("block",))),
     HORIZON,
-    Variable(
-        name="unit",
-        label="Shock size",
-        explanation="The variable that a shock moves by one on impact. Empty means shocks of one "
-        "standard deviation.",
-    ),
+    UNIT,
     Names(
         name="shock_names",
         label="Shock names",
         explanation="What to call the identified shocks, in order.",
         advanced=True,
     ),
+    FLIP,
+    SIMULTANEOUS,
 )
+ADDED_OPTIONS = (FLIP, SIMULTANEOUS)
+"""Version 1 of the study file lacks them, so they are stated only away from their defaults."""
 _LAG_OPTIONS = ("lags", "max_lags", "ar_order", "ma_order", "long_lags", "past", "future")
 _MOST = {"tables": 100, "formulas": 200, "estimators": 50}
 
@@ -90,7 +91,10 @@ class Analysis:
     block_length: int | str = BLOCK_LENGTH.default
     horizon: int = HORIZON.default
     unit: str = ""
+    """Any `unit` of `Fit.irf`, which is kept as text."""
     shock_names: Sequence[str] = ()
+    flip: Sequence[str] = ()
+    simultaneous: bool = False
     _asked_bands: str = field(init=False)
 
     def __post_init__(self) -> None:
@@ -108,8 +112,7 @@ class Analysis:
         for (kind, most), given in zip(_MOST.items(), parts, strict=True):
             if len(given) > most:
                 raise LimitError(f"An analysis may have {most} {kind}, not {len(given):,}.")
-        if self.unit and self.unit not in self.variables:
-            raise unknown_name("variable", self.unit, self.variables, "unit")
+        _ = self.sizes
         if self.needs_draws:
             check_draws(self.draws, self.level, "draws")
 
@@ -143,6 +146,24 @@ class Analysis:
         """The values of `ANALYSIS_OPTIONS`."""
         values = {one.name: getattr(self, one.name) for one in ANALYSIS_OPTIONS}
         return values | {"bands": self._asked_bands}
+
+    @property
+    def stated_settings(self) -> dict[str, Any]:
+        """The `settings`, without the `ADDED_OPTIONS` that are at their defaults."""
+        idle = [one.name for one in ADDED_OPTIONS if getattr(self, one.name) == one.default]
+        return {name: value for name, value in self.settings.items() if name not in idle}
+
+    @property
+    def sizes(self) -> tuple[Size, ...]:
+        """What `unit` says, part by part."""
+        return tuple(read_sizes(self.unit, self.variables))
+
+    def unit_for(self, shocks: Sequence[str]) -> str | None:
+        """The `unit` of an estimate with these shocks. Others may have shocks that it lacks."""
+        own = [
+            one for one in self.sizes if not one.shock or position_of(one.shock, shocks) is not None
+        ]
+        return "; ".join(map(str, own)) or None
 
     def band_of(self, estimator: Estimator) -> str:
         """The kind that was named, or else the estimator's usual one.
@@ -192,7 +213,7 @@ class Analysis:
             values = frame.to_numpy()
             content.update(np.where(np.isnan(values), np.nan, values).tobytes())
         estimators = [one.key for one in self.estimators]
-        return digest(content.hexdigest(), self.recipe.to_dict(), estimators, self.settings)
+        return digest(content.hexdigest(), self.recipe.to_dict(), estimators, self.stated_settings)
 
     def trimmed(self) -> Self:
         """The same analysis without the columns that its recipe does not use."""

@@ -41,6 +41,7 @@ def estimate(
     *,
     cumulate: Cumulate = (),
     shock_names: Sequence[str] = (),
+    flip: str | int | Sequence[str | int] = (),
     sample_size: int | None = None,
     **options: Any,
 ) -> Fit:
@@ -53,6 +54,7 @@ def estimate(
     `cumulate` names the columns that are differences, so that their responses are of the level.
     The result of `prepare` knows its own.
     An `instrument` is a column that stays out of the VAR, and may be empty at its ends.
+    `flip` names the shocks that take the opposite sign, as in `Fit.flip`.
     `options` are the estimator's, such as `lags` and `bandwidth`.
     """
     if not isinstance(estimator, OneEstimator):
@@ -85,8 +87,8 @@ def estimate(
     structural = chosen.identify(source)
     if not structural.usable[0]:
         raise _why_unusable(chosen, structural)
-    kind = _KINDS[chosen.method.gives]
-    return kind(chosen, source, structural, _name_shocks(shock_names, chosen, structural, source))
+    names = _name_shocks(shock_names, chosen, structural, source)
+    return _KINDS[chosen.method.gives](chosen, source, structural, names).flip(flip)
 
 
 def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, RowLabels]:

@@ -1,7 +1,8 @@
 """One estimate, with labels."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ from svar_core.analysis.band_methods import (
 from svar_core.analysis.bands import Bands, BandsPlan, shortfall
 from svar_core.analysis.diagnostics import Diagnostics, diagnose
 from svar_core.analysis.formula_bands import FormulaPlan
-from svar_core.analysis.scaling import per_unit_impact
+from svar_core.analysis.scaling import FLIP, Scaling, Unit, positions_of
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import EstimationError
@@ -85,7 +86,7 @@ class Fit:
         if not isinstance(self.source, Sample):
             return ()
         stage = self.structural.first_stage
-        return (*([stage.reading] if stage else []), *self._on_the_divisor(self.source))
+        return (*([stage.reading] if stage else []), *self._on_the_divisor())
 
     @property
     def first_stage(self) -> FirstStage:
@@ -95,10 +96,8 @@ class Fit:
             raise EstimationError("This estimate rests on no instrument, so it has no first stage.")
         return stage
 
-    def _on_the_divisor(self, sample: Sample) -> tuple[str, ...]:
-        if not needs_correction(self.estimator, BAND_DIVISOR.default):
-            return ()
-        _, corrected = corrected_fit(self.estimator, sample)
+    def _on_the_divisor(self) -> tuple[str, ...]:
+        _, corrected = self._corrected
         if not (share := shortfall(self.structural.impact, corrected.impact)):
             return ()
         has_option = "dof_adjust" in self.estimator.settings
@@ -130,18 +129,62 @@ class Fit:
         self._need_stability("long-run effects")
         return self._by_shock(self.structural.long_run(self._identified)[0])
 
-    def irf(self, horizon: int = 40, levels: bool = True, unit: str | None = None) -> pd.DataFrame:
-        """Responses: a row a horizon, a column a (variable, shock).
+    def irf(self, horizon: int = 40, levels: bool = True, unit: Unit = None) -> pd.DataFrame:
+        """The impulse responses.
 
-        With `levels=False`, those of the series as estimated, so nothing is cumulated. `unit`
-        scales the shocks to move that variable by one on impact.
+        Parameters
+        ----------
+        horizon : int
+            The last horizon. The impact is horizon 0.
+        levels : bool
+            If false, the responses are those of the series as estimated, so nothing is cumulated.
+        unit : str or dict, optional
+            In place of one standard deviation, shocks move this variable by one on impact, or by
+            another amount, as in "rate = 0.25". A dictionary gives each shock that it names its
+            own size. A flipped shock moves its variable by minus the amount.
+
+        Returns
+        -------
+        DataFrame
+            A row a horizon, and a column a (variable, shock).
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.economy("rbc-cev").simulate(100), "cholesky")
+        >>> fit.irf(8, unit="productivity = 0.25").iloc[0, 0].item()
+        0.25
         """
         respond = self.structural.responses if levels else self.structural.series_responses
         responses = respond(HORIZON.check(horizon), self._identified)
-        scaled = per_unit_impact(responses, responses[:, 0], self.variables, unit)
+        scaled = self._scaling(unit).apply(responses)
         return labels.by_step(scaled[0], self.variables, self.shock_names)
 
-    def summary(self, horizon: int = 40, unit: str | None = None) -> pd.DataFrame:
+    def flip(self, shocks: str | int | Sequence[str | int] = 1) -> Self:
+        """The same estimate with the opposite sign of some shocks.
+
+        Parameters
+        ----------
+        shocks : str, int or a list of them
+            Their names, or their numbers from 1.
+
+        Returns
+        -------
+        Fit
+            Its responses, bands, shocks, long-run effects and identified sets all follow.
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.economy("rbc-cev").simulate(100))
+        >>> bool(fit.flip("technology").impact.iloc[0, 0] == -fit.impact.iloc[0, 0])
+        True
+        """
+        if not (turned := positions_of(shocks, self.shock_names, FLIP.name)):
+            return self
+        flipped = tuple(sorted(set(turned) ^ set(self.estimator.flipped)))
+        estimator = replace(self.estimator, flipped=flipped)
+        return replace(self, estimator=estimator, structural=self.structural.turned_over(turned))
+
+    def summary(self, horizon: int = 40, unit: Unit = None) -> pd.DataFrame:
         """The responses: a row for each variable, shock and horizon, with its estimate."""
         return labels.in_rows(self.irf(horizon, unit=unit), "estimate")
 
@@ -236,7 +279,7 @@ class Fit:
         """Check the arguments of `bands` and return its work, undone."""
         sample, model = self._sample("bands"), self.structural
         if needs_correction(self.estimator, BAND_DIVISOR.check(band_divisor)):
-            sample, model = corrected_fit(self.estimator, sample)
+            sample, model = self._corrected
         chosen, level = band_method(method, self.estimator), LEVEL.check(level)
         replicas = Replicas(
             estimator=self.estimator,
@@ -251,7 +294,7 @@ class Fit:
             check_draws(replicas.draws, level, "draws")
         check_block_length(replicas.block_length, len(self.source.periods))
         horizon = HORIZON.check(horizon)
-        plan = FormulaPlan if chosen.made_for else BandsPlan
+        plan = FormulaPlan if chosen.sampler == "formula" else BandsPlan
         return plan(self.structural, replicas, chosen, level, horizon, self.shock_names)
 
     @cached_property
@@ -305,6 +348,17 @@ class Fit:
     def true_moving_average_sum(self) -> pd.DataFrame:
         """For a population estimate: D(1), which a plain VAR takes to be the identity."""
         return self._square(self.structural.form.ar_at_one[0] @ self._population.system.wold_sum())
+
+    @cached_property
+    def _corrected(self) -> tuple[Sample, Structural]:
+        """The sample and its estimate under the divisor T - k."""
+        sample = self._sample("divisor")
+        if needs_correction(self.estimator, BAND_DIVISOR.default):
+            return corrected_fit(self.estimator, sample)
+        return sample, self.structural
+
+    def _scaling(self, unit: Unit) -> Scaling:
+        return Scaling.of(unit, self.variables, self.shock_names, self.estimator.flipped)
 
     @property
     def _identified(self) -> int:

@@ -9,6 +9,7 @@ import pandas as pd
 from svar_core import labels
 from svar_core.analysis.band_methods import BAND_DIVISOR, LEVEL, normal_interval
 from svar_core.analysis.fit import Fit
+from svar_core.analysis.scaling import Scaling, Unit
 from svar_core.economies.economy import HORIZON
 from svar_core.identification.local_projection import LocalProjection
 from svar_core.sealing import sealed
@@ -24,10 +25,12 @@ class ProjectionFit(Fit):
         """The series that the outcomes are regressed on."""
         return self._projection.impulse
 
-    def irf(self, horizon: int = 40, levels: bool = True, unit: str | None = None) -> pd.DataFrame:
+    def irf(self, horizon: int = 40, levels: bool = True, unit: Unit = None) -> pd.DataFrame:
         """As for a VAR. With the `impulse` for `unit`, they are the regressions' coefficients."""
-        if unit == self.impulse:
-            return super().irf(horizon, levels) / self._projection.size[0]
+        known = list(dict.fromkeys([*self.variables, self.impulse]))
+        (size,) = Scaling.of(unit, known, self.shock_names, self.estimator.flipped).sizes
+        if size and size.variable == self.impulse:
+            return super().irf(horizon, levels) / (self._projection.size[0] / size.amount)
         return super().irf(horizon, levels, unit)
 
     def multipliers(

@@ -9,12 +9,12 @@ import pandas as pd
 
 from svar_core import labels
 from svar_core.analysis.band_methods import BAND_METHODS
-from svar_core.analysis.bands import Bands
+from svar_core.analysis.bands import SIMULTANEOUS_EDGES, Bands
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.diagnostics import Diagnostics
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.projection_fit import ProjectionFit
-from svar_core.analysis.scaling import per_unit_impact
+from svar_core.analysis.scaling import Scaling, position_of
 from svar_core.errors import SvarError, unknown_name
 from svar_core.identification.instrument import INSTRUMENT
 from svar_core.lazy import cached_property
@@ -113,6 +113,12 @@ class AnalysisResults:
                 )
             own = fit.notes + (self.bands[label].notes if label in self.bands else ())
             notes += [f"{label}: {note}" for note in own]
+        asked = [*self.analysis.flip, *(one.shock for one in self.analysis.sizes if one.shock)]
+        notes += [
+            f"No estimate has a shock {name!r}, so none is flipped or scaled under that name."
+            for name in dict.fromkeys(asked)
+            if all(position_of(name, fit.shock_names) is None for fit in self.fits.values())
+        ]
         notes += [f"{label}: {one}" for label, one in self._sets.items() if isinstance(one, str)]
         return tuple(notes)
 
@@ -128,10 +134,12 @@ class AnalysisResults:
 
         If an estimator gives a set of models, `set_lower` and `set_upper` hold its identified set.
         An Anderson-Rubin set may have infinite edges, and leave out `gap_lower` to `gap_upper`.
+        If the analysis asks for them, `simultaneous_lower` and `simultaneous_upper` follow.
         """
 
         def rows(label: str, fit: Fit) -> pd.DataFrame:
-            table = self._banded(label, fit.irf(self.analysis.horizon, unit=self._unit), "response")
+            estimates = fit.irf(self.analysis.horizon, unit=self._unit(label))
+            table = self._banded(label, estimates, "response", self.analysis.simultaneous)
             if (bounds := self._sets.get(label)) is not None and not isinstance(bounds, str):
                 table[["set_lower", "set_upper"]] = bounds[["lower", "upper"]].to_numpy()
             if label in self._gaps:
@@ -139,8 +147,9 @@ class AnalysisResults:
             return table
 
         drawn = any(not isinstance(one, str) for one in self._sets.values())
+        further = ["set_lower", "set_upper"] * drawn + _GAP * bool(self._gaps)
         return self._stacked(
-            rows, _BANDED + ["set_lower", "set_upper"] * drawn + _GAP * bool(self._gaps)
+            rows, _BANDED + further + [*SIMULTANEOUS_EDGES] * self.analysis.simultaneous
         )
 
     @cached_property
@@ -162,7 +171,8 @@ class AnalysisResults:
             if label not in self._models or not fit.structural.form.stable[0]:
                 return None
             effects, impact = fit.long_run.to_numpy()[None, None], fit.impact.to_numpy()[None]
-            scaled = per_unit_impact(effects, impact, fit.variables, self._unit)
+            shocks = fit.shock_names, fit.estimator.flipped
+            scaled = Scaling.of(self._unit(label), fit.variables, *shocks).apply(effects, impact)
             wide = pd.DataFrame(scaled.reshape(1, -1), columns=fit.irf(0).columns)
             table = self._banded(label, wide.set_axis([np.inf]), "long_run")
             return table.assign(series=table["variable"].map(_forms(fit)))
@@ -247,7 +257,7 @@ class AnalysisResults:
     def _gaps(self) -> dict[str, pd.DataFrame]:
         """Of the bands that have any."""
         tables = {
-            label: bands.summary(unit=self._unit).reindex(columns=_GAP)
+            label: bands.summary(unit=self._unit(label)).reindex(columns=_GAP)
             for label, bands in self.bands.items()
             if bands.method.made_for
         }
@@ -270,16 +280,15 @@ class AnalysisResults:
         """Identified sets, or why there is none. Those of unit shocks may have no end."""
         found: dict[str, pd.DataFrame | str] = {}
         for label, fit in self.fits.items():
-            if fit.estimator.method.gives == "set" and not self._unit:
+            if fit.estimator.method.gives == "set" and not self._unit(label):
                 try:
                     found[label] = fit.identified_set(self.analysis.horizon)
                 except SvarError as error:
                     found[label] = str(error)
         return found
 
-    @property
-    def _unit(self) -> str | None:
-        return self.analysis.unit or None
+    def _unit(self, label: str) -> str | None:
+        return self.analysis.unit_for(self.fits[label].shock_names)
 
     def _stacked(
         self, rows: Callable[[str, Fit], pd.DataFrame | None], columns: list[str]
@@ -290,13 +299,18 @@ class AnalysisResults:
             return pd.DataFrame(columns=["estimator", *columns])
         return pd.concat(tables, ignore_index=True)[["estimator", *columns]]
 
-    def _banded(self, label: str, estimates: pd.DataFrame, statistic: str) -> pd.DataFrame:
-        table = _long(estimates, "horizon", "estimate").assign(lower=np.nan, upper=np.nan)
-        if label in self.bands:
+    def _banded(
+        self, label: str, estimates: pd.DataFrame, statistic: str, simultaneous: bool = False
+    ) -> pd.DataFrame:
+        table = _long(estimates, "horizon", "estimate")
+        for wide, names in enumerate([("lower", "upper"), SIMULTANEOUS_EDGES][: 1 + simultaneous]):
+            table[list(names)] = np.nan
+            if label not in self.bands:
+                continue
             # A formula covers responses only, and too few stable draws leave no long-run band.
             with suppress(SvarError):
-                edges = self.bands[label].edges(statistic, self._unit)
-                for name, edge in zip(("lower", "upper"), edges, strict=True):
+                edges = self.bands[label].edges(statistic, self._unit(label), bool(wide))
+                for name, edge in zip(names, edges, strict=True):
                     table[name] = edge.reindex(columns=estimates.columns).to_numpy().T.ravel()
         return table
 

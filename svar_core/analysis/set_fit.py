@@ -20,7 +20,7 @@ from svar_core.analysis.band_methods import (
 )
 from svar_core.analysis.bands import BAND_STATISTICS, Bands, BandsPlan, Recorded, check_enough_left
 from svar_core.analysis.fit import Fit
-from svar_core.analysis.scaling import per_unit_impact
+from svar_core.analysis.scaling import Unit
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import OptionError
@@ -119,12 +119,12 @@ class SetFit(Fit):
         table = labels.in_rows(lower, "lower")
         return table.assign(upper=upper.unstack().to_numpy(), exact=exact)
 
-    def irf(self, horizon: int = 40, levels: bool = True, unit: str | None = None) -> pd.DataFrame:
+    def irf(self, horizon: int = 40, levels: bool = True, unit: Unit = None) -> pd.DataFrame:
         """Pointwise medians, laid out as for one model. `unit` scales each draw first."""
         models = self._models
         respond = models.responses if levels else models.series_responses
         responses = respond(HORIZON.check(horizon), self._identified)
-        scaled = per_unit_impact(responses, responses[:, 0], self.variables, unit)
+        scaled = self._scaling(unit).apply(responses)
         return labels.by_step(models.median(scaled), self.variables, self.shock_names)
 
     def estimates(self, horizon: int = 40) -> pd.DataFrame:
@@ -229,15 +229,20 @@ class SetBands(Bands):
             )
         return Bands.at(self, level)
 
-    def _band(self, statistic: str, unit: str | None) -> tuple[Floats, Floats, Floats]:
+    def _band(
+        self, statistic: str, unit: Unit, simultaneous: bool = False
+    ) -> tuple[Floats, Floats, Floats]:
         assert self.replicas is not None
         values = self._statistic(self.replicas, statistic, unit)
         check_enough_left(np.isfinite(values[:, -1, 0, 0]).sum(), len(values), self.level)
         chances = [0.5, 0.5 - self.level / 2, 0.5 + self.level / 2]
         median, lower, upper = self._models.quantiles(values, chances)
+        if simultaneous:
+            wider = self._sup_t(median, values, self._models.weights)
+            lower, upper = np.minimum(lower, wider[0]), np.maximum(upper, wider[1])
         return median, lower, upper
 
-    def _statistic(self, recorded: Recorded, statistic: str, unit: str | None) -> Floats:
+    def _statistic(self, recorded: Recorded, statistic: str, unit: Unit) -> Floats:
         """Shares and long-run effects cost more than the responses, so they wait to be asked."""
         _, steps, n, shocks = recorded["series_response"].shape
         if statistic == "variance_share":
@@ -282,6 +287,7 @@ class _SetBandsPlan(BandsPlan):
             point=impact,
             centre=impact,
             replicas=drawn,
+            flipped=self.replicas.estimator.flipped,
             _models=models,
             _stable=bool(self.estimate.form.stable[0]),
         )

@@ -6,6 +6,7 @@ Each is a pointwise band at the lowest level at which it holds enough of the dra
 import numpy as np
 
 from svar_core.arrays import Floats
+from svar_core.identification.formulas import pointwise_critical
 from svar_core.options import Flag
 
 SIMULTANEOUS = Flag(
@@ -33,7 +34,9 @@ def simultaneous_interval(
         mass = mass / mass.sum(axis=-1, keepdims=True)
         paths = np.where(kept, paths, np.nan)
         if kind == "sd":
-            return _studentised(estimate, paths, mass, level)
+            spread, critical = _studentised(estimate, paths, mass, level)
+            reach = spread * critical.clip(min=pointwise_critical(level))
+            return estimate - reach, estimate + reach
         low, high = _by_rank(paths, mass, level)
     return (2 * estimate - high, 2 * estimate - low) if kind == "hall" else (low, high)
 
@@ -41,14 +44,21 @@ def simultaneous_interval(
 def _studentised(
     centre: Floats, paths: Floats, mass: Floats, level: float
 ) -> tuple[Floats, Floats]:
-    """Their algorithm 3: the centre ± its error times a quantile of the largest t statistic."""
+    """Their algorithm 3: the draws' sd, and a quantile of the largest t statistic of a path."""
     gaps = np.nan_to_num(paths - centre[..., None])
     mean = (mass * gaps).sum(axis=-1, keepdims=True)
     variance = (mass * (gaps - mean) ** 2).sum(axis=-1, keepdims=True)
     spread = np.sqrt(variance / (1 - (mass**2).sum(axis=-1, keepdims=True)))
     largest = np.where(_varies(spread), np.abs(gaps) / spread, 0.0).max(axis=-2, keepdims=True)
-    reach = (_quantile(largest, mass, level) * spread)[..., 0]
-    return centre - reach, centre + reach
+    return spread[..., 0], _quantile(largest, mass, level)[..., 0]
+
+
+def _normal_reach(mean: Floats, paths: Floats, mass: Floats, level: float) -> Floats:
+    """For few draws: each is measured by the mean and the sd of the others."""
+    spread, t = _studentised(mean, paths, mass, level)
+    count = 1 / (mass**2).sum(axis=-1)
+    left = (count - 1 - t**2 * count / (count - 1)) / (count - 2)
+    return spread * t * count / (count - 1) / np.sqrt(left.clip(min=0.25))
 
 
 def _by_rank(paths: Floats, mass: Floats, level: float) -> tuple[Floats, Floats]:
@@ -70,9 +80,10 @@ def _by_rank(paths: Floats, mass: Floats, level: float) -> tuple[Floats, Floats]
     high = np.where(inside, ordered, -np.inf).max(axis=-1)
     # With few draws, not even their envelope holds enough paths, and a normal shape stands in.
     if (too_few := least[..., 0] < _ROUNDING).any():
-        wider = _studentised(np.nansum(mass * paths, axis=-1), paths, mass, level)
-        low = np.where(too_few, np.minimum(low, wider[0]), low)
-        high = np.where(too_few, np.maximum(high, wider[1]), high)
+        mean = np.nansum(mass * paths, axis=-1)
+        reach = _normal_reach(mean, paths, mass, level)
+        low = np.where(too_few, np.minimum(low, mean - reach), low)
+        high = np.where(too_few, np.maximum(high, mean + reach), high)
     return low, high
 
 

@@ -10,7 +10,7 @@ from typing import IO, TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from svar_core.analysis.description import ANALYSIS_OPTIONS, Analysis
+from svar_core.analysis.description import ADDED_OPTIONS, ANALYSIS_OPTIONS, Analysis
 from svar_core.data import Recipe
 from svar_core.data.frames import without_dates
 from svar_core.data.limits import MAX_BYTES, check_bytes, check_table
@@ -23,21 +23,25 @@ if TYPE_CHECKING:
     from svar_core.analysis.study_layout import StoredTable
 
 STUDY_FORMAT = "svar-lab study"
-STUDY_VERSION = 1
+STUDY_VERSION = 2
+"""Version 2 adds `flip`, `simultaneous`, and a `unit` that is more than a variable's name. A study
+without them is written as version 1."""
 
 
 def study_to_dict(analysis: Analysis) -> dict[str, Any]:
     """JSON types only. JSON keeps every bit of a float, since Python writes enough digits."""
+    settings = analysis.stated_settings
+    added = any(one.name in settings for one in ADDED_OPTIONS)
     return {
         "format": STUDY_FORMAT,
-        "version": STUDY_VERSION,
+        "version": STUDY_VERSION if added or analysis.unit not in ("", *analysis.variables) else 1,
         "written_by": f"SVAR Lab {__version__}",
         "recipe": analysis.recipe.to_dict(),
         "estimators": [
             {"name": stored_name(one), "label": one.label, "options": _plain(one.given)}
             for one in analysis.estimators
         ],
-        "settings": _plain(analysis.settings),
+        "settings": _plain(settings),
         "tables": [_stored_table(name, frame) for name, frame in analysis.tables.items()],
     }
 

@@ -11,6 +11,8 @@ from os import PathLike
 from pathlib import Path
 
 from svar_core.analysis.band_methods import BAND_DIVISOR, BLOCK_LENGTH, LEVEL
+from svar_core.analysis.scaling import UNIT
+from svar_core.analysis.simultaneous import SIMULTANEOUS
 from svar_core.batch.keys import (
     Axes,
     BatchFileError,
@@ -37,14 +39,18 @@ from svar_core.runtime.blocks import SEED
 from svar_core.text import listed
 
 VERSION = 2
-"""Version 2 adds a model's companions and results files; a file without them may say 1."""
+"""Version 2 adds a model's companions and results files, and the settings `unit` and
+`simultaneous`. A file without them may say 1."""
 MAX_STUDIES = 100_000
 MAX_ESTIMATORS = 1000
 
 _DESIGN = (SAMPLE_SIZE, DRAWS, HORIZON, SEED)
 EXPERIMENTS: dict[str, tuple[Option, ...]] = {
-    "monte-carlo": (*_DESIGN, KEEP),
-    "coverage": (*_DESIGN, METHODS, LEVEL, BOOTSTRAP_DRAWS, BLOCK_LENGTH, BAND_DIVISOR),
+    "monte-carlo": (*_DESIGN, KEEP, UNIT),
+    "coverage": (
+        *(*_DESIGN, METHODS, LEVEL, BOOTSTRAP_DRAWS, BLOCK_LENGTH, BAND_DIVISOR),
+        *(SIMULTANEOUS, UNIT),
+    ),
 }
 _MODEL_SOURCES = ("file", "text", "matrices", "results")
 _CHOICES = tuple(one.name for one in fields(Choices))
@@ -116,8 +122,9 @@ def read_batch(path: str | PathLike[str]) -> BatchFile:
     return BatchFile(experiment, tuple(economies), tuple(estimators), settings, text)
 
 
-def version_needed(economy: Settings) -> int:
-    return VERSION if {"companions", "results"} & economy.keys() else 1
+def version_needed(table: Settings) -> int:
+    """For an economy, or for the settings."""
+    return VERSION if {"companions", "results", UNIT.name, SIMULTANEOUS.name} & table.keys() else 1
 
 
 def _check_version(document: Settings) -> None:

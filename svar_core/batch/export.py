@@ -15,6 +15,7 @@ from svar_core.economies.registry import ECONOMIES
 from svar_core.errors import OptionError
 from svar_core.experiments.coverage import CoveragePlan
 from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.experiments.statistics import Pairing
 from svar_core.experiments.sweep import SweepPlan
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import names_true_shock, stored_name
@@ -38,7 +39,7 @@ def batch_text(plan: MonteCarloPlan | SweepPlan | CoveragePlan) -> str:
             "batch_text takes the result of plan_monte_carlo, plan_sweep or plan_coverage, not a "
             f"{type(plan).__name__}."
         )
-    version = max(map(version_needed, document["economies"]))
+    version = max(map(version_needed, [document["settings"], *document["economies"]]))
     parts = [tomli_w.dumps({"version": version, "experiment": document["experiment"]})]
     parts.append(tomli_w.dumps({"settings": document["settings"]}))
     parts += [_entry(name, one) for name in ("estimators", "economies") for one in document[name]]
@@ -65,7 +66,7 @@ def _monte_carlo(plan: MonteCarloPlan) -> Table:
         settings["keep"] = keep
     return {
         "experiment": "monte-carlo",
-        "settings": settings,
+        "settings": settings | _unit(plan.pairings[0]),
         "economies": [_economy(plan.economy)],
         "estimators": [_estimator(pairing.estimator) for pairing in plan.pairings],
     }
@@ -106,10 +107,16 @@ def _coverage(plan: CoveragePlan) -> Table:
             "horizon": pairing.horizon,
             **{name: getattr(plan, name) for name in own},
             "methods": [method.name for method in plan.methods],
+            **({"simultaneous": True} if plan.simultaneous else {}),
+            **_unit(pairing),
         },
         "economies": [_economy(pairing.economy)],
         "estimators": [_estimator(pairing.estimator)],
     }
+
+
+def _unit(pairing: Pairing) -> Table:
+    return {"unit": str(pairing.size)} if pairing.size else {}
 
 
 def _estimator(estimator: Estimator) -> Table:

@@ -21,11 +21,13 @@ from svar_core.analysis.band_methods import (
     LEVEL,
     BandMethod,
 )
+from svar_core.analysis.scaling import Unit
 from svar_core.analysis.set_fit import drawing
+from svar_core.analysis.simultaneous import SIMULTANEOUS, simultaneous_interval
 from svar_core.arrays import Bools, Floats
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
 from svar_core.errors import OptionError
-from svar_core.experiments.coverage_result import Coverage, CoveragePiece, Tally
+from svar_core.experiments.coverage_result import Coverage, CoveragePiece, Tally, name_of
 from svar_core.experiments.monte_carlo import DRAWS, pair
 from svar_core.experiments.statistics import Pairing
 from svar_core.identification.model_set import ModelSet
@@ -71,6 +73,7 @@ class CoveragePlan:
     block_length: int | str
     band_divisor: str
     seed: int
+    simultaneous: bool = False
 
     @property
     def key(self) -> str:
@@ -78,12 +81,18 @@ class CoveragePlan:
         sizes = one.sample_size, one.horizon, self.draws, self.bootstrap_draws, self.block_length
         bands = [method.name for method in self.methods], self.level
         divisor = ("corrected",) if self._corrects else ()
-        design = sizes, bands, self.seed, *divisor
+        added = [str(one.size)] * bool(one.size) + [SIMULTANEOUS.name] * self.simultaneous
+        design = sizes, bands, self.seed, *divisor, *added
         return digest("coverage", one.economy.key, one.estimator.key, *design)
 
     @property
     def _corrects(self) -> bool:
         return needs_correction(self.pairing.estimator, self.band_divisor)
+
+    def _kinds(self, methods: Sequence[BandMethod]) -> list[tuple[str, BandMethod, bool]]:
+        """Each band's name in the results, its method, and whether it is simultaneous."""
+        widths = (False, True)[: 1 + self.simultaneous]
+        return [(name_of(one.name, wide), one, wide) for one in methods for wide in widths]
 
     @property
     def pieces(self) -> int:
@@ -100,7 +109,9 @@ class CoveragePlan:
         replica = sum(replica_cost(sampler, *design) for sampler in samplers)
         formulas = sum(bool(method.made_for) for method in self.methods)
         own = 8 * formulas * one.estimator.cost(len(one.series), one.sample_size)
-        return self.draws * (2e-4 + own + self.bootstrap_draws * replica)
+        each = self.bootstrap_draws * 1e-7 if samplers - {"formula"} else 1e-4
+        sup_t = self.simultaneous * len(self.methods) * len(one.series) * (one.horizon + 1) * each
+        return self.draws * (2e-4 + own + sup_t + self.bootstrap_draws * replica)
 
     def compute(self, index: int) -> CoveragePiece:
         first = index * _PIECE_SIZE
@@ -115,7 +126,7 @@ class CoveragePlan:
                 for at in range(0, len(sample.values), step)
             ]
         estimates = np.concatenate([estimate for estimate, _ in batches])
-        truth = self.pairing.true_responses[:, :, 0]
+        truth = self.pairing.truth
         tallies = {}
         for name in batches[0][1]:
             lower, upper, has_band, dropped = zip(
@@ -128,7 +139,7 @@ class CoveragePlan:
     def assemble(self, pieces: Sequence[CoveragePiece]) -> Coverage:
         return Coverage(
             pairing=self.pairing,
-            methods=tuple(method.name for method in self.methods),
+            methods=tuple(name for name, _, _ in self._kinds(self.methods)),
             level=self.level,
             bootstrap_draws=self.bootstrap_draws,
             seed=self.seed,
@@ -146,15 +157,17 @@ class CoveragePlan:
         if self.pairing.estimator.method.gives == "set":
             return self._batch_of_sets(replace(sample, first=first))
         model = self.pairing.estimator.identify(sample)
-        centre = estimate = self._responses(model)
+        estimate = self._responses(model)
         if self._corrects:
             sample, model = corrected_fit(self.pairing.estimator, sample)
-            centre = self._responses(model)
         edges: dict[str, Edges] = {}
         for sampler in dict.fromkeys(method.sampler for method in self.methods):
             sharing = [method for method in self.methods if method.sampler == sampler]
             if sampler == "formula":
-                edges |= {one.name: self._by_formula(one, model, centre) for one in sharing}
+                edges |= {
+                    name: self._by_formula(one, model, wide)
+                    for name, one, wide in self._kinds(sharing)
+                }
                 continue
             replicas = Replicas(
                 estimator=self.pairing.estimator,
@@ -166,7 +179,7 @@ class CoveragePlan:
                 block_length=self.block_length,
                 first_sample=first,
             )
-            edges |= self._edges(replicas, centre, sharing)
+            edges |= self._edges(replicas, self._responses(model), sharing)
         return estimate, edges
 
     def _batch_of_sets(self, sample: Sample) -> tuple[Floats, Mapping[str, Edges]]:
@@ -174,16 +187,23 @@ class CoveragePlan:
         estimator = drawing(self.pairing.estimator, draws=self.bootstrap_draws)
         model = cast(ModelSet, estimator.identify(sample))
         chances = [0.5, 0.5 - self.level / 2, 0.5 + self.level / 2]
-        median, lower, upper = model.quantiles(self.pairing.horizon, 1, chances)[..., 0]
-        return median, {one.name: (lower, upper, model.usable, 0) for one in self.methods}
+        one = self.pairing
+        median, *pointwise = model.quantiles(one.horizon, 1, chances, scale=one.scaled)[..., 0]
+        edges = np.array([pointwise] * (1 + self.simultaneous))
+        for at, models in enumerate(model.members if self.simultaneous else ()):
+            if models is not None:
+                paths = one.scaled(models.responses(one.horizon, 1))[..., 0].T.copy()
+                found = "percentile", median[at].T, paths, self.level, models.weights
+                edges[1, :, at] = np.swapaxes(simultaneous_interval(*found), 1, 2)
+        return median, {
+            name: (edges[int(wide), 0], edges[int(wide), 1], model.usable, 0)
+            for name, _, wide in self._kinds(self.methods)
+        }
 
-    def _by_formula(self, method: BandMethod, model: Structural, centre: Floats) -> Edges:
-        if method.made_for:
-            sets = model.formula(method.name, self.pairing.horizon).sets(self.level)
-            lower, upper = sets.facing(self.pairing.true_responses[:, :, 0])
-        else:
-            errors = model.response_standard_errors(self.pairing.horizon)
-            lower, upper = band_methods.normal_interval(centre, errors, self.level)
+    def _by_formula(self, method: BandMethod, model: Structural, simultaneous: bool) -> Edges:
+        size, formula = self.pairing.size, model.formula(method.name, self.pairing.horizon)
+        sets = formula.sets(self.level, size.variable if size else None, simultaneous)
+        lower, upper = sets.times(size.amount if size else 1.0).facing(self.pairing.truth)
         return lower, upper, model.usable & ~np.isnan(lower).any(axis=(1, 2)), 0
 
     def _edges(
@@ -195,23 +215,27 @@ class CoveragePlan:
             by_sample = responses.reshape(len(estimate), -1, *estimate.shape[1:])
             start = number * BLOCK_SIZE
             ordered[..., start : start + BLOCK_SIZE] = np.moveaxis(by_sample, 1, -1)
+        paths = ordered.swapaxes(1, 2).copy() if self.simultaneous else ordered
         ordered.sort(axis=-1)
         counts = (~np.isnan(ordered[:, :1, :1])).sum(axis=-1)
         kept, usable = counts.ravel(), replicas.model.usable
         has_band = usable & band_methods.enough_left(kept, replicas.draws, self.level)
         dropped = int((replicas.draws - kept)[usable].sum())
+
+        def interval(kind: str, wide: bool) -> tuple[Floats, Floats]:
+            if not wide:
+                return band_methods.interval(kind, estimate, ordered, counts, self.level)
+            lower, upper = simultaneous_interval(kind, estimate.swapaxes(1, 2), paths, self.level)
+            return lower.swapaxes(1, 2), upper.swapaxes(1, 2)
+
         return {
-            method.name: (
-                *band_methods.interval(method.interval, estimate, ordered, counts, self.level),
-                has_band,
-                dropped,
-            )
-            for method in methods
+            name: (*interval(method.interval, wide), has_band, dropped)
+            for name, method, wide in self._kinds(methods)
         }
 
     def _responses(self, model: Structural) -> Floats:
         """To the shock of interest: (draws, horizons, variables), NaN in a dropped draw."""
-        responses = model.responses(self.pairing.horizon, 1)[..., 0]
+        responses = self.pairing.responses(model)
         responses[~(model.usable & np.isfinite(responses[:, -1]).all(axis=1))] = np.nan
         return responses
 
@@ -229,6 +253,8 @@ def plan_coverage(
     seed: int = SEED.default,
     block_length: int | str = BLOCK_LENGTH.default,
     band_divisor: str = BAND_DIVISOR.default,
+    simultaneous: bool = False,
+    unit: Unit = None,
     **options: Any,
 ) -> CoveragePlan:
     """Check the arguments of `coverage` and return its work, undone."""
@@ -238,7 +264,7 @@ def plan_coverage(
     design = SAMPLE_SIZE.check(sample_size), HORIZON.check(horizon)
     methods = chosen.usual_band if methods is None else methods
     plan = CoveragePlan(
-        pairing=pair(economy, chosen, *design),
+        pairing=pair(economy, chosen, *design, unit),
         methods=tuple(
             band_methods.band_method(name, chosen, "methods") for name in METHODS.check(methods)
         ),
@@ -248,6 +274,7 @@ def plan_coverage(
         block_length=BLOCK_LENGTH.check(block_length),
         band_divisor=BAND_DIVISOR.check(band_divisor),
         seed=SEED.check(seed),
+        simultaneous=SIMULTANEOUS.check(simultaneous),
     )
     if not plan.methods:
         raise OptionError("Choose at least one kind of band.", "methods")
@@ -270,6 +297,8 @@ def coverage(
     seed: int = SEED.default,
     block_length: int | str = BLOCK_LENGTH.default,
     band_divisor: str = BAND_DIVISOR.default,
+    simultaneous: bool = False,
+    unit: Unit = None,
     threads: int | None = None,
     scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
@@ -280,6 +309,9 @@ def coverage(
     A band at `level` rests on `bootstrap_draws` draws. `sample_size`, `horizon`, `seed` and the
     estimator's options are as in `monte_carlo` (CEV 2006, section 3), and `block_length` and
     `band_divisor` as in `Fit.bands`. The default estimator is the economy's first for its shock.
+
+    With `simultaneous`, each kind's sup-t band is tested beside its pointwise one, and
+    `Coverage.whole_paths` compares them. `unit` sets the size of the shock, as in `monte_carlo`.
     """
     plan = plan_coverage(
         economy,
@@ -293,6 +325,8 @@ def coverage(
         seed=seed,
         block_length=block_length,
         band_divisor=band_divisor,
+        simultaneous=simultaneous,
+        unit=unit,
         **options,
     )
     return run(plan, threads, progress, scheduler)

@@ -17,6 +17,11 @@ from svar_core.sealing import sealed
 _ROUNDING = 1e-12
 
 
+def name_of(method: str, simultaneous: bool) -> str:
+    """What the results call a kind of band."""
+    return f"simultaneous {method}" if simultaneous else method
+
+
 def _covers(truth: Floats, lower: Floats, upper: Floats) -> Bools:
     slack = _ROUNDING * np.abs(truth).max()
     return (lower - slack <= truth) & (truth <= upper + slack)
@@ -35,6 +40,8 @@ class Tally:
     """Each sample's own: (2, samples, horizons, variables), NaN where it has no band."""
     unbounded: int = 0
     """Bands with an infinite edge, which count as hits or misses but not in the sums of edges."""
+    paths: Floats | None = None
+    """For each variable, the bands that hold it at every horizon. An old checkpoint has none."""
 
     @classmethod
     def of(
@@ -45,7 +52,8 @@ class Tally:
         finite = np.where(unbounded[:, None, None], 0.0, [lower, upper])
         sums = np.stack([hit, ~hit & (lower > truth), *finite])[:, has_band].sum(axis=1)
         edges = np.where(has_band[:, None, None], [lower, upper], np.nan) if keep else None
-        return cls(int(has_band.sum()), dropped, sums, edges, int((unbounded & has_band).sum()))
+        endless, paths = int((unbounded & has_band).sum()), hit.all(axis=1)[has_band].sum(axis=0)
+        return cls(int(has_band.sum()), dropped, sums, edges, endless, paths)
 
 
 @sealed
@@ -153,6 +161,34 @@ class Coverage:
             )
         return pd.concat(tables, ignore_index=True)
 
+    def whole_paths(self) -> pd.DataFrame:
+        """How often a band holds the true response at every horizon at once.
+
+        Only a simultaneous band claims to do so as often as its level says.
+
+        Returns
+        -------
+        DataFrame
+            A row for each method and variable, with its `coverage`, `coverage_se` and `draws`.
+
+        Examples
+        --------
+        >>> result = sv.coverage("rbc-cev", draws=10, horizon=8, simultaneous=True)
+        >>> list(result.whole_paths()["method"].unique())
+        ['percentile', 'simultaneous percentile']
+        """
+        rows = []
+        for method in self.methods:
+            counted = [one for one in self._tallies(method) if one.paths is not None]
+            if count := sum(one.bands for one in counted):
+                held = np.sum([np.asarray(one.paths) for one in counted], axis=0) / count
+                rows += [
+                    (method, variable, share, np.sqrt(share * (1 - share) / count), count)
+                    for variable, share in zip(self.pairing.variables, held, strict=True)
+                ]
+        columns = ["method", "variable", "coverage", "coverage_se", "draws"]
+        return pd.DataFrame(rows, columns=columns)
+
     def intervals(self) -> pd.DataFrame:
         """The first samples' own bands: a row for each method, draw, variable and horizon."""
         tables = []
@@ -174,7 +210,7 @@ class Coverage:
 
     @property
     def _truth(self) -> Floats:
-        return self.pairing.true_responses[:, :, 0]
+        return self.pairing.truth
 
     @cached_property
     def _usable_estimates(self) -> Floats:

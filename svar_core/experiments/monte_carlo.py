@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svar_core.analysis.scaling import UNIT, Scaling, Unit
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
-from svar_core.errors import unknown_name
+from svar_core.errors import OptionError, unknown_name
 from svar_core.experiments.statistics import STATISTICS, Pairing
 from svar_core.experiments.study import Outcome, Study
+from svar_core.identification.aim import NO_EFFECT
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import Estimators, facing
 from svar_core.options import Integer, Names, Slider
@@ -19,6 +21,7 @@ from svar_core.reduced_form.history import History, Offer
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block, block_count
 from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
+from svar_core.series import variables_of
 
 DRAWS = Integer(
     name="draws",
@@ -56,7 +59,8 @@ class MonteCarloPlan:
     def key(self) -> str:
         estimators = [pairing.estimator.key for pairing in self.pairings]
         design = self.statistics, self.sample_size, self.draws, self.horizon, self.seed
-        return digest("monte carlo", self.economy.key, estimators, design)
+        sizes = [str(one.size) for one in self.pairings if one.size]
+        return digest("monte carlo", self.economy.key, estimators, design, *sizes)
 
     @property
     def pieces(self) -> int:
@@ -127,13 +131,25 @@ class MonteCarloPlan:
         return Outcome(model.usable, values)
 
 
-def pair(economy: Economy, estimator: Estimator, sample_size: int, horizon: int) -> Pairing:
+def pair(
+    economy: Economy, estimator: Estimator, sample_size: int, horizon: int, unit: Unit = None
+) -> Pairing:
     """Check that the estimator can work on samples of this economy."""
     series = estimator.series(offer := Offer.of(economy))
     estimator.check(len(series), pd.RangeIndex(sample_size))
     if check_horizon := estimator.method.check_horizon:
         check_horizon(offer, series, estimator.settings, sample_size, horizon)
-    return Pairing(economy, estimator, series, sample_size, horizon)
+    variables = variables_of(series)
+    (size,) = Scaling.of(unit, variables, [economy.shock]).sizes
+    if size:
+        impact = np.abs(economy.responses(0, variables)[0, variables.index(size.variable)])
+        if impact[0] <= NO_EFFECT * impact.max():
+            raise OptionError(
+                f"The true shock does not move {size.variable} on impact, so that cannot set its "
+                "size.",
+                UNIT.name,
+            )
+    return Pairing(economy, estimator, series, sample_size, horizon, size=size)
 
 
 def plan_monte_carlo(
@@ -145,6 +161,7 @@ def plan_monte_carlo(
     horizon: int = HORIZON.default,
     seed: int = SEED.default,
     keep: Sequence[str] = (),
+    unit: Unit = None,
     **options: Any,
 ) -> MonteCarloPlan:
     """Check the arguments of `monte_carlo` and return its work, undone."""
@@ -155,7 +172,7 @@ def plan_monte_carlo(
         raise unknown_name("statistic", name, STATISTICS, "keep")
     return MonteCarloPlan(
         economy=economy,
-        pairings=tuple(pair(economy, one, sample_size, horizon) for one in chosen),
+        pairings=tuple(pair(economy, one, sample_size, horizon, unit) for one in chosen),
         statistics=tuple(name for name in STATISTICS if name in wanted),
         sample_size=sample_size,
         draws=DRAWS.check(draws),
@@ -173,6 +190,7 @@ def monte_carlo(
     horizon: int = HORIZON.default,
     seed: int = SEED.default,
     keep: Sequence[str] = (),
+    unit: Unit = None,
     threads: int | None = None,
     scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
@@ -187,6 +205,7 @@ def monte_carlo(
     keywords, such as `lags` and `bandwidth`, go to each estimator that has such an option and was
     not configured with its own. Draw i depends only on `seed`: not on the number of draws or
     threads, nor on the estimators, and its shocks not on the parameters or the sample size.
+    `unit` scales the true shock and every estimate of it to one size, as in `Fit.irf`.
     `scheduler`, a Dask address or client, moves the work from local threads to a cluster.
     """
     plan = plan_monte_carlo(
@@ -197,6 +216,7 @@ def monte_carlo(
         horizon=horizon,
         seed=seed,
         keep=keep,
+        unit=unit,
         **options,
     )
     return run(plan.coarsened(), threads, progress, scheduler)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from svar_core.analysis.scaling import Scaling, Size
 from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import SvarError
@@ -38,6 +39,8 @@ class Pairing:
     horizon: int
     common: dict[Hashable, Any] = field(default_factory=dict, repr=False)
     """What a study's pairings with the same series have found out about the economy."""
+    size: Size | None = None
+    """That of the true and of the estimated shock, unless it is one standard deviation."""
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -79,7 +82,7 @@ class Pairing:
     @cached_property
     def identified_set(self) -> tuple[Floats, Floats] | None:
         """In population, if the estimate is a set: lower and upper, (variables, horizons)."""
-        if not isinstance(estimate := self.population_estimate, ModelSet):
+        if self.size or not isinstance(estimate := self.population_estimate, ModelSet):
             return None
         try:
             lower, upper, _ = estimate.bounds(self.horizon)
@@ -90,6 +93,21 @@ class Pairing:
     @cached_property
     def true_responses(self) -> Floats:
         return self._once("responses", lambda: self.economy.responses(self.horizon, self.variables))
+
+    @cached_property
+    def truth(self) -> Floats:
+        """The true responses to the shock of interest, at its `size`: (horizons, variables)."""
+        return self.scaled(self.true_responses[None, :, :, :1])[0, :, :, 0]
+
+    def scaled(self, responses: Floats) -> Floats:
+        """Each draw's responses to its first shock alone, at the `size`."""
+        return Scaling(self.variables, (self.size,)).apply(responses)
+
+    def responses(self, model: Structural) -> Floats:
+        """The estimates of the `truth`: (draws, horizons, variables)."""
+        if isinstance(model, ModelSet):
+            return model.quantiles(self.horizon, 1, [0.5], scale=self.scaled)[0, ..., 0]
+        return self.scaled(model.responses(self.horizon, 1))[..., 0]
 
     @cached_property
     def comparison(self) -> ShockComparison:
@@ -230,8 +248,8 @@ _ALL = (
         "response",
         "response to the shock of interest",
         axes=_by_horizon,
-        estimate=lambda model, pairing, _: _of_first_shock(model.responses(pairing.horizon, 1)),
-        truth=lambda pairing: _of_first_shock(pairing.true_responses),
+        estimate=lambda model, pairing, _: pairing.responses(model).swapaxes(1, 2),
+        truth=lambda pairing: pairing.truth.T,
     ),
     Statistic(
         "variance_share",

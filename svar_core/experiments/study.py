@@ -216,7 +216,7 @@ def _cell_labels(statistic: Statistic, pairing: Pairing) -> dict[str, np.ndarray
 
 
 def _score(pairing: Pairing, outcome: Outcome) -> dict[str, np.ndarray]:
-    truth, kept = pairing.true_responses[:, :, 0].T, outcome.kept("response")
+    truth, kept = pairing.truth.T, outcome.kept("response")
     estimates = np.compress(kept, outcome.values["response"], axis=1).reshape(*truth.shape, -1)
     measures: dict[str, Any] = {"truth": truth, **response_scores(estimates, truth)}
     if (correlations := outcome.values.get("shock_correlation")) is not None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from svar_core.arrays import Bools, Floats
 from svar_core.errors import unknown_name
-from svar_core.identification.formulas import Formula, Sets
+from svar_core.identification.formulas import Formula, Sets, simultaneous_critical
 from svar_core.reduced_form.filters import feed_back
 from svar_core.reduced_form.varma import Varma
 from svar_core.series import Series, to_levels, variables_of
@@ -27,6 +27,8 @@ class AndersonRubin(Formula):
     variances: Floats
     covariances: Floats
     """Of each N with each element of G: (draws, horizons, n, n)."""
+    across_horizons: Floats
+    """The covariances of each variable's N: (draws, n, horizons, horizons)."""
     crowding: float
     """The first draw's coefficients in an equation, per row."""
 
@@ -35,8 +37,9 @@ class AndersonRubin(Formula):
         j = self._position(unit)
         return self.numerators[:, 0, j] ** 2 / self.variances[:, 0, j]
 
-    def sets(self, level: float, unit: str | None = None) -> Sets:
-        j, critical = self._position(unit), _critical(level)
+    def sets(self, level: float, unit: str | None = None, simultaneous: bool = False) -> Sets:
+        j = self._position(unit)
+        critical = self._sup_t(level, j) ** 2 if simultaneous else _critical(level)
         N, G = self.numerators, self.numerators[:, :1, j, None]
         # The set is where a λ² - 2 b λ + c is not positive.
         a = G**2 - critical * self.variances[:, :1, j, None]
@@ -67,6 +70,15 @@ class AndersonRubin(Formula):
                 "many coefficients for the rows, they may be too narrow."
             )
         return notes
+
+    def _sup_t(self, level: float, j: int) -> Floats:
+        """From the covariances of N - λ G_j across horizons, at the estimate of λ."""
+        slopes = self.numerators / self.numerators[:, :1, j, None]
+        half = self.covariances[..., j] - slopes * self.variances[:, :1, j, None] / 2
+        cross = np.einsum("dhi,dki->dihk", half, slopes)
+        covariances = self.across_horizons - cross - cross.swapaxes(2, 3)
+        covariances[:, j, 0] = covariances[:, j, :, 0] = 0.0
+        return simultaneous_critical(covariances, level)
 
     def _position(self, unit: str | None) -> int:
         if unit is not None and unit not in self.variables:
@@ -115,6 +127,7 @@ def anderson_rubin(
         numerators=to_levels(paths[:, p:], series),
         variances=np.einsum("dhit,dhit->dhi", influence, influence),
         covariances=influence @ influence[:, :1].swapaxes(2, 3),
+        across_horizons=influence.swapaxes(1, 2) @ influence.transpose(0, 2, 3, 1),
         crowding=(n * var.lags[0] + terms.shape[1]) / var.has_residual[0].sum(),
     )
 

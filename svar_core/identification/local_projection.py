@@ -4,7 +4,9 @@ The shock is a variable's innovation given those ordered before it, an observed 
 instrument predicts of a variable (Stock and Watson 2018).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
@@ -93,7 +95,7 @@ class LocalProjection(Structural):
     """How far the shock moves the impulse: (draws,)."""
     dof_adjust: bool
 
-    def turned_over(self) -> Self:
+    def turned_over(self, shocks: Sequence[int] = (0,)) -> Self:
         return replace(self, impact=-self.impact, size=-self.size)
 
     def series_responses(self, horizon: int, shocks: int) -> Floats:
@@ -134,6 +136,7 @@ class LocalProjection(Structural):
             size_error=None if self.instrument else self._size_error,
             slopes=found.slopes,
             errors=found.errors,
+            covariances=partial(fitted.covariances, horizon),
             remark=remark * augmented,
         )
 

@@ -129,6 +129,8 @@ class Estimator:
     """The defaults that an economy has put in place of the method's; see `within`."""
     truth_is_down: bool = False
     """Whether that economy's shock lowers the own variable, if `direction` follows the truth."""
+    flipped: tuple[int, ...] = ()
+    """The places of the shocks whose sign a fit has turned, so that its draws do the same."""
 
     def __repr__(self) -> str:
         options = "".join(f", {name}={value!r}" for name, value in self.given.items())
@@ -153,7 +155,7 @@ class Estimator:
             if not self.method.is_added(name) or value != usual[name]
         ]
         code = () if self.method.built_in else (fingerprint(self.method),)
-        return self.name, self.label, tuple(settings), *code
+        return self.name, self.label, tuple(settings), *code, *self.flipped
 
     @property
     def has_prior(self) -> bool:
@@ -225,7 +227,8 @@ class Estimator:
             model = self.method.identify(source, self.settings)
         if not self.method.built_in and self.method.gives != "responses":
             _check_shape(self.name, model)
-        return model.turned_over() if self.points_down else model
+        turned = sorted(set(self.flipped) ^ ({0} if self.points_down else set()))
+        return model.turned_over(turned) if turned else model
 
 
 def _check_shape(name: str, model: object) -> None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
 
 import numpy as np
 
 from svar_core.arrays import Floats
 from svar_core.identification.rotations import level_responses, long_run_effects, var_responses
-from svar_core.identification.structural import Structural
+from svar_core.identification.structural import Structural, negated
 from svar_core.lazy import cached_property
 from svar_core.reduced_form.companion import is_stable
 from svar_core.reduced_form.varma import Varma
@@ -118,6 +120,13 @@ class ModelSet(Structural):
     """The restrictions in force."""
     notes: tuple[str, ...] = ()
 
+    def turned_over(self, shocks: Sequence[int] = (0,)) -> Self:
+        members = tuple(
+            one and replace(one, impact=negated(one.impact, shocks)) for one in self.members
+        )
+        bounds = partial(_turned_bounds, self.bounds, shocks)
+        return replace(super().turned_over(shocks), members=members, bounds=bounds)
+
     def series_responses(self, horizon: int, shocks: int) -> Floats:
         return self.quantiles(horizon, shocks, [0.5], levels=False)[0]
 
@@ -125,15 +134,20 @@ class ModelSet(Structural):
         return self.quantiles(horizon, shocks, [0.5])[0]
 
     def quantiles(
-        self, horizon: int, shocks: int, chances: Sequence[float], levels: bool = True
+        self,
+        horizon: int,
+        shocks: int,
+        chances: Sequence[float],
+        levels: bool = True,
+        scale: Callable[[Floats], Floats] = np.asarray,
     ) -> Floats:
-        """Of the responses: (chances, samples, horizon + 1, n, shocks)."""
+        """Of the responses, each draw's to `scale`: (chances, samples, horizon + 1, n, shocks)."""
         shape = len(chances), len(self.members), horizon + 1, len(self.series), shocks
         found = np.full(shape, np.nan)
         for sample, models in enumerate(self.members):
             if models is not None:
                 respond = models.responses if levels else models.series_responses
-                found[:, sample] = models.quantiles(respond(horizon, shocks), chances)
+                found[:, sample] = models.quantiles(scale(respond(horizon, shocks)), chances)
         return found
 
     def variance_shares(self, horizon: int, shocks: int) -> Floats:
@@ -169,3 +183,9 @@ class ModelSet(Structural):
             admissible=self.admissible,
             shock_names=self.shock_names,
         )
+
+
+def _turned_bounds(bounds: Callable[[int], Bounds], shocks: Sequence[int], horizon: int) -> Bounds:
+    lower, upper, exact = bounds(horizon)
+    ends = negated(lower, shocks), negated(upper, shocks)
+    return np.minimum(*ends), np.maximum(*ends), exact

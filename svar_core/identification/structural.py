@@ -1,5 +1,6 @@
 """A batch of identified models, and everything that follows from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -39,11 +40,9 @@ class Structural:
         """The one model that stands for the estimate."""
         return self
 
-    def turned_over(self) -> Self:
-        """The same model with the opposite sign of its first shock."""
-        impact = self.impact.copy()
-        impact[:, :, 0] *= -1
-        return replace(self, impact=impact)
+    def turned_over(self, shocks: Sequence[int] = (0,)) -> Self:
+        """The same model with the opposite sign of these shocks."""
+        return replace(self, impact=negated(self.impact, shocks))
 
     def series_responses(self, horizon: int, shocks: int) -> Floats:
         """Of the series as estimated, to the first shocks: (draws, horizon + 1, series, shocks)."""
@@ -70,7 +69,7 @@ class Structural:
         raise EstimationError("This estimator has no formula for its standard errors.")
 
     def formula(self, kind: str, horizon: int) -> Formula:
-        """That of a band among its method's `own_bands`."""
+        """That of a band among its method's `own_bands`, or of its standard errors."""
         raise EstimationError(f"This estimator has no formula for a {kind!r} band.")
 
     @cached_property
@@ -92,6 +91,11 @@ class Structural:
     def generate(self, innovations: Floats) -> Floats:
         """New samples of `series` from the fitted model; see `Varma.generate`."""
         return self.form.generate(innovations)
+
+
+def negated(values: Floats, shocks: Sequence[int]) -> Floats:
+    """With the opposite sign in these places of the last axis."""
+    return np.where(np.isin(np.arange(values.shape[-1]), shocks), -values, values)
 
 
 def completed(column: Floats, root: Floats) -> Floats:

@@ -1,12 +1,15 @@
 """What the two-step estimator fits: a structural VAR, and one more series that its shock moves."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from svar_core.arrays import Bools, Floats
 from svar_core.errors import EstimationError
+from svar_core.identification.formulas import Formula, StandardErrors
 from svar_core.identification.structural import Structural
 from svar_core.identification.two_step_errors import (
     first_step_deviations,
@@ -37,9 +40,10 @@ class TwoStep(Structural):
     """ρ: (draws,). None where the regression has no lag of h."""
     explained: Floats | None
     """h: (draws, T, 1). None in population."""
+    turned: bool = False
 
-    def turned_over(self) -> Self:
-        return replace(super().turned_over(), slopes=-self.slopes)
+    def turned_over(self, shocks: Sequence[int] = (0,)) -> Self:
+        return replace(super().turned_over(), slopes=-self.slopes, turned=not self.turned)
 
     def series_responses(self, horizon: int, shocks: int) -> Floats:
         _only_the_first(shocks)
@@ -62,6 +66,24 @@ class TwoStep(Structural):
         those of the other series come from the delta method.
         """
         with np.errstate(all="ignore"):
+            return np.sqrt(np.einsum("dihh->dhi", self._covariances(horizon, levels)).clip(min=0))
+
+    def formula(self, kind: str, horizon: int) -> Formula:
+        draws = len(self.slopes)
+        return StandardErrors(
+            own="",
+            size=np.ones(draws),
+            size_error=np.zeros(draws),  # The errors of the responses include it.
+            slopes=self.responses(horizon, 1)[..., 0],
+            errors=self.response_standard_errors(horizon),
+            covariances=partial(self._covariances, horizon),
+        )
+
+    def _covariances(self, horizon: int, levels: bool = True) -> Floats:
+        """Of each series' responses across horizons: (draws, series, horizons, horizons)."""
+        if self.turned:  # Or the shock's sign would sway the automatic bandwidth.
+            return self.turned_over()._covariances(horizon, levels)
+        with np.errstate(all="ignore"):
             deviations = first_step_deviations(self.form, self.impact, horizon)
             gradient = self._gradient(horizon)
             if levels:
@@ -76,8 +98,9 @@ class TwoStep(Structural):
                 self._errors,
                 self._rows,
             )
-            of_explained = (gradient[:, :, 0] @ covariance * gradient[:, :, 0]).sum(axis=2)
-            return np.sqrt(np.dstack([(deviations**2).sum(axis=3), of_explained.clip(min=0)]))
+            deviations, gradient = deviations.swapaxes(1, 2), gradient.swapaxes(1, 2)
+            of_explained = gradient @ covariance[:, None] @ gradient.swapaxes(2, 3)
+            return np.hstack([deviations @ deviations.swapaxes(2, 3), of_explained])
 
     @property
     def has_residual(self) -> Bools:

@@ -120,6 +120,12 @@ class Projections:
     def slopes(self, horizon: int, levels: bool) -> Floats:
         return self.project(horizon, levels=levels).slopes
 
+    def covariances(self, horizon: int) -> Floats:
+        """White's, of each series' slopes across horizons: (draws, series, horizons, horizons)."""
+        influence = np.zeros((len(self.data), len(self.series), horizon + 1, self.data.shape[2]))
+        self.project(horizon, errors="white", influence=influence)
+        return influence @ influence.swapaxes(2, 3)
+
     def project(
         self,
         horizon: int,
@@ -128,9 +134,11 @@ class Projections:
         cumulative: bool = False,
         errors: Errors | None = None,
         dof_adjust: bool = False,
+        influence: Floats | None = None,
     ) -> Projected:
         """With `levels`, the outcome of a differenced series is its change since t - 1. With
-        `cumulative`, outcome and impulse are both summed from t to t + h.
+        `cumulative`, outcome and impulse are both summed from t to t + h. `influence` is filled
+        with that of each period t on each slope.
         """
         n, roles = len(self.series), self.roles
         columns = [*range(n), *[roles.impulse] * cumulative]
@@ -160,6 +168,8 @@ class Projections:
                 if errors:
                     first_stage = x - z * relevance / (z @ z.swapaxes(1, 2))
                     scores = z * shorter.residuals(np.hstack([y - beta * x, first_stage]))
+                    if influence is not None:
+                        influence[draws, :, h, :rows] = (scores / relevance)[:, :n]
                     variance = _bartlett(scores, h + 1 if errors == "newey-west" else 0)
                     variance *= rows / (rows - dof_adjust * (basis.shape[1] + 1))
                     spread[draws, h] = np.sqrt(variance) / np.abs(relevance[:, 0])

@@ -8,6 +8,7 @@ import typer
 from rich.console import Console
 
 import svar_core as sv
+from svar_core.analysis.scaling import UNIT
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE
 from svar_core.errors import unknown_name
 from svar_core.experiments.monte_carlo import DRAWS
@@ -51,6 +52,7 @@ def simulate(
     horizon: Annotated[int, typer.Option(help=HORIZON.explanation)] = HORIZON.default,
     seed: Annotated[int, typer.Option(help=SEED.explanation)] = SEED.default,
     statistic: Annotated[str, typer.Option(help=", ".join(sv.STATISTICS))] = "response",
+    unit: Annotated[str, typer.Option(help=UNIT.explanation)] = "",
     sweep: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=A,B", help="Repeat the study over a grid, as in lags=2,4,8."),
@@ -92,7 +94,7 @@ def simulate(
         known = [*(one.name for one in family.options), *ESTIMATOR_OPTIONS]
         raise unknown_name("option", name, known)
     design: dict[str, Any] = {"sample_size": sample_size, "draws": draws, "horizon": horizon}
-    design |= {"seed": seed, "keep": [statistic], **given}
+    design |= {"seed": seed, "keep": [statistic], "unit": unit, **given}
     grid = {
         name.replace("-", "_"): values.split(",")
         for name, _, values in (text.partition("=") for text in sweep or [])

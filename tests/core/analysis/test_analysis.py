@@ -124,7 +124,7 @@ def test_trimming_keeps_a_repeated_column_apart(debate):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda study: study.update(version=2, novelty=1), "Update SVAR Lab"),
+        (lambda study: study.update(version=3, novelty=1), "Update SVAR Lab"),
         (lambda study: study.update(format="other"), "not a study file"),
         (lambda study: study.update(code="print(1)"), "damaged at code"),
         (lambda study: study["settings"].update(level=2), "level must be"),

@@ -131,5 +131,6 @@ def test_a_study_scales_the_truth_and_every_draw(tmp_path):
     table = sv.run_batch(tmp_path / "study.toml").summary()
     assert_allclose(table[["truth", "mean"]], sized.summary()[["truth", "mean"]])
     assert_allclose(table[["lower", "upper", "coverage"]].iloc[0], [2, 2, 1])
-    with pytest.raises(sv.OptionError, match="true shock does not move hours"):
-        sv.monte_carlo(sv.economy("acel", shock="monetary"), unit="hours")
+    names = ["inflation", "interest_rate"]
+    with pytest.raises(sv.OptionError, match="true shock does not move inflation"):
+        sv.monte_carlo(sv.economy("acel", shock="monetary"), unit="inflation", variables=names)

@@ -5,6 +5,7 @@ likelihood-ratio statistic over T. The steps are those of scoring (Amisano and G
 halved until they help. A draw that is slow, as under a false pattern, goes on by Newton's method.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
 
 EXACT = 1e-9
 """A smaller misfit is none, and misfits that differ by less are equal."""
-_SCORING_STEPS, _MOST_STEPS, _MOST_HALVINGS = 8, 80, 30
+_SCORING_STEPS, _MOST_STEPS, _MOST_HALVINGS = 6, 100, 30
 _MOST_STARTS, _AGREEING_STARTS, _RIVAL_STARTS = 24, 4, 60
 _SETTLED, _ROUNDING = 1e-15, 1e-11
 # In standard units an entry this large is on its way to infinity.
@@ -45,8 +46,8 @@ def maximise(space: AbSpace, near: AbEstimate | None = None) -> AbEstimate:
     space : AbSpace
         The covariances and the restrictions, which must have passed `check_identified`.
     near : AbEstimate, optional
-        An estimate of one draw, such as the one that a bootstrap is about. Every draw starts
-        from it and gives its shocks the same signs. Without it, several starts are tried and
+        The estimates that a bootstrap is about, each for an equal run of the draws. A draw starts
+        from its own and gives its shocks the same signs. Without them, several starts are tried and
         free diagonal entries are positive.
 
     Returns
@@ -67,19 +68,11 @@ def maximise(space: AbSpace, near: AbEstimate | None = None) -> AbEstimate:
         sound = np.isfinite(cholesky(space.correlation)).all(axis=(1, 2))
         draws = np.flatnonzero(sound & np.isfinite(space.offset).all(axis=(1, 2, 3)))
         if near is not None:
-            start = np.stack([near.a, near.b], axis=1) / space.units[draws]
+            near = AbEstimate(*(np.repeat(one, len(best) // len(one), axis=0) for one in near))
+            start = (np.stack([near.a, near.b], axis=1) / space.units)[draws]
             best[draws], lowest[draws] = _climb(space, draws, start)
             draws = draws[lowest[draws] > (np.finfo(float).max if space.overidentifying else EXACT)]
-        agreeing = np.zeros(len(best), dtype=int)
-        for start in _starts(space, _MOST_STARTS):
-            if not len(draws):
-                break
-            point, misfit = _climb(space, draws, start)
-            better = misfit < lowest[draws] - EXACT
-            agreeing[draws] += np.abs(misfit - lowest[draws]) <= EXACT
-            won = draws[better]
-            best[won], lowest[won], agreeing[won] = point[better], misfit[better], 1
-            draws = draws[(lowest[draws] > EXACT) & (agreeing[draws] < _AGREEING_STARTS)]
+        _search(space, draws, best, lowest)
         point = _signed(space, best, near) * space.units
     found = np.isfinite(lowest)
     point = np.where(np.isfinite(space.pattern) & found[:, None, None, None], space.pattern, point)
@@ -147,6 +140,23 @@ def has_rivals(space: AbSpace, estimate: AbEstimate) -> bool:
     return bool((np.abs(np.abs(overlap) - 1) > 1e-4).any())
 
 
+def _search(space: AbSpace, draws: Ints, best: Floats, lowest: Floats) -> None:
+    """Improve on `best` until the fit is exact or enough starts agree. A lone draw tries all."""
+    agreeing, starts = np.zeros(len(best), dtype=int), _starts(space, _MOST_STARTS)
+    for group in np.split(starts, [1] if len(best) == 1 else _MOST_STARTS):
+        if not len(draws):
+            break
+        points, misfits = _climb(space, np.tile(draws, len(group)), group.repeat(len(draws), 0))
+        for point, misfit in zip(
+            *(np.split(one, len(group)) for one in (points, misfits)), strict=True
+        ):
+            better = misfit < lowest[draws] - EXACT
+            agreeing[draws] += np.abs(misfit - lowest[draws]) <= EXACT
+            won = draws[better]
+            best[won], lowest[won], agreeing[won] = point[better], misfit[better], 1
+        draws = draws[(lowest[draws] > EXACT) & (agreeing[draws] < _AGREEING_STARTS)]
+
+
 def _starts(space: AbSpace, count: int) -> Floats:
     """The first is all but the identity: of equal maxima, the estimate is the one it leads to."""
     noise = np.random.default_rng(0).normal(size=(count, *space.pattern.shape))
@@ -160,7 +170,8 @@ def _climb(space: AbSpace, draws: Ints, guess: Floats) -> tuple[Floats, Floats]:
     size = max(1, _VALUES_PER_GROUP // (space.pattern.size * max(space.free, 1)))
     for first in range(0, len(draws), size):
         group = slice(first, first + size)
-        misfit[group] = _climb_in_place(space, draws[group], point[group])
+        misfit[group] = _climb_in_place(space.unnormalised, draws[group], point[group])
+    point = space.normalised(draws, point)
     return np.where(np.isfinite(misfit)[:, None, None, None], point, np.nan), misfit
 
 
@@ -183,7 +194,7 @@ def _climb_in_place(space: AbSpace, draws: Ints, point: Floats) -> Floats:
             trying, step = trying[~helps], step[~helps] / 2
             if not len(trying):
                 break
-        stuck[trying] = True
+        stuck[trying] = count >= _SCORING_STEPS
         bounded = np.abs(point[going]).max(axis=(1, 2, 3)) < _RUNAWAY
         going = going[~settled[going] & ~stuck[going] & bounded]
     return np.where(settled, misfit, np.inf)
@@ -203,15 +214,25 @@ def _step(
     gap = np.eye(point.shape[-1]) - whitened
     score = np.einsum("dpij,dij->dp", slopes, gap)
     curvature = _information(slopes)
+    if len(space.scalable):  # Rescaling an equation changes nothing, so steps are kept from it.
+        idle = _inner(space.directions(draws), space.equations(point))
+        weights = np.einsum("dpe,dpp->de", idle**2, curvature)
+        curvature += idle * weights[:, None] @ idle.swapaxes(1, 2)
+    sizes = np.sqrt(np.einsum("dpp->dp", curvature))
     if count >= _SCORING_STEPS:
         mixed = _inner(gap[:, None] @ of_b, slopes.swapaxes(2, 3))
-        hessian = curvature - _inner(slopes @ gap[:, None], slopes) + mixed + mixed.swapaxes(1, 2)
-        concave = np.isfinite(cholesky(hessian)).all(axis=(1, 2))
-        curvature[concave] = hessian[concave]
-    # Where the information is singular, a trace of ridge keeps the step finite.
-    np.einsum("dpp->dp", curvature)[...] *= 1 + 1e-12
-    step = (inverse(curvature) @ score[..., None])[..., 0]
+        curvature += mixed + mixed.swapaxes(1, 2) - _inner(slopes @ gap[:, None], slopes)
+    standard = np.nan_to_num(curvature / sizes[:, :, None] / sizes[:, None], posinf=0, neginf=0)
+    step = (inverse(_positive(standard)) @ (score / sizes)[..., None])[..., 0] / sizes
     return space.moved(draws, step), np.abs(np.einsum("dp,dp->d", step, score))
+
+
+def _positive(curvature: Floats) -> Floats:
+    """With the sizes of its eigenvalues in their place, so that every step leads upwards."""
+    doubtful = ~np.isfinite(cholesky(curvature)).all(axis=(1, 2))
+    values, vectors = np.linalg.eigh(curvature[doubtful])
+    curvature[doubtful] = vectors * np.abs(values).clip(1e-10)[:, None] @ vectors.swapaxes(1, 2)
+    return curvature
 
 
 def _information(slopes: Floats) -> Floats:
@@ -220,8 +241,10 @@ def _information(slopes: Floats) -> Floats:
 
 def _inner(left: Floats, right: Floats) -> Floats:
     """tr(left_p right_q'): (draws, free, free)."""
-    shape = (*left.shape[:2], left.shape[2] ** 2)
-    return left.reshape(shape) @ right.reshape(shape).swapaxes(1, 2)
+    size = math.prod(left.shape[2:])
+    return left.reshape(*left.shape[:2], size) @ right.reshape(*right.shape[:2], size).swapaxes(
+        1, 2
+    )
 
 
 def _signed(space: AbSpace, point: Floats, near: AbEstimate | None) -> Floats:

@@ -5,13 +5,14 @@ nothing depends on the variables' units. A point is (A, B) stacked: (draws, 2, n
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from svar_core.arrays import Bools, Floats, Ints
 from svar_core.errors import OptionError
+from svar_core.lazy import cached_property
 from svar_core.reduced_form.small_linalg import inverse
 from svar_core.text import listed
 
@@ -45,6 +46,8 @@ class AbSpace:
     """Where (2, n, n) a fixed number other than zero, in a product too, settles a sign."""
     consistent: Bools
     """False for a draw whose restrictions contradict each other."""
+    scalable: Ints
+    """The equations whose fixed numbers only normalise them, beside free entries of A."""
 
     @classmethod
     def of(
@@ -83,14 +86,16 @@ class AbSpace:
         offset, pinned = fixed / units, fixed != 0
         basis = np.eye(2 * n * n)[np.isnan(pattern).ravel()][None]
         consistent = np.ones(len(sizes), dtype=bool)
+        scalable = np.flatnonzero(pinned[0].any(axis=1) & np.isnan(pattern[0]).any(axis=1))
         if any(np.isfinite(one.pattern).any() for one in products):
             weights, targets = _equations(products, sizes, equations)
             offset, basis, consistent = _meeting(offset, basis, weights, targets)
             for one in products:
                 pinned[1] |= np.nan_to_num(one.pattern) != 0
+            scalable = scalable[:0]
         correlation = covariance / sizes[:, :, None] / sizes[:, None, :]
         basis = basis.reshape(*basis.shape[:2], 2, n, n)
-        return cls(pattern, correlation, units, offset, basis, pinned, consistent)
+        return cls(pattern, correlation, units, offset, basis, pinned, consistent, scalable)
 
     @property
     def free(self) -> int:
@@ -101,6 +106,32 @@ class AbSpace:
         """How many more restrictions there are than identification needs."""
         n = self.pattern.shape[1]
         return n * (n + 1) // 2 - self.free
+
+    @cached_property
+    def unnormalised(self) -> "AbSpace":
+        """With the scale of those equations free too, as the last directions.
+
+        A search can then take a normalised entry through zero, and the others through infinity.
+        """
+        if not len(self.scalable):
+            return self
+        rows = self.equations(self.offset)
+        if (self.pinned.sum(axis=(0, 2))[self.scalable] == 1).all():  # All draws have the same.
+            rows = self.equations(self.pinned[None].astype(float))
+        basis = np.broadcast_to(self.basis, (len(rows), *self.basis.shape[1:]))
+        return replace(self, basis=np.concatenate([basis, rows], axis=1))
+
+    def equations(self, point: Floats) -> Floats:
+        """Each scalable equation alone, at length one: (draws, equations, 2, n, n)."""
+        rows = point[:, None] * np.eye(point.shape[-1])[self.scalable][:, None, :, None]
+        return rows / np.sqrt((rows**2).sum(axis=(2, 3, 4), keepdims=True))
+
+    def normalised(self, draws: Ints, point: Floats) -> Floats:
+        """A point of `unnormalised`, with its fixed numbers restored."""
+        offset, scale = self.offset[draws], np.ones(point.shape[::2])
+        fixed, found = ((offset * one).sum(axis=(1, 3)) for one in (offset, point))
+        scale[:, self.scalable] = fixed[:, self.scalable] / found[:, self.scalable]
+        return point * scale[:, None, :, None]
 
     def directions(self, draws: Ints) -> Floats:
         return self.basis if len(self.basis) == 1 else self.basis[draws]

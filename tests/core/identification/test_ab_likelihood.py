@@ -118,3 +118,15 @@ def test_a_cycle_is_identified_only_locally():
 def test_a_pattern_that_does_not_identify_is_refused_with_the_reason(a, b, words):
     with pytest.raises(sv.OptionError, match=words):
         check_identified(space_of(covariances(1), a, b), "xyz", "b")
+
+
+def test_a_normalised_equation_is_no_barrier():
+    """With ones on A's diagonal, the way to the maximum may lead through infinity."""
+    covariance = covariances(30, n=4, rows=7)
+    unit = space_of(
+        covariance, "1 * 0 0; 0 1 * 0; 0 0 1 *; * 0 0 1", "* 0 0 0; 0 * 0 0; 0 0 * 0; 0 0 0 *"
+    )
+    free = space_of(
+        covariance, "* * 0 0; 0 * * 0; 0 0 * *; * 0 0 *", "1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 1"
+    )
+    np.testing.assert_allclose(maximise(unit).misfit, maximise(free).misfit, equal_nan=False)

@@ -9,16 +9,17 @@ Column j belongs with row j as written, unless the columns bear the variables' n
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from svar_core.arrays import Floats
+from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError
-from svar_core.options import Option
+from svar_core.options import Option, Settings
 from svar_core.text import listed
 
 FREE = "*"
@@ -47,6 +48,10 @@ class Matrix(NamedTuple):
         return "; ".join([*heading, *lines])
 
 
+def _all_free(_: Option, names: Sequence[str], __: Economy | None, ___: Settings) -> Floats:
+    return np.full((len(names), len(names)), np.nan)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Pattern(Option):
     """An option whose value is a matrix of fixed and free entries.
@@ -58,6 +63,9 @@ class Pattern(Option):
     ----------
     columns : {"shocks", "variables"}
         What the columns stand for. The rows are always variables.
+    when_empty : callable
+        From this option, the VAR's variables, any economy and the estimator's settings to the
+        entries that an empty value stands for, which a page shows. By default all are free.
 
     Examples
     --------
@@ -68,6 +76,9 @@ class Pattern(Option):
 
     default: str = ""
     columns: Literal["shocks", "variables"] = "shocks"
+    when_empty: Callable[[Option, Sequence[str], Economy | None, Settings], Floats] = field(
+        default=_all_free, repr=False
+    )
 
     @property
     def allowed(self) -> str:
@@ -105,21 +116,29 @@ class Pattern(Option):
             return None
         read, names = self._read(value), tuple(variables)
         if (size := len(read.entries)) != len(names):
-            raise self._refused(
-                f"is {size} by {size}, but the VAR has {len(names)} variables: "
-                f"{listed(names, 12)}. Give it a row and a column for each."
+            raise OptionError(
+                f"{self.label} is {size} by {size}, but the VAR has {len(names)} variables: "
+                f"{listed(names, 12)}. Give it a row and a column for each.",
+                self.name,
             )
         by_name = set(read.columns) == set(names)
         written = read.rows or (read.columns if by_name else names)
         must_match = (*written, *(read.columns if self.columns == "variables" else ()))
         if strangers := [name for name in dict.fromkeys(must_match) if name not in names]:
-            raise self._refused(
-                f"names {listed(strangers, 4):.200}, but the VAR has {listed(names, 12)}."
+            raise OptionError(
+                f"{self.label} names {listed(strangers, 4):.200}, but the VAR has "
+                f"{listed(names, 12)}.",
+                self.name,
             )
         rows = [written.index(name) for name in names]
         columns = [read.columns.index(name) for name in names] if by_name else rows
         shocks = tuple(read.columns[j] for j in columns) if read.columns and not by_name else ()
         return Matrix(read.entries[np.ix_(rows, columns)], names, shocks)
+
+    def names_in(self, value: str) -> tuple[str, ...]:
+        """Those of its rows and columns."""
+        _, rows, columns = self._split(value)
+        return (*rows, *columns)
 
     def _read(self, value: Any) -> Matrix:
         rows: Sequence[str] = ()
@@ -175,7 +194,7 @@ class Pattern(Option):
             ) from None
 
     def _refused(self, fault: str) -> OptionError:
-        return OptionError(f"The pattern {self.name} {fault}", self.name)
+        return OptionError(f"{self.name} {fault}", self.name)
 
 
 def cell_text(entry: float) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,10 +10,19 @@ from svar_core.arrays import Bools, Floats, Ints
 from svar_core.errors import EstimationError
 from svar_core.identification.first_stage import FirstStage
 from svar_core.identification.formulas import Formula
+from svar_core.identification.reports import SchemeReport
 from svar_core.lazy import cached_property
 from svar_core.reduced_form.small_linalg import inverse
 from svar_core.reduced_form.varma import Varma
 from svar_core.series import Series, forecast_error_shares, to_levels
+
+
+class Regime(NamedTuple):
+    """Rows whose errors a bootstrap draws among themselves."""
+
+    rows: slice
+    covariance: Floats
+    """What the model gives those errors: (draws, n, n)."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,6 +85,18 @@ class Structural:
     def first_stage(self) -> FirstStage | None:
         """That of the first draw, if an instrument identifies the shock."""
         return None
+
+    def report(self, shocks: Sequence[str]) -> SchemeReport | None:
+        """The first draw's own parameters and tests, if the scheme has any. It names `shocks`."""
+        return None
+
+    def band_caveats(self, sampler: str) -> tuple[str, ...]:
+        """What speaks against bands from this sampler for the first draw, in sentences."""
+        return ()
+
+    @property
+    def regimes(self) -> tuple[Regime, ...]:
+        return (Regime(slice(None), self.form.covariance),)
 
     # What a bootstrap needs. An estimator whose model is more than `form` overrides all three.
 

@@ -26,6 +26,7 @@ SCRIPTS = (
     "following.js",
     "actions.js",
     "signs.js",
+    "patterns.js",
     "sortable.js",
     "menus.js",
     "pin.js",

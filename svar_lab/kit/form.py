@@ -10,6 +10,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 from svar_core.errors import OptionError, SvarError
+from svar_core.identification.patterns import Pattern
 from svar_core.identification.restrictions import Restrictions, parse
 from svar_core.options import Choice, Integer, Option, Variable
 from svar_lab.kit.fields import Buttons, Exact, Field, Section, Several
@@ -270,6 +271,8 @@ def _mentions(one: Field, names: set[str]) -> bool:
     texts = [*(value for value in values if isinstance(value, str)), one.key.partition(".")[2]]
     if isinstance(one.option, Restrictions):
         texts += [line.variable for line in parse(one.value)]
+    if isinstance(one.option, Pattern):
+        texts += one.option.names_in(one.value)
     return any(not names.isdisjoint([text, *re.findall(r"\w+", text)]) for text in texts)
 
 

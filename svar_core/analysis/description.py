@@ -19,23 +19,25 @@ from svar_core.analysis.band_methods import (
 from svar_core.analysis.response_units import units_of_response
 from svar_core.analysis.scaling import FLIP, UNIT, Size, position_of, read_sizes
 from svar_core.analysis.simultaneous import SIMULTANEOUS
-from svar_core.data import Formula, Prepared, Recipe, columns_of, data_example, prepare, us_data
+from svar_core.data import Formula, Prepared, Recipe, columns_of, data_example, prepare
+from svar_core.data.design import FilledDesign
+from svar_core.data.designs import DESIGNS
+from svar_core.data.examples import US_TABLE as US_TABLE
 from svar_core.data.frames import named_tables, single_table, without_dates
 from svar_core.data.periods import frequency_of
 from svar_core.data.row_order import check_same_rows
 from svar_core.economies.economy import HORIZON
-from svar_core.errors import DataError, LimitError, OptionError
+from svar_core.errors import DataError, LimitError, OptionError, unknown_name
 from svar_core.identification.instrument import INSTRUMENT
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator, estimators_sharing
 from svar_core.lazy import cached_property
-from svar_core.options import Choice, Names, Option
+from svar_core.options import Choice, Names, Option, Settings
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import sealed
 
 NO_BANDS, USUAL_BANDS = "none", "usual"
-US_TABLE = "US data"
 
 ANALYSIS_OPTIONS: tuple[Option, ...] = (
     Choice(
@@ -120,14 +122,43 @@ class Analysis:
     def of_example(cls, name: str, tables: Any = None, **changes: Any) -> Self:
         """One of `DATA_EXAMPLES`, on the bundled series unless `tables` are given."""
         example = data_example(name)
-        if tables is None and not example.bundled:
-            example.prepare()  # Refuses, and lists the series to download.
-        estimators = [
-            estimator(one.estimator, one.label, lags=example.lags, **one.options)
-            for one in example.specifications
-        ]
-        tables = {US_TABLE: us_data()} if tables is None else tables
-        analysis = cls(tables, example.recipe, estimators, shock_names=example.shock_names)
+        return cls._of(example, example.tables() if tables is None else tables, {}, changes)
+
+    @classmethod
+    def of_design(
+        cls, name: str, tables: Any, series: Mapping[str, str] | None = None, **changes: Any
+    ) -> Self:
+        """A well-known SVAR on your data, with its transformations, sample, lags and restrictions.
+
+        Like the page Your data, it divides by T - k.
+
+        Parameters
+        ----------
+        name : str
+            One of `DESIGNS`, such as "monetary", "blanchard-quah", "fiscal" or "oil".
+        tables : table, reading, or a list or dictionary of them
+        series : dict, optional
+            The column that plays each part, where it is not recognised by its name or FRED's code.
+        **changes
+            Any field of the analysis, such as `horizon` or `bands`.
+
+        Returns
+        -------
+        Analysis
+
+        Examples
+        --------
+        >>> sv.Analysis.of_design("monetary", sv.us_data(), {"interest_rate": "tbilrate"})
+        <Analysis of output, prices, interest_rate by Recursive; bands: percentile>
+        """
+        if name not in DESIGNS:
+            raise unknown_name("design", name, DESIGNS, "design")
+        return cls._of(DESIGNS[name].fill(tables, series), tables, {"dof_adjust": True}, changes)
+
+    @classmethod
+    def _of(cls, filled: FilledDesign, tables: Any, shared: Settings, changes: Settings) -> Self:
+        settings: dict[str, Any] = {"shock_names": filled.shock_names, "horizon": filled.horizon}
+        analysis = cls(tables, filled.recipe, estimators_of(filled, **shared), **settings)
         return analysis.replace(**changes) if changes else analysis
 
     def __repr__(self) -> str:
@@ -245,6 +276,14 @@ class Analysis:
                 if isinstance(value := one.given.get(name), int):
                     limit(value, lags, "lags")
         limit(len(self.prepared.frame), observations, "observations")
+
+
+def estimators_of(filled: FilledDesign, **shared: Any) -> list[Estimator]:
+    """Those of a design or an example, each with the lag length and these options."""
+    return [
+        estimator(one.estimator, one.label, lags=filled.lags, **shared, **one.options)
+        for one in filled.specifications
+    ]
 
 
 def named_bands(bands: str, estimators: Iterable[Estimator]) -> str:

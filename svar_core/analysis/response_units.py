@@ -6,6 +6,8 @@ from svar_core.data.recipes import Formula
 
 
 def units_of_response(formula: Formula) -> str:
+    if formula.change == "percent" or (formula.log and formula.change != "none"):
+        return "percentage points"
     if not formula.log:
         return "own units"
     return (

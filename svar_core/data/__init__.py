@@ -7,15 +7,17 @@ from svar_core.lazy import import_on_first_use
 if TYPE_CHECKING:
     from svar_core.data.choices import FREQUENCIES, READ_OPTIONS, AmbiguityError
     from svar_core.data.common_dates import Combined, Incomplete, columns_of, combine
+    from svar_core.data.design import Design, FilledDesign, Specification
+    from svar_core.data.designs import DESIGNS
     from svar_core.data.examples import (
         DATA_EXAMPLES,
         US_CREDIT,
         US_SERIES,
         Example,
-        Specification,
         data_example,
         us_data,
     )
+    from svar_core.data.fred_codes import with_fred_code
     from svar_core.data.periods import frequency_of
     from svar_core.data.reading import Reading, read_file, read_series
     from svar_core.data.recipes import FORMULA_OPTIONS, Formula, Recipe
@@ -26,6 +28,7 @@ else:
 
 __all__ = [
     "DATA_EXAMPLES",
+    "DESIGNS",
     "FORMULA_OPTIONS",
     "FREQUENCIES",
     "READ_OPTIONS",
@@ -33,7 +36,9 @@ __all__ = [
     "US_SERIES",
     "AmbiguityError",
     "Combined",
+    "Design",
     "Example",
+    "FilledDesign",
     "Formula",
     "Incomplete",
     "Prepared",
@@ -51,4 +56,5 @@ __all__ = [
     "unit_root_test",
     "unit_root_tests",
     "us_data",
+    "with_fred_code",
 ]

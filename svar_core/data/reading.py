@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from svar_core.data.choices import (
 )
 from svar_core.data.date_columns import Axis, find_axis
 from svar_core.data.files import Source, grids_from, load
+from svar_core.data.fred_codes import codes_in
 from svar_core.data.grid import Grid
 from svar_core.data.numbers import is_number
 from svar_core.data.periods import frequency_of
@@ -52,6 +53,8 @@ class Reading:
     """The value that each relevant option took. Given as corrections, they repeat this reading."""
     alternatives: Mapping[str, tuple[str, ...]]
     """For sheet, frequency and header: the values that this file offers, if more than one."""
+    fred_codes: Mapping[str, int] = field(default_factory=dict)
+    """By series, the transformation that a FRED-MD or FRED-QD file suggests. None is applied."""
 
     @property
     def frequency(self) -> str | None:
@@ -113,7 +116,8 @@ def read_file(source: Source, *, name: str | None = None, **corrections: Any) ->
     warnings = (*choices.warnings, *_gaps(frame))
     made = {**choices.given, **choices.made}
     plain = {key: list(value) if isinstance(value, tuple) else value for key, value in made.items()}
-    return Reading(frame, name, tuple(choices.notes), warnings, plain, choices.alternatives)
+    codes = codes_in(grid, made.get("header"), frame.columns)
+    return Reading(frame, name, tuple(choices.notes), warnings, plain, choices.alternatives, codes)
 
 
 @contextmanager

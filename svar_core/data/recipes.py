@@ -9,12 +9,21 @@ from svar_core.errors import OptionError, unknown_name
 from svar_core.options import Choice, Flag, Number, Option, is_name, one_or_several
 from svar_core.series import DIFFERENCE, LEVEL, Series
 
-RECIPE_VERSION = 1
+RECIPE_VERSION = 2
+"""It added `change`. A recipe without one is written as version 1, which all releases read."""
 TREND_DEGREES = {"mean": 0, "linear": 1, "quadratic": 2}
 
 FORMULA_OPTIONS: tuple[Option, ...] = (
     Number(name="scale", label="Scale", explanation="Multiplies the level.", default=1.0),
     Flag(name="log", label="100 × log", explanation="Puts changes in percent.", default=False),
+    Choice(
+        name="change",
+        label="Change",
+        explanation="Makes the variable a change, such as inflation, which may then be differenced "
+        "again. Responses are those of this change.",
+        default="none",
+        choices=(("none", "None"), ("difference", "x(t) − x(t−1)"), ("percent", "In percent")),
+    ),
     Number(
         name="difference",
         label="Difference",
@@ -63,9 +72,9 @@ _INCOMPLETE = ("average", "drop")
 class Formula:
     """One variable: scale × (sum of `add` − sum of `subtract`) × `times` / `over`.
 
-    Then, in order: 100 × log, the (quasi-)difference, and the removal of a trend and of shifts in
-    the mean that begin at `breaks`. A term names a column or else an earlier formula, which counts
-    as it is before that removal. Without `add`, the column called `name` is taken.
+    Then, in order: 100 × log, the `change`, the (quasi-)difference, and the removal of a trend and
+    of shifts in the mean that begin at `breaks`. A term names a column or else an earlier formula,
+    which counts as it is before that removal. Without `add`, the column called `name` is taken.
     """
 
     name: str
@@ -80,6 +89,7 @@ class Formula:
     breaks: Sequence[str] = ()
     cumulate: str = AUTO
     keep: bool = True
+    change: str = "none"
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -102,6 +112,11 @@ class Formula:
         return (*self.add, *self.subtract, *self.times, *self.over)
 
     @property
+    def periods_lost(self) -> int:
+        """How many periods before its first it needs."""
+        return bool(self.difference) + (self.change != "none")
+
+    @property
     def series(self) -> Series:
         """How the result relates to the level whose responses are reported."""
         if self.cumulate == "no":
@@ -118,8 +133,9 @@ class Formula:
         text = " / ".join([" × ".join([*scale, text, *self.times]), *self.over])
         if self.log:
             text = f"100 log({text})"
-        elif self.difference and (factors or len(self.terms) > 1):
+        elif self.periods_lost and (factors or len(self.terms) > 1):
             text = f"({text})"
+        text = {"difference": "Δ ", "percent": "%Δ "}.get(self.change, "") + text
         removed = {"none": [], "mean": ["its mean"]}.get(self.detrend, [f"a {self.detrend} trend"])
         if self.breaks:
             removed.append(f"means that shift in {', '.join(self.breaks)}")
@@ -201,7 +217,8 @@ class Recipe:
 
     def to_dict(self) -> dict[str, Any]:
         formulas = [formula.to_dict() for formula in self.formulas]
-        return {"version": RECIPE_VERSION, **_stated(self), "formulas": formulas}
+        version = RECIPE_VERSION if any("change" in one for one in formulas) else 1
+        return {"version": version, **_stated(self), "formulas": formulas}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
@@ -213,10 +230,10 @@ class Recipe:
             raise OptionError(f"version must be a whole number, not {version!r:.20}.", "version")
         if isinstance(given["formulas"], Mapping):
             raise OptionError("formulas must be a list of formulas.", "formulas")
-        if version != RECIPE_VERSION:
+        if version not in range(1, RECIPE_VERSION + 1):
             raise OptionError(
-                f"The recipe has version {version!r:.20}; this SVAR Lab reads {RECIPE_VERSION}. "
-                "Update SVAR Lab.",
+                f"The recipe has version {version!r:.20}; this SVAR Lab reads up to "
+                f"{RECIPE_VERSION}. Update SVAR Lab.",
                 "version",
             )
         return cls(**_known_fields(cls, given))

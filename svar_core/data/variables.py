@@ -12,6 +12,7 @@ from svar_core.data.common_dates import Incomplete, Tables, columns_of, combine_
 from svar_core.data.frames import without_dates
 from svar_core.data.periods import frequency_of, ordinal_in
 from svar_core.data.recipes import TREND_DEGREES, Formula, Recipe
+from svar_core.data.simulated import SIMULATED_NOTE, SIMULATED_TABLE
 from svar_core.errors import DataError, OptionError, check_type
 from svar_core.labels import spans
 from svar_core.sealing import sealed
@@ -64,7 +65,8 @@ def prepare(tables: Tables, recipe: Recipe) -> Prepared:
     if recipe.incomplete == "drop":
         for column, period, _ in combined.incomplete:
             source.loc[period, column] = np.nan
-    notes = list(combined.notes)
+    is_simulated = isinstance(tables, Mapping) and SIMULATED_TABLE in tables
+    notes = [*[SIMULATED_NOTE] * is_simulated, *combined.notes]
     if frequency_of(source.index) == "daily":
         source = source.dropna(how="all")
         notes.append("Days on which no series has a value are taken as closed, and passed over.")
@@ -141,8 +143,12 @@ class _Builder:
                 for name in formula.terms
             ]
         )
+        if formula.change != "none":
+            last = np.r_[np.nan, values[:-1]]
+            values = 100 * (values / last - 1) if formula.change == "percent" else values - last
         if formula.difference:
             values = values - formula.difference * np.r_[np.nan, values[:-1]]
+        for _ in range(formula.periods_lost):
             observed = observed & np.r_[False, observed[:-1]]
         self.levels[formula.name], self.values[formula.name] = level, values
         self.observed[formula.name] = observed
@@ -153,7 +159,7 @@ class _Builder:
         reach: dict[str, int] = {}
         for formula in reversed(list(self.formulas.values())):
             for term in formula.terms if formula.name in back else ():
-                lags = back[formula.name] + bool(formula.difference)
+                lags = back[formula.name] + formula.periods_lost
                 book = reach if term in self.source else back
                 book[term] = max(book.get(term, 0), lags)
         return reach
@@ -166,7 +172,7 @@ class _Builder:
         )
 
     def _cause(self, formula: Formula, row: int) -> str:
-        for at in (row, row - 1) if formula.difference else (row,):
+        for at in range(row, row - formula.periods_lost - 1, -1):
             when = _label(self.source.index, at)
             for term in formula.terms:
                 if not np.isfinite(self._term(term)[at]):
@@ -177,6 +183,8 @@ class _Builder:
                     return f"its divisor {quoted(term)} is zero in {when}"
             if formula.log and (level := self.levels[formula.name][at]) <= 0:
                 return f"its level is {level:g} in {when}, which has no logarithm"
+            if formula.change == "percent" and at < row and self.levels[formula.name][at] == 0:
+                return f"its level is zero in {when}, from which there is no growth rate"
         return f"it is too large to compute in {_label(self.source.index, row)}"
 
 

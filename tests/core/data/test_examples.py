@@ -13,10 +13,10 @@ BUNDLED = [name for name, example in sv.DATA_EXAMPLES.items() if example.bundled
 def fits(name):
     example = sv.data_example(name)
     prepared = example.prepare()
-    shared = {"lags": example.lags, "cumulate": prepared.cumulate}
+    shared = {"lags": example.lags}
     return [
         sv.estimate(
-            prepared.frame, one.estimator, shock_names=example.shock_names, **shared, **one.options
+            prepared, one.estimator, shock_names=example.shock_names, **shared, **one.options
         )
         for one in example.specifications
     ]

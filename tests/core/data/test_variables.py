@@ -158,7 +158,7 @@ def test_a_gap_outside_the_sample_does_no_harm():
         (lambda: built("a", "a"), "Two variables"),
         (lambda: built(), "at least one"),
         (lambda: Formula("a", difference=2), "at most 1"),
-        (lambda: Recipe.from_dict({"version": 2}), "version 2"),
+        (lambda: Recipe.from_dict({"version": 3}), "version 3"),
         (lambda: Recipe.from_dict({"formulas": [{"name": "a", "eval": "1"}]}), "'eval'"),
         (lambda: Recipe.from_dict({"formulas": 3}), "list of formulas"),
     ],

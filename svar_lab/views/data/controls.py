@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import pandas as pd
 
 import svar_core as sv
-from svar_core.analysis.description import ANALYSIS_OPTIONS, US_TABLE
+from svar_core.analysis.description import ANALYSIS_OPTIONS
 from svar_core.data.choices import listing
 from svar_core.data.examples import Example
 from svar_core.options import Settings
@@ -39,6 +39,10 @@ _EXAMPLES = {
     "hours-1955": "Example: hours, 1955 to 2002",
     "blanchard-quah": "Example: Blanchard and Quah",
     "ecb": "Example: the ECB's six variables",
+    "monetary": "Example: monetary, recursive",
+    "monetary-signs": "Example: monetary, by signs",
+    "monetary-instrument": "Simulated: monetary, by instrument",
+    "oil": "Simulated: the oil market",
 }
 _EXAMPLE_KEYS = ["v.*", "e.*", "sample.*", "show.*", "trust.*"]
 _EXAMPLE_KEYS += [option.name for option in (*ANALYSIS_OPTIONS, *VAR_OPTIONS)]
@@ -176,7 +180,7 @@ def _ask_source(form: Form) -> str:
 
 @cache
 def _example(name: str) -> sv.Analysis:
-    analysis = sv.Analysis.of_example(name, {US_TABLE: sv.us_data()})
+    analysis = sv.Analysis.of_example(name, sv.us_data() if name == FRED_RECIPE else None)
     corrected = [sv.estimator(one, one.label, dof_adjust=True) for one in analysis.estimators]
     return analysis.replace(estimators=corrected)
 

@@ -106,10 +106,12 @@ def test_it_opens_on_the_hours_debate(client):
 
 @pytest.mark.parametrize("name", [name for name, one in sv.DATA_EXAMPLES.items() if one.bundled])
 def test_the_controls_rebuild_each_example(client, name):
-    expected = sv.analyse(sv.Analysis.of_example(name, bands="none")).responses
-    shown = numbers(client.ask({"source": name, "bands": "none", "show.variable": "all"}))
+    analysis = sv.Analysis.of_example(name, bands="none")
+    corrected = [sv.estimator(one, one.label, dof_adjust=True) for one in analysis.estimators]
+    expected = sv.analyse(analysis.replace(estimators=corrected)).responses
+    shown = numbers(client.ask({"v": 2, "source": name, "bands": "none", "show.variable": "all"}))
     expected = expected[expected["shock"] == expected["shock"][0]]
-    shown = shown.drop(columns=["cumulated", "units"])
+    shown = shown[expected.columns]
     pd.testing.assert_frame_equal(shown, expected.reset_index(drop=True))
 
 

@@ -70,6 +70,7 @@ if TYPE_CHECKING:
     from svar_core.experiments.trust import plan_trust, trust
     from svar_core.experiments.trust_result import Trust
     from svar_core.experiments.var_economy import var_economy
+    from svar_core.figures.plotted import plot
     from svar_core.identification.method import Estimator
     from svar_core.identification.registry import ESTIMATORS, estimator
     from svar_core.model_files.limits import ModelFileError
@@ -83,6 +84,7 @@ if TYPE_CHECKING:
     )
     from svar_core.own import define_economy, define_estimator, register
     from svar_core.replication.replicate import Replication, papers, replicate
+    from svar_core.tables.tabulated import to_latex
 else:
     __getattr__, __dir__ = import_on_first_use(__name__)
 
@@ -150,6 +152,7 @@ __all__ = [
     "plan_monte_carlo",
     "plan_sweep",
     "plan_trust",
+    "plot",
     "prepare",
     "read_analysis",
     "read_file",
@@ -161,6 +164,7 @@ __all__ = [
     "run_batch",
     "state_space_model",
     "sweep",
+    "to_latex",
     "truncation_bias",
     "trust",
     "unit_root_tests",

@@ -30,6 +30,10 @@ def when(horizon: int) -> str:
     return f"at horizon {horizon}" if horizon else "on impact"
 
 
-def horizon_title(period: str = "quarter") -> str:
+def upper_first(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def horizon_title(period: str = "quarter", shock: str = "") -> str:
     """The title of an axis of horizons."""
-    return f"{period.capitalize()}s after the shock"
+    return f"{period.capitalize()}s after {shock_in_words(shock) if shock else 'the shock'}"

@@ -75,8 +75,8 @@ def is_record(value):
 def members(owner):
     """Every public attribute, and what every method returns that needs no argument."""
     for name in dir(owner):
-        # A plan is no result, and `run` makes a new one from scratch.
-        if name.startswith(("_", "plan")) or name in (*ENGINE, "run"):
+        # A plan is no result, and `run` and `plot` make a new one from scratch.
+        if name.startswith(("_", "plan", "plot")) or name in (*ENGINE, "run"):
             continue
         with suppress(sv.SvarError):
             value = getattr(owner, name)

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from svar_core import labels
-from svar_core.analysis import band_methods
+from svar_core.analysis import band_methods, displays
+from svar_core.analysis.axis_words import Origin
 from svar_core.analysis.band_draws import Replicas, replica_cost
 from svar_core.analysis.band_methods import INTERVAL, LEVEL, BandMethod
 from svar_core.analysis.scaling import Scaling, Unit
 from svar_core.analysis.simultaneous import SIMULTANEOUS, simultaneous_interval
 from svar_core.arrays import Floats
 from svar_core.errors import EstimationError, OptionError, unknown_name
+from svar_core.figures.plotted import Plotted
 from svar_core.identification.structural import Structural
 from svar_core.lazy import cached_property
 from svar_core.reduced_form.companion import is_stable
@@ -21,6 +23,7 @@ from svar_core.reduced_form.specification import VarSpec
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import Registry, sealed
 from svar_core.series import Series, to_levels, variables_of
+from svar_core.tables import Tabulated
 
 BAND_STATISTICS: Mapping[str, str] = Registry(
     {
@@ -42,7 +45,7 @@ Recorded = Mapping[str, Floats]
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Bands:
+class Bands(Plotted, Tabulated):
     """Pointwise and simultaneous bands. The draws are kept, so every table is immediate."""
 
     method: BandMethod
@@ -59,6 +62,9 @@ class Bands:
     caveats: tuple[str, ...] = ()
     flipped: tuple[int, ...] = ()
     """The places of the shocks that the estimate has flipped."""
+    _origin: Origin
+
+    _estimates, _tabulate = displays.band_estimates, displays.band_table
 
     def __repr__(self) -> str:
         count = f", {self.draws:,} draws, {self.dropped.sum():,} dropped" if self.replicas else ""
@@ -262,6 +268,7 @@ class BandsPlan:
     level: float
     horizon: int
     shock_names: tuple[str, ...]
+    origin: Origin
 
     @property
     def key(self) -> str:
@@ -301,6 +308,7 @@ class BandsPlan:
             replicas=joined,
             flipped=self.replicas.estimator.flipped,
             caveats=self.method.caveats(self.replicas.estimator, self.estimate),
+            _origin=self.origin,
         )
         if len(pieces) == self.pieces:
             check_enough_left(bands.draws - bands.dropped.sum(), bands.draws, self.level)

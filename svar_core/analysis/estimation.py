@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svar_core.analysis.axis_words import units_of
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.frames import (
     Cumulate,
@@ -88,7 +89,8 @@ def estimate(
     if not structural.usable[0]:
         raise _why_unusable(chosen, structural)
     names = _name_shocks(shock_names, chosen, structural, source)
-    return _KINDS[chosen.method.gives](chosen, source, structural, names).flip(flip)
+    kind = _KINDS[chosen.method.gives]
+    return kind(chosen, source, structural, names, _units=units_of(data)).flip(flip)
 
 
 def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, RowLabels]:

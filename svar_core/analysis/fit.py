@@ -1,14 +1,15 @@
 """One estimate, with labels."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from svar_core import labels
-from svar_core.analysis import decompositions
+from svar_core.analysis import decompositions, displays
+from svar_core.analysis.axis_words import Origin
 from svar_core.analysis.band_draws import (
     Replicas,
     check_block_length,
@@ -30,6 +31,7 @@ from svar_core.analysis.scaling import FLIP, Scaling, Unit, positions_of
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import EstimationError
+from svar_core.figures.plotted import Plotted
 from svar_core.identification.first_stage import FirstStage
 from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
@@ -41,11 +43,12 @@ from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Progress, run
 from svar_core.sealing import sealed
 from svar_core.series import variables_of
+from svar_core.tables import Tabulated
 
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Plotted, Tabulated):
     """An identified model of one sample, or of an economy's population moments.
 
     Responses are to one-standard-deviation shocks, in the units of the data. The shock of interest
@@ -56,6 +59,9 @@ class Fit:
     source: Source
     structural: Structural
     shock_names: tuple[str, ...]
+    _units: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+
+    _estimates, _tabulate = displays.fit_estimates, displays.fit_table
 
     def __repr__(self) -> str:
         rows = "population" if isinstance(self.source, Population) else len(self.source.periods)
@@ -295,7 +301,9 @@ class Fit:
         check_block_length(replicas.block_length, len(self.source.periods))
         horizon = HORIZON.check(horizon)
         plan = FormulaPlan if chosen.sampler == "formula" else BandsPlan
-        return plan(self.structural, replicas, chosen, level, horizon, self.shock_names)
+        return plan(
+            self.structural, replicas, chosen, level, horizon, self.shock_names, self._origin
+        )
 
     @cached_property
     def shocks(self) -> pd.DataFrame:
@@ -359,6 +367,10 @@ class Fit:
 
     def _scaling(self, unit: Unit) -> Scaling:
         return Scaling.of(unit, self.variables, self.shock_names, self.estimator.flipped)
+
+    @property
+    def _origin(self) -> Origin:
+        return Origin.of(self.estimator, self.source, self._units)
 
     @property
     def _identified(self) -> int:

@@ -96,6 +96,7 @@ class FormulaPlan(BandsPlan):
             standard_errors=cast(StandardErrors, formula).errors[0, ..., None] if whole else None,
             flipped=self.replicas.estimator.flipped,
             caveats=self.method.caveats(self.replicas.estimator, self.estimate),
+            _origin=self.origin,
             _formula=formula,
             _shrinkage=shrinkage,
         )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from svar_core import labels
+from svar_core.analysis import displays
 from svar_core.analysis.band_methods import BAND_METHODS
 from svar_core.analysis.bands import SIMULTANEOUS_EDGES, Bands
 from svar_core.analysis.description import Analysis
@@ -16,10 +17,12 @@ from svar_core.analysis.fit import Fit
 from svar_core.analysis.projection_fit import ProjectionFit
 from svar_core.analysis.scaling import Scaling, position_of
 from svar_core.errors import SvarError, unknown_name
+from svar_core.figures.plotted import Plotted
 from svar_core.identification.instrument import INSTRUMENT
 from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
 from svar_core.series import LEVEL
+from svar_core.tables import Tabulated
 
 TABLES: Mapping[str, str] = {
     "responses": "Responses",
@@ -43,7 +46,7 @@ _GAP = ["gap_lower", "gap_upper"]
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
-class AnalysisResults:
+class AnalysisResults(Plotted, Tabulated):
     """`fits`, `bands` and `problems` are by estimator label. Tables are made when first read.
 
     `lower` and `upper` are NaN where there is no band.
@@ -56,6 +59,8 @@ class AnalysisResults:
     """Why an estimator has no estimate or no bands, in a sentence that names it."""
     culprits: Mapping[str, str] = field(default_factory=dict)
     """The option at fault in such a problem, where one is."""
+
+    _estimates, _tabulate = displays.result_estimates, displays.result_table
 
     def __repr__(self) -> str:
         estimators = ", ".join(self.fits) or "no estimator"

@@ -85,7 +85,8 @@ class SetFit(Fit):
     @cached_property
     def closest_model(self) -> Fit:
         """The one draw whose responses lie nearest to the medians (Fry and Pagan 2011)."""
-        return Fit(self.estimator, self.source, self._set.representative, self.shock_names)
+        model = self._set.representative
+        return Fit(self.estimator, self.source, model, self.shock_names, _units=self._units)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -190,7 +191,9 @@ class SetFit(Fit):
         )
         check_draws(replicas.draws, level := LEVEL.check(level), "draws")
         horizon = HORIZON.check(horizon)
-        return _SetBandsPlan(self.structural, replicas, chosen, level, horizon, self.shock_names)
+        return _SetBandsPlan(
+            self.structural, replicas, chosen, level, horizon, self.shock_names, self._origin
+        )
 
     @property
     def _set(self) -> ModelSet:
@@ -288,6 +291,7 @@ class _SetBandsPlan(BandsPlan):
             centre=impact,
             replicas=drawn,
             flipped=self.replicas.estimator.flipped,
+            _origin=self.origin,
             _models=models,
             _stable=bool(self.estimate.form.stable[0]),
         )

@@ -20,6 +20,7 @@ from svar_core.experiments.sweep import PointResult
 from svar_core.runtime.cluster import Scheduler, as_finished, connected, versions
 from svar_core.runtime.jobs import Progress, compute_span, spans
 from svar_core.runtime.pool import THREADS, parallel_map, single_threaded_blas
+from svar_core.runtime.progress import Report, reporting
 
 
 def run_batch(
@@ -47,7 +48,7 @@ def run_batch(
         stack.enter_context(single_threaded_blas())
         try:
             store = stack.enter_context(checkpoints_in(target.with_suffix(".checkpoints")))
-            run = _Run(grid, store, progress)
+            run = _Run(grid, store, stack.enter_context(reporting(progress)))
             run.compute(threads, client)
             return run.write(target)
         except OSError as error:
@@ -72,7 +73,7 @@ class _Run:
     Checkpoints are named by the cell's content, so an edited file reuses just what is unchanged.
     """
 
-    def __init__(self, grid: Grid, store: Checkpoints, progress: Progress | None) -> None:
+    def __init__(self, grid: Grid, store: Checkpoints, progress: Report) -> None:
         self._grid, self._store, self._progress = grid, store, progress
         self._total = sum(grid.pieces)
         self._left = list(grid.pieces)
@@ -121,8 +122,7 @@ class _Run:
         return BatchResults(files, record_file, tuple(notes), self._total, self._resumed)
 
     def _report(self) -> None:
-        if self._progress is not None:
-            self._progress(self._done, self._total)
+        self._progress(self._done, self._total)
 
     def _spans(self, cell: int, plan: Plan) -> list[range]:
         """The stored spans and those still to do. An older version may have cut otherwise."""

@@ -9,12 +9,15 @@ import pandas as pd
 
 from svar_core import labels
 from svar_core.arrays import Complexes, Floats
+from svar_core.economies import displays
 from svar_core.economies.design import Design
 from svar_core.economies.parameters import TRENDING
 from svar_core.economies.simulation import draw_initial_states, draw_shocks, observe
 from svar_core.economies.state_space import UNIT_ROOT_TOLERANCE, StateSpace
 from svar_core.economies.variance import MEASURES, SMOOTHING, shares_by_shock
 from svar_core.errors import ModelError, unknown_name
+from svar_core.figures.axis_words import AxisWords
+from svar_core.figures.plotted import Plotted
 from svar_core.lazy import cached_property
 from svar_core.options import (
     Integer,
@@ -31,6 +34,7 @@ from svar_core.runtime.fingerprints import fingerprint, is_built_in
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import Registry, sealed
 from svar_core.series import LEVEL, Series, forecast_error_shares, to_levels, variables_of
+from svar_core.tables import Tabulated
 
 HORIZON = Integer(
     name="horizon",
@@ -96,6 +100,13 @@ class Dynamics:
     """The order in which the shocks get their random numbers, if not that of `shocks`."""
     reports_all: bool = False
     """Whether `irf` and `fevd` cover every observable, as suits one whose VAR varies by shock."""
+
+    def axis_words(self) -> AxisWords:
+        """What the responses of its observables measure. Those of differences are of the level."""
+        names = variables_of(self.observables)
+        return AxisWords(
+            self.period, {one: "percent" for one in names if one not in self.own_units}
+        )
 
     def led_by(self, shock: str) -> "Dynamics":
         """The same economy, and the same samples, with this shock first."""
@@ -189,7 +200,7 @@ class Invertibility:
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
-class Economy:
+class Economy(Plotted, Tabulated):
     """A solved economy. Everything but `simulate` is exact.
 
     Responses are those of levels, in percent, to one-standard-deviation shocks. Moments are those
@@ -306,6 +317,8 @@ class Economy:
         names = self._reported(variables)
         shares = forecast_error_shares(self.responses(horizon, names))
         return labels.by_step(shares, names, self.shocks)
+
+    _estimates, _tabulate = displays.true_estimates, displays.true_table
 
     def _reported(self, variables: Sequence[str]) -> tuple[str, ...]:
         everything = self.observables if self.dynamics.reports_all else ()

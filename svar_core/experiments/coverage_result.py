@@ -2,16 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from svar_core.arrays import Bools, Floats
 from svar_core.errors import EstimationError
+from svar_core.experiments import displays
 from svar_core.experiments.comparison import comparison_table, focus_of
 from svar_core.experiments.statistics import Pairing
+from svar_core.figures.estimates import Names
 from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
+from svar_core.tables import Tabulated
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # A response that is zero by construction, in the truth and in every draw, counts as covered.
 _ROUNDING = 1e-12
@@ -66,7 +74,7 @@ class CoveragePiece:
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Coverage:
+class Coverage(Tabulated):
     """How bands for the responses to the shock of interest fared."""
 
     pairing: Pairing
@@ -188,6 +196,37 @@ class Coverage:
                 ]
         columns = ["method", "variable", "coverage", "coverage_se", "draws"]
         return pd.DataFrame(rows, columns=columns)
+
+    def plot(
+        self,
+        *,
+        variables: Names = None,
+        methods: Names = None,
+        horizon: int | None = None,
+        ax: "Axes | None" = None,
+        width: float | None = None,
+    ) -> "Figure":
+        """Draw how often the bands hold the truth: a panel a variable and kind of band.
+
+        Parameters
+        ----------
+        variables, methods : str or list of str, optional
+            Draw only these, in this order.
+        horizon, ax, width
+            As in `Fit.plot`. Nothing is simulated again.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> result = sv.coverage("rbc-cev", draws=10, bootstrap_draws=50, horizon=4)
+        >>> figure = result.plot(variables="hours")
+        """
+        return displays.coverage_figure(self, variables, methods, horizon).plot(ax, width)
+
+    _tabulate = displays.coverage_table
 
     def intervals(self) -> pd.DataFrame:
         """The first samples' own bands: a row for each method, draw, variable and horizon."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
 from operator import call
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from svar_core.analysis.quantiles import sorted_quantiles
 from svar_core.arrays import Bools, Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
+from svar_core.experiments import displays
 from svar_core.experiments.comparison import comparison_table, focus_of
 from svar_core.experiments.scores import (
     Verdict,
@@ -26,11 +27,17 @@ from svar_core.experiments.scores import (
     verdict_of,
 )
 from svar_core.experiments.statistics import STATISTICS, Pairing, Statistic
+from svar_core.figures.estimates import Names
 from svar_core.identification.method import Estimator, Method
 from svar_core.identification.registry import OneEstimator
 from svar_core.lazy import cached_property
 from svar_core.runtime.pool import parallel_map
 from svar_core.sealing import sealed
+from svar_core.tables import Tabulated
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 BAND_LEVELS = (38, 68, 95)
 _QUANTILES = {
@@ -57,7 +64,7 @@ class Outcome:
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(Tabulated):
     """Every estimator's result on the same simulated samples."""
 
     economy: Economy
@@ -135,6 +142,40 @@ class Study:
             if statistic in outcome.values and (kept := outcome.kept(statistic)).any()
         ]
         return self._joined(_summarise(chosen, found), chosen.explanation)
+
+    def plot(
+        self,
+        kind: str = "responses",
+        *,
+        variables: Names = None,
+        estimators: Names = None,
+        horizon: int | None = None,
+        ax: "Axes | None" = None,
+        width: float | None = None,
+    ) -> "Figure":
+        """Draw where the estimates fall around the truth: a panel a variable and estimator.
+
+        Parameters
+        ----------
+        kind : str
+            "responses", or "variance" if the study kept "variance_share".
+        variables, estimators : str or list of str, optional
+            Draw only these, in this order.
+        horizon, ax, width
+            As in `Fit.plot`. Nothing is simulated again.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> study = sv.monte_carlo("rbc-cev", "long-run", draws=50, horizon=8)
+        >>> figure = study.plot(variables="hours")
+        """
+        return displays.study_figure(self, kind, variables, estimators, horizon).plot(ax, width)
+
+    _tabulate = displays.study_table
 
     def estimates(self, estimator: OneEstimator, statistic: str = "response") -> pd.DataFrame:
         """A row for each draw that was kept, labelled by its number; a column a cell."""

@@ -5,23 +5,31 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from svar_core.economies import registry
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, SHOCK, Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
+from svar_core.experiments import displays
 from svar_core.experiments.comparison import focus_of
 from svar_core.experiments.monte_carlo import DRAWS, MonteCarloPlan, plan_monte_carlo
 from svar_core.experiments.scores import rank, select_scores, verdict_of
 from svar_core.experiments.study import Study
+from svar_core.figures.estimates import Names
+from svar_core.identification.method import Estimator
 from svar_core.identification.registry import Estimators, estimators_sharing, names_true_shock
 from svar_core.options import Option, Settings, one_or_several
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
 from svar_core.sealing import sealed
+from svar_core.tables import Tabulated
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 Grid = Mapping[str, Iterable[Any]]
 
@@ -48,7 +56,7 @@ class PointResult:
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
+class Sweep(Tabulated):
     """Its tables are a study's, with a column in front for each swept parameter."""
 
     economy: Economy
@@ -58,6 +66,7 @@ class Sweep:
     results: tuple[PointResult, ...]
     draws: int
     """At each point."""
+    estimators: tuple[Estimator, ...] = ()
 
     def __repr__(self) -> str:
         over = " and ".join(self.parameters)
@@ -73,6 +82,44 @@ class Sweep:
     def scores(self) -> pd.DataFrame:
         """`Study.scores` at every point."""
         return self._stacked("scores")
+
+    def plot(
+        self,
+        measure: str | None = None,
+        *,
+        variables: Names = None,
+        estimators: Names = None,
+        horizon: int = 0,
+        ax: "Axes | None" = None,
+        width: float | None = None,
+    ) -> "Figure":
+        """Draw the estimates at one horizon across the first swept parameter, beside the truth.
+
+        Each value of any further parameter has its own panels. Nothing is simulated again.
+
+        Parameters
+        ----------
+        measure : str, optional
+            One of `MEASURES`, such as "rmse", to draw in their place: a line an estimator.
+        variables, estimators : str or list of str, optional
+            Draw only these, in this order.
+        horizon : int
+            The horizon of the responses.
+        ax, width
+            As in `Fit.plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> swept = sv.sweep("rbc-cev", "long-run", {"lags": [2, 4]}, draws=50, horizon=0)
+        >>> figure = swept.plot("rmse", variables="hours")
+        """
+        return displays.sweep_figure(self, measure, variables, estimators, horizon).plot(ax, width)
+
+    _tabulate = displays.sweep_table
 
     def winners(
         self, measure: str = "rmse", variable: str | None = None, horizon: int = 0
@@ -147,7 +194,7 @@ class SweepPlan:
         plan = self.studies[index]
         if isinstance(plan, str):
             return PointResult({}, (plan,))
-        return PointResult.of(run(plan))
+        return PointResult.of(run(plan, progress=False))
 
     def part(self, span: range) -> "SweepPlan":
         chosen = slice(span.start, span.stop)
@@ -156,7 +203,10 @@ class SweepPlan:
     def assemble(self, pieces: Sequence[PointResult]) -> Sweep:
         done = self.points[: len(pieces)]
         swept = tuple(self.points[0])
-        return Sweep(self.economy, swept, self.statistics, done, tuple(pieces), self.draws)
+        planned = (one for one in self.studies if not isinstance(one, str))
+        used = {one.estimator.label: one.estimator for plan in planned for one in plan.pairings}
+        results, estimators = tuple(pieces), tuple(used.values())
+        return Sweep(self.economy, swept, self.statistics, done, results, self.draws, estimators)
 
 
 def _point_cost(plan: MonteCarloPlan) -> float:

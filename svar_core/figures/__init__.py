@@ -1,6 +1,6 @@
 """What a chart shows, as plain data. The pages draw it with Plotly, all else with Matplotlib."""
 
-from svar_core.figures.figure import Axis, Figure, FileKind, Panel
+from svar_core.figures.figure import Axis, Figure, FileKind, Headings, Panel
 from svar_core.figures.layers import Area, Band, Bars, HeatMap, Intervals, Layer, Line, Points
 from svar_core.figures.looks import HATCHES, INK, MUTED, NEUTRAL, Look
 
@@ -15,6 +15,7 @@ __all__ = [
     "Bars",
     "Figure",
     "FileKind",
+    "Headings",
     "HeatMap",
     "Intervals",
     "Layer",

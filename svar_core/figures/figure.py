@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from math import ceil
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
+from svar_core.errors import OptionError
 from svar_core.figures.layers import Layer
 from svar_core.sealing import Registry
 
@@ -67,6 +68,13 @@ class Panel:
         return any(getattr(layer, "horizontal", False) for layer in self.layers)
 
 
+class Headings(NamedTuple):
+    """Of a full grid. On paper they stand at its edges, in place of the panels' titles."""
+
+    rows: Sequence[str]
+    columns: Sequence[str]
+
+
 @dataclass(frozen=True)
 class Figure:
     """It has no title of its own: that belongs to a card or a caption. All text is literal."""
@@ -80,6 +88,7 @@ class Figure:
     """The least width of a panel, in pixels."""
     size: Literal["screen", "small"] = "screen"
     """Whether it fills the screen, or shares it with other results."""
+    headings: Headings | None = field(default=None, kw_only=True)
 
     def grid(self, width: int) -> tuple[int, int]:
         """The rows and columns that suit a width in pixels."""
@@ -103,6 +112,38 @@ class Figure:
         from svar_core.figures import matplotlib_figure
 
         matplotlib_figure.draw_into(self, self.panels[panel], ax)
+
+    def plot(
+        self, ax: "matplotlib.axes.Axes | None" = None, width: float | None = None
+    ) -> "matplotlib.figure.Figure":
+        """Draw it for a notebook or a script, as every result's `plot` does.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Draw into these axes. The figure must then be one panel.
+        width : float, optional
+            In inches. By default a journal's column for one panel, and its page for several.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new one, or that of `ax`.
+
+        Examples
+        --------
+        >>> from svar_core.figures import Figure, Line, Panel
+        >>> drawn = Figure([Panel("Output", [Line([0, 1], [1, 0.5])])], "Years", "Percent").plot()
+        """
+        from svar_core.figures import matplotlib_figure
+
+        if ax is not None and len(self.panels) > 1:
+            raise OptionError(
+                f"ax takes one panel, and this chart has {len(self.panels)}. Narrow it to one, as "
+                "with variables= and shocks=, or leave ax out.",
+                "ax",
+            )
+        return matplotlib_figure.plot(self, ax, width)
 
     def to_bytes(self, kind: FileKind, width: float | None = None) -> bytes:
         """A file, whatever Matplotlib's settings are. In PDF and SVG, text stays text."""

@@ -23,6 +23,11 @@ MARKERS = (
 HATCHES = ("", "/", ".", "x", "\\", "+", "-", "|")
 
 _SPARE_COLOURS = ("#e0569b", "#4a63e0", "#3f9b3f", "#a94fc9", "#e07b39", "#2f8f8a", "#9c8f00")
+PALETTE = (
+    *("#1f83c8", "#d55e00", "#009e73", "#c566a0", "#c48a00"),
+    *("#8468d8", "#d8435b", "#1aa3b5", "#7d9a1e", "#b0662f"),
+)
+"""For what has no colour of its own, such as shocks. Neighbours suit colour-blind readers."""
 
 
 class Look(NamedTuple):

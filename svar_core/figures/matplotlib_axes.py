@@ -34,7 +34,7 @@ TEXT: Style = {"fontsize": TYPE, "color": ON_PAPER[INK], **LITERAL}
 Entry = tuple[int, str, Artist]
 """Of a legend: its rank, its name and its key."""
 
-_MOST_LINES, _LONGEST_NAME = 4, 65
+_MOST_LINES, _LONGEST_NAME = 7, 65
 
 
 def draw_panel(panel: Panel, ax: Axes) -> list[Entry]:
@@ -103,8 +103,15 @@ def wrapped(
     while widest(lines, size, weight) > room and letters > 2:
         most = None if whole_words else _MOST_LINES
         lines = wrap(
-            text, letters, break_long_words=not whole_words, max_lines=most, placeholder="…"
+            text.replace("_", "_\t"),  # A code such as FED_FUNDS breaks best after an underscore.
+            letters,
+            break_long_words=not whole_words,
+            max_lines=most,
+            placeholder="…",
+            expand_tabs=False,
+            replace_whitespace=False,
         )
+        lines = [line.replace("\t", "") for line in lines]
         letters -= 1
     return lines
 

@@ -15,8 +15,10 @@ import matplotlib.figure
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
+from matplotlib.transforms import ScaledTranslation
 
-from svar_core.figures.figure import Figure, Panel
+from svar_core.errors import OptionError
+from svar_core.figures.figure import Figure, Headings, Panel
 from svar_core.figures.layers import Bars, Intervals, Line
 from svar_core.figures.matplotlib_axes import (
     TEXT,
@@ -29,12 +31,18 @@ from svar_core.figures.matplotlib_axes import (
     write_words,
 )
 from svar_core.figures.matplotlib_layers import SMALL_TYPE, width_of
+from svar_core.figures.matplotlib_notebook import SCREEN_DPI, NotebookFigure, shown_once
+from svar_core.options import Number
 
 COLUMN_WIDTH, PAGE_WIDTH = 3.4, 6.8
 """In inches."""
 
 _PIXELS_AN_INCH = 128  # Print sets smaller type than a screen, so an inch holds more.
 _EDGE, _RIGHT, _GAP, _LINE, _LEGEND_ROW = 2, 9, 9, 1.25 * TYPE, 1.5 * SMALL_TYPE
+_WIDTH = Number(name="width", label="", explanation="", default=None, minimum=1, maximum=100)
+_GRID_COLUMN = 0.85
+"""The least inches for each column of a grid with headings."""
+_HEADING = TEXT | {"fontsize": SMALL_TYPE + 0.5, "fontweight": "bold"}
 _KEY_LENGTH, _ROOM_FOR_RIVALS = 2.8, 260
 _LEGEND: dict[str, Any] = {
     **{"frameon": False, "fontsize": SMALL_TYPE, "handlelength": _KEY_LENGTH},
@@ -55,6 +63,18 @@ def to_bytes(figure: Figure, kind: str, width: float | None) -> bytes:
     return file.getvalue()
 
 
+def plot(figure: Figure, ax: Axes | None, inches: float | None) -> matplotlib.figure.Figure:
+    if ax is None:
+        usual = max(_usual_width(figure), PAGE_WIDTH * (len(figure.panels) > 1))
+        drawn = draw(figure, usual if inches is None else _WIDTH.check(inches))
+        drawn.set_dpi(SCREEN_DPI)
+        return drawn
+    if not isinstance(ax, Axes):
+        raise OptionError(f"ax must be one Matplotlib Axes, not a {type(ax).__name__}.", "ax")
+    draw_into(figure, figure.panels[0], ax)
+    return shown_once(ax.get_figure(root=True))
+
+
 def draw_into(figure: Figure, panel: Panel, ax: Axes) -> None:
     entries = _in_order(draw_panel(panel, ax))
     write_words(panel, ax, width_of(ax))
@@ -67,41 +87,75 @@ def draw_into(figure: Figure, panel: Panel, ax: Axes) -> None:
 def draw(figure: Figure, inches: float | None) -> matplotlib.figure.Figure:
     inches = inches or _usual_width(figure)
     width, (rows, columns) = 72 * inches, _grid(figure, inches)
-    drawn = matplotlib.figure.Figure((inches, inches))
+    drawn = NotebookFigure((inches, inches))
     drawn.set_layout_engine("none")
     axes = [drawn.add_axes((0, 0, 0.8 / columns, 1)) for _ in figure.panels]
     pairs = list(zip(figure.panels, axes, strict=True))
     entries = _in_order(entry for panel, ax in pairs for entry in draw_panel(panel, ax))
     _share_scales(pairs)
 
-    ticks = max(map(tick_room, axes))
-    across = (width - _RIGHT - _EDGE - _LINE + _GAP) / columns - _GAP - ticks
-    up = _panel_height(figure.panels[0], across, rows)
+    ticks, headings = max(map(tick_room, axes)), figure.headings
+    # Under headings, a row shares the numbers at its left and a column those at its foot.
+    gap = _GAP + ticks * (not headings)
+    across = (width - _RIGHT - _EDGE - _LINE - ticks + gap) / columns - gap
+    up = (
+        min(max(0.7 * across, 62), 105)
+        if headings
+        else _panel_height(figure.panels[0], across, rows)
+    )
     y_title = wrapped(figure.y_title, rows * (up + 2 * _LINE), TYPE)
-    left = _EDGE + _LINE * len(y_title)
-    across = max((width - _RIGHT - left + _GAP) / columns - _GAP - ticks, 10)
+    left = _EDGE + _LINE * len(y_title) + (_name_rows(headings, axes, up, ticks) if headings else 0)
+    across = max((width - _RIGHT - left - ticks + gap) / columns - gap, 10)
+    if headings:
+        pairs = _under_headings(headings, pairs)
     rooms = [write_words(panel, ax, across) for panel, ax in pairs]
     above, below = max(room[0] for room in rooms) + 5, max(room[1] for room in rooms)
 
     x_title = wrapped(figure.x_title, width - 2 * _EDGE, TYPE)
-    bottom, row_height = _EDGE + _LINE * len(x_title), above + up + below
-    height = bottom + rows * row_height + _add_legend(drawn, entries, width) + _EDGE
+    bottom, row_height = _EDGE + _LINE * len(x_title), up + (_GAP if headings else above + below)
+    tall = (rows - 1) * row_height + up
+    height = bottom + below + tall + above + _add_legend(drawn, entries, width) + _EDGE
     drawn.set_size_inches(inches, height / 72)
     for place, ax in enumerate(axes):
         row, column = divmod(place, columns)
-        x = left + ticks + column * (across + _GAP + ticks)
+        x = left + ticks + column * (across + gap)
         y = bottom + below + (rows - 1 - row) * row_height
         ax.set_position((x / width, y / height, across / width, up / height))
 
     x = min((left + ticks + width - _RIGHT) / 2, width - _EDGE - widest(x_title, TYPE) / 2)
-    y = bottom + (below + rows * row_height - above) / 2
+    y = bottom + below + tall / 2
     drawn.supxlabel("\n".join(x_title), x=x / width, y=_EDGE / height, **TEXT)
     drawn.supylabel("\n".join(y_title), x=_EDGE / width, y=y / height, ma="center", **TEXT)
     return drawn
 
 
+def _name_rows(headings: Headings, axes: list[Axes], height: float, ticks: float) -> float:
+    """Gives the room that the names take."""
+    names = [wrapped(name, height + 4, SMALL_TYPE + 0.5, "bold") for name in headings.rows]
+    for lines, ax in zip(names, axes[:: len(headings.columns)], strict=True):
+        ax.set_ylabel("\n".join(lines), **_HEADING)
+        beside = ScaledTranslation(-ticks / 72, 0, ax.figure.dpi_scale_trans)
+        ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + beside)
+    return 1.2 * TYPE * max(map(len, names)) + 4
+
+
+def _under_headings(
+    headings: Headings, pairs: list[tuple[Panel, Axes]]
+) -> list[tuple[Panel, Axes]]:
+    """The panels with the titles that they keep, and with numbers only at the grid's edges."""
+    titled, count = [], len(headings.columns)
+    drawn = [ax.get_xlim() for panel, ax in pairs if panel.layers]
+    for place, (panel, ax) in enumerate(pairs):
+        ax.tick_params(labelleft=place % count == 0, labelbottom=place >= len(pairs) - count)
+        ax.set_xlim(min(low for low, _ in drawn), max(high for _, high in drawn))
+        titled.append((replace(panel, title=headings.columns[place] if place < count else ""), ax))
+    return titled
+
+
 def _grid(figure: Figure, inches: float) -> tuple[int, int]:
     """Without colour, many lines in a panel can be told apart only if it is wide."""
+    if figure.headings:
+        return len(figure.headings.rows), len(figure.headings.columns)
     rivals = sum(line.role == "estimate" for line in figure.panels[0].of_kind(Line))
     if rivals > 3 and len(figure.panels) <= 3:
         figure = replace(figure, narrowest=max(figure.narrowest, _ROOM_FOR_RIVALS))
@@ -110,6 +164,9 @@ def _grid(figure: Figure, inches: float) -> tuple[int, int]:
 
 def _usual_width(figure: Figure) -> float:
     """A column, unless that would rearrange more than a few panels."""
+    if figure.headings:
+        count = len(figure.headings.columns)
+        return COLUMN_WIDTH if count == 2 else max(PAGE_WIDTH, _GRID_COLUMN * count)
     narrow, wide = _grid(figure, COLUMN_WIDTH), _grid(figure, PAGE_WIDTH)
     return COLUMN_WIDTH if len(figure.panels) <= 4 or narrow == wide else PAGE_WIDTH
 

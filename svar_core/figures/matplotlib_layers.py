@@ -207,6 +207,8 @@ class Painter:
         floor = self.floors[bars]
         top = floor + np.nan_to_num(_numbers(bars.y))
         style: Style = _fill(str(bars.colour), bars.hatch)
+        if bars.hatch:  # A bar is narrower than the hatch's spacing, so it needs a ground.
+            style["facecolor"] = to_rgba(style["edgecolor"], 0.35)
         unlined: Style = style | {"linewidth": 0}
         self.ax.fill_between(edges, floor.repeat(2), top.repeat(2), zorder=order, **unlined)
         return Patch(**style)

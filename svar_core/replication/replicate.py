@@ -15,6 +15,7 @@ from svar_core.replication.comparisons import VERDICTS
 from svar_core.replication.experiment import Findings, Paper
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import Progress, run
+from svar_core.runtime.progress import reporting
 from svar_core.sealing import Registry, sealed
 
 PAPER_NAMES = ("mertens", "cev", "kascha-mertens", "feve-guay", "ecb")
@@ -131,11 +132,11 @@ def rerun(
     def advance(*_: int) -> None:
         nonlocal finished
         finished += 1
-        if progress is not None:
-            progress(finished, total)
+        report(finished, total)
 
-    findings = {
-        name: tuple(run(plan, threads, advance) for plan in of_paper)
-        for name, of_paper in plans.items()
-    }
+    with reporting(progress) as report:
+        findings = {
+            name: tuple(run(plan, threads, advance) for plan in of_paper)
+            for name, of_paper in plans.items()
+        }
     return Replication(findings, bool(quick), SEED.check(seed))

@@ -8,11 +8,9 @@ from typing import Any, Protocol, TypeVar
 
 from svar_core.runtime.cluster import Scheduler, as_finished, connected
 from svar_core.runtime.pool import parallel_map
+from svar_core.runtime.progress import Progress, Report, reporting
 
 Result = TypeVar("Result", covariant=True)
-
-Progress = Callable[[int, int], None]
-"""Called with the pieces done and their total. Raising from it cancels the job."""
 
 NUMBERS_SINCE = "0.1.0"
 """The release since which a key has meant the same numbers, so that checkpoints outlive upgrades.
@@ -53,14 +51,14 @@ def run(
     scheduler: "Scheduler | None" = None,
 ) -> Result:
     """Compute every piece, on the thread pool or a Dask cluster, and assemble the result."""
-    if scheduler is not None:
-        return job.assemble(_on_cluster(job, scheduler, threads, progress))
-    pieces = []
-    for piece in parallel_map(job.compute, range(job.pieces), threads):
-        pieces.append(piece)
-        if progress is not None:
-            progress(len(pieces), job.pieces)
-    return job.assemble(pieces)
+    with reporting(progress) as report:
+        if scheduler is not None:
+            return job.assemble(_on_cluster(job, scheduler, threads, report))
+        pieces = []
+        for piece in parallel_map(job.compute, range(job.pieces), threads):
+            pieces.append(piece)
+            report(len(pieces), job.pieces)
+        return job.assemble(pieces)
 
 
 def spans(job: Job[Any]) -> list[range]:
@@ -82,15 +80,14 @@ def _task(job: Job[Any], span: range) -> Callable[[], list[Any]]:
 
 
 def _on_cluster(
-    job: Job[Any], scheduler: Scheduler, threads: int | None, progress: Progress | None
+    job: Job[Any], scheduler: Scheduler, threads: int | None, report: Report
 ) -> list[Any]:
     pieces: dict[int, Any] = {}
     tasks = ((span, _task(job, span)) for span in spans(job))
     with connected(scheduler, threads) as client, closing(as_finished(client, tasks)) as results:
         for span, computed in results:
             pieces.update(zip(span, computed, strict=True))
-            if progress is not None:
-                progress(len(pieces), job.pieces)
+            report(len(pieces), job.pieces)
     return [pieces[index] for index in range(job.pieces)]
 
 

@@ -18,9 +18,9 @@ from svar_core.analysis.study_file import study_bytes
 from svar_core.data import US_CREDIT
 from svar_core.identification.instrument import SIMULATION_OPTIONS
 from svar_core.identification.proxy import SCALING
+from svar_core.tables.latex_text import latex_text
 from svar_core.text import listed
 from svar_lab.exports.analysis_script import to_script
-from svar_lab.exports.latex import latex_text
 from svar_lab.exports.tables import csv_file, to_csv, to_latex
 
 _EXCEL_ROWS = 1_048_576

@@ -2,21 +2,16 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from svar_core.tables.cells import numeric_columns, rows_of
+from svar_core.tables.latex_text import latex_text
 from svar_core.text import FORMULA
-from svar_lab.exports.latex import latex_text
 
 _LINE = 150
 """Characters across a landscape page."""
 _WRAPPED = 28
 """A column with longer text than this may be wrapped."""
-
-
-def rows_of(table: pd.DataFrame, digits: int = 3) -> list[list[str]]:
-    columns = [_column_text(column, digits) for _, column in table.items()]
-    return [list(row) for row in zip(*columns, strict=True)]
 
 
 def to_csv(table: pd.DataFrame) -> str:
@@ -56,26 +51,6 @@ def _fitted(columns: list[str], rows: list[list[str]]) -> list[str]:
     ]
 
 
-def numeric_columns(table: pd.DataFrame) -> list[bool]:
-    return [pd.api.types.is_numeric_dtype(dtype) for dtype in table.dtypes]
-
-
 def _inert(value: Any) -> Any:
     is_formula = isinstance(value, str) and FORMULA.match(value)
     return f"'{value}" if is_formula else value
-
-
-def _column_text(column: pd.Series, digits: int) -> list[str]:
-    """One format a column: fixed decimals, unless they would hide all of it or run very long."""
-    largest = max((abs(value) for value in column if _is_real(value)), default=0)
-    style = ".2e" if 1e-12 < largest < 10**-digits or largest >= 1e9 else f"z.{digits}f"
-    return [
-        f"{value:{style}}".replace("-", "−")
-        if _is_real(value)
-        else ("–" if pd.isna(value) is True else str(value))
-        for value in column
-    ]
-
-
-def _is_real(value: Any) -> bool:
-    return isinstance(value, float | np.floating) and not np.isnan(value)

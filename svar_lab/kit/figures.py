@@ -46,9 +46,8 @@ class Figure(figures.Figure):
     @property
     def described(self) -> figures.Figure:
         panels = [one.described if isinstance(one, Panel) else one for one in self.panels]
-        return figures.Figure(
-            panels, self.x_title, self.y_title, self.columns, self.narrowest, self.size
-        )
+        own = {name: value for name, value in vars(self).items() if name != "layout"}
+        return figures.Figure(**own | {"panels": panels})
 
     @property
     def is_described(self) -> bool:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from svar_core import Economy, Estimator
 from svar_core.text import horizon_title, listed, shock_in_words
+from svar_core.text import upper_first as upper_first
 
 _RESCALED_SHOCKS = ("long-run", "cev-nw", "cev-am")
 _ROUNDING = 1e-12
@@ -90,10 +91,6 @@ def a_shock(name: str) -> str:
 
 def the_shock(name: str) -> str:
     return shock_in_words(spoken(name))
-
-
-def upper_first(words: str) -> str:
-    return words[:1].upper() + words[1:]
 
 
 def is_imposed(*columns: pd.Series) -> pd.Series:

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from svar_core.experiments.displays import band_layers
 from svar_core.experiments.study import BAND_LEVELS
-from svar_core.figures import Band, Bars, Layer, Line, Look, Panel
+from svar_core.figures import Bars, Line, Panel
 from svar_lab.kit.wording import capitalised, figures
 from svar_lab.studies.experiment import Experiment
-from svar_lab.studies.identified_set import set_layers
 
 BAND_COLUMNS = [f"{side}_{level}" for level in BAND_LEVELS for side in ("lower", "upper")]
 ESTIMATE_COLUMNS = ["population", "median", *BAND_COLUMNS]
@@ -19,28 +19,10 @@ ESTIMATE_COLUMNS = ["population", "median", *BAND_COLUMNS]
 SHADING = "The middle 38% is like ±½ s.d."
 """For the footnote of a chart of bands. The other two levels are familiar."""
 
-_OPACITY = {95: 0.2, 68: 0.22, 38: 0.26}
-
 
 def by_estimator(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     for label, rows in table.groupby("estimator", sort=False):
         yield str(label), rows
-
-
-def band_layers(rows: pd.DataFrame, x: str, look: Look) -> list[Layer]:
-    """One estimator's 95, 68 and 38% bands, median and population estimate, and the truth."""
-    at, clear = rows[x], 1.0
-    drawn = set_layers(rows, x)
-    for level, opacity in _OPACITY.items():
-        clear *= 1 - opacity
-        edges = rows[f"lower_{level}"], rows[f"upper_{level}"]
-        drawn.append(Band(at, *edges, f"{level}%", look, opacity, shade=round(1 - clear, 2)))
-    if rows["population"].notna().any():
-        drawn.append(Line.population(at, rows["population"]))
-    drawn.append(Line(at, rows["median"], "Median", look, "centre"))
-    if rows["truth"].notna().any():
-        drawn.append(Line.truth(at, rows["truth"]))
-    return drawn
 
 
 def band_panels(table: pd.DataFrame, x: str, experiment: Experiment, **panel: Any) -> list[Panel]:

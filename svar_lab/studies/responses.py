@@ -6,11 +6,11 @@ import pandas as pd
 
 from svar_core.experiments.comparison import focus_of
 from svar_core.figures import Figure
+from svar_core.figures.identified_set import SET_COLUMNS
 from svar_lab.kit import Chart, Visit
 from svar_lab.kit.wording import a_shock, cumulation, is_imposed, span, span_or_imposed, spoken
 from svar_lab.studies.charts import ESTIMATE_COLUMNS, SHADING, band_panels
 from svar_lab.studies.experiment import Experiment
-from svar_lab.studies.identified_set import SET_COLUMNS
 from svar_lab.studies.variables import ALL, ask_variable, code_for, rows_for
 
 _ROUNDING = 1e-12

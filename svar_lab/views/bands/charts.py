@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import svar_core as sv
+from svar_core.experiments.displays import coverage_layers, coverage_range
 from svar_core.figures import NEUTRAL, Band, Figure, Intervals, Layer, Line, Look, Panel
 from svar_core.figures.unbounded import range_around
 from svar_core.text import when
@@ -27,17 +28,11 @@ def coverage(visit: Visit, study: CoverageStudy) -> list[Part]:
     columns = ["coverage", "coverage_se", "too_high", "too_low", "width", "draws"]
     table, code = _selected(study, summary, variable, columns)
     level = study.bands["level"]
-    lowest = min((table["coverage"] - 2 * table["coverage_se"]).min(), level - 0.3)
-    panels = []
-    for name, rows in _by_method(table):
-        at, rate, reach = rows["horizon"], 100 * rows["coverage"], 200 * rows["coverage_se"]
-        edges = (rate - reach).clip(lower=0), (rate + reach).clip(upper=100)
-        drawn = [
-            Band(at, *edges, "Two standard errors", study.look, 0.22),
-            Line.truth(at, [100 * level] * len(at), f"Promised: {study.level}"),
-            Line(at, rate, f"Delivered by {study.estimator_name}", study.look, "centre", width=3),
-        ]
-        panels.append(Panel(name, drawn, y_range=(max(10 * np.floor(10 * lowest), 0) - 1, 101)))
+    within = coverage_range(table, level)
+    panels = [
+        Panel(name, coverage_layers(rows, level, study.look, study.estimator_name), y_range=within)
+        for name, rows in _by_method(table)
+    ]
     chart = Chart(
         name="coverage",
         title=(

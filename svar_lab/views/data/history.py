@@ -1,28 +1,24 @@
 """The identified shocks over time, and what each of them did to a series."""
 
-from itertools import cycle
-
-import svar_core as sv
-from svar_core.figures import HATCHES, NEUTRAL, Bars, Figure, Line, Look, Panel
+from svar_core.figures import NEUTRAL, Bars, Figure, Line, Look, Panel
+from svar_core.figures.estimates import BASELINES, parts_of, shock_fills
 from svar_core.text import shock_in_words
 from svar_lab.kit import Chart, Part
 from svar_lab.kit.wording import signed, upper_first
 from svar_lab.studies.charts import by_estimator
 from svar_lab.views.data.result_table import ResultTable
 from svar_lab.views.data.toolbar import ask_among
-from svar_lab.views.data.units import Calendar, is_cumulated, level_title, units_of
-
-_BASELINES = {"initial and deterministic": "Without shocks", "everything else": "Without the shock"}
+from svar_lab.views.data.units import calendar_for, is_cumulated, level_title, units_of
 
 
 def shocks(result: ResultTable) -> Part:
-    shock, calendar = result.shock(), Calendar.of(result.analysis)
+    shock, calendar = result.shock(), calendar_for(result.analysis)
     rows, card = result.rows(shock=shock)
-    panels = []
-    for label, own in by_estimator(rows):
-        at, look = calendar.at(own["period"]), Look(result.looks[label].colour)
-        line = Line(at, own["value"], label, look, width=1.5, legend=False)
-        panels.append(Panel(label, [line], "shocks", x_axis=calendar.axis))
+    line = result.estimates.shock_line
+    panels = [
+        Panel(label, [line(own)], "shocks", x_axis=calendar.axis)
+        for label, own in by_estimator(rows)
+    ]
     largest = rows.loc[rows["value"].abs().idxmax()]
     sentence = (
         f"The largest is {signed(largest['value'], 1)} standard deviations, in "
@@ -50,7 +46,7 @@ def shocks(result: ResultTable) -> Part:
 
 
 def history(result: ResultTable) -> Part:
-    visit, keys, calendar = result.visit, result.setup.keys, Calendar.of(result.analysis)
+    visit, keys, calendar = result.visit, result.setup.keys, calendar_for(result.analysis)
     variable = result.variable(or_all=False)
     labels = result.table.loc[result.table["variable"] == variable, "estimator"].unique()
     label = ask_among(visit, f"{keys}show.estimator", "Estimator", list(labels))
@@ -58,26 +54,21 @@ def history(result: ResultTable) -> Part:
         f"{keys}show.history", "As", {"series": "The VAR's form", "level": "Level"}
     )
     rows, card = result.rows(variable=variable, estimator=label)
-    parts = rows.pivot(index="period", columns="part", values=column).loc[
-        rows["period"].unique(), rows["part"].unique()
-    ]
-    baseline = next(part for part in _BASELINES if part in parts)
+    parts = parts_of(rows, column)
+    baseline = next(part for part in BASELINES if part in parts)
     at, moved = calendar.at(parts.index.to_series()), parts.drop(columns=baseline)
-    own = result.looks[label].colour
-    others = (one.look.colour for one in sv.ESTIMATORS.values() if one.look.colour != own)
-    colours, hatches = cycle([own, NEUTRAL.colour, *others]), cycle(HATCHES)
     bars = [
-        Bars(at, moved[part], str(part), next(colours), next(hatches), stacked=True)
-        for part in moved
+        Bars(at, moved[part], str(part), *fill, stacked=True)
+        for part, fill in zip(moved, shock_fills(result.looks[label]), strict=False)
     ]
     total = moved.sum(axis=1)
     data = [
         Line(at, parts.sum(axis=1), "Data", width=1.5),
-        Line(at, parts[baseline], _BASELINES[baseline], Look(NEUTRAL.colour, "dash")),
+        Line(at, parts[baseline], BASELINES[baseline], Look(NEUTRAL.colour, "dash")),
     ]
     panels = [
         Panel(
-            f"The data, and their path {_BASELINES[baseline].lower()}", data, x_axis=calendar.axis
+            f"The data, and their path {BASELINES[baseline].lower()}", data, x_axis=calendar.axis
         ),
         Panel("The gap between the two, by shock", bars, x_axis=calendar.axis),
     ]

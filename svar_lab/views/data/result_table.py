@@ -8,16 +8,16 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
-from svar_core.figures import Band, Layer, Line, Look, Panel
-from svar_core.figures.unbounded import range_around, unbounded_bands
+from svar_core.analysis.displays import analysis_estimates
+from svar_core.figures import Look, Panel
+from svar_core.figures.estimates import Estimates, grouped
+from svar_core.figures.unbounded import range_around
 from svar_core.text import listed
 from svar_lab.kit import NothingToShowError, Visit
 from svar_lab.studies.charts import by_estimator
-from svar_lab.studies.identified_set import set_layers
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.findings import Findings, looks_by_label, selected
 from svar_lab.views.data.toolbar import ask_shock, ask_variable
-from svar_lab.views.data.units import is_cumulated
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,11 @@ class ResultTable:
     def looks(self) -> dict[str, Look]:
         return looks_by_label(self.analysis)
 
+    @property
+    def estimates(self) -> Estimates:
+        """The whole table, from which the library describes its charts too."""
+        return analysis_estimates(self.analysis, self.table)
+
     def variable(self, *, or_all: bool = True) -> str | None:
         return ask_variable(
             self.visit, self.setup, list(self.table["variable"].unique()), or_all=or_all
@@ -60,39 +65,19 @@ class ResultTable:
 
     def banded(self, rows: pd.DataFrame, factor: float = 1, **panel: Any) -> list[Panel]:
         """A panel for each variable and estimator, or for each variable if that gives too many."""
-        band, several = f"{100 * self.analysis.level:g}% band", rows["variable"].nunique() > 1
+        estimates, several = self.estimates, rows["variable"].nunique() > 1
         crowded = several and len(rows.groupby(["variable", "estimator"])) > 9
-        together = crowded or self._overlaid(rows)
-        opacity = 0.08 if crowded else 0.13 if together else 0.2
         panels = []
-        for variable, of_variable in rows.groupby("variable", sort=False):
-            bands, lines, ranged = [], [], panel
+        for variable, of_variable in grouped(rows, "variable"):
+            name, how = estimates.words.name(variable), dict(panel)
+            if crowded or self._overlaid(rows):
+                panels.append(estimates.panel(name, of_variable, factor, rivals=True, **how))
+                continue
             if np.isinf(of_variable[["lower", "upper"]].to_numpy()).any():
-                within = range_around(of_variable[["estimate", "lower", "upper"]])
-                ranged = panel | {"y_range": within}
-            name = f"{variable}{', cumulated' * is_cumulated(self.analysis, str(variable))}"
+                how["y_range"] = range_around(of_variable[["estimate", "lower", "upper"]])
             for label, own in by_estimator(of_variable):
-                look, at, values = self.looks[label], own["horizon"], factor * own["estimate"]
-                edges = factor * own["lower"], factor * own["upper"]
-                drawn: list[Layer] = [Band(at, *edges, band, look, opacity)]
-                drawn *= int(edges[0].notna().any())
-                if np.isinf(edges).any():
-                    low, high = own.reindex(columns=["gap_lower", "gap_upper"]).to_numpy().T
-                    drawn = [*unbounded_bands(at, edges, (low, high), within, band, look, opacity)]
-                if together:
-                    bands += drawn
-                    lines.append(Line(at, values, label, look, "estimate"))
-                    continue
-                centre = "Median" if label in self._sets and factor == 1 else "Estimate"
-                drawn = [
-                    *set_layers(own, "horizon"),
-                    *drawn,
-                    Line(at, values, centre, look, "centre"),
-                ]
                 title = f"{name}: {label}" if several else label
-                panels.append(Panel(title, drawn, scale=str(variable), **ranged))
-            if together:
-                panels.append(Panel(name, bands + lines, **ranged))
+                panels.append(estimates.panel(title, own, factor, scale=variable, **how))
         return panels
 
     def columns(self, rows: pd.DataFrame) -> int | None:

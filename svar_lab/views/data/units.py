@@ -1,33 +1,21 @@
 """What a variable's response measures, and where its periods lie on an axis."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
-
-import pandas as pd
+from collections.abc import Iterable
 
 import svar_core as sv
+from svar_core.analysis.axis_words import analysis_words, calendar_of
 from svar_core.analysis.response_units import describe_response, units_of_response
-from svar_core.data.periods import frequency_of
-from svar_core.figures import Axis
+from svar_core.figures.axis_words import Calendar
 from svar_core.text import listed
 from svar_lab.kit.wording import Units, in_words
 
 _FEW_VARIABLES = 3
-_PERIODS = {
-    "daily": "day",
-    "weekly": "week",
-    "monthly": "month",
-    "quarterly": "quarter",
-    "annual": "year",
-}
 
 
 def units_of(analysis: sv.Analysis, variable: str | None) -> Units:
     """Percent only where the recipe takes logs."""
     chosen = [one for one in analysis.recipe.formulas if one.keep and variable in (None, one.name)]
-    period = _PERIODS.get(frequency_of(analysis.prepared.frame.index) or "", "period")
-    return Units(all(one.log for one in chosen), period)
+    return Units(all(one.log for one in chosen), analysis_words(analysis.prepared).period)
 
 
 def formula_of(analysis: sv.Analysis, variable: str) -> sv.Formula:
@@ -55,22 +43,5 @@ def level_title(units: Units) -> str:
     return "Percent" if units.percent else "The variable's units"
 
 
-@dataclass(frozen=True)
-class Calendar:
-    """Places the periods of result tables on an axis."""
-
-    places: Mapping[Any, Any]
-    axis: Axis
-    title: str
-
-    @classmethod
-    def of(cls, analysis: sv.Analysis) -> "Calendar":
-        index = analysis.prepared.frame.index
-        if not isinstance(index, pd.PeriodIndex):
-            return cls({row: row for row in range(1, len(index) + 1)}, Axis(), "Observation")
-        days = index.asfreq("D", "start").astype(str)
-        axis = Axis("date", period=_PERIODS.get(frequency_of(index) or "", ""))
-        return cls(dict(zip(index.astype(str), days, strict=True)), axis, "Date")
-
-    def at(self, periods: pd.Series) -> list[Any]:
-        return [self.places[period] for period in periods]
+def calendar_for(analysis: sv.Analysis) -> Calendar:
+    return calendar_of(analysis.prepared.frame.index, as_text=True)

@@ -7,12 +7,12 @@ from svar_lab.kit import Chart, Part, Visit
 from svar_lab.kit.wording import in_words
 from svar_lab.views.data.controls import Setup
 from svar_lab.views.data.findings import script_of
-from svar_lab.views.data.units import Calendar, formula_of
+from svar_lab.views.data.units import calendar_for, formula_of
 
 
 def series(visit: Visit, setup: Setup) -> list[Part]:
     analysis = setup.analysis
-    prepared, calendar = analysis.prepared, Calendar.of(analysis)
+    prepared, calendar = analysis.prepared, calendar_for(analysis)
     if prepared.warnings:
         visit.notify(
             " ".join(prepared.warnings[:6]) + " There are more." * (len(prepared.warnings) > 6)

@@ -12,8 +12,8 @@ from pandas.testing import assert_frame_equal
 
 import svar_core as sv
 from svar_core.analysis.results import OCCASIONAL_TABLES, TABLES
+from svar_core.tables.latex_text import latex_text
 from svar_lab import exports
-from svar_lab.exports.latex import latex_text
 
 USUAL_TABLES = [title for name, title in TABLES.items() if name not in OCCASIONAL_TABLES]
 

@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from svar_core.errors import OptionError, SvarError, unknown_name
+from svar_core.identification.patterns import Pattern
 from svar_core.identification.series_choice import Forms
 from svar_core.options import Names, Option, Settings
 
@@ -67,7 +68,10 @@ def tables(document: Settings, name: str) -> Iterator[tuple[str, Settings]]:
 
 
 def read_axes(table: Settings, options: Iterable[Option], key: str) -> Axes:
-    """A list gives several values, except that an option made of names needs a list of lists."""
+    """A list gives several values, except that an option made of names needs a list of lists.
+
+    A list of rows is one pattern.
+    """
     known = {option.name: option for option in options}
     check_keys(table, known, key)
     axes = {}
@@ -75,6 +79,8 @@ def read_axes(table: Settings, options: Iterable[Option], key: str) -> Axes:
         option, several = known[name], isinstance(given, list)
         if several and isinstance(option, Names):
             several = any(isinstance(one, list) for one in given)
+        elif several and isinstance(option, Pattern):
+            several = not all(map(_is_row, given))
         with at(joined(key, name)):
             if option.instead_of in table:
                 raise OptionError(f"Give {name} or {option.instead_of}, not both.")
@@ -89,6 +95,10 @@ def read_axes(table: Settings, options: Iterable[Option], key: str) -> Axes:
 
 def points(axes: Axes) -> Iterator[dict[str, Any]]:
     return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+
+
+def _is_row(value: Any) -> bool:
+    return isinstance(value, list) and not any(isinstance(one, list) for one in value)
 
 
 def _checked(option: Option, value: Any) -> Any:

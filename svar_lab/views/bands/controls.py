@@ -23,6 +23,7 @@ from svar_lab.studies.controls import (
     with_controls,
 )
 from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.pattern_grid import offer_patterns
 from svar_lab.studies.sign_grid import offer_grid
 
 USUAL_BANDS = ("percentile", "sd", "hall")
@@ -129,7 +130,9 @@ def _ask_estimator(form: Form, economy: sv.Economy, default: str) -> sv.Estimato
         form,
         # The bands' own controls need the room, so few of these stay in front.
         [
-            one if one.name in ("lags", STRENGTH.name) else replace(one, advanced=True)
+            one
+            if one.name in ("lags", STRENGTH.name, "change_ratio")
+            else replace(one, advanced=True)
             for one in options
         ],
         prefix="estimator." if clash else "",
@@ -138,6 +141,7 @@ def _ask_estimator(form: Form, economy: sv.Economy, default: str) -> sv.Estimato
         method=method,
     )
     offer_grid(form, "estimator." * clash + "restrictions", values, economy.variables, economy)
+    offer_patterns(form, "estimator." * clash, method, values, economy.variables, economy)
     return sv.estimator(method.name, method.name, **changed_values(options, values))
 
 

@@ -21,6 +21,7 @@ from svar_lab.studies.controls import (
     with_controls,
 )
 from svar_lab.studies.experiment import Experiment
+from svar_lab.studies.pattern_grid import offer_patterns
 from svar_lab.studies.sign_grid import offer_grid
 
 USUAL_ESTIMATORS = ("long-run", "cev-nw", "max-share", "two-step")
@@ -161,6 +162,7 @@ def _ask_estimator(form: Form, entry: str, economy: sv.Economy, design: Settings
             elif option == _LAGS:
                 settings[option.name] = design[option.name]
     offer_grid(form, f"{entry}.restrictions", settings, economy.variables, economy)
+    offer_patterns(form, f"{entry}.", method, settings, economy.variables, economy)
     return sv.estimator(method.name, **own)
 
 

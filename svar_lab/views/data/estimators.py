@@ -17,6 +17,7 @@ from svar_core.options import Option, Settings
 from svar_core.series import FORM_WORDS
 from svar_core.text import listed
 from svar_lab.kit.wording import in_words
+from svar_lab.studies.pattern_grid import offer_patterns
 from svar_lab.studies.sign_grid import offer_grid
 from svar_lab.views.data.list_controls import Entries, Live, Name, unused
 from svar_lab.views.data.option_controls import Asker
@@ -25,7 +26,11 @@ from svar_lab.views.data.var_controls import SharedVar, is_of_the_var
 _ALIASES = {"blanchard-quah": "Blanchard-Quah (long-run, every shock)"}
 _UNASKED = (sign.DRAWS, sign.SEED)
 """They follow from the bands' draws and seed."""
-_OF_ECONOMIES = ("true_lag_sum", *(one.name for one in (*SIMULATION_OPTIONS, SCALING)))
+_OF_ECONOMIES = (
+    "true_lag_sum",
+    "change_ratio",
+    *(one.name for one in (*SIMULATION_OPTIONS, SCALING)),
+)
 _AS_BUILT = "built"
 
 
@@ -112,6 +117,7 @@ class _Editor:
             values[option.name] = own if option in _UNASKED else self._option(option, own, values)
         if RESTRICTIONS in method.options:
             offer_grid(form, self.keys + RESTRICTIONS.name, values, self._among(values), None)
+        offer_patterns(form, self.keys, method, values, self._among(values), None)
         stated = {
             one.name: values[one.name]
             for one in method.options

@@ -1,35 +1,48 @@
-"""A class on the Lab page: gunicorn and Redis on loopback, and a slider move every five seconds.
+"""A class on the Lab's opening view: gunicorn and Redis on loopback, and a move every five seconds.
 
 Half of the users go to positions that nobody has tried, and the others to positions already
 seen. A move lasts from the moment it was due until its finished chart has arrived, so a server
-that falls behind cannot hide it. "Busy" counts as an error. The users run on the same cores.
+that falls behind cannot hide it. "Busy" counts as an error. Meanwhile five more users upload files
+and two run long jobs. All of them run on the server's cores. Release 0.1.0 teaches the same classes
+first, from this repository's history.
 """
 
+import io
 import random
+import subprocess
+import sys
+import tarfile
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import requests
 
 from benchmarks.report import Figure
-from tests.lab.hosting.processes import Redis, Server, Visitor, gunicorn
+from svar_lab.kit.links import LINK_VERSION
+from tests.lab.hosting.processes import ROOT, Redis, Server, Visitor, gunicorn
 
-USERS = 40
-SECONDS = 120
+RELEASE = "bd42f4d"
+CLASSES = (10, 16, 25, 32, 40, 50, 64, 80, 100, 125, 160, 200, 250, 320, 400)
+SECONDS_EACH, SECONDS_FOR_THE_LARGEST = 20, 90
 PAUSE = 5
 SLIDER = "variance_ratio"
 SEEN = (0.5, 0.75, 1.25, 1.5, 2.0)
-LARGER_CLASSES = (48, 60, 80, 120, 160, 240, 320, 480)
-SMALLER_CLASSES = (36, 32, 28, 24, 16)
-SECONDS_EACH = 20
 PATIENCE = 15
 """Seconds after which a move has failed."""
+UPLOADERS, LONG_JOBS = 5, 2
+TODAY = {"v": LINK_VERSION}
+
+_untried = (round(0.6 + step * 1e-4 + 5e-5, 5) for step in count())
+_seeds = count(2)
 
 
 @dataclass(frozen=True)
@@ -38,10 +51,14 @@ class Lesson:
     """Of each move: (users, moves), NaN where it failed. Even users go to new positions."""
     megabytes: list[float]
     """The server's memory, every five seconds."""
+    uploads: list[float]
+    """Seconds from sending a file to seeing its page, NaN where that failed."""
+    long_jobs: list[float]
+    """How many long jobs each of their users got through, NaN after a refusal."""
 
     @property
     def errors(self) -> int:
-        return int(np.isnan(self.seconds).sum())
+        return int(np.isnan([*self.seconds.flat, *self.uploads, *self.long_jobs]).sum())
 
     def percentile(self, share: float, users: slice = slice(None)) -> float:
         return float(np.percentile(np.nan_to_num(self.seconds[users], nan=PATIENCE), share))
@@ -51,83 +68,157 @@ class Lesson:
         return not self.errors and self.percentile(95) <= 1
 
 
-def measure(seconds: int = SECONDS, larger: tuple[int, ...] = LARGER_CLASSES) -> list[Figure]:
-    untried = (0.6 + step * 1e-4 + 5e-5 for step in count())
+def measure() -> Iterator[Figure]:
+    with _classroom(_release()) as server:
+        before, before_alone = _largest(server, 32), _largest(server, 64, disturbed=False)
+    yield Figure("Largest class of release 0.1.0", before, "users")
+    yield Figure("  without uploads and long jobs", before_alone, "users")
+    with _classroom(ROOT) as server:
+        most = _largest(server, 125)
+        yield Figure("Largest class within a second and without errors", most, "users")
+        yield Figure("  over that of the release", most / max(before, 1), "times", at_least=2.5)
+        yield Figure("  over the undisturbed release's", most / max(before_alone, 1), "times")
+        lesson = _teach(server, most, SECONDS_FOR_THE_LARGEST)
+    _, middle, last = (float(np.mean(third)) for third in np.array_split(lesson.megabytes, 3))
+    yield Figure(f"That class for {SECONDS_FOR_THE_LARGEST} s: moves", lesson.seconds.size, "")
+    yield Figure("  busy or failed", lesson.errors, "", at_most=0)
+    yield Figure("  median", lesson.percentile(50), "s")
+    yield Figure("  95th percentile", lesson.percentile(95), "s", at_most=1)
+    yield Figure("  slowest upload", max(lesson.uploads), "s")
+    yield Figure("  long jobs done", sum(lesson.long_jobs), "")
+    yield Figure("  memory of gunicorn, last third of the time", last, "MB")
+    yield Figure("  over that of the middle third", last / middle, "times", at_most=1.1)
+
+
+def _release() -> Path:
+    """Unpacked inside the environment, so that its kernels are compiled only once."""
+    folder = Path(sys.prefix) / f"svar-lab-{RELEASE}"
+    if not folder.exists():
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+    return folder
+
+
+@contextmanager
+def _classroom(root: Path) -> Iterator[Server]:
     with (
         tempfile.TemporaryDirectory() as folder,
         Redis(Path(folder)) as redis,
-        gunicorn(Path(folder), redis_url=redis.url) as server,
+        gunicorn(Path(folder), root=root, redis_url=redis.url) as server,
+        Visitor(server).arrive() as lecturer,
     ):
-        lecturer = Visitor(server).arrive()
         for position in SEEN:
-            lecturer.ask({SLIDER: position})
-        lesson = _teach(server, USERS, seconds, untried)
-        most, saturation = USERS * lesson.held, []
-        for users in larger if lesson.held else SMALLER_CLASSES:
-            trial = _teach(server, users, SECONDS_EACH, untried)
-            saturation += [
-                Figure(f"{users} users: 95th percentile", trial.percentile(95), "s"),
-                Figure(f"{users} users: busy or failed", trial.errors, "moves"),
-            ]
-            most = users if trial.held else most
-            if trial.held != lesson.held:
-                break
-    _, middle, last = (float(np.mean(third)) for third in np.array_split(lesson.megabytes, 3))
-    return [
-        Figure(f"{USERS} users: moves", lesson.seconds.size, ""),
-        Figure(f"{USERS} users: busy or failed", lesson.errors, "moves", at_most=0),
-        Figure(f"{USERS} users: median", lesson.percentile(50), "s"),
-        Figure(f"{USERS} users: 95th percentile", lesson.percentile(95), "s", at_most=1),
-        Figure("  new positions alone", lesson.percentile(95, slice(None, None, 2)), "s"),
-        Figure("Memory of gunicorn, last third of the time", last, "MB"),
-        Figure("  over that of the middle third", last / middle, "times", at_most=1.1),
-        *saturation,
-        Figure("Largest class within a second and without errors", most, "users", at_least=USERS),
-    ]
+            lecturer.ask(TODAY | {SLIDER: position})
+        yield server
 
 
-def _teach(server: Server, users: int, seconds: int, untried: Iterator[float]) -> Lesson:
+class Student(Visitor):
+    def show(self, state: dict[str, float]) -> bool:
+        """Whether a chart came. Like a browser, the student then holds what was sent."""
+        reply = self.ask(TODAY | state, seconds=PATIENCE)
+        regions = reply["regions"]
+        self.shapes = {name: region["shape"] for name, region in regions.items()}
+        self.held = [stamp for region in regions.values() for stamp in region["stamps"]]
+        return not reply["failed"] and regions.get("cards", {}).get("stamps", []) != []
+
+
+def _largest(server: Server, first: int, disturbed: bool = True) -> int:
+    """Goes up through the classes from `first` while they are held, or else down until one is."""
+
+    def holds(users: int) -> bool:
+        lesson = _teach(server, users, SECONDS_EACH, disturbed)
+        print(f"    {users} users: {lesson.percentile(95):.2f} s, {lesson.errors} errors")
+        return lesson.held
+
+    at = CLASSES.index(first)
+    if not holds(first):
+        return next(filter(holds, reversed(CLASSES[:at])), 0)
+    while at + 1 < len(CLASSES) and holds(CLASSES[at + 1]):
+        at += 1
+    return CLASSES[at]
+
+
+def _teach(server: Server, users: int, seconds: int, disturbed: bool = True) -> Lesson:
     chance, moves = random.Random(users), seconds // PAUSE
     plans = [
-        [chance.choice(SEEN) if user % 2 else round(next(untried), 5) for _ in range(moves)]
+        [chance.choice(SEEN) if user % 2 else next(_untried) for _ in range(moves)]
         for user in range(users)
     ]
-    visitors = [Visitor(server).arrive() for _ in range(users)]
-    for visitor in visitors:
-        _show(visitor, {})
-    began = time.monotonic() + 0.5
+    students = [Student(server).arrive() for _ in range(users)]
+    for student in students:
+        student.show({})
+    files = [_download() for _ in range(UPLOADERS * disturbed)]
+    began, over = time.monotonic() + 0.5, threading.Event()
     starts = [began + chance.uniform(0, PAUSE) for _ in range(users)]
-    with ThreadPoolExecutor(users) as room:
-        times = room.map(_follow, visitors, plans, starts)
+    with ThreadPoolExecutor(users + UPLOADERS + LONG_JOBS) as room:
+        long_jobs = [room.submit(_run_long, server, over) for _ in range(LONG_JOBS * disturbed)]
+        uploads = [
+            room.submit(_upload, server, file, number * SECONDS_EACH / UPLOADERS, over)
+            for number, file in enumerate(files)
+        ]
+        times = room.map(_follow, students, plans, starts)
         megabytes = []
         for _ in range(moves):
             time.sleep(PAUSE)
             megabytes.append(_megabytes(server))
-        lesson = Lesson(np.array(list(times)), megabytes)
-    for visitor in visitors:
-        visitor.close()
+        over.set()
+        waits = [wait for one in uploads for wait in one.result()]
+        lesson = Lesson(np.array(list(times)), megabytes, waits, [j.result() for j in long_jobs])
+    for student in students:
+        student.close()
     return lesson
 
 
-def _follow(visitor: Visitor, positions: list[float], start: float) -> list[float]:
+def _follow(student: Student, positions: list[float], start: float) -> list[float]:
     times = []
     for move, position in enumerate(positions):
         due = start + move * PAUSE
         time.sleep(max(due - time.monotonic(), 0))
         try:
-            drawn = time.monotonic() < due + PATIENCE and _show(visitor, {SLIDER: position})
+            drawn = time.monotonic() < due + PATIENCE and student.show({SLIDER: position})
         except requests.RequestException:
             drawn = False
         times.append(time.monotonic() - due if drawn else np.nan)
     return times
 
 
-def _show(visitor: Visitor, state: dict[str, float]) -> bool:
-    """Whether a chart came. Like a browser, the visitor then holds what it was sent."""
-    reply = visitor.ask(state, seconds=PATIENCE)
-    visitor.shapes = {name: region["shape"] for name, region in reply["regions"].items()}
-    visitor.held = [stamp for region in reply["regions"].values() for stamp in region["stamps"]]
-    return not reply["failed"] and reply["regions"].get("cards", {}).get("stamps", []) != []
+def _download() -> bytes:
+    """A file of the size of FRED-QD."""
+    values = 100 + np.random.default_rng(next(_seeds)).normal(size=(268, 245)).cumsum(axis=0)
+    dates = pd.date_range("1959-03-01", periods=len(values), freq="3MS", name="date")
+    return pd.DataFrame(values, dates).add_prefix("series").to_csv(float_format="%.3f").encode()
+
+
+def _upload(server: Server, file: bytes, delay: float, over: threading.Event) -> list[float]:
+    """Sends the file and opens its page, once in every `SECONDS_EACH`."""
+    waits = []
+    with Visitor(server, "data").arrive() as visitor:
+        while not over.wait(delay):
+            began, shown = time.monotonic(), False
+            with suppress(requests.RequestException, KeyError):
+                receipt = visitor.post("_svar/upload/data?name=download.csv", data=file).json()
+                state, private = (
+                    {name: value for name, value in receipt[part].items() if value}
+                    for part in ("changes", "private")
+                )
+                shown = not visitor.ask(TODAY | state, private=private)["failed"]
+            waits.append(time.monotonic() - began if shown else np.nan)
+            delay = SECONDS_EACH - (time.monotonic() - began)
+    return waits
+
+
+def _run_long(server: Server, over: threading.Event) -> float:
+    """One coverage study after another, each with a new seed."""
+    finished, share, seed = 0, 0.0, next(_seeds)
+    with Visitor(server, "bands").arrive() as visitor:
+        while not over.is_set():
+            response = visitor.ask_once(TODAY | {"draws": 5000, "seed": seed})
+            if not response.ok or response.json()["failed"]:
+                return np.nan
+            if (share := response.json()["progress"]) is None:
+                finished, share, seed = finished + 1, 0.0, next(_seeds)
+    return finished + share
 
 
 def _megabytes(server: Server) -> float:

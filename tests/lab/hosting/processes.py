@@ -76,7 +76,7 @@ class Server:
 
 
 @contextmanager
-def gunicorn(folder, *app, **settings):
+def gunicorn(folder, *app, root=ROOT, **settings):
     """The server as the image starts it, with these SVAR_LAB_ settings."""
     port, log = _free_port(), folder / "server.log"
     settings = {"bind": f"127.0.0.1:{port}", "cache_dir": folder / "cache", **settings}
@@ -85,7 +85,7 @@ def gunicorn(folder, *app, **settings):
     command = [sys.executable, "-m", "gunicorn", "--config", "python:svar_lab.hosting.gunicorn"]
     with (
         log.open("w") as output,
-        subprocess.Popen([*command, *app], cwd=ROOT, env=environment, stderr=output) as process,
+        subprocess.Popen([*command, *app], cwd=root, env=environment, stderr=output) as process,
     ):
         try:
             _wait_for_port(process, port, log)

@@ -17,7 +17,8 @@ from svar_lab.hosting.following import Follower, opening_of
 from svar_lab.hosting.guards import SMALL_BYTES, media_type
 from svar_lab.hosting.kernels import is_compiling
 from svar_lab.hosting.logs import note_in_log
-from svar_lab.hosting.replies import Answer, Question, answer, reply
+from svar_lab.hosting.recent_replies import RecentReplies
+from svar_lab.hosting.replies import Answer, Question, answer
 from svar_lab.hosting.snapshots import plan_positions, snapshot
 from svar_lab.jobs.admission import Lane
 from svar_lab.jobs.runner import Runner
@@ -41,7 +42,7 @@ _MISSING_PAGE: Page[None] = Page(
 
 def page_routes(pages: Mapping[str, Page], runner: Runner, requests: Lane) -> Blueprint:
     routes = Blueprint("svar_lab", __name__, url_prefix=f"{runner.settings.url_prefix}_svar")
-    spare_time = Ahead(runner, requests)
+    spare_time, recent = Ahead(runner, requests), RecentReplies()
 
     def page_named(name: Any) -> Page:
         return pages.get(str(name or ""), _MISSING_PAGE)
@@ -57,7 +58,9 @@ def page_routes(pages: Mapping[str, Page], runner: Runner, requests: Lane) -> Bl
     @routes.post("/answer")
     def content() -> Response:
         body, question = _read_request()
-        return _json(reply(answered(body, question), question))
+        page = page_named(body.get("page"))
+        note_in_log(f"{page.name} repeated")
+        return _json(recent.reply(page.path, question, lambda: answered(body, question)))
 
     @routes.post("/ahead")
     def ahead() -> Response:

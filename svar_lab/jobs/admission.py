@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import inf
+from time import monotonic
 
 from werkzeug.exceptions import ServiceUnavailable
 
@@ -21,10 +23,24 @@ class Lane:
         self._places = threading.Semaphore(places)
         self._patience = patience
         self._inside: set[int] = set()
+        self._changed = threading.Condition()
+        self._left_at = -inf
 
     @property
     def occupied(self) -> bool:
         return bool(self._inside)
+
+    @property
+    def crowded(self) -> bool:
+        """Whether more than one thread is inside."""
+        return len(self._inside) > 1
+
+    def used_within(self, seconds: float) -> bool:
+        return self.occupied or monotonic() < self._left_at + seconds
+
+    def wait_until_empty(self, patience: float) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: not self._inside, patience)
 
     @contextmanager
     def attempt(self) -> Iterator[bool]:
@@ -36,7 +52,10 @@ class Lane:
         try:
             yield True
         finally:
-            self._inside.discard(threading.get_ident())
+            with self._changed:
+                self._inside.discard(threading.get_ident())
+                self._left_at = monotonic()
+                self._changed.notify_all()
             self._places.release()
 
     @contextmanager

@@ -28,7 +28,8 @@ UNFINISHED_SECONDS = 3600
 QUICK_SLICES = 3
 """A job that needs more slices than this is a long one, and gives way to the quick."""
 WAIT_SECONDS = 1.0
-"""How long a request waits for somebody else's slice before it reports their progress."""
+"""How long a request waits for somebody else's slice before it reports their progress, and a long
+job for the quick ones before it computes one piece all the same."""
 QUEUE_SECONDS = 2.0
 """How long a quick job waits for its turn before the server calls itself busy."""
 READING_SECONDS = 10.0
@@ -176,8 +177,10 @@ class Runner:
                 return finished
             if leased and seconds > 0:
                 with long_turns.attempt() if long else self._quick_turns.place() as turn:
-                    if turn:
-                        return self._take_turn(job, digest, entry, seconds, partial, long)
+                    # Several quick jobs fill the cores as they are, without the pool's hand-overs.
+                    with in_place() if self._quick_turns.crowded else nullcontext():
+                        if turn:
+                            return self._take_turn(job, digest, entry, seconds, partial, long)
         ledger = entry.ledger()
         return Outcome(ledger.bounds[-1] / job.pieces, ledger.shown if partial else None)
 
@@ -237,7 +240,10 @@ class Runner:
         while (first := start + len(pieces)) < job.pieces and not (pieces and now > deadline):
             # Half of the time left, since the cost is an estimate until a round has been timed.
             affordable = int((deadline - now) / 2 / max(seconds_each, 1e-6))
-            count = 1 if long and self._quick_turns.occupied else max(affordable, thread_count())
+            count = max(affordable, thread_count())
+            if long and self._quick_turns.used_within(WAIT_SECONDS):
+                self._quick_turns.wait_until_empty(WAIT_SECONDS)
+                count = 1
             indices = range(job.pieces)[first : first + count]
             pieces += _compute_aside(job, indices) if long else parallel_map(job.compute, indices)
             began, now = now, perf_counter()

@@ -76,6 +76,11 @@ class Visit:
         self._personal |= bool(self._private)
         return self._private
 
+    @property
+    def is_personal(self) -> bool:
+        """Whether the page has read an upload or a private entry, so far."""
+        return self._personal or self._state.confidential
+
     def notify(self, text: str) -> None:
         """Show a notice above the cards."""
         self._state.notices.append(text)
@@ -151,8 +156,7 @@ class Visit:
     def _entry(
         self, job: Job[Any], digest: Callable[..., Any], arguments: tuple[Hashable, ...]
     ) -> Entry:
-        personal = self._personal or self._state.confidential
-        owner = repr((self._visitor, sorted(self._private.items()))) if personal else ""
+        owner = repr((self._visitor, sorted(self._private.items()))) if self.is_personal else ""
         name = f"{digest.__module__}.{digest.__qualname__}{arguments!r}"
         return self._runner.entry(job, name, owner)
 

@@ -12,7 +12,7 @@ LOWEST := .venv/lowest
 LOWEST_TESTS ?= tests/lab/cli/test_windows.py tests/lab/exports/test_exports.py tests/lab/views/test_data.py \
 	tests/core/runtime tests/core/data tests/core/batch/test_batch_files.py tests/lab/hosting
 
-.PHONY: run check test lint lowest benchmarks requirements clean new-enough-python
+.PHONY: run check test lint docs lowest benchmarks requirements clean new-enough-python
 
 # A .venv whose Python is too old, or gone, is made again.
 ifneq ($(shell $(BIN)/python $(NEW_ENOUGH) 2>/dev/null && echo usable),usable)
@@ -35,7 +35,14 @@ lint: .venv/.installed-dev node_modules/.package-lock.json
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/hadolint Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema citation-file-format CITATION.cff
 	npm run --silent lint
+
+# Builds the manual into site/. A broken link or a page outside the menu fails it.
+docs: .venv/.installed-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo "Open site/index.html."
 
 # Runs the commands, a page and a slice of the tests on the lowest versions in pyproject.toml.
 lowest: .venv/.installed-dev

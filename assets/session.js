@@ -14,7 +14,8 @@ svarLab.session = (() => {
   let opening = true;
   let inFlight = false;
   let cancelled = false;
-  let fadeTimer;
+  let roughAt = null; // The edit for which a swamped server has sent only the first samples.
+  let fadeTimer, restTimer;
 
   const cardWidth = () => Math.round((document.getElementById("cards").clientWidth - 34) / svarLab.charts.scale());
 
@@ -43,6 +44,7 @@ svarLab.session = (() => {
 
   async function ask() {
     cancelled = false;
+    clearTimeout(restTimer);
     if (root.dataset.status !== "working") setStatus("busy");
     if (inFlight) return;
     inFlight = true;
@@ -58,9 +60,11 @@ svarLab.session = (() => {
     const held = deltas.held();
     const slow = setTimeout(explainWait, 1500);
     try {
-      const response = await post("answer", { ...question, shapes: regions.shapes, held: Object.keys(held) });
+      const wants = roughAt === asked ? "rest" : "anything";
+      const response = await post("answer", { ...question, wants, shapes: regions.shapes, held: Object.keys(held) });
       clearTimeout(slow);
       if (response.status === 503) await standBack(response);
+      else if (response.status === 204) return askForTheRest(asked);
       else if (response.ok) reply = await response.json();
       else throw new Error(await refusalIn(response));
     } catch (error) {
@@ -82,6 +86,13 @@ svarLab.session = (() => {
     document.getElementById("progress").removeAttribute("value");
     const seconds = Number(response.headers.get("Retry-After")) || 2;
     return new Promise((resume) => setTimeout(resume, 1000 * seconds * (0.5 + Math.random())));
+  }
+
+  // No request is in flight during the pause, so a change does not wait for it.
+  function askForTheRest(edit) {
+    roughAt = edit;
+    if (!cancelled) setStatus("working", "The server is busy, so these are the first samples. The rest follow.");
+    restTimer = setTimeout(() => cancelled || ask(), edit === edits ? 300 + 600 * Math.random() : 0);
   }
 
   async function refusalIn(response) {
@@ -116,6 +127,7 @@ svarLab.session = (() => {
     if (reply.progress === null) return settle(edits, reply.failed ? "failed" : "ready");
     document.getElementById("progress").value = reply.progress;
     if (cancelled) return;
+    if (reply.rough) return askForTheRest(edits);
     setStatus("working", "Computing");
     ask();
   }

@@ -1,10 +1,10 @@
 """A class on the Lab's opening view: gunicorn and Redis on loopback, and a move every five seconds.
 
 Half of the users go to positions that nobody has tried, and the others to positions already
-seen. A move lasts from the moment it was due until its finished chart has arrived, so a server
-that falls behind cannot hide it. "Busy" counts as an error. Meanwhile five more users upload files
-and two run long jobs. All of them run on the server's cores. Release 0.1.0 teaches the same classes
-first, from this repository's history.
+seen. A move is timed from the moment it was due, so a server that falls behind cannot hide it:
+until its first chart, which a swamped server draws from fewer samples, and until its finished one.
+"Busy" counts as an error. Meanwhile five more users upload files and two run long jobs. All of them
+run on the server's cores. Release 0.1.0 teaches the same classes first, from the git history.
 """
 
 import io
@@ -39,6 +39,7 @@ SEEN = (0.5, 0.75, 1.25, 1.5, 2.0)
 PATIENCE = 15
 """Seconds after which a move has failed."""
 UPLOADERS, LONG_JOBS = 5, 2
+FIRST, FINISHED = 0, 1
 TODAY = {"v": LINK_VERSION}
 
 _untried = (round(0.6 + step * 1e-4 + 5e-5, 5) for step in count())
@@ -48,7 +49,7 @@ _seeds = count(2)
 @dataclass(frozen=True)
 class Lesson:
     seconds: np.ndarray
-    """Of each move: (users, moves), NaN where it failed. Even users go to new positions."""
+    """Until the first and the finished chart: (users, moves, 2), NaN where the move failed."""
     megabytes: list[float]
     """The server's memory, every five seconds."""
     uploads: list[float]
@@ -58,32 +59,35 @@ class Lesson:
 
     @property
     def errors(self) -> int:
-        return int(np.isnan([*self.seconds.flat, *self.uploads, *self.long_jobs]).sum())
+        return int(np.isnan([*self.seconds[..., FIRST].flat, *self.uploads, *self.long_jobs]).sum())
 
-    def percentile(self, share: float, users: slice = slice(None)) -> float:
-        return float(np.percentile(np.nan_to_num(self.seconds[users], nan=PATIENCE), share))
+    def percentile(self, share: float, chart: int) -> float:
+        return float(np.percentile(np.nan_to_num(self.seconds[..., chart], nan=PATIENCE), share))
 
-    @property
-    def held(self) -> bool:
-        return not self.errors and self.percentile(95) <= 1
+    def holds(self, chart: int) -> bool:
+        return not self.errors and self.percentile(95, chart) <= 1
 
 
 def measure() -> Iterator[Figure]:
     with _classroom(_release()) as server:
-        before, before_alone = _largest(server, 32), _largest(server, 64, disturbed=False)
+        before = _largest(server, 32, FINISHED)
+        alone = _largest(server, 64, FINISHED, disturbed=False)
     yield Figure("Largest class of release 0.1.0", before, "users")
-    yield Figure("  without uploads and long jobs", before_alone, "users")
+    yield Figure("  without uploads and long jobs", alone, "users")
     with _classroom(ROOT) as server:
-        most = _largest(server, 125)
-        yield Figure("Largest class within a second and without errors", most, "users")
-        yield Figure("  over that of the release", most / max(before, 1), "times", at_least=2.5)
-        yield Figure("  over the undisturbed release's", most / max(before_alone, 1), "times")
-        lesson = _teach(server, most, SECONDS_FOR_THE_LARGEST)
+        for chart, name, first in (FINISHED, "finished", 80), (FIRST, "first", 200):
+            most = _largest(server, first, chart)
+            yield Figure(f"Largest class that gets its {name} charts in a second", most, "users")
+            yield Figure("  over that of the release", most / max(before, 1), "times", at_least=2.5)
+            yield Figure("  over the undisturbed release's", most / max(alone, 1), "times")
+        lesson = _teach(server, 200, SECONDS_FOR_THE_LARGEST)
     _, middle, last = (float(np.mean(third)) for third in np.array_split(lesson.megabytes, 3))
-    yield Figure(f"That class for {SECONDS_FOR_THE_LARGEST} s: moves", lesson.seconds.size, "")
+    finished = lesson.seconds[..., FINISHED] < PAUSE
+    yield Figure(f"200 users for {SECONDS_FOR_THE_LARGEST} s: moves", finished.size, "")
     yield Figure("  busy or failed", lesson.errors, "", at_most=0)
-    yield Figure("  median", lesson.percentile(50), "s")
-    yield Figure("  95th percentile", lesson.percentile(95), "s", at_most=1)
+    yield Figure("  first chart, median", lesson.percentile(50, FIRST), "s")
+    yield Figure("  first chart, 95th percentile", lesson.percentile(95, FIRST), "s", at_most=1)
+    yield Figure("  finished before the next move", 100 * finished.mean(), "%")
     yield Figure("  slowest upload", max(lesson.uploads), "s")
     yield Figure("  long jobs done", sum(lesson.long_jobs), "")
     yield Figure("  memory of gunicorn, last third of the time", last, "MB")
@@ -114,22 +118,37 @@ def _classroom(root: Path) -> Iterator[Server]:
 
 
 class Student(Visitor):
-    def show(self, state: dict[str, float]) -> bool:
-        """Whether a chart came. Like a browser, the student then holds what was sent."""
-        reply = self.ask(TODAY | state, seconds=PATIENCE)
-        regions = reply["regions"]
-        self.shapes = {name: region["shape"] for name, region in regions.items()}
-        self.held = [stamp for region in regions.values() for stamp in region["stamps"]]
-        return not reply["failed"] and regions.get("cards", {}).get("stamps", []) != []
+    def move(self, state: dict[str, float], due: float) -> tuple[float, float]:
+        """Asks as assets/session.js does, and gives the seconds until the two charts."""
+        first, wants = np.nan, "anything"
+        while (waited := time.monotonic() - due) < (PATIENCE if np.isnan(first) else PAUSE):
+            response = self.ask_once(TODAY | state, wants=wants)
+            response.raise_for_status()
+            if response.status_code == 200:
+                reply, waited = response.json(), time.monotonic() - due
+                if reply["failed"]:
+                    return np.nan, np.nan
+                regions = reply["regions"]
+                self.shapes |= {name: region["shape"] for name, region in regions.items()}
+                self.held = [stamp for region in regions.values() for stamp in region["stamps"]]
+                if regions.get("cards", {}).get("stamps"):
+                    first = np.fmin(first, waited)
+                if reply["progress"] is None:
+                    return first, waited
+                if not reply.get("rough"):
+                    continue
+            wants = "rest"
+            time.sleep(min(random.uniform(0.3, 0.9), max(due + PAUSE - time.monotonic(), 0)))
+        return first, waited
 
 
-def _largest(server: Server, first: int, disturbed: bool = True) -> int:
+def _largest(server: Server, first: int, chart: int, disturbed: bool = True) -> int:
     """Goes up through the classes from `first` while they are held, or else down until one is."""
 
     def holds(users: int) -> bool:
         lesson = _teach(server, users, SECONDS_EACH, disturbed)
-        print(f"    {users} users: {lesson.percentile(95):.2f} s, {lesson.errors} errors")
-        return lesson.held
+        print(f"    {users} users: {lesson.percentile(95, chart):.2f} s, {lesson.errors} errors")
+        return lesson.holds(chart)
 
     at = CLASSES.index(first)
     if not holds(first):
@@ -147,7 +166,7 @@ def _teach(server: Server, users: int, seconds: int, disturbed: bool = True) -> 
     ]
     students = [Student(server).arrive() for _ in range(users)]
     for student in students:
-        student.show({})
+        student.move({}, time.monotonic())
     files = [_download() for _ in range(UPLOADERS * disturbed)]
     began, over = time.monotonic() + 0.5, threading.Event()
     starts = [began + chance.uniform(0, PAUSE) for _ in range(users)]
@@ -170,16 +189,15 @@ def _teach(server: Server, users: int, seconds: int, disturbed: bool = True) -> 
     return lesson
 
 
-def _follow(student: Student, positions: list[float], start: float) -> list[float]:
+def _follow(student: Student, positions: list[float], start: float) -> list[tuple[float, float]]:
     times = []
     for move, position in enumerate(positions):
         due = start + move * PAUSE
         time.sleep(max(due - time.monotonic(), 0))
         try:
-            drawn = time.monotonic() < due + PATIENCE and student.show({SLIDER: position})
+            times.append(student.move({SLIDER: position}, due))
         except requests.RequestException:
-            drawn = False
-        times.append(time.monotonic() - due if drawn else np.nan)
+            times.append((np.nan, np.nan))
     return times
 
 

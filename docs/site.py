@@ -14,7 +14,11 @@ import svar_core as sv
 from svar_core.options import Option
 
 ROOT = Path(__file__).parents[1]
-BESIDE = {"index.md": "README.md", "CHANGELOG.md": "CHANGELOG.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
+BESIDE = {
+    "index.md": "README.md",
+    "CHANGELOG.md": "CHANGELOG.md",
+    "CONTRIBUTING.md": "CONTRIBUTING.md",
+}
 
 
 def on_config(config: MkDocsConfig) -> None:

@@ -65,7 +65,10 @@ def listing(entries: Iterable[tuple[str, str]]) -> str:
 
 def _descriptions(text: str) -> dict[str, str]:
     section = _OWN.search(text)
-    return {name: " ".join(words.split()) for name, words in _ENTRY.findall(section[1] if section else "")}
+    return {
+        name: " ".join(words.split())
+        for name, words in _ENTRY.findall(section[1] if section else "")
+    }
 
 
 def _with_parameters(text: str, function: Callable[..., Any], own: dict[str, str]) -> str:

@@ -60,7 +60,8 @@ class MonteCarloPlan:
         estimators = [pairing.estimator.key for pairing in self.pairings]
         design = self.statistics, self.sample_size, self.draws, self.horizon, self.seed
         sizes = [str(one.size) for one in self.pairings if one.size]
-        return digest("monte carlo", self.economy.key, estimators, design, *sizes)
+        corners = [one.ma_series for one in self.pairings if one.ma_series]
+        return digest("monte carlo", self.economy.key, estimators, design, *sizes, *corners)
 
     @property
     def pieces(self) -> int:

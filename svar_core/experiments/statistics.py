@@ -41,6 +41,8 @@ class Pairing:
     """What a study's pairings with the same series have found out about the economy."""
     size: Size | None = None
     """That of the true and of the estimated shock, unless it is one standard deviation."""
+    ma_series: int | None = None
+    """For how many of the first series "cumulated_ma" is recorded, if not for all."""
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -191,8 +193,8 @@ def _by_horizon(pairing: Pairing) -> dict[str, Any]:
     return {"variable": pairing.variables, "horizon": np.arange(pairing.horizon + 1)}
 
 
-def _by_element(pairing: Pairing) -> dict[str, Any]:
-    return {"variable": pairing.variables, "other": pairing.variables}
+def _by_element(pairing: Pairing, first: int | None = None) -> dict[str, Any]:
+    return {"variable": pairing.variables[:first], "other": pairing.variables[:first]}
 
 
 def _of_first_shock(values: Floats) -> Floats:
@@ -201,7 +203,7 @@ def _of_first_shock(values: Floats) -> Floats:
 
 
 def _cumulated_ma(model: Structural, pairing: Pairing, _: Floats | None) -> Floats:
-    ma = model.form.ma
+    ma = model.form.ma[:, :, : pairing.ma_series, : pairing.ma_series]
     draws, order, n = ma.shape[:3]
     sums = np.concatenate([np.zeros((draws, 1, n, n)), np.cumsum(ma, axis=1)], axis=1)
     return np.moveaxis(np.eye(n) + sums[:, np.minimum(MA_LAGS, order)], 1, -1)
@@ -211,7 +213,8 @@ def _true_cumulated_ma(pairing: Pairing) -> Floats | float:
     if (estimate := pairing.population_estimate) is None:
         return np.nan
     ma = pairing.population.residual_moving_average(estimate.form.ar[0], int(MA_LAGS[-1]))
-    return np.moveaxis(np.cumsum(ma, axis=0)[MA_LAGS], 0, -1)
+    kept = slice(pairing.ma_series)
+    return np.moveaxis(np.cumsum(ma, axis=0)[MA_LAGS, kept, kept], 0, -1)
 
 
 def _zero_spectrum(model: Structural, pairing: Pairing, _: Floats | None) -> Floats:
@@ -265,7 +268,7 @@ _ALL = (
     Statistic(
         "cumulated_ma",
         "moving average of the residuals",
-        axes=lambda pairing: {**_by_element(pairing), "lag": MA_LAGS},
+        axes=lambda pairing: {**_by_element(pairing, pairing.ma_series), "lag": MA_LAGS},
         estimate=_cumulated_ma,
         truth=_true_cumulated_ma,
         needs_joint_model=True,

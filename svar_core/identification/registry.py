@@ -122,13 +122,8 @@ def share_of(one: Estimator, among: Iterable[Estimator], shared: Settings) -> Se
 
     So a `shock` that is shared by `cholesky` and `long-run` is the Cholesky shock alone.
     """
-    older = {
-        name
-        for each in among
-        for name in each.settings
-        if name in RELEASED_OPTIONS.get(each.name, ())
-    }
-    ceded = {name for name in one.settings if name in older and one.method.is_added(name)}
+    older = {name for each in among for name in RELEASED_OPTIONS.get(each.name, ())}
+    ceded = {name for name in older & one.settings.keys() if one.method.is_added(name)}
     return {name: value for name, value in shared.items() if name not in ceded}
 
 

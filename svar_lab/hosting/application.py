@@ -12,6 +12,7 @@ from flask import Flask, redirect
 
 from svar_core.errors import UnusedOptionWarning
 from svar_lab.hosting.guards import install_guards, install_headers
+from svar_lab.hosting.process import tune_for_many_threads
 from svar_lab.hosting.replies import Question, answer
 from svar_lab.hosting.routes import install_health, page_routes
 from svar_lab.hosting.shell import install_shell
@@ -29,6 +30,7 @@ def create_app(
     settings = settings or ServerSettings.from_environment()
     ordered = sorted(load_pages() if pages is None else pages, key=lambda page: page.order)
     prefix = settings.url_prefix
+    tune_for_many_threads()
 
     # A view may run one of the estimators with the options that the page shares among all.
     warnings.simplefilter("ignore", UnusedOptionWarning)

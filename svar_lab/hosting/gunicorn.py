@@ -2,7 +2,6 @@
 
 import gc
 import logging
-import sys
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -31,10 +30,6 @@ loglevel = _settings.log_level
 control_socket_disable = True
 # A container's own disk can stall the workers' heartbeat.
 worker_tmp_dir = "/dev/shm" if Path("/dev/shm").is_dir() else None
-
-# A study lets go of the interpreter hundreds of times. Beside a thread that parses a file, it would
-# wait Python's usual 5 ms each time to get it back.
-sys.setswitchinterval(0.0005)
 
 logging.basicConfig(format=FORMAT)
 logger.setLevel(loglevel.upper())

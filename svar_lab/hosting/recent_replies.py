@@ -23,7 +23,7 @@ class RecentReplies:
 
     def reply(self, path: str, question: Question, answer: Callable[[], Answer]) -> dict[str, Any]:
         """What `reply(answer(), question)` gives."""
-        anybody = replace(question, visitor="", held=frozenset())
+        anybody = replace(question, visitor="", held=frozenset(), hurried=False)
         key = sha256(ascii((path, anybody)).encode()).hexdigest()
         if entry := self._store.get(key):
             whole = json.loads(entry[1])

@@ -39,6 +39,8 @@ class Question:
     """The browser's cookie, without which its uploads cannot be read."""
     held: frozenset[str] = frozenset()
     """The stamps of the values that the browser has now."""
+    hurried: bool = False
+    """The server is swamped, and the browser will ask again for what a rough answer lacks."""
 
     @property
     def version(self) -> str:
@@ -114,6 +116,7 @@ def reply(result: Answer, question: Question) -> dict[str, Any]:
         "private": sorted(state.private),
         "dropped": sorted(state.dropped),
         "progress": None if failed else visit.progress,
+        "rough": visit.is_rough,
         "failed": failed,
     }
 
@@ -141,7 +144,8 @@ def _attempt(page: Page, given: Mapping[str, str], question: Question, runner: R
     views = {view.name: view for view in page.views}
     usual = page.opens_on or page.views[0].name
     view = views[_hidden_choice(state, "view", "The view", tuple(views), usual)]
-    result = Answer(page, view, state, Visit(state, question.private, runner, question.visitor))
+    visit = Visit(state, question.private, runner, question.visitor, question.hurried)
+    result = Answer(page, view, state, visit)
     try:
         setup = page.controls(result.visit)
         if state.refusal:

@@ -1,6 +1,7 @@
 """The requests for a page's content, its downloads and links, and for the server's health."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from io import BytesIO
 from typing import Any
 from urllib.parse import quote
@@ -58,7 +59,10 @@ def page_routes(pages: Mapping[str, Page], runner: Runner, requests: Lane) -> Bl
     @routes.post("/answer")
     def content() -> Response:
         body, question = _read_request()
-        page = page_named(body.get("page"))
+        page, wants = page_named(body.get("page")), body.get("wants")
+        if wants == "rest" and runner.is_working:
+            return Response(status=204)
+        question = replace(question, hurried=wants == "anything" and runner.is_swamped)
         note_in_log(f"{page.name} repeated")
         return _json(recent.reply(page.path, question, lambda: answered(body, question)))
 

@@ -23,6 +23,7 @@ class Lane:
         self._places = threading.Semaphore(places)
         self._patience = patience
         self._inside: set[int] = set()
+        self._waiting: set[int] = set()
         self._changed = threading.Condition()
         self._left_at = -inf
 
@@ -35,6 +36,10 @@ class Lane:
         """Whether more than one thread is inside."""
         return len(self._inside) > 1
 
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
     def used_within(self, seconds: float) -> bool:
         return self.occupied or monotonic() < self._left_at + seconds
 
@@ -45,7 +50,10 @@ class Lane:
     @contextmanager
     def attempt(self) -> Iterator[bool]:
         """Whether a place came free in time."""
-        if not self._places.acquire(timeout=self._patience):
+        self._waiting.add(threading.get_ident())
+        admitted = self._places.acquire(timeout=self._patience)
+        self._waiting.discard(threading.get_ident())
+        if not admitted:
             yield False
             return
         self._inside.add(threading.get_ident())

@@ -32,6 +32,7 @@ WAIT_SECONDS = 1.0
 job for the quick ones before it computes one piece all the same."""
 QUEUE_SECONDS = 2.0
 """How long a quick job waits for its turn before the server calls itself busy."""
+SWAMPED_QUEUE = 2
 READING_SECONDS = 10.0
 """How long a file waits for its turn to be read."""
 TIDY_SECONDS = 300
@@ -135,6 +136,16 @@ class Runner:
         self._reading_turns = Lane(1, READING_SECONDS)
         self._next_tidy = 0.0
 
+    @property
+    def is_working(self) -> bool:
+        """On a quick job, such as a slider's."""
+        return self._quick_turns.occupied
+
+    @property
+    def is_swamped(self) -> bool:
+        """Whether one more quick job would have to queue for noticeably long."""
+        return self._quick_turns.waiting >= SWAMPED_QUEUE
+
     @contextmanager
     def turn_to_read(self) -> Iterator[None]:
         """For parsing a file, or else `BusyError`. Those who wait leave room for sliders."""
@@ -176,11 +187,13 @@ class Runner:
             if finished := entry.finished():
                 return finished
             if leased and seconds > 0:
-                with long_turns.attempt() if long else self._quick_turns.place() as turn:
+                with (
+                    long_turns.attempt() if long else self._quick_turns.place() as turn,
                     # Several quick jobs fill the cores as they are, without the pool's hand-overs.
-                    with in_place() if self._quick_turns.crowded else nullcontext():
-                        if turn:
-                            return self._take_turn(job, digest, entry, seconds, partial, long)
+                    in_place() if self._quick_turns.crowded else nullcontext(),
+                ):
+                    if turn:
+                        return self._take_turn(job, digest, entry, seconds, partial, long)
         ledger = entry.ledger()
         return Outcome(ledger.bounds[-1] / job.pieces, ledger.shown if partial else None)
 

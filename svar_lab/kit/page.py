@@ -54,7 +54,12 @@ class Visit:
     """One request for a page. Nothing of it stays on the server but cached results."""
 
     def __init__(
-        self, state: State, private: Mapping[str, Any], runner: Runner, visitor: str = ""
+        self,
+        state: State,
+        private: Mapping[str, Any],
+        runner: Runner,
+        visitor: str = "",
+        hurried: bool = False,
     ) -> None:
         self.panel = Form(state)
         self.toolbar = Form(state, compact=True)
@@ -62,6 +67,9 @@ class Visit:
         """The finished share of the job that is under way, if one is."""
         self.cost = 0.0
         """The estimated seconds of the work asked for, whether or not it is in the cache."""
+        self.is_rough = False
+        """The cards rest on part of the work, and the rest is to wait for a quiet moment."""
+        self._hurried = hurried
         self._state = state
         self._runner = runner
         self._visitor = visitor
@@ -129,6 +137,12 @@ class Visit:
             if outcome.value is None:
                 raise NotReadyError
         return outcome.value
+
+    def settles_for(self, share: float) -> bool:
+        """Whether to show just this share of the work for now, because the server is swamped."""
+        if self._hurried and share < 1:
+            self.progress, self.is_rough = share, True
+        return self.is_rough
 
     def admit(self, job: Job[Any], command: str = "") -> None:
         """Refuse a job that is beyond a page's limits, or beyond what is left of its budget."""

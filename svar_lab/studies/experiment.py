@@ -41,19 +41,24 @@ class Experiment:
         return replace(self, design={**self.design, **design})
 
     def plan(self, *statistics: str) -> MonteCarloPlan:
-        return sv.plan_monte_carlo(self.economy, self.estimators, keep=statistics, **self.design)
+        kept = tuple(name for name in sv.STATISTICS if name in ("response", *statistics))
+        return replace(self._plan, statistics=kept).up_to(self._plan.horizon)
+
+    @cached_property
+    def _plan(self) -> MonteCarloPlan:
+        return sv.plan_monte_carlo(self.economy, self.estimators, **self.design)
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
         """Those that any of the estimators sees."""
-        seen = (name for pairing in self.plan().pairings for name in pairing.variables)
+        seen = (name for pairing in self._plan.pairings for name in pairing.variables)
         return tuple(dict.fromkeys(seen))
 
     def units(self, *variables: str) -> Units:
         """Of these variables together; by default of all that the estimators see."""
         return Units.of(self.economy, variables or self.variables)
 
-    @property
+    @cached_property
     def names(self) -> dict[str, str]:
         """From an estimator's label in tables to its name in charts and sentences."""
         return {
@@ -63,15 +68,23 @@ class Experiment:
             for one in self.estimators
         }
 
-    @property
+    @cached_property
     def looks(self) -> dict[str, Look]:
         looks = told_apart(one.method.look for one in self.estimators)
         return dict(zip(self.names, looks, strict=True))
 
     def run(
-        self, visit: Visit, *statistics: str, over: Grid | None = None, partial: bool = False
+        self,
+        visit: Visit,
+        *statistics: str,
+        over: Grid | None = None,
+        partial: bool = False,
+        ma_series: int | None = None,
     ) -> Summary:
-        """The study, or the sweep `over` a grid, which may be `partial`."""
+        """The study, or the sweep `over` a grid, which may be `partial`.
+
+        A study with `ma_series` records the moving average of only so many series, and is quicker.
+        """
         statistics = statistics or ("response",)
         command = self.command(statistics[0], over)
         solve_ahead(visit, self.economy, over or {}, command)
@@ -82,7 +95,10 @@ class Experiment:
                 visit, job, summarise, *statistics, command=command, partial=partial
             )
         else:
-            summary = run_by_estimator(visit, self.plan(*statistics), statistics, command)
+            plan = self.plan(*statistics)
+            pairings = tuple(replace(one, ma_series=ma_series) for one in plan.pairings)
+            plan = replace(plan, pairings=pairings)
+            summary = run_by_estimator(visit, plan, statistics, command)
         if summary.tables:
             explain_gaps(visit, summary.notes)
             for note in _merged(filterfalse(is_gap, summary.notes)) if over else summary.notes:

@@ -8,6 +8,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.runtime.blocks import BLOCK_SIZE
 from svar_lab.kit import NothingToShowError, Visit
 
 # Responses are computed up to a multiple of this, so most moves of the horizon need no new draws.
@@ -67,6 +68,8 @@ def run_by_estimator(
         stored = visit.recall(whole, _each_summarised, *statistics) if known else None
         # A set of models takes a search in every sample, so its first samples are shown at once.
         slow = any(one.estimator.method.gives == "set" for one in rest.pairings)
+        if not (stored or slow) and visit.settles_for(BLOCK_SIZE / rest.draws):
+            rest = replace(rest, draws=BLOCK_SIZE)
         known |= stored or visit.run(
             rest, _each_summarised, *statistics, command=command, partial=slow
         )

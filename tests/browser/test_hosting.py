@@ -38,6 +38,29 @@ def test_the_page_explains_a_wait_and_asks_again_when_the_server_is_busy(dashboa
     dashboard.problems[:] = [one for one in dashboard.problems if "503" not in one]
 
 
+def test_a_rough_chart_is_shown_while_the_page_asks_for_the_rest(dashboard):
+    page, asked, refusing = dashboard.page, [], [True]
+
+    def swamped(route):
+        asked.append(route.request.post_data_json["wants"])
+        if len(asked) == 1:
+            route.fulfill(json=route.fetch().json() | {"rough": True, "progress": 0.25})
+        elif refusing:
+            route.fulfill(status=204)
+        else:
+            route.continue_()
+
+    page.route("**/_svar/answer", swamped)
+    with page.expect_response(lambda response: response.status == 204):
+        page.goto(dashboard.address + "?v=2&draws=250")
+    expect(page.locator("#status")).to_contain_text("first samples")
+    expect(page.locator(".js-plotly-plot").first).to_be_visible()
+    refusing.clear()
+    dashboard.wait()
+    assert (asked[0], set(asked[1:])) == ("anything", {"rest"})
+    assert len(asked) > 2
+
+
 def test_the_old_chart_fades_while_its_reply_is_late(dashboard):
     page, held = dashboard.open("?view=responses").page, []
     page.route("**/_svar/answer", lambda route: held.append(route), times=1)

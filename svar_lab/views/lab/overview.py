@@ -22,7 +22,7 @@ def overview(visit: Visit, experiment: Experiment) -> list[Part]:
     shaded = next(iter(names))
     if len(names) > 1:
         shaded = visit.toolbar.choose("of", "Band of", names, "lsf")
-    summary = experiment.run(visit, "response", "variance_share", "cumulated_ma")
+    summary = experiment.run(visit, "response", "variance_share", "cumulated_ma", ma_series=1)
 
     if not (responses := curves_of(summary.table(), variable)):
         raise NothingToShowError(f"No chosen estimator gives a response of {spoken(variable)}.")

@@ -3,7 +3,9 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from io import StringIO
 
+import pandas as pd
 import pytest
 
 from svar_lab.jobs import runner
@@ -78,3 +80,29 @@ def test_a_long_job_waits_while_a_slider_is_answered(counted, monkeypatch):
         opened.set()
     assert order[:2] == [1, 200]
     assert 0 < share < 1
+
+
+STUDY = {"v": 2, "estimators": "long-run,cev-am", "draws": 500}
+
+
+@pytest.fixture
+def swamped(tmp_path, monkeypatch):
+    monkeypatch.setattr(runner, "SWAMPED_QUEUE", 0)
+    return Client(tmp_path, slice_seconds=30)
+
+
+def test_a_swamped_server_shows_the_first_samples_and_later_the_rest(swamped, tmp_path):
+    rough = swamped.post("answer", STUDY, wants="anything").json
+    assert (rough["rough"], rough["progress"]) == (True, 0.5)
+    assert "250 of 500 simulated samples" in str(rough)
+    with swamped.runner._quick_turns.place():
+        assert swamped.post("answer", STUDY, wants="rest").status_code == 204
+    whole = Client(tmp_path / "other", slice_seconds=30).post("answer", STUDY).json
+    assert swamped.post("answer", STUDY, wants="rest").json == whole
+    assert swamped.post("answer", STUDY, wants="anything", width=500).json["progress"] is None
+
+
+def test_a_download_is_never_rough(swamped):
+    swamped.post("answer", STUDY, wants="anything")
+    table = swamped.post("export", STUDY, wants="anything", card="responses", kind="csv").text
+    assert pd.read_csv(StringIO(table))["draws"].min() > 490

@@ -168,7 +168,8 @@ def test_corrupt_entries_are_computed_again(server, redis, diary):
     for path in (server.folder / "cache" / "results").iterdir():
         path.write_bytes(flipped(path.read_bytes()))
     for job in (finished, begun):
-        assert job.answer in str(visitor.ask(job.state))
+        # At another width, since the worker would repeat its last reply from memory.
+        assert job.answer in str(visitor.ask(job.state, width=500))
         assert job.computed.count(0) == 2
 
 

@@ -65,6 +65,8 @@ class Option(ABC):
     """The name of the glossary's entry that explains it."""
     advanced: bool = False
     """Few need it, so a page keeps it out of the way."""
+    for_data: bool = False
+    """It answers to the quirks of real data, so a page about an economy has no control for it."""
     only_when: tuple[str, tuple[Any, ...]] | None = None
     """It matters only while the named option has one of these values."""
     instead_of: str | None = None

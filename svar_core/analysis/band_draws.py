@@ -8,7 +8,7 @@ import numpy as np
 
 from svar_core.analysis import resampling
 from svar_core.analysis.band_methods import Sampler
-from svar_core.arrays import Floats
+from svar_core.arrays import Bools, Floats
 from svar_core.errors import OptionError
 from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
@@ -98,11 +98,10 @@ class Replicas:
 
     def _new_errors(self, block: Block, stage: _Stage) -> Floats:
         samples, periods, n = self._errors.shape
-        firsts = self.model.has_residual.argmax(axis=1)
         drawn = np.zeros((samples, block.size, periods, n))
         for index, generator in enumerate(self._generators(block, stage)):
-            errors = self._errors[index, firsts[index] :]
-            drawn[index, :, firsts[index] :] = self._resample(errors, block.size, generator)
+            rows = _compact(self.model.has_residual[index])
+            drawn[index][:, rows] = self._resample(self._errors[index, rows], block.size, generator)
         return drawn.reshape(-1, periods, n)
 
     def _resample(self, errors: Floats, size: int, generator: np.random.Generator) -> Floats:
@@ -123,6 +122,7 @@ class Replicas:
             values=sample.values,
             beside=sample.beside,
             beside_values=sample.beside_values,
+            exogenous=self.sample.exogenous,
             dof_adjust=self.sample.dof_adjust,
             lags=self.model.form.lags,
             bias=bias,
@@ -145,6 +145,12 @@ class Replicas:
     @cached_property
     def _corrected_model(self) -> Structural:
         return self.estimator.identify(self._corrected(self.sample, self._bias))
+
+
+def _compact(rows: Bools) -> Bools | slice:
+    """The same rows as a slice, which is faster, if they run to the end."""
+    first = int(rows.argmax())
+    return slice(first, None) if rows[first:].all() else rows
 
 
 def needs_correction(estimator: Estimator, band_divisor: str) -> bool:

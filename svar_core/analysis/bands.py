@@ -274,7 +274,8 @@ class BandsPlan:
     def key(self) -> str:
         replicas, sample = self.replicas, self.replicas.sample
         data = sample.series, list(map(str, sample.periods)), sample.values.tobytes()
-        beside = () if sample.beside_values is None else (sample.beside_values.tobytes(),)
+        others = sample.beside_values, *sample.exogenous.values()
+        beside = [one.tobytes() for one in others if one is not None]
         design = replicas.draws, replicas.seed, replicas.block_length, self.horizon
         divisor = ("corrected",) if sample.dof_adjust else ()
         reading = self.method.name, self.level, self.shock_names

@@ -1,6 +1,7 @@
 """What each shock did: to the comovement of the series, and to their history."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -16,6 +17,7 @@ UNCONDITIONAL = "unconditional"
 BASELINE = "initial and deterministic"
 OTHER_SHOCKS = "other shocks"
 EVERYTHING_ELSE = "everything else"
+LEFT_OUT = "periods left out"
 
 # Stands in for infinity where the sum of squared responses has no closed form.
 _DISTANT_HORIZON = 2000
@@ -35,12 +37,15 @@ def conditional_correlations(
     covariances = list(_covariances(model, len(shock_names), horizon, growth))
     names = list(shock_names)
     if sample is not None:
-        values = sample.values
+        assert model.form.sample is not None
+        values, at_hand = sample.values, model.form.sample.lags_at_hand
+        kept = at_hand >= 0
         if growth:
             differenced = np.array([one.difference == DIFFERENCE for one in model.series])
             changes = np.diff(to_levels(values, model.series), axis=1)
-            values = values if differenced.all() else changes
-        covariances.insert(0, np.atleast_2d(np.cov(values[0].T)))
+            if not differenced.all():
+                values, kept = changes, at_hand[1:] > 0
+        covariances.insert(0, np.atleast_2d(np.cov(values[0, kept].T)))
         names.insert(0, UNCONDITIONAL)
     stacked = np.array(covariances)
     spread = np.sqrt(np.einsum("sii->si", stacked))
@@ -80,6 +85,9 @@ def historical_decomposition(
 
     b_t is the path that the first rows and the deterministic terms give without any shock. A
     method without a joint model has only its own shock, and everything else.
+
+    A period that is left out has no shock, nor have those that serve as lags after it. What the
+    model does not predict in them, and all that follows from that, is a part of its own.
     """
     modelled, identified = model.impact.shape[1], len(shock_names)
     shocks, impact = model.shocks()[0], model.impact[0]
@@ -92,10 +100,13 @@ def historical_decomposition(
     errors = np.zeros((1 + len(groups), *sample.values.shape[1:]))
     for row, group in enumerate(groups, 1):
         errors[row, :, :modelled] = shocks[:, group] @ impact[:, group].T
-    paths = model.generate(errors)
+    paths = unbroken(model).generate(errors)
     paths[1:] -= paths[0]
     if not joint:
         paths[0] = sample.values[0] - paths[1:].sum(axis=0)
+    elif model.form.sample is not None and model.form.sample.excluded:
+        paths = np.concatenate([paths, sample.values - paths.sum(axis=0)])
+        names.append(LEFT_OUT)
     if levels:
         paths[0, 0] += _carried_over(model.series, start)
         paths = to_levels(paths, model.series)
@@ -104,6 +115,13 @@ def historical_decomposition(
         names=["variable", "part"],
     )
     return pd.DataFrame(paths.transpose(1, 2, 0).reshape(len(shocks), -1), sample.periods, columns)
+
+
+def unbroken(model: Structural) -> Structural:
+    """The same model, whose `generate` runs on through the periods that were left out."""
+    if (sample := model.form.sample) is None or not sample.excluded:
+        return model
+    return replace(model, form=replace(model.form, sample=replace(sample, excluded=())))
 
 
 def _carried_over(series: Sequence[Series], start: Mapping[str, float]) -> Floats:

@@ -33,6 +33,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator, estimators_sharing
 from svar_core.lazy import cached_property
 from svar_core.options import Choice, Names, Option, Settings
+from svar_core.reduced_form.terms import EXOGENOUS
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import digest
 from svar_core.sealing import sealed
@@ -105,7 +106,9 @@ class Analysis:
         checked = {one.name: one.check(getattr(self, one.name)) for one in ANALYSIS_OPTIONS}
         checked["tables"] = _named_frames(self.tables)
         checked["estimators"] = estimators_sharing(self.estimators, {})
-        checked["recipe"] = _with_instruments(self.recipe, checked["estimators"], checked["tables"])
+        checked["recipe"] = _with_series_beside(
+            self.recipe, checked["estimators"], checked["tables"]
+        )
         checked["_asked_bands"] = checked["bands"]
         checked["bands"] = named_bands(checked["bands"], checked["estimators"])
         for name, value in checked.items():
@@ -292,9 +295,13 @@ def named_bands(bands: str, estimators: Iterable[Estimator]) -> str:
     return "percentile" if bands == USUAL_BANDS and alike else bands
 
 
-def _with_instruments(recipe: Recipe, estimators: Sequence[Estimator], tables: Any) -> Recipe:
-    """An instrument that the recipe does not build is taken from the tables as it is."""
-    named = dict.fromkeys(one.settings.get(INSTRUMENT.name) for one in estimators)
+def _with_series_beside(recipe: Recipe, estimators: Sequence[Estimator], tables: Any) -> Recipe:
+    """An instrument or exogenous series that the recipe does not build is taken as it is."""
+    named = dict.fromkeys(
+        name
+        for one in estimators
+        for name in (one.settings.get(INSTRUMENT.name), *one.settings.get(EXOGENOUS.name, ()))
+    )
     built = {formula.name for formula in recipe.formulas}
     absent = [name for name in named if name and name not in built and name in columns_of(tables)]
     added = [Formula(name, keep=False) for name in absent]

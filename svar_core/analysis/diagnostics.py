@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from svar_core.arrays import Floats
+from svar_core.arrays import Bools, Floats
 from svar_core.reduced_form import companion
-from svar_core.reduced_form.least_squares import log_determinants
+from svar_core.reduced_form.chosen_rows import log_determinants
 from svar_core.reduced_form.specification import CRITERIA, MAX_LAGS, lag_criterion
 from svar_core.reduced_form.varma import Varma
 from svar_core.sealing import sealed
@@ -57,20 +57,23 @@ def diagnose(form: Varma, max_lags: int | None, with_moving_average: bool) -> Di
     return Diagnostics(
         _lag_criteria(form, max_lags),
         _roots(form.ar[0, : form.lags[0]]),
-        _autocorrelation(errors[0, form.has_residual[0]], fitted),
+        _autocorrelation(errors[0], form.has_residual[0], fitted),
     )
 
 
 def _lag_criteria(form: Varma, max_lags: int | None) -> Diagnostic:
     assert form.sample is not None
     values, regressors, used = form.sample.values, form.sample.regressors, int(form.lags[0])
-    _, size, n = values.shape
+    n, at_hand = values.shape[2], form.sample.lags_at_hand
     wanted = max(MAX_LAGS.default, used) if max_lags is None else MAX_LAGS.check(max_lags)
-    longest = max(min(wanted, (size - regressors.shape[1] - n) // (n + 1)), 1)
+    tried = np.arange(1, wanted + 1)
+    possible = form.sample.observations(tried) >= regressors.shape[1] + n * (tried + 1)
+    longest = max(int(possible.sum()), 1)
+    size = int((at_hand >= longest).sum()) + longest
     # A break in the rows that serve only as lags would repeat the constant.
-    varies = np.ptp(regressors[longest:], axis=0) > 0
+    varies = np.ptp(regressors[at_hand >= longest], axis=0) > 0
     varies[:1] = True
-    fits = log_determinants(values, regressors[:, varies], longest)
+    fits = log_determinants(values, regressors[:, varies], longest, form.sample.excluded)
     criteria = {name: lag_criterion(name, fits, n, size)[0, 1:] for name in CRITERIA}
     best = {
         name: 1 + int(np.nan_to_num(one, nan=np.inf).argmin()) for name, one in criteria.items()
@@ -97,20 +100,21 @@ def _roots(ar: Floats) -> Diagnostic:
     return Diagnostic("Roots", table, reading, largest < _NEAR_UNIT_ROOT)
 
 
-def _autocorrelation(errors: Floats, fitted: int) -> Diagnostic:
+def _autocorrelation(errors: Floats, used: Bools, fitted: int) -> Diagnostic:
     """The adjusted portmanteau test, Q_h = T² Σ_k tr(Γ_k' Γ_0⁻¹ Γ_k Γ_0⁻¹) / (T - k).
 
     Without autocorrelation it is χ² with n² (h - fitted lags) degrees of freedom.
     """
     from scipy.special import chdtrc
 
-    title, (size, n) = "Residual autocorrelation", errors.shape
+    title, (size, n) = "Residual autocorrelation", errors[used].shape
     tested = np.array([fitted + more for more in _LAGS_BEYOND_THE_MODEL])
     tested = tested[tested < size]
     # Orthonormal columns have Γ_0 = I / T, which leaves a sum of squares.
-    white = np.linalg.qr(errors - errors.mean(axis=0))[0]
+    white = np.zeros_like(errors)
+    white[used] = np.linalg.qr(errors[used] - errors[used].mean(axis=0))[0]
     terms = [
-        ((white[lag:].T @ white[:-lag]) ** 2).sum() / (size - lag)
+        ((white[lag:].T @ white[:-lag]) ** 2).sum() / max((used[lag:] & used[:-lag]).sum(), 1)
         for lag in range(1, tested.max(initial=0) + 1)
     ]
     statistic, freedom = size**2 * np.cumsum(terms)[tested - 1], n**2 * (tested - fitted)

@@ -14,6 +14,7 @@ from svar_core.analysis.frames import (
     offer_of,
     sample_of,
     with_columns_beside,
+    with_exogenous,
 )
 from svar_core.analysis.projection_fit import ProjectionFit
 from svar_core.analysis.set_fit import SetFit
@@ -71,20 +72,24 @@ def estimate(
             raise OptionError(
                 "sample_size is for an economy. Slice the data instead.", "sample_size"
             )
-        frame, rows = _labelled(data, chosen)
-        chosen = chosen.dated(rows)
+        frame, periods = _labelled(data, chosen)
         if isinstance(data, Prepared) and isinstance(cumulate, tuple) and not cumulate:
             cumulate = data.cumulate
         aside = []
-        if isinstance(data, Prepared) and chosen.method.beside:
+        if isinstance(data, Prepared) and (
+            chosen.method.beside or chosen.settings.get("exogenous")
+        ):
             aside = list(data.beside)
             frame = pd.concat([frame, data.beside.set_axis(frame.index)], axis=1)
         offer = offer_of(frame, cumulate, aside)
         source = sample_of(frame, offer, chosen.series(offer))
+        periods = None if periods is None else periods[len(frame) - len(source.periods) :]
+        chosen = chosen.dated(RowLabels(source.periods, periods))
         chosen.check(len(source.series), source.periods)
-        check_independent(source)
-        beside, lags = chosen.beside(offer, source.series), VarSpec.of(chosen.settings).longest
-        source = with_columns_beside(source, frame, beside, lags)
+        spec = VarSpec.of(chosen.settings)
+        source = with_exogenous(source, frame, spec)
+        check_independent(source, spec)
+        source = with_columns_beside(source, frame, chosen.beside(offer, source.series), spec)
     structural = chosen.identify(source)
     if not structural.usable[0]:
         raise _why_unusable(chosen, structural)
@@ -93,14 +98,14 @@ def estimate(
     return kind(chosen, source, structural, names, _units=units_of(data)).flip(flip)
 
 
-def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, RowLabels]:
-    """The table under the row labels of the results, and what those mean."""
+def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Any]:
+    """The table under the row labels of the results, and its periods if it has dates."""
     table = single_table(data)
     table.check_consecutive()
     # Series that are picked from a wider frame give results that line up with its rows.
     picked = isinstance(data, pd.DataFrame) and bool(estimator.settings.get("variables"))
     frame = table.by_period if table.dated_by_columns and not picked else table.frame
-    return frame, RowLabels(frame.index, table.periods)
+    return frame, table.periods
 
 
 def _name_shocks(

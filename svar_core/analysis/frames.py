@@ -1,16 +1,20 @@
 """A user's table, checked once and turned into a batch of one."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from svar_core.arrays import Bools
 from svar_core.data import Prepared
 from svar_core.errors import DataError, OptionError, unknown_name
 from svar_core.options import Number
 from svar_core.reduced_form.beside import Beside
 from svar_core.reduced_form.history import History, Offer
 from svar_core.reduced_form.sources import Sample
+from svar_core.reduced_form.specification import VarSpec, first_redundant
+from svar_core.reduced_form.terms import EXOGENOUS
 from svar_core.series import DIFFERENCE, LEVEL, Series
 
 Cumulate = str | Iterable[str] | Mapping[str, float]
@@ -54,40 +58,64 @@ def sample_of(frame: pd.DataFrame, offer: Offer, series: tuple[Series, ...]) -> 
 
 
 def with_columns_beside(
-    sample: Sample, frame: pd.DataFrame, beside: tuple[Beside, ...], lags: int
+    sample: Sample, frame: pd.DataFrame, beside: tuple[Beside, ...], spec: VarSpec
 ) -> Sample:
     """The sample with these columns, which must vary in the periods that its lags leave."""
     if not beside:
         return sample
     rows = frame.iloc[-len(sample.periods) :]
-    columns = []
+    columns, kept = [], replace(spec, lags=0).used(sample.periods)
     for one in beside:
         try:
-            columns.append(_partly_observed(rows[one.name], lags))
+            columns.append(_partly_observed(rows[one.name], kept, spec.used(sample.periods)))
         except DataError as error:
             raise OptionError(str(error), one.option) from None
     return sample.with_beside(beside, beside_values=np.column_stack(columns)[None])
 
 
-def _partly_observed(column: pd.Series, lags: int) -> np.ndarray:
+def with_exogenous(sample: Sample, frame: pd.DataFrame, spec: VarSpec) -> Sample:
+    """The sample with its exogenous series, which may be empty in rows that have no residual."""
+    if not spec.exogenous:
+        return sample
+    rows, found = frame.iloc[-len(sample.periods) :], {}
+    needed = (replace(spec, lags=1) if isinstance(spec.lags, str) else spec).used(sample.periods)
+    for name in spec.exogenous:
+        seen = needed | rows[name].notna().to_numpy()
+        values = np.full(len(rows), np.nan)
+        try:
+            values[seen] = _numbers(rows[name][seen])
+        except DataError as error:
+            raise OptionError(str(error), EXOGENOUS.name) from None
+        found[name] = pd.Series(values).bfill().ffill().to_numpy()
+    if redundant := first_redundant(spec.terms(sample.periods, found), spec.used(sample.periods)):
+        raise OptionError(
+            f"In the periods that the VAR explains, {redundant!r:.60} is zero or follows from the "
+            "constant and the other terms, so its effect cannot be told. Leave it out.",
+            EXOGENOUS.name,
+        )
+    return replace(sample, exogenous=found)
+
+
+def _partly_observed(column: pd.Series, kept: Bools, used: Bools) -> np.ndarray:
+    """Of the rows, those `kept` are not left out, and those `used` have a residual."""
     seen, values = column.notna().to_numpy(), np.full(len(column), np.nan)
-    if (count := int(seen[lags:].sum())) < min(_FEWEST_IN_COMMON, max(len(column) - lags, 1)):
+    if (count := int(seen[used].sum())) < min(_FEWEST_IN_COMMON, max(used.sum(), 1)):
         shared = f"only {count} period{'s' * (count > 1)}" if count else "no period"
         raise DataError(
             f"{column.name!r} shares {shared} with the variables"
-            f"{', once their lags are taken' * bool(seen[:lags].any())}. At least "
+            f"{', once their lags are taken' * bool(seen[~used].any())}. At least "
             f"{_FEWEST_IN_COMMON} are needed: check its dates, or choose another series."
         )
     span = slice(seen.argmax(), len(seen) - seen[::-1].argmax())
-    if not seen[span].all():
+    if not (known := (seen | ~kept)[span]).all():
         raise DataError(
-            f"{column.name!r} is empty in row {column.index[span][seen[span].argmin()]}, between "
+            f"{column.name!r} is empty in row {column.index[span][known.argmin()]}, between "
             "periods that it covers. It may be empty only at its ends: write 0 where nothing "
             "happened."
         )
-    values[span] = _numbers(column.iloc[span])
-    used = values[lags:][seen[lags:]]
-    if used.std() <= 1e-13 * np.abs(used).max():
+    values[span] = 0.0
+    values[seen] = _numbers(column[seen])
+    if values[seen & used].std() <= 1e-13 * np.abs(values[seen & used]).max():
         raise DataError(
             f"{column.name!r} is constant in the periods that it shares with the variables, so it "
             "says nothing of any shock. Choose another series."
@@ -95,16 +123,18 @@ def _partly_observed(column: pd.Series, lags: int) -> np.ndarray:
     return values
 
 
-def check_independent(sample: Sample) -> None:
+def check_independent(sample: Sample, spec: VarSpec | None = None) -> None:
     """Refuse a constant series, or one that the others determine."""
-    values = sample.values[0]
-    names = [str(one) for one in sample.series]
+    kept = replace(spec or VarSpec(), lags=0).used(sample.periods)
+    varying = {name: one for name, one in sample.exogenous.items() if np.ptp(one[kept])}
+    values = np.column_stack([*varying.values(), sample.values[0]])[kept]
+    names = [*varying, *map(str, sample.series)]
     spread, size = values.std(axis=0), np.abs(values).max(axis=0)
     for name, one_spread, one_size in zip(names, spread, size, strict=True):
         if one_spread <= 1e-13 * one_size:
             raise DataError(f"Column {name!r} is constant, so it has no shocks. Leave it out.")
     standard = (values - values.mean(axis=0)) / spread
-    for column in range(1, len(names)):
+    for column in range(max(len(varying), 1), len(names)):
         slopes = np.linalg.lstsq(standard[:, :column], standard[:, column], rcond=None)[0]
         if (standard[:, column] - standard[:, :column] @ slopes).std() < 1e-6:
             others = ", ".join(repr(names[i]) for i in np.flatnonzero(np.abs(slopes) > 1e-5))

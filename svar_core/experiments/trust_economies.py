@@ -28,7 +28,8 @@ from svar_core.series import DIFFERENCE, LEVEL, Series
 def as_estimated(fit: Fit) -> Estimator:
     """The estimator held to the series it had in the data, whatever it would pick in an economy."""
     original = fit.estimator.dated(RowLabels(fit.source.periods, numbered=True))
-    given = dict(original.given)
+    # No series of an economy is exogenous: its samples are as the data would be without them.
+    given = {name: value for name, value in original.given.items() if name != "exogenous"}
     if original.settings.get("ordering") == ():
         given["ordering"] = fit.variables  # An economy has a usual ordering of its own.
     if isinstance(fit, SetFit):

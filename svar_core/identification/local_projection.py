@@ -35,7 +35,7 @@ from svar_core.lazy import cached_property
 from svar_core.options import Names, Settings
 from svar_core.reduced_form.beside import Beside
 from svar_core.reduced_form.history import Offer
-from svar_core.reduced_form.projections import ExactProjections, Projections, Roles, check_rows
+from svar_core.reduced_form.projections import ExactProjections, Projections, Roles, Rows
 from svar_core.reduced_form.sources import Population, Sample, Source
 from svar_core.reduced_form.specification import (
     BREAKS,
@@ -45,6 +45,7 @@ from svar_core.reduced_form.specification import (
     MAX_LAGS,
     VarSpec,
 )
+from svar_core.reduced_form.terms import TERM_OPTIONS
 from svar_core.reduced_form.varma import Varma
 from svar_core.series import Series, variables_of
 
@@ -238,7 +239,7 @@ def _check(settings: Settings, n: int, periods: pd.Index) -> None:
     spec = VarSpec.of(settings)
     if isinstance(spec.lags, str):
         spec.check(n, periods)
-    spec.regressors(periods)
+    spec.check_rows_left(periods, spec.regressors(periods).shape[1] + 1)
 
 
 def _check_horizon(
@@ -249,7 +250,8 @@ def _check_horizon(
     roles = choices.roles((choices.impulse, choices.instrument, *choices.today, *choices.lagged))
     k = roles.coefficients(spec.regressors(pd.RangeIndex(size)).shape[1], spec.longest)
     option = MAX_LAGS if isinstance(spec.lags, str) else LAGS
-    check_rows(size - spec.longest * bool(roles.lagged), 0, k, horizon, option.name)
+    lags, excluded = spec.longest * bool(roles.lagged), spec.excluded(pd.RangeIndex(size))
+    Rows.of(lags, size, size, lags, excluded).check(k, horizon, option.name)
 
 
 def _freedom(fitted: Projections) -> Ints:
@@ -287,9 +289,12 @@ def _projections(
         [source.values] if source.beside_values is None else [source.values, source.beside_values]
     )
     data = np.ascontiguousarray(np.hstack([part.swapaxes(1, 2) for part in parts]))
-    fitted = Projections(data, source.series, spec.regressors(source.periods), roles, lags)
-    rows, stop = np.arange(len(source.periods)), fitted.span(spec.longest)[1]
-    return fitted, (rows < stop) & (rows >= stop - fitted.rows[:, None])
+    terms, excluded = source.regressors(spec), spec.excluded(source.periods)
+    fitted = Projections(data, source.series, terms, roles, lags, excluded)
+    used = np.zeros((draws, len(terms)), dtype=bool)
+    for length in np.unique(lags).tolist():
+        used[np.ix_(lags == length, fitted.span(length).order)] = True
+    return fitted, used
 
 
 def _identify(source: Source, settings: Settings) -> Structural:
@@ -372,7 +377,8 @@ LOCAL_PROJECTION = Method(
     source="Jordà (2005); Stock and Watson (2018); Ramey and Zubairy (2018)",
     options=(
         *(INSTRUMENT, *SIMULATION_OPTIONS, SHOCK, ORDERING, CONTROLS, CONTEMPORANEOUS),
-        *(LAGS, MAX_LAGS, DETERMINISTIC, BREAKS, DOF_ADJUST, *SERIES_OPTIONS, DIRECTION),
+        *(LAGS, MAX_LAGS, DETERMINISTIC, BREAKS, *TERM_OPTIONS, DOF_ADJUST),
+        *(*SERIES_OPTIONS, DIRECTION),
     ),
     identify=_identify,
     series=_series,

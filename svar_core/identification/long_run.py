@@ -32,6 +32,7 @@ from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import VAR_OPTIONS, VarSpec
+from svar_core.reduced_form.terms import EXOGENOUS
 from svar_core.reduced_form.varma import Varma
 from svar_core.series import Series
 
@@ -114,7 +115,11 @@ def _least_squares(source: Source, settings: Settings) -> Structural:
 def _newey_west(source: Source, settings: Settings) -> Structural:
     spec = VarSpec.of(settings)
     terms = "constant" if spec.deterministic == "none" else spec.deterministic
-    demeaned = source.residuals(VarSpec(lags=0, deterministic=terms, breaks=spec.breaks))
+    demeaned = source.residuals(
+        VarSpec(
+            0, deterministic=terms, breaks=spec.breaks, seasonal=spec.seasonal, exclude=spec.exclude
+        )
+    )
     bandwidths = demeaned.bandwidths(settings["bandwidth"])
     var = source.var(spec)
     impact = long_run_impact(var, demeaned.long_run_covariance(bandwidths))
@@ -197,6 +202,10 @@ _spectral_method = partial(
 )
 CEV_NW = _spectral_method(
     name="cev-nw",
+    refuses={
+        EXOGENOUS.name: "it takes the long-run variance from the series themselves, where the "
+        "lasting effects of an exogenous series would pass for shocks. Use cev-am."
+    },
     label="CEV Newey-West",
     explanation="Takes long-run effects from the data's autocovariances, the rest from the VAR.",
     source="Christiano, Eichenbaum and Vigfusson (2006); Mertens (2008), section 2.2",

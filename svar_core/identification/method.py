@@ -1,6 +1,6 @@
 """How an estimator describes itself, and an estimator with its options chosen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -21,6 +21,7 @@ from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.integrated import IntegratedPopulation
 from svar_core.reduced_form.sources import Population, Source
 from svar_core.reduced_form.specification import VarSpec
+from svar_core.reduced_form.terms import EXOGENOUS
 from svar_core.runtime.fingerprints import fingerprint
 from svar_core.sealing import Registry, sealed
 from svar_core.series import Series
@@ -99,6 +100,8 @@ class Method:
         default=None, repr=False
     )
     """Which shock it looks for in this economy. Without that, a study cannot align signs."""
+    refuses: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """Options that it shares with its kind but must leave at their default, each with the why."""
     look: Look = field(default=NEUTRAL, repr=False)
     """Its colour, dash and marker in every chart. Left out, they follow from its name."""
     terms: tuple[Term, ...] = field(default=(), repr=False)
@@ -111,6 +114,7 @@ class Method:
             object.__setattr__(self, "look", look_from_name(self.name))
         check_look(self.look)
         object.__setattr__(self, "in_economies", Registry(self.in_economies))
+        object.__setattr__(self, "refuses", Registry(self.refuses))
 
     def is_added(self, option: str) -> bool:
         """Whether the method was released without this option."""
@@ -204,7 +208,18 @@ class Estimator:
                 "In data the true shock is not known, so direction must be up or down.",
                 DIRECTION.name,
             )
-        return self.method.series(offer, self.settings)
+        usual = defaults(self.method.options)
+        for name, reason in self.method.refuses.items():
+            if self.settings[name] != usual[name]:
+                raise OptionError(f"{self.name} cannot take {name}: {reason}", name)
+        exogenous = self.settings.get(EXOGENOUS.name, ())
+        series = self.method.series(offer.with_exogenous(exogenous), self.settings)
+        for name in (one.variable for one in series if one.variable in exogenous):
+            raise OptionError(
+                f"{name!r:.60} is exogenous, so it cannot be one of the VAR's variables too.",
+                EXOGENOUS.name,
+            )
+        return series
 
     def beside(self, offer: Offer, series: tuple[Series, ...]) -> tuple[Beside, ...]:
         return self.method.beside(offer, series, self.settings) if self.method.beside else ()

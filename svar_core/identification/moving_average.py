@@ -26,6 +26,7 @@ from svar_core.reduced_form.companion import is_stable
 from svar_core.reduced_form.moving_average_fits import canonical_state_space, hannan_rissanen
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import BREAKS, DETERMINISTIC, VarSpec
+from svar_core.reduced_form.terms import EXOGENOUS, TERM_OPTIONS
 from svar_core.reduced_form.varma import Varma
 
 _LONGEST = 200
@@ -94,7 +95,11 @@ FUTURE = replace(
     explanation="The periods that the state has to predict. Automatic is as for the past.",
     advanced=True,
 )
-_COMMON_OPTIONS = (DETERMINISTIC, BREAKS, *SERIES_OPTIONS, *SHOCK_OPTIONS)
+_COMMON_OPTIONS = (DETERMINISTIC, BREAKS, *TERM_OPTIONS, *SERIES_OPTIONS, *SHOCK_OPTIONS)
+_REFUSED = {
+    EXOGENOUS.name: "its moving average would take the later effects of an exogenous series for "
+    "those of shocks. Use long-run, cev-am or lsf."
+}
 
 
 def _structural(source: Source, settings: Settings, form: Varma) -> Structural:
@@ -145,7 +150,8 @@ def _check_varma(settings: Settings, n: int, periods: pd.Index) -> None:
         settings["ma_order"],
     )
     lags = long_var.longest
-    terms = replace(long_var, lags=lags + max(p, q)).regressors(periods).shape[1]
+    second = replace(long_var, lags=lags + max(p, q))
+    terms = second.regressors(periods).shape[1]
     needed = lags + terms + n + max(n * lags, max(p, q) + n * p + q)
     if len(periods) < needed:
         raise OptionError(
@@ -154,6 +160,8 @@ def _check_varma(settings: Settings, n: int, periods: pd.Index) -> None:
             "or use a longer sample.",
             "ar_order" if settings["long_lags"] == "auto" else "long_lags",
         )
+    long_var.check_rows_left(periods, terms + n + n * lags)
+    second.check_rows_left(periods, terms + n + n * p + q)
 
 
 def _varma_cost(settings: Settings, n: int, sample_size: int) -> float:
@@ -191,7 +199,8 @@ def _subspace(source: Source, settings: Settings) -> Structural:
 def _check_subspace(settings: Settings, n: int, periods: pd.Index) -> None:
     states, past, future = _dimensions(settings, n, len(periods))
     _check_states(states, past, future, n)
-    terms = replace(VarSpec.of(settings), lags=past + future - 1).regressors(periods).shape[1]
+    spec = replace(VarSpec.of(settings), lags=past + future - 1)
+    terms = spec.regressors(periods).shape[1]
     # With fewer rows, some mix of the future is fitted perfectly, whatever the data.
     needed = (n + 1) * (past + future) + terms - 1
     if len(periods) < needed:
@@ -200,6 +209,7 @@ def _check_subspace(settings: Settings, n: int, periods: pd.Index) -> None:
             f"variables need at least {needed}. Lower past and future, or use a longer sample.",
             "past" if past >= future else "future",
         )
+    spec.check_rows_left(periods, needed - spec.longest)
 
 
 def _subspace_cost(settings: Settings, n: int, sample_size: int) -> float:
@@ -220,6 +230,7 @@ VARMA = Method(
     caveats=caveats,
     aim=aim,
     check=_check_varma,
+    refuses=_REFUSED,
     cost=_varma_cost,
     depends_on="sample",
     look=Look("#b0662f", "dashdot", "hourglass"),
@@ -243,6 +254,7 @@ SUBSPACE = Method(
     caveats=caveats,
     aim=aim,
     check=_check_subspace,
+    refuses=_REFUSED,
     cost=_subspace_cost,
     depends_on="sample",
     look=Look("#6b84a3", "dash", "bowtie"),

@@ -35,9 +35,10 @@ class Claim:
         shocks: Sequence[str],
         variables: Sequence[str],
         periods: pd.Index,
-        lags: int,
+        used: Bools,
     ) -> "Claim":
-        known = [str(period) for period in periods]
+        """`used` marks the periods that have a shock."""
+        known, lags = [str(period) for period in periods], int(used.argmax())
         for date in (line.first, line.last):
             if date not in known[lags:]:
                 raise refused(
@@ -47,6 +48,11 @@ class Claim:
         rows = range(known.index(line.first), known.index(line.last) + 1)
         if not 0 < len(rows) <= LONGEST_EPISODE:
             raise refused(f"'{line}' must run forwards, over at most {LONGEST_EPISODE} periods.")
+        if not used[rows].all():
+            raise refused(
+                f"'{line}' tells of a period that is left out, or that serves only as a lag after "
+                "one. Such a period has no shock."
+            )
         variable = variables.index(line.variable) if line.variable else 0
         return cls(line, shocks.index(line.shock), variable, rows)
 

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from svar_core.arrays import Bools
 from svar_core.economies.economy import Economy
 from svar_core.errors import EstimationError, unknown_name
 from svar_core.figures import Look
@@ -125,8 +126,8 @@ class Stated:
         pattern.check_zeros()
         return pattern
 
-    def narrative(self, periods: pd.Index, lags: int) -> Narrative:
-        within = self.shocks, variables_of(self.series), periods, lags
+    def narrative(self, periods: pd.Index, used: Bools) -> Narrative:
+        within = self.shocks, variables_of(self.series), periods, used
         episodes = (line for line in self.lines if isinstance(line, Episode))
         return Narrative(tuple(Claim.of(line, *within) for line in episodes))
 
@@ -156,7 +157,7 @@ def _series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
 def _identify(source: Source, settings: Settings) -> ModelSet:
     spec, economy = VarSpec.of(settings), source.economy
     stated = Stated.of(source.series, economy, settings)
-    pattern, narrative = stated.pattern, stated.narrative(source.periods, spec.longest)
+    pattern, narrative = stated.pattern, stated.narrative(source.periods, spec.used(source.periods))
     var, sampled = source.var(spec), isinstance(source, Sample)
     if var.sample is not None and not sampled:
         raise EstimationError("One model out of a set has no bands of its own. Use the set's.")

@@ -153,7 +153,8 @@ def _second_step_moments(
     assert var.sample is not None
     explained = as_sample(source).values[:, :, n:]
     both = np.concatenate([explained, var.residuals @ weights[:, :, None]], axis=2)
-    return sample_moments(both, var.sample.regressors, max(q, 1), var.lags + q), explained
+    terms, excluded = var.sample.regressors, var.sample.excluded
+    return sample_moments(both, terms, max(q, 1), var.lags + q, excluded), explained
 
 
 def _check(settings: Settings, n: int, periods: pd.Index) -> None:
@@ -169,7 +170,8 @@ def _check(settings: Settings, n: int, periods: pd.Index) -> None:
             "shock_lags",
         )
     # A break has to fall inside the second step's shorter sample.
-    replace(spec, lags=spec.longest + q).regressors(periods)
+    second = replace(spec, lags=spec.longest + q)
+    second.check_rows_left(periods, second.regressors(periods).shape[1] + q + ERROR_LAGS + 3)
 
 
 def _aim(economy: Economy, series: tuple[Series, ...], _: Settings) -> Aim:

@@ -17,9 +17,11 @@ from svar_core.identification.two_step_errors import (
     with_lags,
 )
 from svar_core.lazy import cached_property
+from svar_core.reduced_form.exclusion import by_stretch
 from svar_core.reduced_form.filters import add_lags, feed_back
 from svar_core.reduced_form.lagged_moments import fitted_values, solve_positive
 from svar_core.reduced_form.small_linalg import inverse
+from svar_core.reduced_form.varma import FittedSample
 from svar_core.series import to_levels
 
 ERROR_LAGS = 4
@@ -120,8 +122,10 @@ class TwoStep(Structural):
         errors = feed_back(lags, (fresh[..., n:] + kept[:, None]).reshape(-1, periods, 1))
         inputs = self._moved_by(shocks.reshape(errors.shape)) + errors
         inputs = inputs.reshape(shocks.shape) + self._deterministic_part[:, None]
-        inputs[:, :, 0] = self._data[:, None, 0]
-        explained = feed_back(self._rho, inputs.reshape(errors.shape))
+        given = self._sample.lags_at_hand < 1
+        inputs[:, :, given] = self._data[:, None, given]
+        run = partial(feed_back, self._rho)
+        explained = by_stretch(run, inputs.reshape(errors.shape), self._sample.excluded)
         first_step = self.form.generate(np.ascontiguousarray(innovations[:, :, :n]))
         return np.concatenate([first_step, explained], axis=2)
 
@@ -138,6 +142,11 @@ class TwoStep(Structural):
             raise EstimationError("A population estimate has no sample, so it has no errors.")
         return self.explained
 
+    @property
+    def _sample(self) -> FittedSample:
+        assert self.form.sample is not None
+        return self.form.sample
+
     @cached_property
     def _shock(self) -> Floats:
         return self.shocks()[:, :, :1]
@@ -146,7 +155,7 @@ class TwoStep(Structural):
     def _rows(self) -> Bools:
         """The periods of the second step."""
         first = self.form.lags + self.slopes.shape[1] - 1
-        return np.arange(self._data.shape[1]) >= first[:, None]
+        return self._sample.lags_at_hand >= first[:, None]
 
     @cached_property
     def _net_of_slopes(self) -> Floats:
@@ -154,14 +163,13 @@ class TwoStep(Structural):
 
     @cached_property
     def _deterministic_part(self) -> Floats:
-        assert self.form.sample is not None
-        return fitted_values(self._net_of_slopes, self.form.sample.regressors, self._rows)
+        return fitted_values(self._net_of_slopes, self._sample.regressors, self._rows)
 
     @cached_property
     def _errors(self) -> Floats:
-        """ν_t in every row, except a first one that lacks the lag of h."""
+        """ν_t in every row, except one that is left out or lacks the lag of h."""
         errors = self._net_of_slopes - self._deterministic_part
-        errors[:, : self._rho.shape[1]] = 0.0
+        errors[:, self._sample.lags_at_hand < self._rho.shape[1]] = 0.0
         return errors
 
     @cached_property

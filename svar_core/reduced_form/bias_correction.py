@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from svar_core.arrays import Floats, Ints
+from svar_core.reduced_form.chosen_rows import least_squares_weights
 from svar_core.reduced_form.companion import is_stable
 from svar_core.reduced_form.filters import add_lags
 from svar_core.reduced_form.sources import Sample
@@ -59,6 +60,6 @@ def _with_coefficients(var: Varma, ar: Floats) -> Varma:
     unexplained = add_lags(-ar, var.sample.values)
     coefficients = np.empty_like(var.sample.coefficients)
     for p in np.unique(var.lags):
-        group = var.lags == p
-        coefficients[group] = np.linalg.pinv(regressors[p:]) @ unexplained[group, p:]
+        group, rows = var.lags == p, var.sample.lags_at_hand >= p
+        coefficients[group] = least_squares_weights(regressors[rows]) @ unexplained[group][:, rows]
     return replace(var, ar=ar, sample=replace(var.sample, coefficients=coefficients))

@@ -1,7 +1,7 @@
 """Everything observed, from which each estimator takes the series it needs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
 from svar_core.reduced_form.beside import Beside, simulate
 from svar_core.reduced_form.sources import Sample
+from svar_core.reduced_form.terms import EXOGENOUS
 from svar_core.runtime.blocks import BLOCK_SIZE, Block
 from svar_core.series import DIFFERENCE, LEVEL, Series
 
@@ -37,6 +38,22 @@ class Offer:
             kind = "column" if self.economy is None else f"observable of {self.economy.name}"
             raise unknown_name(kind, variable, known, option)
         return known[variable]
+
+    def with_exogenous(self, names: tuple[str, ...]) -> "Offer":
+        """With these columns no longer among the usual variables."""
+        if not names:
+            return self
+        if self.economy is not None:
+            raise OptionError(
+                "Every series of an economy moves with its shocks, so none is exogenous. List it "
+                "among the variables, or estimate on data.",
+                EXOGENOUS.name,
+            )
+        for name in names:
+            self.observed(name, EXOGENOUS.name)
+        if not (usual := tuple(name for name in self.usual if name not in names)):
+            raise OptionError("Every series is exogenous, which leaves no VAR.", EXOGENOUS.name)
+        return replace(self, usual=usual)
 
     def is_stationary(self, series: tuple[Series, ...]) -> bool:
         """False if one of them is the level of a variable that is observed in differences."""

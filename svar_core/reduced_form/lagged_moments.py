@@ -7,6 +7,8 @@ import numpy as np
 
 from svar_core.arrays import Bools, Floats, Ints
 from svar_core.errors import EstimationError
+from svar_core.reduced_form import chosen_rows
+from svar_core.reduced_form.exclusion import Excluded
 from svar_core.reduced_form.small_linalg import cholesky, cholesky_in_place, dot
 from svar_core.reduced_form.sources import Population, Sample, Source
 from svar_core.reduced_form.specification import VarSpec
@@ -39,15 +41,20 @@ def lagged_moments(source: Source, spec: VarSpec, lags: int) -> Floats:
     """
     if isinstance(source, Population):
         return exact_moments(source, np.eye(len(source.series))[None], lags)
-    values = as_sample(source).values
-    return sample_moments(values, spec.regressors(source.periods), lags, np.full(len(values), lags))
+    sample = as_sample(source)
+    first, excluded = np.full(len(sample.values), lags), spec.excluded(sample.periods)
+    return sample_moments(sample.values, sample.regressors(spec), lags, first, excluded)
 
 
-def sample_moments(values: Floats, regressors: Floats, lags: int, first: Ints) -> Floats:
-    """`lagged_moments` of `values` (draws, T, n), over each draw's rows from `first` on.
+def sample_moments(
+    values: Floats, regressors: Floats, lags: int, first: Ints, excluded: Excluded
+) -> Floats:
+    """`lagged_moments` of `values` (draws, T, n), net of the `regressors` (T, d).
 
-    A constant must be the first of the `regressors` (T, d), and `first` at least `lags`.
+    A draw's rows are those that have its number of lags in `first`, which is at least `lags`.
     """
+    if not chosen_rows.suits_kernels(regressors, excluded):
+        return chosen_rows.moments(values, regressors, lags, first, excluded)
     return _sample_moments(np.ascontiguousarray(values), regressors.T.flatten(), lags, first)
 
 

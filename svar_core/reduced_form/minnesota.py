@@ -15,6 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from svar_core.arrays import Bools, Floats, Ints
+from svar_core.reduced_form.chosen_rows import least_squares_weights
+from svar_core.reduced_form.exclusion import Excluded, lags_at_hand
 from svar_core.reduced_form.posterior_factor import PosteriorFactor, regression_rows, triangle_of
 from svar_core.reduced_form.small_linalg import inverse
 from svar_core.reduced_form.varma import FittedSample, Varma
@@ -67,11 +69,16 @@ def fit_minnesota(
     random_walks: Bools,
     tightness: float | str,
     dummy_priors: bool,
+    excluded: Excluded = (),
+    further: int = 0,
 ) -> MinnesotaVar:
     """For `values` (draws, T, n). A series that is not among the `random_walks` is white noise
     a priori. A `tightness` that is not a number is chosen with the others, at the posterior mode.
+
+    The last `further` regressors are seasons or exogenous series: ψ is net of them, and their
+    prior is as wide in any units.
     """
-    rows = _rows(values, regressors, p, random_walks, dummy_priors)
+    rows = _rows(values, regressors, p, random_walks, dummy_priors, excluded, further)
     start = _MODES[: 3 if dummy_priors else 1].copy()
     free = np.ones(len(start), dtype=bool)
     if not isinstance(tightness, str):
@@ -89,22 +96,33 @@ def fit_minnesota(
         ma=np.empty((draws, 0, n, n)),
         covariance=root.swapaxes(1, 2) @ root / (degrees - n - 1)[:, None, None],
         lags=np.full(draws, p),
-        sample=FittedSample(values, regressors, slopes[:, :d]),
+        sample=FittedSample(values, regressors, slopes[:, :d], excluded),
         posterior=PosteriorFactor(triangle, degrees),
         hyperparameters=np.exp(logs),
         log_marginal_likelihood=likelihood.value,
     )
 
 
-def _rows(values: Floats, regressors: Floats, p: int, walks: Bools, dummy_priors: bool) -> _Rows:
+def _rows(
+    values: Floats,
+    regressors: Floats,
+    p: int,
+    walks: Bools,
+    dummy_priors: bool,
+    excluded: Excluded,
+    further: int,
+) -> _Rows:
     draws, periods, n = values.shape
     d = regressors.shape[1]
     k = d + n * p
-    spreads = np.sqrt(_autoregressive_variances(values[:, p:]))
+    at_hand = lags_at_hand(periods, excluded)
+    used, others = np.flatnonzero(at_hand >= p), regressors[:, d - further :]
+    spreads = np.sqrt(_autoregressive_variances(values, others, np.flatnonzero(at_hand > p)))
+    units = np.concatenate([np.ones(d - further), np.sqrt((others[used] ** 2).mean(axis=0))])
     series, lagged = np.arange(n), np.arange(n * p)
 
     fixed = np.zeros((draws, d + n, k + n))
-    fixed[:, range(d), range(d)] = _DETERMINISTIC_VARIANCE**-0.5
+    fixed[:, range(d), range(d)] = _DETERMINISTIC_VARIANCE**-0.5 * units
     fixed[:, d + series, k + series] = spreads
 
     shrinking = np.zeros((draws, n * p, k + n))
@@ -112,30 +130,35 @@ def _rows(values: Floats, regressors: Floats, p: int, walks: Bools, dummy_priors
     shrinking[:, series, k + series] = spreads * walks
     parts = [shrinking]
     if dummy_priors:
-        initial = values[:, :p].mean(axis=1)
+        first = slice(used[0] - p, used[0])
+        initial = values[:, first].mean(axis=1)
         one_by_one = (initial[:, :, None] * np.eye(n))[:, walks]
         unit_roots = np.dstack([np.zeros((draws, walks.sum(), d)), *[one_by_one] * (p + 1)])
-        terms = np.broadcast_to(regressors[:p].mean(axis=0), (draws, d))
+        terms = np.broadcast_to(regressors[first].mean(axis=0), (draws, d))
         parts += [unit_roots, np.hstack([terms, *[initial] * (p + 1)])[:, None]]
     owners = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
     return _Rows(
         k=k,
-        observations=periods - p,
+        observations=len(used),
         prior_degrees=n + 2 + int((owners > 0).sum()),
         owners=owners,
-        data=triangle_of(regression_rows(values, regressors, p)),
+        data=triangle_of(regression_rows(values, regressors, p, excluded)),
         fixed=fixed,
         scaled=np.concatenate(parts, axis=1),
     )
 
 
-def _autoregressive_variances(values: Floats) -> Floats:
-    """ψ: (draws, n)."""
+def _autoregressive_variances(values: Floats, others: Floats, rows: Ints) -> Floats:
+    """ψ, from these rows: (draws, n)."""
     today, before = (
-        part - part.mean(axis=1, keepdims=True) for part in (values[:, 1:], values[:, :-1])
+        part - part.mean(axis=1, keepdims=True) for part in (values[:, rows], values[:, rows - 1])
     )
+    if others.size:
+        terms = others[rows] - others[rows].mean(axis=0)
+        weights = least_squares_weights(terms)
+        today, before = (part - terms @ (weights @ part) for part in (today, before))
     slopes = (today * before).sum(axis=1, keepdims=True) / (before**2).sum(axis=1, keepdims=True)
-    return ((today - slopes * before) ** 2).sum(axis=1) / (values.shape[1] - 3)
+    return ((today - slopes * before) ** 2).sum(axis=1) / (len(rows) - 2 - others.shape[1])
 
 
 def _climb(rows: _Rows, logs: Floats, free: Bools) -> Floats:

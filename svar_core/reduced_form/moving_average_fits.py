@@ -6,6 +6,7 @@ import numpy as np
 
 from svar_core.arrays import Floats
 from svar_core.errors import EstimationError
+from svar_core.reduced_form.exclusion import stretches
 from svar_core.reduced_form.filters import add_lags, feed_back
 from svar_core.reduced_form.lagged_moments import (
     as_sample,
@@ -41,8 +42,10 @@ def hannan_rissanen(source: Source, long_var: VarSpec, p: int, q: int) -> Varma:
         filters[0, :n] = np.eye(n)
         moments = exact_moments(source, filters, reach)
     else:
-        both = np.concatenate([as_sample(net).values, var.residuals], axis=2)
-        moments = sample_moments(both, long_var.regressors(source.periods), reach, var.lags + reach)
+        assert var.sample is not None
+        both = np.concatenate([var.sample.values, var.residuals], axis=2)
+        terms, excluded = var.sample.regressors, var.sample.excluded
+        moments = sample_moments(both, terms, reach, var.lags + reach, excluded)
     series, residuals = np.arange(2 * n * (reach + 1)).reshape(reach + 1, 2, n).swapaxes(0, 1)
 
     # Every equation has the same lags of x, so they can be regressed out before weighting.
@@ -115,7 +118,7 @@ def _dof_factor(source: Source, spec: VarSpec, lost_rows: int, slopes: int) -> f
     """N / (N - k) for the regression that gives Ω, if the sample asks for it."""
     if not (isinstance(source, Sample) and source.dof_adjust):
         return 1.0
-    rows = len(source.periods) - lost_rows
+    rows = int(replace(spec, lags=lost_rows).used(source.periods).sum())
     return rows / (rows - slopes - spec.regressors(source.periods).shape[1])
 
 
@@ -123,8 +126,15 @@ def _net_of_breaks(source: Source, spec: VarSpec) -> Source:
     """A step in the mean is taken out first: unlike a trend, its lags are not among the terms."""
     if not spec.breaks or isinstance(source, Population):
         return source
-    sample, terms = as_sample(source), spec.regressors(source.periods)
-    return replace(sample, values=sample.values - terms @ (np.linalg.pinv(terms) @ sample.values))
+    sample = as_sample(source)
+    terms, trend = _trend(sample, spec)
+    return replace(sample, values=sample.values - terms @ trend)
+
+
+def _trend(sample: Sample, spec: VarSpec) -> tuple[Floats, Floats]:
+    """The deterministic terms, and the series' least-squares coefficients on them."""
+    terms, kept = sample.regressors(spec), replace(spec, lags=0).used(sample.periods)
+    return terms, np.linalg.pinv(terms * kept[:, None]) * kept @ sample.values
 
 
 def _state_loadings(source: Source, spec: VarSpec, states: int, past: int, future: int) -> Floats:
@@ -155,19 +165,23 @@ def _model(source: Source, spec: VarSpec, ar: Floats, ma: Floats, covariance: Fl
     """The fitted model, for the series' deviations from their least-squares deterministic terms.
 
     A `Varma` takes the innovations of its first p rows as zero. With roots near one that error
-    would grow for dozens of periods, so they are filtered from the start of the sample instead,
+    would grow for dozens of periods, so they are filtered from the start of each stretch instead,
     and what they pass on to later rows joins the deterministic terms, as one-period dummies.
     """
     draws, p, n, _ = ar.shape
     ar, ma, lags = np.ascontiguousarray(ar), np.ascontiguousarray(ma), np.full(draws, p)
     if isinstance(source, Population):
         return Varma(ar, ma, covariance, lags, None)
-    values, terms, q = as_sample(source).values, spec.regressors(source.periods), ma.shape[1]
-    trend = np.linalg.pinv(terms) @ values
-    early = np.zeros((draws, p + q, n))
-    early[:, :p] = feed_back(-ma, add_lags(-ar, values[:, :p] - terms[:p] @ trend))
-    lagged_trend = -(trend[:, None] @ ar.swapaxes(2, 3)).reshape(draws, -1, n)
-    coefficients = np.concatenate([trend, lagged_trend, add_lags(ma, early)[:, p:]], axis=1)
-    lagged_terms = [np.roll(terms, lag, axis=0) for lag in range(p + 1)]
-    regressors = np.hstack([*lagged_terms, np.eye(len(terms), q, -p)])
-    return Varma(ar, ma, covariance, lags, FittedSample(values, regressors, coefficients))
+    values, q, excluded = as_sample(source).values, ma.shape[1], spec.excluded(source.periods)
+    terms, trend = _trend(as_sample(source), spec)
+    coefficients = [trend, -(trend[:, None] @ ar.swapaxes(2, 3)).reshape(draws, -1, n)]
+    regressors = [np.roll(terms, lag, axis=0) for lag in range(p + 1)]
+    for rows in stretches(len(terms), excluded):
+        first, reach = slice(rows.start, rows.start + p), min(q, rows.stop - rows.start - p)
+        if reach > 0:
+            early = np.zeros((draws, p + reach, n))
+            early[:, :p] = feed_back(-ma, add_lags(-ar, values[:, first] - terms[first] @ trend))
+            coefficients.append(add_lags(ma, early)[:, p:])
+            regressors.append(np.eye(len(terms), reach, -first.stop))
+    fitted = FittedSample(values, np.hstack(regressors), np.hstack(coefficients), excluded)
+    return Varma(ar, ma, covariance, lags, fitted)

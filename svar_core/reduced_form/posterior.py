@@ -4,7 +4,7 @@ Under the flat prior, with N rows and k regressors, Ω has N - k degrees of free
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from svar_core.reduced_form.processes import Process
 from svar_core.reduced_form.small_linalg import inverse
 from svar_core.reduced_form.sources import Sample, Source
 from svar_core.reduced_form.specification import VarSpec
-from svar_core.reduced_form.varma import FittedSample, Varma
+from svar_core.reduced_form.varma import Varma
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,8 +45,7 @@ class Posterior(Source):
         fitted = self.data.var(spec)
         assert fitted.sample is not None
         samples, longest, n, _ = fitted.ar.shape
-        regressors = fitted.sample.regressors
-        d = regressors.shape[1]
+        d = fitted.sample.regressors.shape[1]
         slopes = np.zeros((samples, self.size, d + n * longest, n))
         covariance = np.empty((samples, self.size, n, n))
         for index, generator in enumerate(self.generators()):
@@ -64,7 +63,11 @@ class Posterior(Source):
             ma=np.empty((draws, 0, n, n)),
             covariance=covariance.reshape(draws, n, n),
             lags=np.repeat(fitted.lags, self.size),
-            sample=FittedSample(values.reshape(draws, -1, n), regressors, slopes_by_draw[:, :d]),
+            sample=replace(
+                fitted.sample,
+                values=values.reshape(draws, -1, n),
+                coefficients=slopes_by_draw[:, :d],
+            ),
         )
 
     def residuals(self, spec: VarSpec) -> Process:
@@ -76,8 +79,8 @@ def factor_of(fitted: Varma, index: int) -> tuple[Floats, int]:
     if isinstance(fitted, MinnesotaVar):
         return fitted.posterior.triangle[index], fitted.posterior.degrees[index]
     assert fitted.sample is not None
-    values = fitted.sample.values[index : index + 1]
-    rows = regression_rows(values, fitted.sample.regressors, int(fitted.lags[index]))
+    sample, values = fitted.sample, fitted.sample.values[index : index + 1]
+    rows = regression_rows(values, sample.regressors, int(fitted.lags[index]), sample.excluded)
     _, observations, columns = rows.shape
     return triangle_of(rows)[0], observations - columns + values.shape[2]
 

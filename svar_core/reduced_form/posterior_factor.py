@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from svar_core.arrays import Floats, Ints
+from svar_core.reduced_form.exclusion import Excluded, lags_at_hand
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,12 +20,13 @@ class PosteriorFactor:
     """Of freedom of the inverse Wishart: (draws,)."""
 
 
-def regression_rows(values: Floats, regressors: Floats, p: int) -> Floats:
-    """(deterministic terms, lag 1, ..., lag p, today) of `values`: (draws, T - p, k + n)."""
+def regression_rows(values: Floats, regressors: Floats, p: int, excluded: Excluded = ()) -> Floats:
+    """(terms, lag 1, ..., lag p, today) in the rows that have p lags: (draws, rows, k + n)."""
     draws, periods, _ = values.shape
     terms = np.broadcast_to(regressors[p:], (draws, *regressors[p:].shape))
     lagged = [values[:, p - lag : periods - lag] for lag in range(1, p + 1)]
-    return np.concatenate([terms, *lagged, values[:, p:]], axis=2)
+    rows = np.concatenate([terms, *lagged, values[:, p:]], axis=2)
+    return rows[:, lags_at_hand(periods, excluded)[p:] >= p] if excluded else rows
 
 
 def triangle_of(rows: Floats) -> Floats:

@@ -3,6 +3,8 @@
 With z̃ what the controls leave of z, β_h = Σ z̃_t y_{t+h} / Σ z̃_t x_t. Least squares is the case
 z = x. Each horizon uses all the rows that it can, so one fewer than the horizon before, and one
 orthonormal basis of the controls serves all horizons and all outcomes.
+
+No regression reaches across a period that is left out, with its lags or with its lead.
 """
 
 from collections.abc import Iterator
@@ -15,6 +17,7 @@ from svar_core.arrays import Floats, Ints
 from svar_core.economies.state_space import StateSpace
 from svar_core.errors import OptionError
 from svar_core.lazy import cached_property
+from svar_core.reduced_form.exclusion import Excluded, lags_at_hand
 from svar_core.reduced_form.small_linalg import cholesky
 from svar_core.series import Series, to_levels
 
@@ -50,22 +53,57 @@ class Projected(NamedTuple):
     rows: Floats
 
 
-def check_rows(rows: int, ahead: int, coefficients: int, horizon: int, option: str) -> None:
-    """There are `rows` on impact, and outcomes for `ahead` periods after the last of them."""
-    needed = coefficients + SPARE_ROWS
-    if rows < needed:
-        raise OptionError(
-            f"The lags leave {max(rows, 0):,} rows, too few for a projection with {coefficients:,} "
-            "coefficients. Use fewer lags or controls, or a longer sample.",
-            option,
-        )
-    if horizon > (longest := rows + ahead - needed):
-        raise OptionError(
-            f"Horizon {horizon:,} leaves {max(rows + ahead - horizon, 0):,} rows, too few for a "
-            f"projection with {coefficients:,} coefficients. Set the horizon to at most "
-            f"{longest:,}, or use fewer lags.",
-            "horizon",
-        )
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Those of the regression on impact. The ones that later horizons lose come last."""
+
+    order: Ints
+    room: Ints
+    """For each, the longest horizon that has an outcome."""
+    unbroken: bool
+
+    @classmethod
+    def of(cls, first: int, stop: int, end: int, lags: int, excluded: Excluded) -> "Rows":
+        """Those from `first` to before `stop` that have these lags. Outcomes stop before `end`."""
+        rows = np.arange(first, stop)
+        rows = rows[lags_at_hand(end, tuple(one for one in excluded if one < end))[rows] >= lags]
+        limits = np.array([*excluded, end]).clip(max=end)
+        room = limits[limits.searchsorted(rows)] - rows - 1
+        order = np.argsort(-room, kind="stable")
+        return cls(rows[order], room[order], not excluded)
+
+    def count(self, horizon: int) -> int:
+        return int((self.room >= horizon).sum())
+
+    def at(self, shift: int = 0) -> slice | Ints:
+        """Where their leads are, or for a negative `shift` their lags."""
+        kept = self.order[: self.count(shift)] + shift
+        return slice(kept[0], kept[-1] + 1) if self.unbroken else kept
+
+    def in_time(self, values: Floats) -> Floats:
+        """Values of the first rows, each in its period, with zeros between them."""
+        if self.unbroken:
+            return values
+        placed = np.zeros((*values.shape[:2], self.order.max() + 1))
+        placed[..., self.order[: values.shape[2]]] = values
+        return placed
+
+    def check(self, coefficients: int, horizon: int, option: str) -> None:
+        needed = coefficients + SPARE_ROWS
+        if len(self.order) < needed:
+            raise OptionError(
+                f"The lags{' and the periods left out' * (not self.unbroken)} leave "
+                f"{len(self.order):,} rows, too few for a projection with {coefficients:,} "
+                "coefficients. Use fewer lags or controls, or a longer sample.",
+                option,
+            )
+        if horizon > (longest := int(self.room[needed - 1])):
+            raise OptionError(
+                f"Horizon {horizon:,} leaves {self.count(horizon):,} rows, too few for a "
+                f"projection with {coefficients:,} coefficients. Set the horizon to at most "
+                f"{longest:,}, or use fewer lags.",
+                "horizon",
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,18 +114,20 @@ class Projections:
     """(draws, columns, T). A column beside the series may be NaN at its ends, in every draw."""
     series: tuple[Series, ...]
     regressors: Floats
-    """The deterministic terms: (T, d)."""
+    """The deterministic terms and exogenous series: (T, d)."""
     roles: Roles
     lags: Ints
-    _bases: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
+    excluded: Excluded = ()
+    _bases: dict[tuple[int, int], Floats] = field(default_factory=dict, init=False, repr=False)
 
-    def span(self, lags: int) -> tuple[int, int]:
-        """The first row of the regression on impact, and the one after its last."""
+    def span(self, lags: int, end: int = 0) -> Rows:
+        """The rows of the regressions, if outcomes stop before `end` or with the sample."""
         roles, seen = self.roles, np.isfinite(self.data[0])
         starts, stops = seen.argmax(axis=1), seen.shape[1] - seen[:, ::-1].argmax(axis=1)
         today, lagged = [roles.impulse, roles.instrument, *roles.today], list(roles.lagged)
         first = max([*starts[today], *(starts[lagged] + lags)])
-        return int(first), int(min([*stops[today], *(stops[lagged] + 1)]))
+        stop, end = min([*stops[today], *(stops[lagged] + 1)]), end or seen.shape[1]
+        return Rows.of(int(first), int(stop), end, lags * bool(lagged), self.excluded)
 
     def coefficients(self, lags: int) -> int:
         return self.roles.coefficients(self.regressors.shape[1], lags)
@@ -96,7 +136,7 @@ class Projections:
     def rows(self) -> Ints:
         """Those of each draw's regression on impact."""
         lengths, position = np.unique(self.lags, return_inverse=True)
-        return np.array([stop - first for first, stop in map(self.span, lengths)])[position]
+        return np.array([self.span(lags).count(0) for lags in lengths])[position]
 
     @cached_property
     def surprises(self) -> Floats:
@@ -105,11 +145,11 @@ class Projections:
         """
         columns = [*range(len(self.series)), self.roles.impulse, self.roles.instrument]
         found = np.zeros((len(self.data), len(columns), self.data.shape[2]))
-        for draws, first, basis in self._groups(0):
-            rows = slice(first, first + basis.shape[2])
-            values = self.data[draws][:, columns, rows]
+        for draws, rows, basis in self._groups(0, self.data.shape[2]):
+            values = self.data[draws][:, columns][..., rows.at()]
             left = values - values @ basis.swapaxes(1, 2) @ basis
-            found[draws, :, rows] = left * (_norms(left) > _COLLINEAR * _norms(values))[..., None]
+            left *= (_norms(left) > _COLLINEAR * _norms(values))[..., None]
+            found[np.ix_(draws, range(len(columns)), rows.order)] = left
         return found
 
     @cached_property
@@ -147,15 +187,14 @@ class Projections:
         slopes = np.empty((len(self.data), horizon + 1, n))
         spread = np.full((len(self.data), horizon + 1, n + 1 if errors else 0), np.nan)
         used = np.empty((len(self.data), horizon + 1))
-        for draws, first, basis in self._groups(horizon, end):
-            data, stop = self.data[draws], first + basis.shape[2]
-            paths, impulse = data[:, columns], data[:, roles.impulse, None, first:stop]
-            lost = max(stop + horizon - end, 0)
-            shorter = _Shortened(basis, data[:, roles.instrument, None, first:stop], lost)
-            outcome, total = np.zeros((2, len(data), len(columns), stop - first))
+        for draws, span, basis in self._groups(horizon, end):
+            data, most = self.data[draws], span.count(0)
+            paths, impulse = data[:, columns], data[:, roles.impulse, None][..., span.at()]
+            instrument = data[:, roles.instrument, None][..., span.at()]
+            shorter = _Shortened(basis, instrument, most - span.count(horizon))
+            outcome, total = np.zeros((2, len(data), len(columns), most))
             for h in range(horizon + 1):
-                rows = min(stop, end - h) - first
-                ahead = paths[:, :, first + h : first + h + rows]
+                rows, ahead = span.count(h), paths[:, :, span.at(h)]
                 outcome = memory[:, None] * outcome[..., :rows] + ahead if memory.any() else ahead
                 y, x = outcome, impulse[..., :rows]
                 if cumulative:
@@ -170,7 +209,9 @@ class Projections:
                     scores = z * shorter.residuals(np.hstack([y - beta * x, first_stage]))
                     if influence is not None:
                         influence[draws, :, h, :rows] = (scores / relevance)[:, :n]
-                    variance = _bartlett(scores, h + 1 if errors == "newey-west" else 0)
+                    variance = _bartlett(
+                        span.in_time(scores), h + 1 if errors == "newey-west" else 0
+                    )
                     variance *= rows / (rows - dof_adjust * (basis.shape[1] + 1))
                     spread[draws, h] = np.sqrt(variance) / np.abs(relevance[:, 0])
         _impose(slopes, roles, 1.0)
@@ -179,30 +220,30 @@ class Projections:
         _impose(spread[..., :n], roles, 0.0)
         return Projected(slopes, spread[..., :n], spread[..., n] ** -2.0, used)
 
-    def _groups(self, horizon: int, end: int = 0) -> Iterator[tuple[Ints, int, Floats]]:
-        """A few draws with one lag length, their first row, and their basis (draws, k, rows)."""
+    def _groups(self, horizon: int, end: int) -> Iterator[tuple[Ints, Rows, Floats]]:
+        """A few draws with one lag length, their rows, and their basis (draws, k, rows)."""
         for lags in np.unique(self.lags).tolist():
-            first, stop = self.span(lags)
+            rows = self.span(lags, end)
             k, size = self.coefficients(lags), self.data.shape[2]
-            check_rows(stop - first, (end or size) - stop, k, horizon, "lags")
+            rows.check(k, horizon, "lags")
             alike = np.flatnonzero(self.lags == lags)
             step = max(_VALUES_PER_GROUP // (size * max(k, 40)), 1)
             for draws in np.split(alike, range(step, len(alike), step)):
-                basis = self._bases.get(int(draws[0]))
+                basis = self._bases.get((int(draws[0]), end))
                 if basis is None:
-                    basis = _orthonormal(self._controls(self.data[draws], lags, first, stop))
+                    basis = _orthonormal(self._controls(self.data[draws], lags, rows))
                     if len(self.data) * k * size <= _MOST_VALUES_KEPT:
-                        self._bases[int(draws[0])] = basis
-                yield draws, first, basis
+                        self._bases[int(draws[0]), end] = basis
+                yield draws, rows, basis
 
-    def _controls(self, data: Floats, lags: int, first: int, stop: int) -> Floats:
-        terms, lagged = self.regressors[first:stop].T, data[:, list(self.roles.lagged)]
+    def _controls(self, data: Floats, lags: int, rows: Rows) -> Floats:
+        terms, lagged = self.regressors[rows.at()].T, data[:, list(self.roles.lagged)]
         parts = [
             np.broadcast_to(terms, (len(data), *terms.shape)),
-            data[:, list(self.roles.today), first:stop],
+            data[:, list(self.roles.today)][..., rows.at()],
         ]
         if self.roles.lagged:
-            parts += [lagged[:, :, first - lag : stop - lag] for lag in range(1, lags + 1)]
+            parts += [lagged[:, :, rows.at(-lag)] for lag in range(1, lags + 1)]
         return np.hstack(parts)
 
 

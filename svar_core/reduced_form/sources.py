@@ -1,7 +1,7 @@
 """What an estimator is given: a batch of samples, or an economy's population moments."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 
@@ -15,8 +15,8 @@ from svar_core.economies.state_space import StateSpace
 from svar_core.errors import ModelError
 from svar_core.lazy import cached_property
 from svar_core.reduced_form.beside import Beside, joint_system
+from svar_core.reduced_form.chosen_rows import fit_var, log_determinants
 from svar_core.reduced_form.filters import add_lags
-from svar_core.reduced_form.least_squares import fit_var, log_determinants
 from svar_core.reduced_form.minnesota import fit_minnesota
 from svar_core.reduced_form.processes import ExactProcess, ObservedProcess, Process
 from svar_core.reduced_form.small_linalg import cholesky
@@ -71,6 +71,12 @@ class Sample(Source):
     """The number of its first draw in a study, for an estimator that needs random numbers."""
     beside_values: Floats | None = None
     """(draws, T, series beside), NaN where one is not observed."""
+    exogenous: Mapping[str, Floats] = field(default_factory=dict)
+    """Each (T,), and the same in every draw."""
+
+    def regressors(self, spec: VarSpec) -> Floats:
+        """What each equation has besides the lags: (T, d)."""
+        return spec.regressors(self.periods, self.exogenous)
 
     def with_values(self, values: Floats) -> "Sample":
         return replace(self, values=values)
@@ -80,36 +86,38 @@ class Sample(Source):
         return replace(self, values=self.values[draws], beside_values=beside)
 
     def fit_var(self, spec: VarSpec) -> Varma:
-        draws, size, n = self.values.shape
+        draws, _, n = self.values.shape
+        if not (spec.has_prior or isinstance(spec.lags, str)):
+            return self.fit_var_with(spec, np.full(draws, spec.lags))
+        regressors, excluded = self.regressors(spec), spec.excluded(self.periods)
         if spec.has_prior:
             prior = spec.random_walks(self.series), spec.tightness, spec.dummy_priors
-            return fit_minnesota(self.values, spec.regressors(self.periods), spec.longest, *prior)
-        if not isinstance(spec.lags, str):
-            return self.fit_var_with(spec, np.full(draws, spec.lags))
-        fits = log_determinants(self.values, spec.regressors(self.periods), spec.max_lags)
+            further = len(spec.exogenous) + max(spec.seasonal - 1, 0)
+            return fit_minnesota(self.values, regressors, spec.longest, *prior, excluded, further)
+        fits = log_determinants(self.values, regressors, spec.max_lags, excluded)
+        size = int(spec.used(self.periods).sum()) + spec.max_lags
         return self.fit_var_with(spec, spec.choose_lags(fits, n, size))
 
     def fit_var_with(self, spec: VarSpec, lags: Ints) -> Varma:
         """The VAR of `spec`, but with these lag lengths."""
         draws, _, n = self.values.shape
-        regressors = spec.regressors(self.periods)
-        ar, deterministic, squares = fit_var(self.values, regressors, lags)
-        sample = FittedSample(self.values, regressors, deterministic)
+        regressors, excluded = self.regressors(spec), spec.excluded(self.periods)
+        ar, deterministic, squares = fit_var(self.values, regressors, lags, excluded)
+        sample = FittedSample(self.values, regressors, deterministic, excluded)
         covariance = squares / self._divisors(spec, sample, lags)[:, None, None]
         return Varma(ar, np.empty((draws, 0, n, n)), covariance, lags, sample)
 
     def residuals(self, spec: VarSpec) -> Process:
         var = self.var(spec)
         assert var.sample is not None
-        lengths = len(self.periods) - var.lags
+        lengths = var.sample.observations(var.lags)
         return ObservedProcess(lengths, var.residuals, self._divisors(spec, var.sample, var.lags))
 
     def _divisors(self, spec: VarSpec, sample: FittedSample, lags: Ints) -> Ints:
-        _, size, n = sample.values.shape
-        regressors = sample.regressors.shape[1] + n * lags
+        regressors = sample.regressors.shape[1] + sample.values.shape[2] * lags
         # Without lags it is no model but the demeaned series, whose divisor is always T.
         adjusted = spec.dof_adjust or (self.dof_adjust and spec.lags != 0)
-        return size - lags - (regressors if adjusted and not spec.has_prior else 0)
+        return sample.observations(lags) - (regressors if adjusted and not spec.has_prior else 0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

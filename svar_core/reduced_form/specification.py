@@ -1,5 +1,6 @@
 """The choices that define a VAR, and the rules that choose its lag length."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -8,6 +9,8 @@ import pandas as pd
 from svar_core.arrays import Bools, Floats, Ints
 from svar_core.errors import DataError, OptionError, unknown_name
 from svar_core.options import Choice, Flag, Integer, Names, Number, Periods, Settings, Slider
+from svar_core.reduced_form.exclusion import Excluded, lags_at_hand
+from svar_core.reduced_form.terms import TERM_OPTIONS, rows_of, seasonal_dummies
 from svar_core.series import Series, variables_of
 
 CRITERIA = ("aic", "bic", "hq")
@@ -101,11 +104,12 @@ WHITE_NOISE = Names(
     term="prior",
 )
 VAR_OPTIONS = (
-    *(LAGS, MAX_LAGS, DETERMINISTIC, BREAKS, DOF_ADJUST),
+    *(LAGS, MAX_LAGS, DETERMINISTIC, BREAKS, *TERM_OPTIONS, DOF_ADJUST),
     *(PRIOR, TIGHTNESS, DUMMY_PRIORS, WHITE_NOISE),
 )
 # The prior's scale comes from an autoregression of each series.
 _FEWEST_ROWS_WITH_A_PRIOR = 8
+_COLLINEAR = 1e-6
 
 
 @dataclass(frozen=True)
@@ -121,6 +125,9 @@ class VarSpec:
     tightness: float | str = TIGHTNESS.default
     dummy_priors: bool = DUMMY_PRIORS.default
     white_noise: tuple[str, ...] = ()
+    exogenous: tuple[str, ...] = ()
+    seasonal: int = False
+    exclude: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, settings: Settings) -> "VarSpec":
@@ -143,16 +150,34 @@ class VarSpec:
             [not (one.difference or one.variable in self.white_noise) for one in series]
         )
 
-    def regressors(self, periods: pd.Index) -> Floats:
-        """The constant, then the trend, then a step for each break: (T, d)."""
-        rows = np.arange(len(periods))
-        if self.deterministic == "none":
-            if self.breaks:
-                raise OptionError("Breaks shift the constant, so the VAR needs one.", "breaks")
-            return np.empty((len(rows), 0))
-        trend = [rows + 1] if self.deterministic == "trend" else []
-        steps = [rows >= self._break_row(label, periods) for label in self.breaks]
-        return np.column_stack([np.ones(len(rows)), *trend, *steps])
+    def terms(
+        self, periods: pd.Index, exogenous: Mapping[str, Floats] | None = None, ahead: int = 0
+    ) -> dict[str, Floats]:
+        """By name: the constant, the trend, a step for each break, seasons, exogenous series.
+
+        Each runs over the `periods` and so many `ahead` of them, as `exogenous` must. Without it
+        those series are NaN, which serves to count the terms.
+        """
+        size = len(periods) + ahead
+        terms = self._deterministic(periods, size)
+        for name in self.exogenous:
+            values = np.full(size, np.nan) if exogenous is None else exogenous[name]
+            terms[f"{name} (exogenous)" if name in terms else name] = values
+        return terms
+
+    def regressors(
+        self, periods: pd.Index, exogenous: Mapping[str, Floats] | None = None, ahead: int = 0
+    ) -> Floats:
+        """The `terms` side by side: (T + ahead, d). To fit a sample, use `Sample.regressors`."""
+        terms = self.terms(periods, exogenous, ahead)
+        return np.column_stack([np.empty((len(periods) + ahead, 0)), *terms.values()])
+
+    def excluded(self, periods: pd.Index) -> Excluded:
+        return rows_of(self.exclude, periods)
+
+    def used(self, periods: pd.Index) -> Bools:
+        """The rows that have a residual, if the lags are the `longest`."""
+        return lags_at_hand(len(periods), self.excluded(periods)) >= self.longest
 
     def check(self, n: int, periods: pd.Index) -> None:
         """Refuse a sample too short for a nonsingular residual covariance."""
@@ -176,11 +201,43 @@ class VarSpec:
                 f"least {needed}. {advice} a longer sample.",
                 option,
             )
+        self.check_rows_left(periods, len(periods) - spare + self.longest * (rows_per_lag - 1))
+
+    def check_rows_left(self, periods: pd.Index, needed: int) -> None:
+        """Refuse excluded periods that leave fewer residuals, or too few to tell terms apart."""
+        if not self.exclude:
+            return
+        used = self.used(periods)
+        if used.sum() < needed:
+            raise OptionError(
+                f"The periods left out, and the {self.longest} after them that serve only as lags, "
+                f"leave {used.sum():,} observations where {needed:,} are needed. Leave out fewer, "
+                "or use fewer lags.",
+                "exclude",
+            )
+        if name := first_redundant(self._deterministic(periods, len(periods)), used):
+            raise OptionError(
+                f"The periods left out leave no observation from which to estimate the term "
+                f"'{name}'. Drop that term, or leave out fewer.",
+                "exclude",
+            )
 
     def choose_lags(self, log_determinants: Floats, n: int, sample_size: int) -> Ints:
         """The lag length, at least one, at which each draw's criterion is lowest."""
         criterion = lag_criterion(str(self.lags), log_determinants, n, sample_size)
         return 1 + np.argmin(np.nan_to_num(criterion[:, 1:], nan=np.inf), axis=1)
+
+    def _deterministic(self, periods: pd.Index, size: int) -> dict[str, Floats]:
+        rows, terms = np.arange(size, dtype=float), {}
+        if self.deterministic != "none":
+            terms["constant"] = np.ones(size)
+        elif self.breaks:
+            raise OptionError("Breaks shift the constant, so the VAR needs one.", "breaks")
+        if self.deterministic == "trend":
+            terms["trend"] = rows + 1
+        for label in self.breaks:
+            terms[f"from {label}"] = 1.0 * (rows >= self._break_row(label, periods))
+        return terms | seasonal_dummies(self.seasonal, periods, size)
 
     def _break_row(self, label: str, periods: pd.Index) -> int:
         known = [str(period) for period in periods]
@@ -193,6 +250,17 @@ class VarSpec:
                 "breaks",
             )
         return known.index(label)
+
+
+def first_redundant(terms: Mapping[str, Floats], rows: Bools) -> str | None:
+    """The first of the terms that those before it determine in these rows."""
+    if not terms:
+        return None
+    columns = np.column_stack(list(terms.values()))[rows]
+    new = np.abs(np.diag(np.linalg.qr(columns, mode="r")))
+    lengths = np.linalg.norm(columns, axis=0)
+    pairs = zip(terms, new, lengths, strict=False)
+    return next((name for name, own, whole in pairs if own <= _COLLINEAR * whole), None)
 
 
 def lag_criterion(name: str, log_determinants: Floats, n: int, sample_size: int) -> Floats:

@@ -1,6 +1,7 @@
 """The reduced form that every estimator fits: a VAR, with or without a moving average."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from svar_core.arrays import Bools, Complexes, Floats, Ints
 from svar_core.errors import EstimationError
 from svar_core.lazy import cached_property
 from svar_core.reduced_form import companion
+from svar_core.reduced_form.exclusion import Excluded, by_stretch, lags_at_hand
 from svar_core.reduced_form.filters import add_lags, feed_back, polynomial_at, value_at_one
 from svar_core.reduced_form.small_linalg import inverse
 from svar_core.runtime.compiled import kernel
@@ -20,9 +22,19 @@ class FittedSample:
     values: Floats
     """(draws, T, n)."""
     regressors: Floats
-    """The deterministic terms d_t: (T, d)."""
+    """The deterministic terms and exogenous series d_t: (T, d)."""
     coefficients: Floats
     """G: (draws, d, n)."""
+    excluded: Excluded = ()
+
+    @property
+    def lags_at_hand(self) -> Ints:
+        return lags_at_hand(self.values.shape[1], self.excluded)
+
+    def observations(self, lags: Ints) -> Ints:
+        """How many rows have each of these numbers of lags."""
+        ordered = np.sort(self.lags_at_hand)
+        return len(ordered) - ordered.searchsorted(lags)
 
     def deterministic_part(self) -> Floats:
         """(draws, T, n)."""
@@ -58,7 +70,7 @@ class Varma:
     covariance: Floats
     """Ω = E e_t e_t': (draws, n, n)."""
     lags: Ints
-    """Each draw's own p, which is also how many first rows have no residual."""
+    """Each draw's own p, which is also how many first rows of a stretch have no residual."""
     sample: FittedSample | None
     """None for a projection on population moments."""
 
@@ -113,39 +125,45 @@ class Varma:
     @cached_property
     def has_residual(self) -> Bools:
         """(draws, T)."""
-        return np.arange(self._sample.values.shape[1]) >= self.lags[:, None]
+        return self._sample.lags_at_hand >= self.lags[:, None]
 
     @cached_property
     def residuals(self) -> Floats:
-        """v_t: (draws, T, n), zero in the rows that serve only as lags."""
+        """v_t: (draws, T, n), zero in the rows that are left out or serve only as lags."""
         residuals = self._sample.deterministic_part()
         np.subtract(add_lags(-self.ar, self._sample.values), residuals, out=residuals)
-        first = int(self.lags.max())
-        residuals[:, :first][~self.has_residual[:, :first]] = 0.0
+        head = self._head
+        residuals[:, head][~self.has_residual[:, head]] = 0.0
         return residuals
 
     @cached_property
     def innovations(self) -> Floats:
         """e_t = D(L)^-1 v_t, taking earlier ones as zero. Laid out like `residuals`."""
-        return feed_back(-self.ma, self.residuals)
+        return by_stretch(partial(feed_back, -self.ma), self.residuals, self._sample.excluded)
 
     def generate(self, innovations: Floats) -> Floats:
-        """New samples from the fitted models, starting from the data's own first rows.
+        """New samples from the fitted models, each stretch from the data's own first rows.
 
         `innovations` is (draws * replications, T, n), a draw's replications together. The fit's
         own innovations give back the data.
         """
         sample = self._sample
         draws, periods, n = sample.values.shape
-        first = int(self.lags.max())
-        moved = add_lags(self.ma, innovations).reshape(draws, -1, periods, n)
-        inputs = moved + sample.deterministic_part()[:, None]
+        head = self._head
+        moved = by_stretch(partial(add_lags, self.ma), innovations, sample.excluded)
+        inputs = moved.reshape(draws, -1, periods, n) + sample.deterministic_part()[:, None]
         np.copyto(
-            inputs[:, :, :first],
-            sample.values[:, None, :first],
-            where=~self.has_residual[:, None, :first, None],
+            inputs[:, :, head],
+            sample.values[:, None, head],
+            where=~self.has_residual[:, None, head, None],
         )
-        return feed_back(self.ar, inputs.reshape(-1, periods, n), given=self.lags)
+        run = partial(feed_back, self.ar, given=self.lags)
+        return by_stretch(run, inputs.reshape(-1, periods, n), sample.excluded)
+
+    @property
+    def _head(self) -> slice:
+        """Every row after these has a residual."""
+        return slice(max(self._sample.excluded, default=-1) + 1 + int(self.lags.max()))
 
     @property
     def _sample(self) -> FittedSample:

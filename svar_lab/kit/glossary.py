@@ -79,8 +79,15 @@ _GENERAL = {
     ),
     "deterministic": Term(
         "Deterministic terms",
-        "The constant, trend and breaks that are fitted with a VAR, so that its lags have to "
-        "explain only the movements around them.",
+        "The constant, trend, breaks and seasonal dummies that are fitted with a VAR, so that its "
+        "lags have to explain only the movements around them. Exogenous series enter in the same "
+        "way.",
+    ),
+    "outlier": Term(
+        "Outlying period",
+        "One whose surprise is far beyond all others, as in the spring of 2020. Least squares "
+        "squares it, so it can outweigh decades. Left out, it counts neither as an observation nor "
+        "as a lag.",
     ),
     "differences": Term(
         "Differences and levels",

@@ -155,7 +155,7 @@ def ask_within(
 
 def with_controls(method: Method) -> list[Option]:
     """The options of an estimator that pages ask for."""
-    return [option for option in method.options if option not in WITHOUT_CONTROLS]
+    return [one for one in method.options if one not in WITHOUT_CONTROLS and not one.for_data]
 
 
 def opening_estimators(economy: sv.Economy, usual: Sequence[str]) -> tuple[str, ...]:

@@ -1,7 +1,11 @@
 """Writes the Python that pages show and exports hold. Users' text stays in string literals."""
 
+import math
+from collections.abc import Iterable, Mapping
 from keyword import iskeyword
 from typing import Any
+
+import numpy as np
 
 import svar_core as sv
 
@@ -32,6 +36,28 @@ def call(function: str, /, *arguments: Any, **keywords: Any) -> Code:
     if len(line := f"{function}({', '.join(words)})") <= _LONGEST_CALL:
         return Code(line)
     return Code(f"{function}(\n" + "".join(f"    {word},\n" for word in words) + ")")
+
+
+def literal(value: Any) -> str:
+    """Plain Python for a number, a text, or any collection of them, NumPy's and pandas's too."""
+    if isinstance(value, Mapping):
+        return (
+            "{" + ", ".join(f"{literal(key)}: {literal(one)}" for key, one in value.items()) + "}"
+        )
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        items = list(map(literal, value))
+        if len(items) > 3 and len(set(items)) == 1:
+            return f"[{items[0]}] * {len(items)}"
+        return (
+            f"({', '.join(items)})"
+            if isinstance(value, tuple) and len(items) != 1
+            else f"[{', '.join(items)}]"
+        )
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return f"float({str(value)!r})"
+    return repr(value if value is None or isinstance(value, int | float) else str(value))
 
 
 def pick_rows(**wanted: Any) -> str:

@@ -21,7 +21,7 @@ from svar_core.identification.proxy import SCALING
 from svar_core.tables.latex_text import latex_text
 from svar_core.text import listed
 from svar_lab.exports.analysis_script import to_script
-from svar_lab.exports.tables import csv_file, to_csv, to_latex
+from svar_lab.exports.tables import csv_file, encoded, to_csv, to_latex
 
 _EXCEL_ROWS = 1_048_576
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -145,11 +145,6 @@ def to_document(results: Reportable, digits: int = 3) -> str:
         if len(table := _table(results, name)):
             parts += ["", rf"\section*{{{title}}}", to_latex(table, digits, long=True)]
     return "\n".join([*parts, r"\end{document}", ""])
-
-
-def encoded(text: str) -> bytes:
-    """UTF-8, also of the stray surrogates that an undecodable file name leaves in text."""
-    return text.encode(errors="backslashreplace")
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,11 @@ def to_csv(table: pd.DataFrame) -> str:
     return table.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n")
 
 
+def encoded(text: str) -> bytes:
+    """UTF-8, also of the stray surrogates that an undecodable file name leaves in text."""
+    return text.encode(errors="backslashreplace")
+
+
 def csv_file(text: str) -> bytes:
     """UTF-8 behind a byte-order mark, without which Excel reads the local code page."""
     return text.encode("utf-8-sig", errors="backslashreplace")

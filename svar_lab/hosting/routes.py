@@ -12,7 +12,8 @@ from flask import Blueprint, Flask, Response, abort, request, send_file
 from plotly.io.json import to_json_plotly
 
 from svar_core.errors import SvarError
-from svar_lab.exports.tables import csv_file, rows_of, to_csv, to_latex
+from svar_core.tables.tabulated import to_latex
+from svar_lab.exports.tables import csv_file, encoded, rows_of, to_csv
 from svar_lab.hosting.ahead import Ahead
 from svar_lab.hosting.following import Follower, opening_of
 from svar_lab.hosting.guards import SMALL_BYTES, media_type
@@ -166,12 +167,14 @@ def _export_card(card: Card, kind: str) -> Response:
     if kind == "csv":
         return _file(f"{card.name}.csv", csv_file(to_csv(table)))
     if kind == "latex":
-        return _file(f"{card.name}.tex", to_latex(table, card.digits).encode())
+        latex = to_latex(table, digits=card.digits, title=card.title, notes=card.footnote or ())
+        return _file(f"{card.name}.tex", encoded(latex))
     if kind == "pdf" and isinstance(card, Chart) and card.has_pdf:
         return _file(f"{card.name}.pdf", card.figure.to_bytes("pdf"))
     if kind == "code":
-        copy = dcc.Clipboard(content=card.code, title="Copy the code", className="copy")
-        return _dialog("The same numbers in Python", [copy, _scroller(html.Pre(card.code), "Code")])
+        script = card.script
+        copy = dcc.Clipboard(content=script, title="Copy the code", className="copy")
+        return _dialog("The same result in Python", [copy, _scroller(html.Pre(script), "Code")])
     if kind == "table":
         rows = rows_of(table.head(ROWS_SHOWN), card.digits)
         data: Any = {"head": list(map(str, table.columns)), "body": rows}

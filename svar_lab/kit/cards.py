@@ -10,7 +10,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from svar_core import figures
-from svar_lab.exports.tables import numeric_columns, rows_of
+from svar_core.tables.cells import numeric_columns, rows_of
+from svar_lab.exports.chart_code import finished_script
 from svar_lab.kit.figures import Figure
 from svar_lab.kit.parts import Part, Values, button
 
@@ -31,6 +32,16 @@ class Card(Part):
     """A script that leaves the same numbers in a variable named `table`."""
     footnote: str = ""
     digits: int = 3
+
+    @property
+    def script(self) -> str:
+        """What "Show code" shows: the `code`, and lines that print the table and draw the chart."""
+        return finished_script(self.code, self.table, self.drawing, self.name)
+
+    @property
+    def drawing(self) -> figures.Figure | None:
+        """The chart that Matplotlib can draw, if there is one."""
+        return None
 
     def _buttons(self, actions: Mapping[str, str]) -> list[Component]:
         actions = {**actions, "csv": "CSV", "latex": "LaTeX"}
@@ -72,6 +83,10 @@ class Chart(Card):
     @property
     def has_pdf(self) -> bool:
         return cast(Figure, self.figure).is_described
+
+    @property
+    def drawing(self) -> figures.Figure | None:
+        return cast(Figure, self.figure).described if self.has_pdf else None
 
     def frame(self) -> Component:
         graph = html.Div(id=f"chart:{self.name}", className="plot")

@@ -42,10 +42,9 @@ def arranged(
     if step is None:
         return plain(frame, title, groups=_groups(frame, words), digits=digits, notes=notes)
     there = sorted(frame[step].unique())
-    if horizons is None and len(there) <= _FEW_HORIZONS:
-        chosen = there
-    else:
-        chosen = chosen_horizons(horizons, there[-1], period)
+    chosen = chosen_horizons(horizons, there[-1], period)
+    if horizons is None:
+        chosen = there if len(there) <= _FEW_HORIZONS else sorted({there[0], *chosen} & {*there})
     values = [name for name in frame if name not in (*words, step, *_EDGES)]
     if len(values) == 1 and len(chosen) > 1 and not frame.duplicated([*words, step]).any():
         groups = [name for name in ("estimator", "shock") if name in words][: len(words) - 1]

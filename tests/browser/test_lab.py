@@ -20,7 +20,7 @@ def test_it_opens_on_a_finished_chart_that_fits_beside_its_sliders(dashboard):
     assert "Response of hours" in picture
     assert "var(--ink)" not in picture
     assert dashboard.download("CSV").startswith("\ufeffestimator,variable,horizon,truth".encode())
-    assert dashboard.download("LaTeX").startswith(rb"\begin{tabular}")
+    assert dashboard.download("LaTeX").startswith(rb"\begin{table}")
     dashboard.button("Show code").click()
     expect(dashboard.page.get_by_role("dialog")).to_contain_text("sv.monte_carlo(")
     expect(dashboard.page.get_by_role("dialog")).to_have_css("opacity", "1")

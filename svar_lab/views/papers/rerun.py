@@ -87,7 +87,6 @@ class Rerun:
             f"experiment = sv.papers()[{self.paper.name!r}].experiments[{position}]",
             f"findings = {call('experiment.run', quick=self.quick, seed=self.seed)}",
             *lines,
-            "print(table)",
         )
 
 

@@ -91,8 +91,8 @@ def test_text_stays_text_in_downloads(toy):
     assert table["square"].tolist() == [9, 4, 1, 0]
     assert set(table["text"]) == {"'" + toy_page.HOSTILE}
     latex = toy.post("export", state, card="squares", kind="latex").text
-    assert r"9 & =\textless{}b\textgreater{}x" in latex
-    assert r"\$1\_\$ \textbackslash{}input \\" in latex
+    assert r"text: =\textless{}b\textgreater{}x" in latex
+    assert r"\$1\_\$ \textbackslash{}input." in latex
 
 
 def test_every_estimator_has_its_own_colour_and_marker():

@@ -20,6 +20,7 @@ _ARRAYS = ("x", "y", "lower", "upper", "at", "centre")
 _NAMES = r"\b(Area|Axis|Band|Bars|Figure|Headings|HeatMap|Intervals|Line|Look|Panel|Points)\("
 _TEXT = r"'(?:\\.|[^'\\])*'" r'|"(?:\\.|[^"\\])*"'
 _IMPORT, _PANDAS = "import svar_core as sv\n", "import pandas as pd\n"
+_FIXED = "# Where numbers are written out, they are the page's, and do not follow the table.\n"
 _INDENT = " " * 4
 
 
@@ -46,7 +47,8 @@ def finished_script(code: str, table: pd.DataFrame, figure: Figure | None, name:
         imports = f"{_PANDAS}\n{imports}"
     showing = f"chart.plot().show()  # To keep it: chart.plot().savefig({f'{name}.pdf'!r})\n"
     code = code.replace(_IMPORT, imports, 1) if _IMPORT in code else imports + code
-    return f"{code}\n\n{drawing}{showing}"
+    fixed = _FIXED * bool(re.search(r"\[-?\d+\.\d{3}", outside_text))
+    return f"{code}\n\n{fixed}{drawing}{showing}"
 
 
 def _chart(figure: Figure, table: pd.DataFrame) -> str:

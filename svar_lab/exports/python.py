@@ -39,13 +39,16 @@ def call(function: str, /, *arguments: Any, **keywords: Any) -> Code:
 
 
 def literal(value: Any) -> str:
-    """Plain Python for a number, a text, or any collection of them, NumPy's and pandas's too."""
+    """Plain Python for a number, a text, or any collection of them, NumPy's and pandas's too.
+
+    Numbers in a collection keep seven digits, which is plenty for a chart.
+    """
     if isinstance(value, Mapping):
         return (
             "{" + ", ".join(f"{literal(key)}: {literal(one)}" for key, one in value.items()) + "}"
         )
     if isinstance(value, Iterable) and not isinstance(value, str):
-        items = list(map(literal, value))
+        items = [literal(float(f"{one:.7g}") if isinstance(one, float) else one) for one in value]
         if len(items) > 3 and len(set(items)) == 1:
             return f"[{items[0]}] * {len(items)}"
         return (

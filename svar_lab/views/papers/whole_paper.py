@@ -21,8 +21,7 @@ from svar_lab.views.papers.rerun import Rerun, ask_rerun
 _COUNTING = f"""\
 counts = pd.crosstab(rows["experiment"], rows["verdict"]).rename_axis(columns=None)
 counts = counts.reindex(rows["experiment"].unique())
-table = counts.reindex(columns={list(VERDICTS)}, fill_value=0).reset_index()
-print(table)"""
+table = counts.reindex(columns={list(VERDICTS)}, fill_value=0).reset_index()"""
 
 
 def whole_paper(visit: Visit, paper: Paper) -> list[Part]:

@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+Columns = dict[str, np.ndarray]
+
 BAND_LEVELS = (38, 68, 95)
 _QUANTILES = {
     "median": 0.5,
@@ -135,13 +137,8 @@ class Study(Tabulated):
         `upper_95` bound the central 38, 68 and 95% of the estimates, of which there are `draws`.
         For an estimator of a set, `set_lower` and `set_upper` bound the responses in population.
         """
-        chosen = self._statistic(statistic)
-        found = [
-            _Draws(pairing, outcome.values[statistic], kept)
-            for pairing, outcome in zip(self.pairings, self.outcomes, strict=True)
-            if statistic in outcome.values and (kept := outcome.kept(statistic)).any()
-        ]
-        return self._joined(_summarise(chosen, found), chosen.explanation)
+        explanation = self._statistic(statistic).explanation
+        return self._joined(summary_columns(self, statistic), explanation)
 
     def plot(
         self,
@@ -226,19 +223,10 @@ class Study(Tabulated):
         """Who leads the `ranking`. There is no winner inside Monte Carlo error."""
         return verdict_of(self.ranking(measure, variable, horizon), measure)
 
-    def _joined(self, tables: list[dict[str, np.ndarray]], what: str) -> pd.DataFrame:
+    def _joined(self, tables: list[Columns], what: str) -> pd.DataFrame:
         if not tables:
             raise EstimationError(" ".join([f"No estimator gave a {what}.", *self.notes]))
-        gaps = [np.full(len(table["estimator"]), np.nan) for table in tables]
-        columns = dict.fromkeys(chain(*tables))
-        return pd.DataFrame(
-            {
-                name: np.concatenate(
-                    [one.get(name, gap) for one, gap in zip(tables, gaps, strict=True)]
-                )
-                for name in columns
-            }
-        )
+        return pd.DataFrame(stacked(tables))
 
     def _statistic(self, name: str) -> Statistic:
         if name not in STATISTICS:
@@ -250,13 +238,32 @@ class Study(Tabulated):
         return STATISTICS[name]
 
 
-def _cell_labels(statistic: Statistic, pairing: Pairing) -> dict[str, np.ndarray]:
+def summary_columns(study: Study, statistic: str) -> list[Columns]:
+    """The summary of each estimator that has one, for callers that pandas would slow down."""
+    found = [
+        _Draws(pairing, outcome.values[statistic], kept)
+        for pairing, outcome in zip(study.pairings, study.outcomes, strict=True)
+        if statistic in outcome.values and (kept := outcome.kept(statistic)).any()
+    ]
+    return _summarise(STATISTICS[statistic], found)
+
+
+def stacked(tables: list[Columns]) -> Columns:
+    """One below another, with NaN where a table lacks a column."""
+    gaps = [np.full(len(table["estimator"]), np.nan) for table in tables]
+    return {
+        name: np.concatenate([one.get(name, gap) for one, gap in zip(tables, gaps, strict=True)])
+        for name in dict.fromkeys(chain(*tables))
+    }
+
+
+def _cell_labels(statistic: Statistic, pairing: Pairing) -> Columns:
     axes = {"estimator": [pairing.estimator.label], **statistic.axes(pairing)}
     grids = np.meshgrid(*map(np.asarray, axes.values()), indexing="ij")
     return {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
 
 
-def _score(pairing: Pairing, outcome: Outcome) -> dict[str, np.ndarray]:
+def _score(pairing: Pairing, outcome: Outcome) -> Columns:
     truth, kept = pairing.truth.T, outcome.kept("response")
     estimates = np.compress(kept, outcome.values["response"], axis=1).reshape(*truth.shape, -1)
     measures: dict[str, Any] = {"truth": truth, **response_scores(estimates, truth)}
@@ -280,7 +287,7 @@ class _Draws(NamedTuple):
         return [partial(_describe, self.values[at : at + step], self.kept) for at in starts]
 
 
-def _summarise(statistic: Statistic, found: list[_Draws]) -> list[dict[str, np.ndarray]]:
+def _summarise(statistic: Statistic, found: list[_Draws]) -> list[Columns]:
     def exact_values() -> Any:
         return [_exact_values(statistic, one.pairing, len(one.values)) for one in found]
 
@@ -296,7 +303,7 @@ def _summarise(statistic: Statistic, found: list[_Draws]) -> list[dict[str, np.n
 
 def _table(
     statistic: Statistic, draws: _Draws, described: Floats, truth: Floats, population: Floats
-) -> dict[str, np.ndarray]:
+) -> Columns:
     pairing, cells, count = draws.pairing, len(truth), int(draws.kept.sum())
     mean, variance, *quantiles = described
     sd = np.sqrt(variance * count / max(count - 1, 1))

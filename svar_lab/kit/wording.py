@@ -3,13 +3,16 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Self
+from math import isnan, nan
+from typing import Any, Self
 
 import pandas as pd
 
 from svar_core import Economy, Estimator
 from svar_core.text import horizon_title, listed, shock_in_words
 from svar_core.text import upper_first as upper_first
+
+ByLabel = pd.Series | Mapping[str, Any]
 
 _RESCALED_SHOCKS = ("long-run", "cev-nw", "cev-am")
 _ROUNDING = 1e-12
@@ -99,15 +102,16 @@ def is_imposed(*columns: pd.Series) -> pd.Series:
 
 
 def span_or_imposed(
-    values: pd.Series, imposed: pd.Series, names: Mapping[str, str], written: Callable[[float], str]
+    values: ByLabel, imposed: ByLabel, names: Mapping[str, str], written: Callable[[float], str]
 ) -> str:
     """As `span`, with the zeros that are no findings set apart."""
-    if not imposed.any():
+    fixed = [label for label, is_zero in imposed.items() if is_zero]
+    if not fixed:
         return span(values, names, written)
-    if imposed.all():
+    if not (free := {label: value for label, value in values.items() if label not in fixed}):
         return "zero by assumption"
-    fixed = listed(names[str(label)] for label in values.index[imposed])
-    return f"zero by assumption for {fixed}, and otherwise {span(values[~imposed], names, written)}"
+    who = listed(names[str(label)] for label in fixed)
+    return f"zero by assumption for {who}, and otherwise {span(free, names, written)}"
 
 
 def cumulation(economy: Economy, variables: Iterable[str]) -> str:
@@ -147,13 +151,14 @@ def same_shock(correlations: pd.Series, estimators: Iterable[Estimator]) -> str:
     return ""
 
 
-def span(values: pd.Series, names: Mapping[str, str], written: Callable[[float], str]) -> str:
+def span(values: ByLabel, names: Mapping[str, str], written: Callable[[float], str]) -> str:
     """The range of values labelled by estimator, with who is at each end, or their one value."""
-    low, high = written(values.min()), written(values.max())
+    known = [(label, value) for label, value in values.items() if not isnan(value)]
+    low, high = (written(end((value for _, value in known), default=nan)) for end in (min, max))
     if low == high:
         return low
     # Of those that read the same, the first is named, so that rounding error does not choose.
-    first = {written(value): names[str(label)] for label, value in values.dropna()[::-1].items()}
+    first = {written(value): names[str(label)] for label, value in reversed(known)}
     lowest, highest = first[low], first[high]
     return f"between {low} for {lowest} and {high} for {highest}"
 

@@ -99,7 +99,7 @@ class Experiment:
             pairings = tuple(replace(one, ma_series=ma_series) for one in plan.pairings)
             plan = replace(plan, pairings=pairings)
             summary = run_by_estimator(visit, plan, statistics, command)
-        if summary.tables:
+        if summary.found:
             explain_gaps(visit, summary.notes)
             for note in _merged(filterfalse(is_gap, summary.notes)) if over else summary.notes:
                 visit.note(self.in_words(note))

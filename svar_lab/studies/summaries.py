@@ -3,43 +3,56 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 import svar_core as sv
 from svar_core.experiments.monte_carlo import MonteCarloPlan
-from svar_core.runtime.blocks import BLOCK_SIZE
+from svar_core.experiments.study import Columns, stacked, summary_columns
+from svar_core.lazy import cached_property
 from svar_lab.kit import NothingToShowError, Visit
 
 # Responses are computed up to a multiple of this, so most moves of the horizon need no new draws.
 _HORIZON_STEP = 40
+_ROUGH_DRAWS = 100
 
 
 @dataclass(frozen=True)
 class Summary:
     """What a page keeps of a study or a sweep."""
 
-    tables: Mapping[str, pd.DataFrame]
+    found: Mapping[str, Columns]
+    """By statistic, as arrays: tables are slow to cut, store and join."""
     notes: tuple[str, ...]
     dropped: Mapping[str, int]
     """By estimator; in a sweep, the most at any point."""
     draws: int = 0
     """Of a study, the samples that it rests on so far."""
 
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {statistic: self.table(statistic) for statistic in self.found}
+
     def table(self, statistic: str = "response") -> pd.DataFrame:
-        if statistic not in self.tables:
+        return pd.DataFrame(self.columns(statistic))
+
+    def columns(self, statistic: str) -> Columns:
+        if statistic not in self.found:
             what = sv.STATISTICS[statistic].explanation
             raise NothingToShowError(
                 " ".join([f"No chosen estimator gives a {what}.", *self.notes])
             )
-        return self.tables[statistic]
+        return self.found[statistic]
+
+
+def columns_of(table: pd.DataFrame) -> Columns:
+    return {str(name): column.to_numpy() for name, column in table.items()}
 
 
 def summarise(result: sv.Study | sv.Sweep, *statistics: str) -> Summary:
     tables = {}
     for statistic in statistics:
         try:
-            tables[statistic] = result.summary(statistic)
+            tables[statistic] = columns_of(result.summary(statistic))
         except sv.EstimationError:
             continue  # The notes say why.
     dropped = result.dropped
@@ -68,8 +81,8 @@ def run_by_estimator(
         stored = visit.recall(whole, _each_summarised, *statistics) if known else None
         # A set of models takes a search in every sample, so its first samples are shown at once.
         slow = any(one.estimator.method.gives == "set" for one in rest.pairings)
-        if not (stored or slow) and visit.settles_for(BLOCK_SIZE / rest.draws):
-            rest = replace(rest, draws=BLOCK_SIZE)
+        if not (stored or slow) and visit.settles_for(_ROUGH_DRAWS / rest.draws):
+            rest = replace(rest, draws=_ROUGH_DRAWS)
         known |= stored or visit.run(
             rest, _each_summarised, *statistics, command=command, partial=slow
         )
@@ -80,25 +93,26 @@ def run_by_estimator(
 
 
 def _each_summarised(study: sv.Study, *statistics: str) -> dict[str, Summary]:
-    whole, each = summarise(study, *statistics), {}
-    labels = {name: table["estimator"].to_numpy() for name, table in whole.tables.items()}
+    found = {
+        (table["estimator"][0], name): table
+        for name in statistics
+        for table in summary_columns(study, name)
+    }
+    each = {}
     for pairing, outcome in zip(study.pairings, study.outcomes, strict=True):
         label = pairing.estimator.label
-        rows = {name: np.flatnonzero(column == label) for name, column in labels.items()}
-        tables = {name: whole.tables[name].take(at) for name, at in rows.items() if len(at)}
+        tables = {name: found[label, name] for name in statistics if (label, name) in found}
         notes = replace(study, pairings=(pairing,), outcomes=(outcome,)).notes
-        each[label] = Summary(tables, notes, {label: whole.dropped[label]}, study.draws)
+        each[label] = Summary(tables, notes, {label: int((~outcome.usable).sum())}, study.draws)
     return each
 
 
 def _joined(summaries: Sequence[Summary], horizon: int) -> Summary:
     tables = {}
-    for name in dict.fromkeys(name for one in summaries for name in one.tables):
-        parts = [one.tables[name] for one in summaries if name in one.tables]
-        table = pd.concat(parts, ignore_index=True)
-        if "horizon" in table:
-            table = table[table["horizon"] <= horizon].reset_index(drop=True)
-        tables[name] = table
+    for name in dict.fromkeys(name for one in summaries for name in one.found):
+        columns = stacked([one.found[name] for one in summaries if name in one.found])
+        rows = columns["horizon"] <= horizon if "horizon" in columns else slice(None)
+        tables[name] = {key: column[rows] for key, column in columns.items()}
     notes = dict.fromkeys(note for one in summaries for note in one.notes)
     dropped = {label: count for one in summaries for label, count in one.dropped.items()}
     return Summary(tables, tuple(notes), dropped, min(one.draws for one in summaries))

@@ -14,7 +14,7 @@ from svar_lab.kit import Visit
 from svar_lab.kit.wording import capitalised, figures, is_imposed, spoken
 from svar_lab.studies.controls import AT_HORIZON
 from svar_lab.studies.experiment import Experiment
-from svar_lab.studies.summaries import Summary, summarise
+from svar_lab.studies.summaries import Summary, columns_of, summarise
 from svar_lab.studies.sweeps import explain_gaps, gist, is_gap
 
 CORRELATION = "shock_correlation"
@@ -154,4 +154,4 @@ def _variables_seen(experiment: Experiment) -> Counter[str]:
 
 def _with_scores(study: sv.Study) -> Summary:
     summary = summarise(study, CORRELATION)
-    return replace(summary, tables={**summary.tables, "scores": study.scores})
+    return replace(summary, found={**summary.found, "scores": columns_of(study.scores)})

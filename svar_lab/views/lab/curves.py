@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from svar_core.arrays import Floats
+from svar_core.experiments.study import Columns
 
 _ROUNDING = 1e-12
 _COLUMNS = ("truth", "population", "median", "lower_68", "upper_68", "lower_95", "upper_95")
@@ -39,17 +39,18 @@ Curves = Mapping[str, Curve]
 """By the estimator's label."""
 
 
-def curves_of(table: pd.DataFrame | None, variable: str | None, factor: float = 1) -> Curves:
+def curves_of(table: Columns | None, variable: str | None, factor: float = 1) -> Curves:
     """Of one variable by horizon, or with None, of each estimator's top left element by lag."""
     if table is None:
         return {}
-    labels, variables = table["estimator"].to_numpy(), table["variable"].to_numpy()
-    at = table["horizon" if variable else "lag"].to_numpy()
-    wanted = variables == (variable or table["other"].to_numpy())
-    columns = [factor * table[name].to_numpy() for name in _COLUMNS]
+    labels, variables = table["estimator"], table["variable"]
+    at = table["horizon" if variable else "lag"]
+    wanted = variables == (variable or table["other"])
+    columns = [factor * table[name] for name in _COLUMNS]
     curves = {}
     for label in dict.fromkeys(labels[wanted]):
         rows = np.flatnonzero(wanted & (labels == label))
         rows = rows[variables[rows] == variables[rows[0]]]
-        curves[label] = Curve(rows, variables[rows[0]], at[rows], *(one[rows] for one in columns))
+        values = (one[rows] for one in columns)
+        curves[str(label)] = Curve(rows, str(variables[rows[0]]), at[rows], *values)
     return curves

@@ -24,10 +24,10 @@ def overview(visit: Visit, experiment: Experiment) -> list[Part]:
         shaded = visit.toolbar.choose("of", "Band of", names, "lsf")
     summary = experiment.run(visit, "response", "variance_share", "cumulated_ma", ma_series=1)
 
-    if not (responses := curves_of(summary.table(), variable)):
+    if not (responses := curves_of(summary.columns("response"), variable)):
         raise NothingToShowError(f"No chosen estimator gives a response of {spoken(variable)}.")
-    shares = curves_of(summary.tables.get("variance_share"), variable, factor=100)
-    sums = _with_one_truth(curves_of(summary.tables.get("cumulated_ma"), None), shaded)
+    shares = curves_of(summary.found.get("variance_share"), variable, factor=100)
+    sums = _with_one_truth(curves_of(summary.found.get("cumulated_ma"), None), shaded)
     draw = _Tiles(experiment, summary, variable, shaded)
     left, middle, right = draw.sums(sums), draw.responses(responses), draw.shares(shares)
 
@@ -86,8 +86,8 @@ class _Tiles:
 
     def responses(self, curves: Curves) -> Part:
         units, layers = self.experiment.units(self.variable), self._layers(curves)
-        if self.shaded in curves and SET_COLUMNS[0] in (table := self.summary.table()):
-            layers[:0] = set_layers(table.take(curves[self.shaded].rows), "horizon")
+        if self.shaded in curves and SET_COLUMNS[0] in self.summary.found["response"]:
+            layers[:0] = set_layers(self._table("response", {"": curves[self.shaded]}), "horizon")
         return Tile(
             name="responses",
             title=f"Response of {spoken(self.variable)}",
@@ -116,7 +116,9 @@ class _Tiles:
 
     def _table(self, statistic: str, curves: Curves) -> pd.DataFrame:
         rows = np.concatenate([one.rows for one in curves.values()])
-        return self.summary.table(statistic).take(rows)
+        return pd.DataFrame(
+            {name: one[rows] for name, one in self.summary.found[statistic].items()}
+        )
 
     def _layers(self, curves: Curves) -> list[Layer]:
         """One estimator's band, every estimator's median, and the truth."""

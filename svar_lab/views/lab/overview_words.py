@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import pandas as pd
-
 from svar_core.text import listed
 from svar_lab.kit.wording import a_shock, decimals, span_or_imposed, spoken, the_shock, upper_first
 from svar_lab.studies.experiment import Experiment
@@ -143,7 +141,6 @@ def _with_moving_average(sums: Curves) -> list[str]:
 
 def _medians(experiment: Experiment, curves: Curves, written: Callable[[float], str]) -> str:
     """On impact."""
-    labels = pd.Index(list(curves), dtype=object)
-    medians = pd.Series([one.median[0] for one in curves.values()], labels)
-    imposed = pd.Series([one.starts_at_imposed_zero for one in curves.values()], labels)
+    medians = {label: one.median[0] for label, one in curves.items()}
+    imposed = {label: one.starts_at_imposed_zero for label, one in curves.items()}
     return span_or_imposed(medians, imposed, experiment.names, written)

@@ -93,8 +93,8 @@ def swamped(tmp_path, monkeypatch):
 
 def test_a_swamped_server_shows_the_first_samples_and_later_the_rest(swamped, tmp_path):
     rough = swamped.post("answer", STUDY, wants="anything").json
-    assert (rough["rough"], rough["progress"]) == (True, 0.5)
-    assert "250 of 500 simulated samples" in str(rough)
+    assert (rough["rough"], rough["progress"]) == (True, 0.2)
+    assert "100 of 500 simulated samples" in str(rough)
     with swamped.runner._quick_turns.place():
         assert swamped.post("answer", STUDY, wants="rest").status_code == 204
     whole = Client(tmp_path / "other", slice_seconds=30).post("answer", STUDY).json

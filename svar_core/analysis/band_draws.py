@@ -16,7 +16,7 @@ from svar_core.lazy import cached_property
 from svar_core.reduced_form.bias_correction import CorrectedSample
 from svar_core.reduced_form.posterior import Posterior
 from svar_core.reduced_form.small_linalg import cholesky, inverse
-from svar_core.reduced_form.sources import Sample
+from svar_core.reduced_form.sources import Sample, Source
 from svar_core.reduced_form.specification import PRIOR
 from svar_core.runtime.blocks import Block, Stream, block_count, block_of
 
@@ -52,11 +52,14 @@ class Replicas:
         block = block_of(self.draws, self.seed, number)
         if self.sampler == "posterior":
             generators = partial(self._generators, block, _Stage.BAND)
-            return self.estimator.identify(Posterior.of(self.sample, block.size, generators))
+            return self._identify(Posterior.of(self.sample, block.size, generators))
         if self.sampler == "kilian":
             drawn = self._new_samples(self._corrected_model, block, _Stage.BAND)
-            return self.estimator.identify(self._corrected(drawn, self._bias))
-        return self.estimator.identify(self._new_samples(self.model, block, _Stage.BAND))
+            return self._identify(self._corrected(drawn, self._bias))
+        return self._identify(self._new_samples(self.model, block, _Stage.BAND))
+
+    def _identify(self, source: Source) -> Structural:
+        return self.estimator.identify(replace(source, about=self.model))
 
     def _new_samples(self, model: Structural, block: Block, stage: _Stage) -> Sample:
         errors, sample = self._new_errors(block, stage), self.sample
@@ -80,18 +83,18 @@ class Replicas:
 
     @cached_property
     def _errors(self) -> Floats:
-        """The fitted errors, centred, and scaled to have exactly the model's covariance.
+        """The fitted errors, centred, and scaled to have exactly the model's covariance, by regime.
 
         The series that are drawn with them follow.
         """
-        observed = self.model.has_residual[:, :, None]
-        count = observed.sum(axis=1, keepdims=True)
-        errors = self.model.innovations()
-        errors = (errors - errors.sum(axis=1, keepdims=True) / count) * observed
-        covariance = self.model.form.covariance
-        modelled = errors[:, :, : covariance.shape[1]]
-        root = cholesky(modelled.swapaxes(1, 2) @ modelled / count)
-        modelled[:] = modelled @ (cholesky(covariance) @ inverse(root)).swapaxes(1, 2)
+        errors = self.model.innovations().copy()
+        for rows, covariance in self.model.regimes:
+            own, observed = errors[:, rows], self.model.has_residual[:, rows, None]
+            count = observed.sum(axis=1, keepdims=True)
+            own[:] = (own - own.sum(axis=1, keepdims=True) / count) * observed
+            modelled = own[:, :, : covariance.shape[1]]
+            root = cholesky(modelled.swapaxes(1, 2) @ modelled / count)
+            modelled[:] = modelled @ (cholesky(covariance) @ inverse(root)).swapaxes(1, 2)
         if (beside := self.sample.beside_values) is None:
             return errors
         return np.concatenate([errors, beside[:, :, self._resampled]], axis=2)
@@ -99,9 +102,12 @@ class Replicas:
     def _new_errors(self, block: Block, stage: _Stage) -> Floats:
         samples, periods, n = self._errors.shape
         drawn = np.zeros((samples, block.size, periods, n))
-        for index, generator in enumerate(self._generators(block, stage)):
-            rows = _compact(self.model.has_residual[index])
-            drawn[index][:, rows] = self._resample(self._errors[index, rows], block.size, generator)
+        generators = self._generators(block, stage)
+        for regime, _ in self.model.regimes:
+            for index, generator in enumerate(generators):
+                rows = _compact(self.model.has_residual[index, regime])
+                errors = self._errors[index, regime][rows]
+                drawn[index, :, regime][:, rows] = self._resample(errors, block.size, generator)
         return drawn.reshape(-1, periods, n)
 
     def _resample(self, errors: Floats, size: int, generator: np.random.Generator) -> Floats:
@@ -109,6 +115,8 @@ class Replicas:
             return resampling.wild(errors, size, generator)
         if self.sampler == "block":
             length = None if isinstance(self.block_length, str) else self.block_length
+            if length and len(self.model.regimes) > 1:
+                length = min(length, max(len(errors) // 4, 2))
             if length is None and self._resampled:
                 length = resampling.block_length_with_an_instrument(len(errors))
             return resampling.moving_blocks(errors, size, generator, length)
@@ -136,7 +144,7 @@ class Replicas:
         total, count = np.zeros_like(ar), np.zeros_like(ar)
         for number in range(block_count(draws)):
             drawn = self._new_samples(self.model, block_of(draws, self.seed, number), _Stage.BIAS)
-            refitted = self.estimator.identify(self._corrected(drawn, None))
+            refitted = self._identify(self._corrected(drawn, None))
             grouped = refitted.form.ar.reshape(len(ar), -1, *ar.shape[1:])
             total += np.nansum(grouped, axis=1)
             count += np.isfinite(grouped).sum(axis=1)
@@ -144,7 +152,7 @@ class Replicas:
 
     @cached_property
     def _corrected_model(self) -> Structural:
-        return self.estimator.identify(self._corrected(self.sample, self._bias))
+        return self._identify(self._corrected(self.sample, self._bias))
 
 
 def _compact(rows: Bools) -> Bools | slice:

@@ -113,8 +113,8 @@ class BandMethod:
         )
 
     def caveats(self, estimator: Estimator, model: Structural) -> tuple[str, ...]:
-        """What speaks against it for an estimate that rests on a prior or an instrument."""
-        notes = []
+        """What speaks against it for this estimate, such as its prior or its instrument."""
+        notes = list(model.band_caveats(self.sampler))
         if estimator.has_prior and self.sampler != "posterior":
             notes.append(
                 "A bootstrap shrinks every draw towards the prior a second time, so these bands "

@@ -32,9 +32,12 @@ from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import EstimationError
 from svar_core.figures.plotted import Plotted
+from svar_core.identification.ab_report import AbReport
 from svar_core.identification.first_stage import FirstStage
 from svar_core.identification.method import Estimator
+from svar_core.identification.reports import SchemeReport
 from svar_core.identification.structural import Structural
+from svar_core.identification.volatility_report import VolatilityReport
 from svar_core.lazy import cached_property
 from svar_core.reduced_form import companion
 from svar_core.reduced_form.minnesota import HYPERPARAMETERS, MinnesotaVar
@@ -67,10 +70,11 @@ class Fit(Plotted, Tabulated):
         rows = "population" if isinstance(self.source, Population) else len(self.source.periods)
         bandwidth = "" if self.bandwidth is None else f", bandwidth {self.bandwidth}"
         series = ", ".join(map(str, self.source.series))
+        more = [self.report.printed, self.report.reading] if self.report else []
         return (
             f"<Fit {self.estimator.name} on {series}; rows: {rows}, {self.lags} lags{bandwidth}>\n"
             f"{self.impact.to_string(float_format='{:.4g}'.format)}"
-        ) + "".join(f"\n{note}" for note in self.notes)
+        ) + "".join(f"\n{note}" for note in (*more, *self.notes))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -89,10 +93,30 @@ class Fit(Plotted, Tabulated):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of this estimate should know, in sentences."""
+        own = self.report.notes if self.report else ()
         if not isinstance(self.source, Sample):
-            return ()
+            return own
         stage = self.structural.first_stage
-        return (*([stage.reading] if stage else []), *self._on_the_divisor())
+        return (*own, *([stage.reading] if stage else []), *self._on_the_divisor())
+
+    @cached_property
+    def report(self) -> SchemeReport | None:
+        """The scheme's own parameters and tests, if it has any: `summary()` and `tests`."""
+        return self.structural.report(self.shock_names)
+
+    @property
+    def ab(self) -> AbReport:
+        """Of the estimator `ab`: `a`, `b`, `a_se`, `b_se` and the test `overidentification`."""
+        if not isinstance(self.report, AbReport):
+            raise EstimationError("This estimate is no A/B model. Use the estimator 'ab'.")
+        return self.report
+
+    @property
+    def volatility(self) -> VolatilityReport:
+        """Of the estimator `volatility`: `ratios`, their `standard_errors` and `tests`."""
+        if not isinstance(self.report, VolatilityReport):
+            raise EstimationError("This estimate has no variance ratios. Use 'volatility'.")
+        return self.report
 
     @property
     def first_stage(self) -> FirstStage:

@@ -19,6 +19,7 @@ from svar_core.analysis.scaling import Scaling, position_of
 from svar_core.errors import SvarError, unknown_name
 from svar_core.figures.plotted import Plotted
 from svar_core.identification.instrument import INSTRUMENT
+from svar_core.identification.reports import PARAMETER_COLUMNS, SchemeReport, SchemeTest
 from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
 from svar_core.series import LEVEL
@@ -35,9 +36,11 @@ TABLES: Mapping[str, str] = {
     "data": "Variables",
     "first_stage": "First stage",
     "multipliers": "Cumulative multipliers",
+    "scheme_parameters": "Parameters of the scheme",
+    "scheme_tests": "Tests of the scheme",
 }
 """The tables of `AnalysisResults`, with their titles."""
-OCCASIONAL_TABLES = ("first_stage", "multipliers")
+OCCASIONAL_TABLES = ("first_stage", "multipliers", "scheme_parameters", "scheme_tests")
 """Only some methods have these, so they are not offered where they are empty."""
 
 _BANDED = ["variable", "shock", "horizon", "estimate", "lower", "upper"]
@@ -257,6 +260,23 @@ class AnalysisResults(Plotted, Tabulated):
 
         figures = ["multiplier", "se", "lower", "upper", "first_stage_f"]
         return self._stacked(rows, ["variable", "per", "shock", "horizon", *figures])
+
+    @property
+    def reports(self) -> Mapping[str, SchemeReport]:
+        """Those of the fits whose scheme has parameters and tests of its own."""
+        return {label: fit.report for label, fit in self.fits.items() if fit.report}
+
+    @cached_property
+    def scheme_parameters(self) -> pd.DataFrame:
+        """The free entries of A and B, or the variance ratios, with their standard errors."""
+        tables = {label: one.summary() for label, one in self.reports.items()}
+        return self._stacked(lambda label, _: tables.get(label), PARAMETER_COLUMNS)
+
+    @cached_property
+    def scheme_tests(self) -> pd.DataFrame:
+        """Of over-identification, or of equal variance ratios, each with its reading."""
+        tables = {label: one.tests for label, one in self.reports.items() if one.all_tests}
+        return self._stacked(lambda label, _: tables.get(label), list(SchemeTest._fields))
 
     @cached_property
     def _gaps(self) -> dict[str, pd.DataFrame]:

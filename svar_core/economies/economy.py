@@ -13,6 +13,7 @@ from svar_core.economies import displays
 from svar_core.economies.design import Design
 from svar_core.economies.parameters import TRENDING
 from svar_core.economies.simulation import draw_initial_states, draw_shocks, observe
+from svar_core.economies.size_change import SizeChange
 from svar_core.economies.state_space import UNIT_ROOT_TOLERANCE, StateSpace
 from svar_core.economies.variance import MEASURES, SMOOTHING, shares_by_shock
 from svar_core.errors import ModelError, unknown_name
@@ -214,10 +215,12 @@ class Economy(Plotted, Tabulated):
     dynamics: Dynamics
     design: Design = field(default_factory=Design)
     """The VAR and the estimators that suit the shock of interest."""
+    size_change: SizeChange | None = None
+    """In its samples; see `with_size_change`."""
 
     def __repr__(self) -> str:
         changed = "".join(f", {name}={value!r}" for name, value in self.given.items())
-        return f"economy({self.name!r}{changed})"
+        return f"economy({self.name!r}{changed}){self.size_change or ''}"
 
     @property
     def name(self) -> str:
@@ -230,6 +233,7 @@ class Economy(Plotted, Tabulated):
         if inputs.get(TRENDING.name) is False:
             del inputs[TRENDING.name]
         chosen = [self.shock] if self.dynamics.drawn else []
+        chosen += [repr(self.size_change)] if self.size_change else []
         return digest(self.name, self.family.edition, sorted(inputs.items()), *chosen)
 
     @property
@@ -261,7 +265,30 @@ class Economy(Plotted, Tabulated):
             twins = {option.name, option.instead_of or option.name}
             if twins & parameters.keys():
                 kept = {name: value for name, value in kept.items() if name not in twins}
-        return self.family(**kept, **parameters)
+        return replace(self.family(**kept, **parameters), size_change=self.size_change)
+
+    def with_size_change(self, ratios: Mapping[str, float], period: int | None = None) -> "Economy":
+        """The same economy, whose shocks change size within each sample.
+
+        Each shock's variance still averages one over a sample, so the true responses stay the same.
+
+        Parameters
+        ----------
+        ratios : dict
+            For some shocks, the variance after the change over that before. The rest keep theirs.
+        period : int, optional
+            The first with the new sizes, counted from 0. By default, the middle of the sample.
+
+        Returns
+        -------
+        Economy
+
+        Examples
+        --------
+        >>> calmer = sv.economy("rbc-cev").with_size_change({"technology": 0.25}, period=100)
+        >>> frame = calmer.simulate(200)
+        """
+        return replace(self, size_change=SizeChange.of(ratios, period, self.shocks))
 
     def series(self, variables: Sequence[str] = ()) -> tuple[Series, ...]:
         """The stationary form of these observables."""
@@ -382,6 +409,9 @@ class Economy(Plotted, Tabulated):
         wanted = system.select(
             [self.observables.index(one) for one in variables or self.observables]
         )
+        if self.size_change:
+            first = self.size_change.rescale(shocks, drawn or self.shocks)
+            system = replace(system, B=system.B * first)
         observed = observe(wanted, draw_initial_states(system, block), shocks)
         if drift := self.dynamics.drift:
             observed += [drift.get(one, 0.0) for one in variables or self.observables]

@@ -96,6 +96,8 @@ class Method:
     """Refuses, before a study starts, a horizon that samples of some size cannot reach."""
     in_economies: Settings = field(default_factory=dict, repr=False)
     """Its options whose default is another in every economy."""
+    alters: Callable[[Economy, Settings], Economy] | None = field(default=None, repr=False)
+    """Gives an economy what its samples need for this method. A study's estimators share that."""
     aim: Callable[[Economy, tuple[Series, ...], Settings], Aim] | None = field(
         default=None, repr=False
     )

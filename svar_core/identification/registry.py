@@ -143,4 +143,12 @@ def facing(
         known = [*solved.shocks, *solved.observables]
         raise unknown_name(f"shock or variable of {solved.name}", shock, known, "shock")
     chosen = estimators_sharing(solved.design.estimators if names is None else names, options)
+    solved = altered_for(solved, chosen)
     return solved, tuple(one.within(solved) for one in chosen)
+
+
+def altered_for(economy: Economy, estimators: Iterable[Estimator]) -> Economy:
+    """With what these estimators need of its samples, such as a change in volatility."""
+    for one in estimators:
+        economy = one.method.alters(economy, one.settings) if one.method.alters else economy
+    return economy

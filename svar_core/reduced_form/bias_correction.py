@@ -28,9 +28,12 @@ class CorrectedSample(Sample):
         if spec.lags == 0:
             return super().fit_var(spec)
         size = len(self.values) // len(self.lags)
-        var = self.fit_var_with(spec, np.repeat(self.lags, size))
+        return self.debiased(self.fit_var_with(spec, np.repeat(self.lags, size)))
+
+    def debiased(self, var: Varma) -> Varma:
         if self.bias is None:
             return var
+        size = len(self.values) // len(self.lags)
         return _with_coefficients(var, correct(var.ar, np.repeat(self.bias, size, axis=0)))
 
 

@@ -36,6 +36,9 @@ class Source(ABC):
     economy: Economy | None = None
     """The truth, where it is known. Only an oracle experiment may look."""
     beside: tuple[Beside, ...] = ()
+    about: object = field(default=None, repr=False)
+    """Behind a band: the `Structural` estimates that these are draws of, each for an equal run of
+    them. A scheme may start from those, and match its shocks with theirs."""
     _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
@@ -80,6 +83,10 @@ class Sample(Source):
 
     def with_values(self, values: Floats) -> "Sample":
         return replace(self, values=values)
+
+    def debiased(self, var: Varma) -> Varma:
+        """A VAR that a scheme has fitted in its own way, less any bias that is known."""
+        return var
 
     def part(self, draws: slice) -> "Sample":
         beside = None if self.beside_values is None else self.beside_values[draws]
@@ -144,7 +151,7 @@ class Population(Source):
 
     def fit_var(self, spec: VarSpec) -> Varma:
         n = len(self.series)
-        factor = self._past_factor(spec.longest)
+        factor = self.past_factor(spec.longest)
         if isinstance(spec.lags, str):
             # Block p on the diagonal is the root of the error covariance with p lags.
             fits = 2 * np.log(np.diag(factor)).reshape(1, -1, n).sum(axis=2)
@@ -172,7 +179,7 @@ class Population(Source):
         gamma = self.system.autocovariances(max(before, after))
         return np.concatenate([gamma[before:0:-1].swapaxes(1, 2), gamma[: after + 1]])
 
-    def _past_factor(self, lags: int) -> Floats:
+    def past_factor(self, lags: int) -> Floats:
         """The Cholesky factor of the covariance of (x_{t-lags}, ..., x_t)."""
         steps = np.arange(lags + 1)
         blocks = self._two_sided(lags, lags)[lags + steps[:, None] - steps]

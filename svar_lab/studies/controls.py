@@ -11,6 +11,7 @@ from svar_core.experiments.monte_carlo import DRAWS
 from svar_core.identification import instrument, long_run_shock, sign
 from svar_core.identification.aim import DIRECTION
 from svar_core.identification.method import Method
+from svar_core.identification.patterns import Pattern
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
 from svar_core.options import Option, Settings, Slider
 from svar_core.runtime.blocks import SEED
@@ -19,6 +20,7 @@ from svar_lab.kit.wording import capitalised
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.studies.model.economy_choice import ask_file_economy, offered
 from svar_lab.studies.model.texts import EXAMPLE_KEYS
+from svar_lab.studies.pattern_grid import offer_patterns
 from svar_lab.studies.sign_grid import offer_grid
 
 WITHOUT_CONTROLS = (DIRECTION, long_run_shock.SHOCK, sign.DRAWS, sign.SEED)
@@ -29,7 +31,13 @@ TRUE_SHOCK = "true_shock"
 PRESETS = {"CEV": "rbc-cev", "CKM": "rbc-ckm"}
 PAPERS_BANDWIDTH = 150
 """That of Mertens (2008), at which the Lab opens. Elsewhere the bandwidth is automatic."""
-_RESTRICTIONS = (sign.RESTRICTIONS.name, f"{sign.SIGN.name}.{sign.RESTRICTIONS.name}")
+_RESTRICTIONS = tuple(
+    f"{prefix}{option.name}"
+    for name, method in sv.ESTIMATORS.items()
+    for option in method.options
+    if option == sign.RESTRICTIONS or isinstance(option, Pattern)
+    for prefix in ("", f"{name}.")
+)
 """They name the variables and the shock of one economy."""
 _PARAMETERS = sorted({one.name for family in sv.ECONOMIES.values() for one in family.options})
 
@@ -209,12 +217,16 @@ def ask_estimators(
                     answers[option] = _within_sample(form, option, answers[option], sample_size)
             settings[name][option.name] = answers[option]
         offer_grid(form, sign.RESTRICTIONS.name, settings[name], economy.variables, economy)
+        method = sv.ESTIMATORS[name]
+        offer_patterns(form, f"{name}.", method, settings[name], economy.variables, economy)
     return _configured(settings, economy)
 
 
 def _belongs_in_front(option: Option, in_front: set[str]) -> bool:
     if option.name == sign.RESTRICTIONS.name or option in INSTRUMENT_SLIDERS:
         return True
+    if isinstance(option, Pattern):
+        return not option.advanced
     if option.advanced or getattr(option, "slider", None) is None:
         return False
     return option.only_when is None or option.only_when[0] in in_front

@@ -35,6 +35,11 @@ def classic(name):
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q" if "Q" in frame.index[0] else "M"))
 
 
-def reference(case):
+def published(case):
     cases = json.loads(_file("references.json").read_text("utf-8"))["cases"]
-    return next(one["values"] | one["spec"] for one in cases if one["id"] == case)
+    return next(one for one in cases if one["id"] == case)
+
+
+def reference(case):
+    found = published(case)
+    return found["values"] | found["spec"]

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from svar_core.batch.run_batch import run_batch
     from svar_core.data import (
         DATA_EXAMPLES,
+        DESIGNS,
         AmbiguityError,
         Formula,
         Prepared,
@@ -91,6 +92,7 @@ else:
 __all__ = [
     "BAND_METHODS",
     "DATA_EXAMPLES",
+    "DESIGNS",
     "ECONOMIES",
     "ESTIMATORS",
     "MEASURES",

@@ -20,7 +20,7 @@ NAMES = """
     replicate run_batch state_space_model sweep truncation_bias trust unit_root_tests us_data
     us_estimates var_economy write_analysis define_economy define_estimator register
     discriminate estimated_shocks rotated_responses zero_spectrum_errors
-    plot to_latex
+    plot to_latex DESIGNS
 """
 
 

@@ -22,7 +22,6 @@ from svar_core.analysis.simultaneous import SIMULTANEOUS
 from svar_core.data import Formula, Prepared, Recipe, columns_of, data_example, prepare
 from svar_core.data.design import FilledDesign
 from svar_core.data.designs import DESIGNS
-from svar_core.data.examples import US_TABLE as US_TABLE
 from svar_core.data.frames import named_tables, single_table, without_dates
 from svar_core.data.periods import frequency_of
 from svar_core.data.row_order import check_same_rows

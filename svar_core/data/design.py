@@ -1,6 +1,6 @@
 """A design is a well-known SVAR without its data. Tables fill in the rest."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from math import ceil
 from typing import Any
@@ -16,8 +16,9 @@ from svar_core.errors import DataError, unknown_name
 from svar_core.sealing import sealed
 from svar_core.text import listed
 
-_PANDEMIC = pd.Timestamp("2020-03-31")
-_LATEST_START_BEFORE_IT = pd.Timestamp("2005-01-01")
+BEFORE_THE_PANDEMIC = (2019, "the swings of 2020 would outweigh all other years")
+_FEWEST_YEARS = 15
+_LAST_PERIODS = {"monthly": "-12", "quarterly": "Q4"}
 
 
 @sealed
@@ -58,12 +59,14 @@ class Design:
     shock_names : tuple of str
     lag_years, horizon_years : float
         The lag length and the last horizon, so that they suit any frequency.
+    stops : tuple of (year, reason)
+        The sample ends with the first of these years that leaves it fifteen.
     caveat : str
         What its results are known for.
 
     Examples
     --------
-    >>> [role.name for role in sv.data.DESIGNS["blanchard-quah"].roles]
+    >>> [role.name for role in sv.DESIGNS["blanchard-quah"].roles]
     ['output', 'unemployment']
     """
 
@@ -76,17 +79,18 @@ class Design:
     shock_names: tuple[str, ...]
     lag_years: float = 1
     horizon_years: float = 10
+    stops: tuple[tuple[int, str], ...] = (BEFORE_THE_PANDEMIC,)
     caveat: str = ""
 
     def __repr__(self) -> str:
         return f"<Design {self.name!r} of {', '.join(role.name for role in self.roles)}>"
 
-    def guess(self, tables: Tables) -> dict[str, str]:
+    def guess(self, columns: Iterable[str]) -> dict[str, str]:
         """Which column most likely plays each part, by FRED's codes and the usual names.
 
         Parameters
         ----------
-        tables : table, reading, or a list or dictionary of them
+        columns : table, or the names of its columns
 
         Returns
         -------
@@ -95,12 +99,12 @@ class Design:
 
         Examples
         --------
-        >>> sv.data.DESIGNS["blanchard-quah"].guess(sv.us_data())
+        >>> sv.DESIGNS["blanchard-quah"].guess(sv.us_data())
         {'output': 'GDPC1', 'unemployment': 'UNRATE'}
         """
-        columns, guessed = columns_of(tables), dict[str, str]()
+        names, guessed = list(map(str, columns)), dict[str, str]()
         for role in self.roles:
-            guessed[role.name] = role.guess(columns, guessed.values())
+            guessed[role.name] = role.guess(names, guessed.values())
         return guessed
 
     def fill(self, tables: Tables, series: Mapping[str, str] | None = None) -> FilledDesign:
@@ -119,12 +123,12 @@ class Design:
 
         Examples
         --------
-        >>> filled = sv.data.DESIGNS["monetary"].fill(sv.us_data(), {"interest_rate": "tbilrate"})
+        >>> filled = sv.DESIGNS["monetary"].fill(sv.us_data(), {"interest_rate": "tbilrate"})
         >>> filled.lags, [formula.describe() for formula in filled.recipe.formulas]
         (4, ['100 log(GDPC1)', '100 log(CPIAUCSL)', 'tbilrate'])
         """
         columns = columns_of(tables)
-        chosen = self._checked(self.guess(tables) | dict(series or {}), columns)
+        chosen = self._checked(self.guess(columns) | dict(series or {}), columns)
         roles = [role for role in self.roles if chosen[role.name]]
         formulas = {role.name: role.formula(chosen[role.name], columns) for role in roles}
         notes = [note for role in roles if (note := role.stand_ins.get(formulas[role.name]))]
@@ -133,12 +137,11 @@ class Design:
         frequency = next((one for one in reversed(FREQUENCIES) if one in found), None)
         span = None if None in found else _span([columns[term] for term in used if used[term]])
         end = None
-        if span and span[0] < _LATEST_START_BEFORE_IT and span[1] >= _PANDEMIC:
-            end = {"monthly": "2019-12", "quarterly": "2019Q4"}.get(frequency or "", "2019")
-            notes.append(
-                "The design ends the sample with 2019, since the swings of 2020 would outweigh "
-                "all other years."
-            )
+        for year, reason in self.stops:
+            if span and span[0].year + _FEWEST_YEARS <= year < span[1].year:
+                end = str(year) + _LAST_PERIODS.get(frequency or "", "")
+                notes.append(f"The design ends the sample with {year}, since {reason}.")
+                break
         formulas = {name: _with_breaks_inside(one, span) for name, one in formulas.items()}
         return replace(self.on(formulas, frequency, end=end), notes=tuple(notes))
 
@@ -163,7 +166,7 @@ class Design:
         Examples
         --------
         >>> formulas = {name: sv.Formula(name) for name in ("output", "prices", "interest_rate")}
-        >>> sv.data.DESIGNS["monetary"].on(formulas, "monthly").lags
+        >>> sv.DESIGNS["monetary"].on(formulas, "monthly").lags
         12
         """
         year = PERIODS_A_YEAR.get(frequency or "", 4)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from svar_core.data.design import Design, Specification
+from svar_core.data.design import BEFORE_THE_PANDEMIC, Design, Specification
 from svar_core.data.recipes import Formula
 from svar_core.data.roles import Role
 from svar_core.sealing import Registry
@@ -64,7 +64,8 @@ _SURPRISE = Role(
 
 
 def _recursive(variables: Variables, year: int) -> Schemes:
-    return (Specification("Recursive", "cholesky", {"shock": variables["interest_rate"]}),)
+    options = {"shock": variables["interest_rate"], "deterministic": "trend"}
+    return (Specification("Recursive", "cholesky", options),)
 
 
 def _signs(variables: Variables, year: int) -> Schemes:
@@ -186,8 +187,12 @@ _MONETARY = Design(
     schemes=_recursive,
     shock_names=("monetary",),
     horizon_years=5,
-    caveat="In a small recursive VAR prices often rise after a tightening. This price puzzle "
-    "suggests that the bank acts on news of inflation that the VAR lacks.",
+    stops=(
+        (2007, "rates then sat at their lower bound, and 2020 would outweigh all other years"),
+        BEFORE_THE_PANDEMIC,
+    ),
+    caveat="Prices often rise at first in a small recursive VAR. Commodity prices, as a further "
+    "variable, may shrink this price puzzle.",
 )
 _ALL = (
     _MONETARY,
@@ -216,6 +221,7 @@ _ALL = (
         ),
         schemes=_instrument,
         horizon_years=4,
+        stops=(BEFORE_THE_PANDEMIC,),
         caveat="",
     ),
     Design(

@@ -41,7 +41,7 @@ class Role:
 
     Examples
     --------
-    >>> output = sv.data.DESIGNS["monetary"].roles[0]
+    >>> output = sv.DESIGNS["monetary"].roles[0]
     >>> output.guess(["CPI", "log_gdp"])
     'log_gdp'
     """

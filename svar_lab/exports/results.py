@@ -11,13 +11,15 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pandas as pd
 
 import svar_core as sv
-from svar_core.analysis.description import NO_BANDS, US_TABLE
+from svar_core.analysis.description import NO_BANDS
 from svar_core.analysis.response_units import describe_response
 from svar_core.analysis.results import OCCASIONAL_TABLES, TABLES
 from svar_core.analysis.study_file import study_bytes
 from svar_core.data import US_CREDIT
+from svar_core.data.examples import US_TABLE
 from svar_core.identification.instrument import SIMULATION_OPTIONS
 from svar_core.identification.proxy import SCALING
+from svar_core.identification.shorthands import HOURS, PRODUCTIVITY
 from svar_core.tables.latex_text import latex_text
 from svar_core.text import listed
 from svar_lab.exports.analysis_script import to_script
@@ -81,11 +83,13 @@ def _tables(results: Reportable) -> dict[str, pd.DataFrame]:
 
 def _specification(one: sv.Estimator) -> str:
     """With the defaults too: a reader needs the lag length, whether or not it was chosen."""
+    shorthands = HOURS.name, PRODUCTIVITY.name  # Unused, they would name what the data may lack.
     settings = [
         f"{option.name} = {option.to_text(value)}"
         for option in one.method.options
         if option not in (*SIMULATION_OPTIONS, SCALING)
         and option.matters(one.settings)
+        and not (option.name in shorthands and one.settings[option.name] == option.default)
         and (value := one.settings[option.name]) not in ((), "")
     ]
     return f"{one.label}: {one.method.label}, with {', '.join(settings)}"

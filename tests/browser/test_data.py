@@ -6,6 +6,7 @@ import pytest
 import svar_core as sv
 from tests.browser.driver import PHONE
 from tests.browser.test_model import choose_files
+from tests.core.data.fred_layout import fred_file
 from tests.lab.views.test_data import HOSTILE, csv_of
 
 FILES = ("fredqd_2026-02.csv", "fred_CNP16OV_new.csv")
@@ -27,12 +28,35 @@ def take_logs(dashboard):
     dashboard.do(dashboard.page.locator('[data-field$=".log"] .mantine-Switch-track').click)
 
 
+def test_from_a_fred_qd_download_to_a_figure_for_a_paper_in_ten_clicks(dashboard):
+    page = dashboard.open("data").page
+    page.evaluate(
+        """window.presses = 0;
+        for (const one of ["pointerdown", "keydown"]) addEventListener(one, () => presses++, true)
+        """
+    )
+    upload(dashboard, {"current.csv": fred_file()})
+    dashboard.click("Monetary policy, recursive")
+    assert dashboard.accessibility_violations() == []
+    figure = dashboard.click("See the results").download("PDF")
+    in_the_file_chooser = 2
+    assert 4 <= page.evaluate("presses") <= 10 - in_the_file_chooser
+    assert figure.startswith(b"%PDF")
+    assert "monetary shock" in dashboard.text("#cards h2")
+
+    shown = pd.read_csv(io.BytesIO(dashboard.download("CSV")))
+    analysis = sv.Analysis.of_design("monetary", sv.read_file(fred_file()), bands="none")
+    both = shown.merge(sv.analyse(analysis).responses, on=["variable", "shock", "horizon"])
+    assert len(both) == len(shown) > 20
+    assert list(both["estimate_x"]) == pytest.approx(list(both["estimate_y"]), rel=1e-9)
+
+
 def test_from_downloaded_files_to_a_restored_study(dashboard, open_dashboard, shared_data):
     upload(dashboard.open("data"), {name: (shared_data / name).read_bytes() for name in FILES})
     assert "monthly series" in dashboard.text(".data-file")
     assert dashboard.accessibility_violations() == []
 
-    dashboard.click("Next: Variables →")
+    dashboard.click("Blank").click("Build the variables")
     search(dashboard, "Series", "OPHNFB")
     take_logs(dashboard)
     dashboard.choose("Enters as", "First difference").type("Name", "productivity")
@@ -43,6 +67,7 @@ def test_from_downloaded_files_to_a_restored_study(dashboard, open_dashboard, sh
     dashboard.type("Name", "hours").type("To", "2002Q4")
     assert dashboard.accessibility_violations() == []
 
+    dashboard.click("Identification").choose("Method", "Long-run (OLS)")
     responses = dashboard.click("Results").download("CSV")
     formulas = [
         sv.Formula("productivity", "OPHNFB", log=True, difference=1),
@@ -50,7 +75,7 @@ def test_from_downloaded_files_to_a_restored_study(dashboard, open_dashboard, sh
     ]
     readings = [sv.read_file(shared_data / name) for name in FILES]
     data = sv.prepare(readings, sv.Recipe(formulas, end="2002Q4"))
-    expected = sv.estimate(data.frame, "long-run", cumulate=data.cumulate).irf(40)
+    expected = sv.estimate(data.frame, "long-run", cumulate=data.cumulate, dof_adjust=True).irf(40)
     shown = pd.read_csv(io.BytesIO(responses))["estimate"]
     assert list(shown) == pytest.approx(list(expected["hours", "technology"]), rel=1e-12)
     assert dashboard.link == {"v": "2", "source": "own"}
@@ -84,7 +109,7 @@ def test_a_column_named_like_code_is_drawn_as_text(dashboard):
     search(dashboard, "Series", HOSTILE[0])
     dashboard.click("Edit Variable 2")
     search(dashboard, "Series", HOSTILE[2])
-    drawn = " ".join(dashboard.page.locator(".annotation-text").all_text_contents())
+    drawn = dashboard.text(".data-variable")
     assert HOSTILE[0] in drawn
     assert HOSTILE[2] in drawn
     assert HOSTILE[2] in dashboard.click("Results").text("#cards h2")

@@ -1,26 +1,35 @@
-"""The side panel: where the data come from, the controls of one step, and the step after it."""
+"""The side panel. Every step is asked for its values, and one shows its controls."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import pandas as pd
 
 import svar_core as sv
-from svar_core.analysis.description import ANALYSIS_OPTIONS
+from svar_core.data import DESIGNS, Design
 from svar_core.data.choices import listing
 from svar_core.data.examples import Example
 from svar_core.options import Settings
-from svar_core.reduced_form.specification import DOF_ADJUST, VAR_OPTIONS
-from svar_lab.kit import Form, Visit
+from svar_core.reduced_form.specification import DOF_ADJUST
+from svar_lab.kit import Visit
 from svar_lab.kit.uploads import Inbox, drop_zone
 from svar_lab.views.data import files as tab
-from svar_lab.views.data.estimators import ask_estimators
+from svar_lab.views.data.estimators import ask_estimators, own_variable
 from svar_lab.views.data.files import OWN, STUDY, File
 from svar_lab.views.data.list_controls import unused
 from svar_lab.views.data.option_controls import Asker
 from svar_lab.views.data.outline import outline
 from svar_lab.views.data.result_controls import ask_settings
+from svar_lab.views.data.sources import (
+    EXAMPLES,
+    FRED_RECIPE,
+    Start,
+    ask_roles,
+    ask_source,
+    example_tables,
+    read_design,
+)
 from svar_lab.views.data.variables import Variables, ask_variables
 
 STEPS = {
@@ -33,19 +42,7 @@ STEPS = {
     "download": "Download",
 }
 """Their labels, by their names in a link."""
-OPENING_STEP, OPENING_EXAMPLE, FRED_RECIPE = "results", "hours-debate", "ecb-table-7"
-_EXAMPLES = {
-    "hours-debate": "Example: the hours debate",
-    "hours-1955": "Example: hours, 1955 to 2002",
-    "blanchard-quah": "Example: Blanchard and Quah",
-    "ecb": "Example: the ECB's six variables",
-    "monetary": "Example: monetary, recursive",
-    "monetary-signs": "Example: monetary, by signs",
-    "monetary-instrument": "Simulated: monetary, by instrument",
-    "oil": "Simulated: the oil market",
-}
-_EXAMPLE_KEYS = ["v.*", "e.*", "sample.*", "show.*", "trust.*"]
-_EXAMPLE_KEYS += [option.name for option in (*ANALYSIS_OPTIONS, *VAR_OPTIONS)]
+OPENING_STEP = "results"
 
 
 @dataclass(frozen=True)
@@ -64,6 +61,9 @@ class Setup:
     settings: Settings
     editors: Mapping[str, str]
     """By label, the start of the keys of each estimator's controls."""
+    design: Design | None
+    """That of the example, or the one chosen for the user's files."""
+    start: Start
 
     @property
     def example(self) -> Example | None:
@@ -103,86 +103,91 @@ class Setup:
 def controls(visit: Visit) -> Setup:
     form = visit.panel
     step = form.given("view") if form.given("view") in STEPS else OPENING_STEP
-    form.section(
-        "" if step in ("files", "results") else "Source", hidden=step not in ("files", "results")
-    )
-    source = _ask_source(form)
-    keys = "" if source in _EXAMPLES else tab.keys_of(source)
+    source = _ask_source(visit, step)
+    example, design = sv.DATA_EXAMPLES.get(source), read_design(form)
+    design = DESIGNS[example.design] if example else design if source == OWN else None
+    # Each design keeps its own settings, so that trying another loses nothing.
+    keys = tab.keys_of(f"design.{design.name}" if design and source == OWN else source)
+    keys = "" if source in EXAMPLES else keys
     if keys:
         form.read(DOF_ADJUST)  # An old link's, which is for the example that it was made with.
-    if step == "results" and not keys:
-        form.place(
-            drop_zone(
-                _inbox(source),
-                "Drop or choose your own files",
-                "CSV, Excel, Stata, MATLAB, R and more",
-                several=True,
-            )
-        )
 
     files = tab.ask_files(visit, shown=step == "files") if keys else []
     lost = [one.name for one in files if one.lost]
-    given = _example(source) if source in sv.DATA_EXAMPLES else None
-    if source == STUDY and not (given := tab.held_study(visit)):
+    study = tab.held_study(visit) if source == STUDY else None
+    if source == STUDY and study is None:
         lost.insert(0, tab.study_name(form.tab))
-    tables = _tables(given.tables if given and source != FRED_RECIPE else {}, files)
+    tables = _tables(study.tables if study else {} if keys else example_tables(source), files)
     if step != "files":
         _mention_unread(visit, files)
+    start = Start.of(example) if example else Start()
+    if study:
+        start = Start(study.recipe, study.estimators, study.settings)
+    elif design and not example:
+        correcting = bool(form.given(tab.CORRECTING))
+        shown = step == "files" and bool(tables) and not correcting
+        start = ask_roles(form, keys, design, tables, shown=shown)
 
+    # Without its start a control has no default, and its value would be thrown away.
+    asked = form.unseen() if start.obstacle or (source == STUDY and not study) else form
     columns = [name for frame in tables.values() for name in frame.columns]
-    recipe = given.recipe if given else None
-    # Without its study file a control has no default, and its value would be thrown away.
-    asked = form.unseen() if source == STUDY and given is None else form
-    variables = ask_variables(
-        asked, keys, recipe, columns, shown=step == "variables" and bool(tables)
-    )
-    numbers = {one.name: str(n) for n, one in enumerate(recipe.formulas if recipe else (), 1)}
+    shown = step == "variables" and bool(tables)
+    variables = ask_variables(asked, keys, start, columns, _fred_codes(files), shown=shown)
+    numbers = {one.name: number for number, one in start.formulas.items()}
     aside = {number: one.name for number, one in variables.formulas.items() if not one.keep}
     asker = Asker(asked, variables.kept, numbers, aside)
-    ready = bool(variables.kept)
-    usual = given.estimators if given else ()
-    estimators = ask_estimators(asker, keys, usual, "long-run", step if ready else "")
-    if ready and step in ("results", "download"):
-        form.section("What is estimated")
-        form.place(outline(list(variables.kept.values()), list(estimators.values())))
-    settings = ask_settings(
-        asker,
-        keys,
-        given.settings if given else {},
-        estimators.values(),
-        shown=ready and step == "results",
-    )
+    step = step if variables.kept else ""
+    estimators = ask_estimators(asker, keys, start.estimators, step)
     chosen, editors = list(estimators.values()), {one.label: key for key, one in estimators.items()}
-    return Setup(source, keys, files, tables, lost, variables, chosen, settings, editors)
+    if step in ("results", "download"):
+        asked.section("What is estimated")
+        asked.place(outline(list(variables.kept.values()), chosen))
+    usual = dict(start.settings)
+    if design:
+        usual["shock_names"] = _names_that_hold(start, asker, chosen)
+    settings = ask_settings(asker, keys, usual, chosen, shown=step == "results")
+    return Setup(
+        source, keys, files, tables, lost, variables, chosen, settings, editors, design, start
+    )
 
 
 def _inbox(source: str) -> Inbox:
-    return tab.FIRST_FILES if source in _EXAMPLES else tab.MORE_FILES
+    return tab.MORE_FILES if source in (OWN, STUDY, FRED_RECIPE) else tab.FIRST_FILES
 
 
-def _ask_source(form: Form) -> str:
-    study, asked = tab.study_name(form.tab), form.given("source")
-    has_files = bool(tab.entries(form.tab))
-    if asked == STUDY and not study:
-        form.fall_back(
-            "source",
-            "This link was made with someone's study file, which never enters a link. The default "
-            "is shown instead. To see that study, drop its file here.",
-        )
-    choices = _EXAMPLES | {OWN: "Your files", FRED_RECIPE: "Your FRED files, ECB recipe"}
-    choices |= {STUDY: f"Your study: {study}"} if study else {}
-    # The tab's own work is the usual one, yet stays in the link, so that a reload returns to it.
-    own = OWN if has_files else STUDY if study else OPENING_EXAMPLE
-    usual = OPENING_EXAMPLE if asked == own else own
-    explanation = "An example, or the files that you have brought to this browser tab."
-    return form.choose("source", "Data", choices, usual, explanation, resets=_EXAMPLE_KEYS)
+def _ask_source(visit: Visit, step: str) -> str:
+    """The page opens on an example's results, so the way to other data is in sight there too."""
+    form = visit.panel
+    asked = form.given("source")
+    has_own = bool(tab.entries(form.tab) or tab.study_name(form.tab))
+    inviting = step == OPENING_STEP and (asked in EXAMPLES or not (asked or has_own))
+    shown = step == "files" or inviting
+    form.section("" if shown else "Source", hidden=not shown)
+    source = ask_source(form)
+    if step == OPENING_STEP and source in EXAMPLES:
+        form.section("")
+        hint = "CSV, Excel, Stata, MATLAB, R and more"
+        form.place(drop_zone(_inbox(source), "Drop or choose your own files", hint, several=True))
+    return source
 
 
-@cache
-def _example(name: str) -> sv.Analysis:
-    analysis = sv.Analysis.of_example(name, sv.us_data() if name == FRED_RECIPE else None)
-    corrected = [sv.estimator(one, one.label, dof_adjust=True) for one in analysis.estimators]
-    return analysis.replace(estimators=corrected)
+def _names_that_hold(start: Start, asker: Asker, chosen: Sequence[sv.Estimator]) -> tuple[str, ...]:
+    """A design's names for its shocks go once the user aims at another variable's, or reorders."""
+    names = tuple(start.settings.get("shock_names", ()))
+    if not (start.estimators and (own := own_variable(start.estimators[0]))):
+        return names
+    if any(own_variable(one) != asker.renamed(own) for one in chosen if "shock" in one.settings):
+        return ()
+    in_order = list(asker.variables) == [n for n in start.formulas if n in asker.variables]
+    return names if in_order and not any(one.given.get("ordering") for one in chosen) else names[:1]
+
+
+def _fred_codes(files: Sequence[File]) -> dict[str, int]:
+    """A name that two files share is the first one's."""
+    codes: dict[str, int] = {}
+    for reading in filter(None, (one.attempt.reading for one in reversed(files))):
+        codes |= dict.fromkeys(reading.frame.columns, 0) | dict(reading.fred_codes)
+    return codes
 
 
 def _tables(first: Mapping[str, pd.DataFrame], files: Sequence[File]) -> dict[str, pd.DataFrame]:

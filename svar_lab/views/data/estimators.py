@@ -6,14 +6,16 @@ from typing import Any
 
 import svar_core as sv
 from svar_core.identification import sign
+from svar_core.identification.aim import DIRECTION
 from svar_core.identification.cholesky import ORDERING
-from svar_core.identification.instrument import INSTRUMENT, SIMULATION_OPTIONS
+from svar_core.identification.instrument import INSTRUMENT, SHOCK, SIMULATION_OPTIONS
 from svar_core.identification.proxy import SCALING
-from svar_core.identification.restrictions import parse
+from svar_core.identification.restrictions import Response, parse
 from svar_core.identification.series_choice import FORMS
 from svar_core.identification.shorthands import BOTH_FORMS, HOURS, PRODUCTIVITY
-from svar_core.identification.sign import RESTRICTIONS
+from svar_core.identification.sign import RESTRICTIONS, UNNAMED
 from svar_core.options import Option, Settings
+from svar_core.reduced_form.terms import EXOGENOUS
 from svar_core.series import FORM_WORDS
 from svar_core.text import listed
 from svar_lab.kit.wording import in_words
@@ -35,11 +37,11 @@ _AS_BUILT = "built"
 
 
 def ask_estimators(
-    asker: Asker, keys: str, given: Sequence[sv.Estimator], first_method: str, step: str
+    asker: Asker, keys: str, given: Sequence[sv.Estimator], step: str
 ) -> dict[str, sv.Estimator]:
     """By the start of the keys of their controls. Only those of this `step` are shown."""
     form, usual = asker.form, {str(number): one for number, one in enumerate(given, 1)}
-    entries = Entries.ask(form, f"{keys}e.", "estimators", len(usual) or 1)
+    entries = Entries.ask(form, f"{keys}e.", "estimators", usual or ("1",))
     shown, several = step == "identification", len(entries.numbers) > 1
     form.section("Estimators side by side", hidden=not (shown and several))
     form.place(listing := Live("estimators"))
@@ -48,16 +50,13 @@ def ask_estimators(
         title = f"estimator {place}" if several else "the scheme"
         hidden = not shown or number != entries.editing
         editor = _Editor(asker, keys, number, title, hidden, usual.get(number))
-        editors[number] = editor.with_method(first_method)
+        editors[number] = editor.with_method(_usual_method(given))
     starts = {number: editor.start for number, editor in editors.items()}
     var = SharedVar.ask(asker, keys, given, starts, shown=step == "checks")
 
-    # A new estimator starts on the first one's variables, so that like is compared with like.
-    joint = [one for one in given if one.method.models_all_series]
-    variables = joint[0].settings["variables"] if joint else ()
     chosen: dict[str, sv.Estimator] = {}
     for number, editor in editors.items():
-        one = editor.ask(var, variables)
+        one = editor.ask(var, _inherited(given))
         chosen[number] = sv.estimator(one, unused(one.label, [o.label for o in chosen.values()]))
     listing.children = [entries.rows({n: (o.label, o.method.label) for n, o in chosen.items()})]
     form.section("Compare", hidden=not shown)
@@ -69,6 +68,30 @@ def ask_estimators(
     ]
     form.remark(f"{keys}e.var", " ".join(apart))
     return {editors[number].keys: one for number, one in chosen.items()}
+
+
+def _usual_method(given: Sequence[sv.Estimator]) -> str:
+    """That of a new estimator: a projection is the usual check on a short-run scheme."""
+    if not given:
+        return "cholesky"
+    return "local-projection" if own_variable(given[0]) else "long-run"
+
+
+def own_variable(estimator: sv.Estimator) -> str:
+    """The one that it names as its shock's own, if any."""
+    lines = parse(estimator.settings.get(RESTRICTIONS.name, ()))
+    return estimator.settings.get(SHOCK.name) or (lines[0].variable if lines else "")
+
+
+def _inherited(given: Sequence[sv.Estimator]) -> dict[str, Any]:
+    """A new estimator starts on the design's variables and shock, to compare like with like."""
+    joint = [one for one in given if one.method.models_all_series]
+    if not joint:
+        return {}
+    first, own = joint[0].settings, own_variable(joint[0])
+    names = ("variables", INSTRUMENT.name, DIRECTION.name, RESTRICTIONS.name)
+    raised = {RESTRICTIONS.name: (str(Response(UNNAMED, own, ">")),), SHOCK.name: own}
+    return (raised if own else {}) | {name: first[name] for name in names if first.get(name)}
 
 
 @dataclass(frozen=True)
@@ -103,11 +126,11 @@ class _Editor:
         kept = self.given if self.given and self.given.name == name else None
         return replace(self, name=name, given=kept)
 
-    def ask(self, var: SharedVar, variables: Sequence[str]) -> sv.Estimator:
+    def ask(self, var: SharedVar, inherited: Settings) -> sv.Estimator:
         form, start = self.asker.form, self.start
         usual, method = dict(start.settings), start.method
         if not self.given and (method.models_all_series or method.gives == "responses"):
-            usual["variables"] = variables
+            usual |= {name: value for name, value in inherited.items() if name in usual}
         values = var.ask_own(self.number, self.keys, start, self.given)
         # Other controls offer the variables that this one picks.
         for option in sorted(method.options, key=lambda one: one.name != "variables"):
@@ -138,11 +161,12 @@ class _Editor:
         self.asker.form.section(title, folded=folded, hidden=self.hidden)
 
     def _among(self, values: Settings) -> list[str]:
-        return list(values.get("variables") or self.asker.variables.values())
+        names = values.get("variables") or self.asker.variables.values()
+        return [name for name in names if name not in values.get(EXOGENOUS.name, ())]
 
     def _option(self, option: Option, usual: Any, values: Settings) -> Any:
         asker, key = self.asker, self.keys + option.name
-        if option in BOTH_FORMS:
+        if option.name in (one.name for one in BOTH_FORMS):
             return self._shorthand(option, usual, values)
         self._section(folded=option.advanced or option == FORMS)
         if option == FORMS:
@@ -160,7 +184,9 @@ class _Editor:
 
     def _meant_by(self, shorthand: Option, values: Settings) -> str:
         among = self._among(values)
-        name, place = (PRODUCTIVITY.name, 0) if shorthand == PRODUCTIVITY else (HOURS.name, 1)
+        name, place = (
+            (PRODUCTIVITY.name, 0) if shorthand.name == PRODUCTIVITY.name else (HOURS.name, 1)
+        )
         return name if name in among else "".join(among[place : place + 1])
 
     def _shorthand(self, option: Option, usual: Any, values: Settings) -> Any:

@@ -1,4 +1,4 @@
-"""Step 1: bring files, see how each was read, and correct it."""
+"""The Data step: bring files, see how each was read, and correct it."""
 
 import re
 from collections.abc import Sequence
@@ -11,13 +11,14 @@ from dash.development.base_component import Component
 import svar_core as sv
 from svar_core.data import US_CREDIT, US_SERIES
 from svar_core.data.choices import READ_OPTIONS
-from svar_core.data.examples import Example
 from svar_lab.kit import Custom, Part, Table, Visit, state_button
 from svar_lab.kit.uploads import Receipt, TextBox, drop_zone, private_button
 from svar_lab.views.data import files as tab
-from svar_lab.views.data.controls import FRED_RECIPE, Setup
+from svar_lab.views.data.controls import Setup
+from svar_lab.views.data.design_cards import designs, filled_in, worked_examples
 from svar_lab.views.data.files import CORRECTING, PASTING, STUDY, File
 from svar_lab.views.data.list_controls import unused
+from svar_lab.views.data.sources import DESIGN, FRED_RECIPE
 from svar_lab.views.data.steps import guide, offer_next
 
 _PREVIEW_SERIES = 7
@@ -28,34 +29,37 @@ _READ_OPTIONS = {option.name: option for option in READ_OPTIONS}
 def files(visit: Visit, setup: Setup) -> list[Part]:
     if setup.tables:
         offer_next(visit, "files")
-    visit.panel.section(
-        "Your files stay yours", hidden=bool(visit.panel.given(CORRECTING) and setup.keys)
-    )
-    words = "Only this browser can see them. They expire after some hours, and never enter a link."
-    visit.panel.place(html.P(words, className="field-remark"))
     cards = [_paste_box(setup) if visit.panel.given(PASTING) else _door(setup)]
     if setup.example and setup.example.bundled:
-        return [*cards, *_example(setup.example, setup)]
+        bundled = [] if setup.example.simulated else [_bundled_series(setup)]
+        return [*cards, worked_examples(visit, setup), filled_in(setup), *bundled]
     if setup.source == FRED_RECIPE:
         cards.append(_fred_list(setup))
     if setup.source == STUDY:
         cards.append(_study(visit, setup))
-    correcting = visit.panel.given(CORRECTING)
-    return cards + [_file(one, n, correcting == one.keys) for n, one in enumerate(setup.files, 1)]
+    # A file that needs the user stands above the designs, and the others below.
+    correcting, read = visit.panel.given(CORRECTING), []
+    for number, one in enumerate(setup.files, 1):
+        is_open = correcting == one.keys
+        (read if one.attempt.reading and not is_open else cards).append(_file(one, number, is_open))
+    if setup.tables and setup.source == tab.OWN:
+        cards.append(designs(visit, setup))
+        cards += [filled_in(setup)] if visit.panel.given(DESIGN) else []
+    return cards + read
 
 
 def _door(setup: Setup) -> Part:
-    hint = (
-        "CSV, text, Excel, ods, Stata, MATLAB, R or gretl, just as downloaded, up to 25 MB each; "
-        "or a study file"
-    )
-    buttons = [state_button("Paste cells instead", {PASTING: "1"}, className="quiet")]
-    if setup.source != FRED_RECIPE:
-        label = "Use the ECB paper's recipe on FRED files"
-        buttons.append(state_button(label, {"source": FRED_RECIPE}, className="quiet"))
-    zone = drop_zone(setup.inbox, "Drop or choose your files", hint, several=True)
+    label = "Add more files" if setup.files else "Drop or choose your files"
+    hint = "CSV, Excel, Stata, MATLAB, R and more, just as downloaded; or a study file"
+    if read := [f"{one.name}: {r.headline}" for one in setup.files if (r := one.attempt.reading)]:
+        hint = f"You have {read[0]}" if len(read) == 1 else f"You have {len(read)} files."
+    foot = [
+        html.P("Only this browser can see your files. They expire, and never enter a link."),
+        state_button("Paste cells instead", {PASTING: "1"}, className="quiet"),
+    ]
+    zone = drop_zone(setup.inbox, label, hint, several=True)
     return Custom(
-        html.Section([zone, html.Div(buttons, className="actions")], className="card data-door")
+        html.Section([zone, html.Div(foot, className="card-foot")], className="card data-door")
     )
 
 
@@ -69,13 +73,13 @@ def _paste_box(setup: Setup) -> Part:
     )
 
 
-def _example(example: Example, setup: Setup) -> list[Part]:
+def _bundled_series(setup: Setup) -> Part:
     frame = next(iter(setup.tables.values()))
     rows = [
         (name, US_SERIES[name], str(values.first_valid_index()), str(values.last_valid_index()))
         for name, values in frame.items()
     ]
-    series = Table(
+    return Table(
         name="bundled-series",
         title="The bundled US series",
         sentence=(
@@ -84,11 +88,6 @@ def _example(example: Example, setup: Setup) -> list[Part]:
         table=pd.DataFrame(rows, columns=["Series", "What it is", "From", "To"]),
         footnote=US_CREDIT,
     )
-    stand_ins = [_bullets(example.stand_ins)] if example.stand_ins else []
-    return [
-        guide(example.title, f"{example.explanation} After {example.source}.", *stand_ins),
-        series,
-    ]
 
 
 def _fred_list(setup: Setup) -> Part:
@@ -234,7 +233,3 @@ def _preview(frame: pd.DataFrame, name: str) -> Component:
     )
     named: dict[str, Any] = {"aria-label": f"Rows of {name}"}
     return html.Div(table, className="scroller", tabIndex=0, role="region", **named)
-
-
-def _bullets(sentences: Sequence[str]) -> Component:
-    return html.Ul([html.Li(one) for one in sentences])

@@ -1,5 +1,7 @@
 """The Identification step: what each scheme assumes, and the responses that follow at once."""
 
+from typing import Literal
+
 import pandas as pd
 from dash import html
 
@@ -29,11 +31,13 @@ def identification(visit: Visit, setup: Setup) -> list[Part]:
     shock, script = ask_shock(visit, setup, found), script_of(visit, analysis)
     rows, picking = selected(found.table("responses"), shock=shock)
     looks, units = looks_by_label(analysis), units_of(analysis, None)
+    several = len(looks) > 1
+    role: Literal["estimate", "centre"] = "estimate" if several else "centre"
     panels = [
         Panel(
             f"{variable}{', cumulated' * is_cumulated(analysis, str(variable))}",
             [
-                Line(own["horizon"], own["estimate"], label, looks[label], "estimate")
+                Line(own["horizon"], own["estimate"], label, looks[label], role, legend=several)
                 for label, own in by_estimator(of_variable)
             ],
             scale=str(variable),

@@ -1,9 +1,10 @@
 """Lists that the user edits, one entry at a time: the variables and the estimators."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import unquote
 
 from dash import html
 from dash.development.base_component import Component
@@ -48,6 +49,46 @@ class Among(Several):
 
 
 @dataclass(frozen=True, kw_only=True)
+class _Latest(Several):
+    """One name of thousands. A second pick replaces the first."""
+
+    def check(self, value: Any) -> tuple[str, ...]:
+        return super().check(value)[-1:]
+
+
+def ask_series(
+    form: Form,
+    key: str,
+    label: str,
+    explanation: str,
+    given: Sequence[str],
+    columns: Iterable[str],
+    *,
+    several: bool = False,
+    resets: Iterable[str] = (),
+) -> list[str]:
+    """Columns, found by typing. One whose file has gone stays, so it is missed and not dropped."""
+    usual, offered = tuple(map(_word, given)), {_word(name): name for name in columns}
+    chosen = [*usual, *form.given(key).split(",")[:100]]
+    absent = {one: f"{unquote(one)} (missing)" for one in chosen if one and one not in offered}
+    option = (Several if several else _Latest)(
+        name=key,
+        label=label,
+        explanation=explanation,
+        default=usual,
+        choices=(*offered.items(), *absent.items()),
+        optional=True,
+        searchable=True,
+    )
+    return [unquote(word) for word in form.ask(option, resets=resets)]
+
+
+def _word(name: str) -> str:
+    """Commas separate the words of a control, and a column's name may hold some."""
+    return name.replace("%", "%25").replace(",", "%2C")
+
+
+@dataclass(frozen=True, kw_only=True)
 class _Order(Words):
     @property
     def allowed(self) -> str:
@@ -87,17 +128,20 @@ class Entries:
     keys: str
     numbers: tuple[str, ...]
     given: int
-    """How many the example or study file has."""
+    """The highest number that the design or study file has, or keeps free."""
     editing: str
 
     @classmethod
-    def ask(cls, form: Form, keys: str, noun: str, given: int) -> "Entries":
+    def ask(
+        cls, form: Form, keys: str, noun: str, given: Iterable[str], kept_free: int = 0
+    ) -> "Entries":
         form.section(f"The list of {noun}", hidden=True)
-        usual = tuple(str(number + 1) for number in range(given))
+        usual = tuple(given)
         label = f"The order of the {noun}"
         numbers = form.ask(_Order(name=f"{keys}order", label=label, explanation="", default=usual))
         editing = form.ask(Name(name=f"{keys}edit", label="Editing", explanation=""))
-        return cls(keys, numbers, given, editing if editing in numbers else "".join(numbers[:1]))
+        highest = max([kept_free, *map(int, usual)])
+        return cls(keys, numbers, highest, editing if editing in numbers else "".join(numbers[:1]))
 
     def rows(self, texts: Mapping[str, tuple[str, str]]) -> Component:
         """A row for each entry's name and description, to be dragged into order."""

@@ -10,14 +10,16 @@ from svar_core.identification.local_projection import CONTEMPORANEOUS, CONTROLS
 from svar_core.identification.restrictions import Restrictions
 from svar_core.identification.shorthands import HOURS, PRODUCTIVITY
 from svar_core.options import Choice, Names, Option, Variable
+from svar_core.reduced_form.terms import EXOGENOUS
 from svar_lab.kit import Form, Ordering
 from svar_lab.kit.wording import in_words
 from svar_lab.views.data.list_controls import Among, Words
 
-_NAMING_ANY_SERIES = (INSTRUMENT, SHOCK, CONTROLS, CONTEMPORANEOUS)
+_NAMING_ANY_SERIES = (INSTRUMENT, SHOCK, CONTROLS, CONTEMPORANEOUS, EXOGENOUS)
 _NAMING_VARIABLES = {
     CONTROLS.name: "The usual ones",
     CONTEMPORANEOUS.name: "The usual ones",
+    EXOGENOUS.name: "None",
     "variables": "All",
     "white_noise": "Only the differences",
 }

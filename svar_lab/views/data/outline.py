@@ -33,5 +33,8 @@ def _model_in_words(estimator: sv.Estimator) -> str:
     words = [f"{lags} lag{'s' * (lags != 1)}"] if isinstance(lags, int) else []
     words += [f"lags by {lags.upper()}"] if isinstance(lags, str) else []
     words += filter(None, [_TERMS.get(settings.get("deterministic", ""))])
+    words += ["seasons"] * bool(settings.get("seasonal"))
+    words += [f"exogenous {in_words(name)}" for name in settings.get("exogenous", ())]
     words += ["the Minnesota prior"] * (settings.get("prior") == "minnesota")
-    return listed(words) if words else estimator.method.label
+    without = "".join(f", without {period}" for period in settings.get("exclude", ()))
+    return listed(words) + without if words else estimator.method.label

@@ -1,13 +1,15 @@
 """The path through the page: what comes next, and what must come first."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import wraps
 
 from dash import html
 from dash.development.base_component import Component
 
 from svar_core.data.choices import listing
-from svar_lab.kit import Custom, Part, Visit, state_button
+from svar_core.data.simulated import SIMULATED_NOTE, SIMULATED_TABLE
+from svar_lab.kit import Chart, Custom, Part, Visit, state_button
 from svar_lab.kit.parts import Changes
 from svar_lab.views.data.controls import STEPS, Setup
 from svar_lab.views.data.list_controls import Live
@@ -42,13 +44,33 @@ def step_view(step: str, cards: Cards) -> Cards:
     def view(visit: Visit, setup: Setup) -> Sequence[Part]:
         if obstacle := _obstacle(setup, step):
             return [obstacle]
+        if simulated := SIMULATED_TABLE in setup.tables:
+            visit.notify(SIMULATED_NOTE)
+        if step in ("identification", "results"):
+            _note_caveat(visit, setup)
         try:
             names = [one.name for one in setup.variables.formulas.values()]
-            return [card_in_words(card, names) for card in cards(visit, setup)]
+            shown = [card_in_words(card, names) for card in cards(visit, setup)]
+            return list(map(_marked_as_simulated, shown)) if simulated else shown
         finally:
             offer_next(visit, step)
 
     return view
+
+
+def _note_caveat(visit: Visit, setup: Setup) -> None:
+    """A design's caveat is about its own scheme, on real data."""
+    schemes = {one.name for one in setup.start.estimators} & {one.name for one in setup.estimators}
+    if setup.design and setup.design.caveat and schemes and SIMULATED_TABLE not in setup.tables:
+        visit.note(setup.design.caveat)
+
+
+def _marked_as_simulated(card: Part) -> Part:
+    """In the figure itself, which may travel without the page."""
+    if not isinstance(card, Chart):
+        return card
+    x_title = f"{card.figure.x_title} (simulated data)".strip()
+    return replace(card, figure=replace(card.figure, x_title=x_title))
 
 
 def _obstacle(setup: Setup, step: str) -> Custom | None:
@@ -65,6 +87,8 @@ def _obstacle(setup: Setup, step: str) -> Custom | None:
             "a link."
         )
         return guide("Start with your files", words, to_files)
+    if setup.start.obstacle:
+        return guide("The design is not complete", setup.start.obstacle, to_files)
     if not setup.variables.kept:
         if step != "variables":
             words = "Your files are read. Now say which of their series the VAR should use."
@@ -77,8 +101,8 @@ def _obstacle(setup: Setup, step: str) -> Custom | None:
             "Build your first variable",
             f"Under Series, type to search your {len(setup.columns):,} series. Then divide it, "
             "take logs or difference it as you need, and it is drawn here.",
-            "Long-run schemes look for the only shock that moves the first variable for good, so "
-            "put productivity or output first, as 100 × log in first differences.",
+            "Or let a design build the variables for you.",
+            state_button("Choose a design", {"view": "files"}),
         )
     if missing := [name for name in setup.needed if name not in set(setup.columns)]:
         words = (

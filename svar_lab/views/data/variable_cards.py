@@ -1,50 +1,142 @@
-"""The Variables step: what enters the VAR."""
+"""The Variables step: each variable as it enters the VAR, in a plot and in words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
 
 import svar_core as sv
-from svar_core.analysis.response_units import describe_response
+from svar_core.data import unit_root_test
 from svar_core.figures import Figure, Line, Panel
-from svar_lab.kit import Chart, Part, Visit
-from svar_lab.kit.wording import in_words
+from svar_lab.kit import Part, Task, Visit
+from svar_lab.kit.cards import Card
+from svar_lab.kit.menus import menu
+from svar_lab.kit.parts import Values, button
+from svar_lab.kit.tiles import Tile
+from svar_lab.kit.wording import in_words, upper_first
 from svar_lab.views.data.controls import Setup
+from svar_lab.views.data.files import as_it_is
 from svar_lab.views.data.findings import script_of
-from svar_lab.views.data.units import calendar_for, formula_of
+from svar_lab.views.data.units import calendar_for
+
+_MOST_WARNINGS = 6
+_CHANGES = {"none": "", "difference": "the change in ", "percent": "the percent growth of "}
+_VERDICTS = {
+    "stationary": "Looks stationary",
+    "unit root": "Looks non-stationary",
+    "conflicting": "Unit-root tests conflict",
+    "inconclusive": "Unit-root tests cannot tell",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _AllVariables(Card):
+    """The heading of the tiles, whose downloads hold them all."""
+
+    @property
+    def shape(self) -> str:
+        return repr(("variables", self.name))
+
+    def frame(self) -> Component:
+        words = [html.H2(id=f"title:{self.name}"), html.P(id=f"sentence:{self.name}")]
+        actions = html.Div(self._buttons({"table": "Table"}), className="actions")
+        return html.Section([html.Div(words), actions], className="data-heading")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _VariableTile(Tile):
+    """Its footnote is the unit-root reading."""
+
+    def _frame(self, body: Component, actions: Mapping[str, str]) -> Component:
+        about: dict[str, Any] = {"aria-describedby": f"title:{self.name}"}
+        head = [
+            html.H2(id=f"title:{self.name}"),
+            button("Change", about, id=f"open:{self.name}", className="quiet"),
+            html.Div(menu(self.name, "Save", self._buttons(actions)), className="actions"),
+        ]
+        return html.Section(
+            [
+                html.Div(head, className="head"),
+                html.P(id=f"sentence:{self.name}", className="sentence"),
+                body,
+                html.P(id=f"footnote:{self.name}", className="field-remark"),
+            ],
+            className="card tile data-variable",
+        )
+
+    def values(self, width: int) -> Values:
+        return [*super().values(width), (f"footnote:{self.name}", {"text": self.footnote})]
 
 
 def series(visit: Visit, setup: Setup) -> list[Part]:
     analysis = setup.analysis
     prepared, calendar = analysis.prepared, calendar_for(analysis)
-    if prepared.warnings:
-        visit.notify(
-            " ".join(prepared.warnings[:6]) + " There are more." * (len(prepared.warnings) > 6)
-        )
-    dates = list(calendar.places.values())
-    panels = [
-        Panel(
-            " = ".join(dict.fromkeys([one.name, one.describe()])),
-            [Line(dates, prepared.frame[one.name], in_words(one.name), width=1.5, legend=False)],
-            x_axis=calendar.axis,
-        )
-        for one in analysis.recipe.formulas
-        if one.keep
-    ]
+    if warnings := prepared.warnings:
+        more = " There are more." * (len(warnings) > _MOST_WARNINGS)
+        visit.notify(" ".join(warnings[:_MOST_WARNINGS]) + more)
+    frame = pd.concat([prepared.frame, prepared.beside], axis="columns")
+    key = f"unit-root readings {sv.Analysis(analysis.tables, analysis.recipe).key}"
+    task = Task(key, 0.02 * len(analysis.variables), partial(_unit_root_readings, prepared.frame))
+    readings, table = visit.run(task, as_it_is), sv.AnalysisResults(analysis, {}, {}, {}).data
     words = list(reversed(prepared.notes))
-    words += [describe_response(formula_of(analysis, name)) for name in prepared.cumulate]
-    if len(panels) == 1:
-        words.append("A VAR needs a second variable: build it in the list.")
-    chart = Chart(
-        name="variables",
-        title="The variables as the VAR sees them",
-        sentence=" ".join(words),
-        figure=Figure(
-            panels,
-            calendar.title,
-            "Each in its own units",
-            columns=1 if len(panels) < 3 else 2,
-            narrowest=300,
-        ),
-        table=sv.AnalysisResults(analysis, {}, {}, {}).data,
-        code=script_of(visit, analysis)
-        + 'table = sv.analyse(analysis().replace(bands="none")).data\n',
-        footnote=" ".join(setup.example.stand_ins) if setup.example else "",
-    )
-    return [chart]
+    words += ["A VAR needs a second variable: build it in the list."] * (len(readings) == 1)
+    cards: list[Part] = [
+        _AllVariables(
+            name="variables",
+            title="What enters the VAR",
+            sentence=" ".join(words),
+            table=table,
+            code=script_of(visit, analysis)
+            + 'table = sv.analyse(analysis().replace(bands="none")).data\n',
+        )
+    ]
+    dates = list(calendar.places.values())
+    for number, one in setup.variables.formulas.items():
+        if one.name not in frame:
+            continue
+        line = Line(dates, frame[one.name], in_words(one.name), width=1.5, legend=False)
+        cards.append(
+            _VariableTile(
+                name=f"variable-{number}",
+                title=one.name,
+                sentence=transformation_in_words(one),
+                figure=Figure([Panel("", [line], x_axis=calendar.axis)], "", ""),
+                table=table.iloc[:, :1].assign(value=frame[one.name].to_numpy()),
+                footnote=readings.get(one.name, "It stays out of the VAR."),
+                opens={f"{setup.keys}v.edit": number},
+            )
+        )
+    return cards
+
+
+def transformation_in_words(formula: sv.Formula) -> str:
+    plain = replace(formula, log=False, change="none", difference=0)
+    level = replace(plain, detrend="none", breaks=()).describe()
+    steps = _CHANGES[formula.change] + "100 × the log of " * formula.log
+    if formula.difference == 1 and formula.change == "difference":
+        steps = "the second difference of " + "100 × the log of " * formula.log
+    elif formula.difference:
+        weight = formula.difference
+        steps = f"the {'first ' if weight == 1 else f'{weight:g} quasi-'}difference of {steps}"
+    words = upper_first(steps) + plain.describe()
+    if formula.cumulate == "yes" and not formula.difference:
+        return f"{words}, which already is a change."
+    return f"{words}{', as it is' * (words == level)}."
+
+
+def _unit_root_readings(frame: pd.DataFrame) -> dict[str, str]:
+    readings = {}
+    for name, values in frame.items():
+        try:
+            test = unit_root_test(values)
+        except sv.DataError as error:
+            readings[str(name)] = str(error)
+            continue
+        adf = "< 0.01" if test.adf_p < 0.01 else f"= {test.adf_p:.2f}"
+        kpss = {0.01: "< 0.01", 0.1: "> 0.10"}.get(test.kpss_p, f"= {test.kpss_p:.2f}")
+        readings[str(name)] = f"{_VERDICTS[test.verdict]}: ADF p {adf}, KPSS p {kpss}."
+    return readings

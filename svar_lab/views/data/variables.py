@@ -1,25 +1,28 @@
 """The controls of a recipe: each variable's series and transformations, and the sample."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
-from urllib.parse import unquote
+
+from dash import html
 
 import svar_core as sv
+from svar_core.data import with_fred_code
 from svar_core.data.choices import AUTO, FREQUENCIES
 from svar_core.data.recipes import FORMULA_OPTIONS
 from svar_core.options import Slider
 from svar_core.text import listed
-from svar_lab.kit import Form, Several
+from svar_lab.kit import Form, state_button
 from svar_lab.kit.wording import in_words
-from svar_lab.views.data.list_controls import Entries, Live, Name, Words, unused
+from svar_lab.views.data.list_controls import Entries, Live, Name, Words, ask_series, unused
+from svar_lab.views.data.sources import Start
 
 _OPTIONS = {option.name: option for option in FORMULA_OPTIONS}
 _TERMS = {
     "series": ("Series", "A new pick replaces it. A variable higher in the list can serve too."),
     "plus": ("Plus", "Added to the series, such as durables to investment."),
-    "over": ("Divided by", "For a ratio, such as hours over population."),
-    "times": ("Multiplied by", "For a product, such as weekly hours times employment."),
+    "over": ("Divided by", "For a ratio, such as output over population."),
+    "times": ("Multiplied by", "For a product, such as a price times a quantity."),
     "subtract": ("Less", "Subtracted from the series, before any product or ratio."),
 }
 _SEVERAL = {
@@ -27,18 +30,16 @@ _SEVERAL = {
     "times": "Multiplied by each of",
     "subtract": "Less each of",
 }
-_FORMS = {"level": "Level", "difference": "First difference", "quasi": "Quasi-difference"}
-_WEIGHTS = {"level": 0.0, "difference": 1.0}
+_FORMS = {
+    "level": ("Level", "none", 0.0),
+    "difference": ("First difference", "none", 1.0),
+    "second": ("Second difference", "difference", 1.0),
+    "growth": ("Growth rate", "percent", 0.0),
+    "growth-change": ("Change in growth", "percent", 1.0),
+}
+"""Each with its formula's `change` and `difference`."""
+_QUASI = "quasi"
 _BLANK = sv.Formula("blank")
-_BLANK_ENTRIES = 2
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Latest(Several):
-    """One name of thousands. A second pick replaces the first."""
-
-    def check(self, value: Any) -> tuple[str, ...]:
-        return super().check(value)[-1:]
 
 
 @dataclass(frozen=True)
@@ -58,29 +59,46 @@ class Variables:
 
 
 def ask_variables(
-    form: Form, keys: str, given: sv.Recipe | None, columns: Sequence[str], *, shown: bool
+    form: Form,
+    keys: str,
+    start: Start,
+    columns: Sequence[str],
+    fred_codes: Mapping[str, int],
+    *,
+    shown: bool,
 ) -> Variables:
-    usual = {str(n): one for n, one in enumerate(given.formulas if given else (), 1)}
-    entries = Entries.ask(form, f"{keys}v.", "variables", len(usual) or _BLANK_ENTRIES)
+    usual = start.formulas
+    entries = Entries.ask(form, f"{keys}v.", "variables", usual or ("1", "2"), len(start.places))
     form.section("Variables, in order", hidden=not shown)
     form.place(listing := Live("variables"))
-    offered = {_word(name): name for name in columns}
     formulas: dict[str, sv.Formula] = {}
-    texts = {}
+    texts, coded = {}, dict[str, str]()
     for place, number in enumerate(entries.numbers, 1):
-        editor = _Editor(form, f"{entries.keys}{number}.", usual.get(number), offered)
-        taken = [one.name for one in formulas.values()]
+        taken, hidden = (
+            [one.name for one in formulas.values()],
+            not shown or number != entries.editing,
+        )
+        editor = _Editor(form, f"{entries.keys}{number}.", usual.get(number), [*columns, *taken])
         texts[number] = f"Variable {place}", "No series yet"
-        if formula := editor.ask(place, taken, hidden=not shown or number != entries.editing):
+        if formula := editor.ask(place, taken, hidden=hidden):
             formulas[number] = formula
-            offered = offered | {_word(formula.name): formula.name}
             texts[number] = (
                 in_words(formula.name),
                 formula.describe() + " (not in the VAR)" * (not formula.keep),
             )
-    listing.children = [entries.rows(texts), *entries.adder("+ Add a variable")]
+            coded |= editor.offer_code(place, formula, fred_codes)
+    buttons = entries.adder("+ Add a variable")
+    if coded:
+        why = "Transform each series as the file's own row of codes suggests."
+        buttons.append(state_button("Use FRED's codes", coded, className="quiet add", title=why))
+    listing.children = [entries.rows(texts), html.Div(buttons, className="data-list-foot")]
     unfinished = tuple(number for number in entries.numbers if number not in formulas)
-    return Variables(formulas, _ask_sample(form, f"{keys}sample.", given, shown), unfinished)
+    return Variables(formulas, _ask_sample(form, f"{keys}sample.", start.recipe, shown), unfinished)
+
+
+def _form_of(formula: sv.Formula) -> str:
+    steps = formula.change, formula.difference
+    return next((word for word, form in _FORMS.items() if form[1:] == steps), _QUASI)
 
 
 @dataclass(frozen=True)
@@ -88,7 +106,23 @@ class _Editor:
     form: Form
     keys: str
     given: sv.Formula | None
-    offered: dict[str, str]
+    offered: Sequence[str]
+
+    def offer_code(
+        self, place: int, formula: sv.Formula, fred_codes: Mapping[str, int]
+    ) -> dict[str, str]:
+        """A button for the code that its file gives the series, and what that would change."""
+        if len(formula.terms) > 1 or not (code := fred_codes.get(formula.add[0])):
+            return {}
+        coded = with_fred_code(formula, code)
+        form = _form_of(coded)
+        changes = {f"{self.keys}log": str(coded.log).lower(), f"{self.keys}form": form}
+        label = f"FRED's code {code}: {_FORMS[form][0].lower()}{' of the log' * coded.log}"
+        self.form.section(f"Variable {place}")
+        self.form.buttons(
+            f"FRED's code for variable {place}", {label: changes}, [label] * (coded == formula)
+        )
+        return {} if coded == formula else changes
 
     def ask(self, place: int, taken: Sequence[str], *, hidden: bool) -> sv.Formula | None:
         form, usual = self.form, self.given or _BLANK
@@ -98,7 +132,7 @@ class _Editor:
         form.section(f"Variable {place}", hidden=hidden)
         first = self._terms("series", whole[:1])
         fields: dict[str, Any] = {"over": self._terms("over", usual.over)}
-        fields |= {"log": self._option("log"), "difference": self._difference()}
+        fields |= {"log": self._option("log"), **self._form()}
         if fields["difference"]:
             fields["cumulate"] = self._cumulate()
         explanation = "Left empty, it is the name of the first series."
@@ -138,51 +172,34 @@ class _Editor:
         key = f"{self.keys}cumulate"
         # For a differenced variable "yes" and "auto" mean the same, so only one is offered.
         summed = next((one for one in (self.form.given(key), usual) if one in ("yes", AUTO)), AUTO)
-        choices = {summed: "The level (cumulated)", "no": "The change (not cumulated)"}
+        choices = {summed: "Cumulated", "no": "Not cumulated"}
         explanation = (
-            "For inflation built from a price index, choose the change: cumulated, its response "
-            "is that of the price level."
+            "Cumulated, they undo the last difference: the response of inflation built from a "
+            "price index is then that of the price level."
         )
-        return self.form.choose(key, "Responses show", choices, usual, explanation)
+        return self.form.choose(key, "Responses", choices, usual, explanation)
 
     def _terms(self, name: str, given: Sequence[str]) -> list[str]:
-        usual = tuple(map(_word, given))
-        # A series whose file has gone stays chosen, so that it is missed and not dropped.
-        chosen = [*usual, *self.form.given(self.keys + name).split(",")[:100]]
-        absent = {
-            one: f"{unquote(one)} (missing)" for one in chosen if one and one not in self.offered
-        }
         label, explanation = _TERMS.get(name, ("Terms of the sum", ""))
-        option = (_Latest if name == "series" else Several)(
-            name=self.keys + name,
-            label=label,
-            explanation=explanation,
-            default=usual,
-            choices=(*self.offered.items(), *absent.items()),
-            optional=True,
-            searchable=True,
-        )
-        return [unquote(word) for word in self.form.ask(option)]
+        key, several = self.keys + name, name != "series"
+        return ask_series(self.form, key, label, explanation, given, self.offered, several=several)
 
-    def _difference(self) -> float:
-        weight = (self.given or _BLANK).difference
-        usual = next((word for word, one in _WEIGHTS.items() if one == weight), "quasi")
-        explanation = "The form in which the VAR sees it."
-        chosen = self.form.choose(f"{self.keys}form", "Enters as", _FORMS, usual, explanation)
-        if chosen in _WEIGHTS:
-            return _WEIGHTS[chosen]
-        start = weight if usual == "quasi" else 0.99
+    def _form(self) -> dict[str, Any]:
+        given = self.given or _BLANK
+        usual = _form_of(given)
+        labels = {word: form[0] for word, form in _FORMS.items()} | {_QUASI: "Quasi-difference"}
+        explanation = "The form in which the VAR sees it, after any log. Growth is in percent."
+        chosen = self.form.choose(f"{self.keys}form", "Enters as", labels, usual, explanation)
+        if chosen in _FORMS:
+            return {"change": _FORMS[chosen][1], "difference": _FORMS[chosen][2]}
+        start = given if usual == _QUASI else replace(_BLANK, difference=0.99)
         changes: dict[str, Any] = {
             "label": "Weight",
-            "default": start,
+            "default": start.difference,
             "slider": Slider(0, 1, 0.01),
         }
-        return self.form.ask(replace(_OPTIONS["difference"], **changes), key=f"{self.keys}weight")
-
-
-def _word(name: str) -> str:
-    """Commas separate the words of a control, and a column's name may hold some."""
-    return name.replace("%", "%25").replace(",", "%2C")
+        weight = self.form.ask(replace(_OPTIONS["difference"], **changes), key=f"{self.keys}weight")
+        return {"change": start.change, "difference": weight}
 
 
 def _ask_sample(form: Form, keys: str, given: sv.Recipe | None, shown: bool) -> dict[str, Any]:

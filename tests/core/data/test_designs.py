@@ -23,7 +23,7 @@ def responses(analysis, shock):
 
 @pytest.mark.parametrize(
     ("frequency", "lags", "horizon", "end", "span"),
-    [("Q", 4, 20, "2019Q4", "0..1"), ("M", 12, 60, "2019-12", "0..5")],
+    [("Q", 4, 20, "2007Q4", "0..1"), ("M", 12, 60, "2007-12", "0..5")],
 )
 def test_lags_restrictions_and_sample_follow_the_data(frequency, lags, horizon, end, span):
     filled = DESIGNS["monetary-signs"].fill(sv.read_file(fred_file(frequency)))
@@ -38,6 +38,7 @@ def test_lags_restrictions_and_sample_follow_the_data(frequency, lags, horizon, 
 def test_a_sample_that_needs_the_recent_years_keeps_them_and_has_no_break_in_1974():
     recent = sv.us_data()["2010":]
     assert DESIGNS["monetary"].fill(recent).recipe.end is None
+    assert DESIGNS["monetary"].fill(sv.us_data()["1999":]).recipe.end == "2019Q4"
     assert DESIGNS["blanchard-quah"].fill(recent).recipe.formulas[0].breaks == ()
     assert DESIGNS["blanchard-quah"].fill(sv.us_data()).recipe.formulas[0].breaks == ("1974Q1",)
 
@@ -101,9 +102,9 @@ def test_a_refusal_names_its_cause(name, series, words):
 def test_the_monetary_design_equals_statsmodels():
     from statsmodels.tsa.api import VAR
 
-    us = sv.us_data()["1954Q3":"2019Q4"]
+    us = sv.us_data()["1954Q3":"2007Q4"]
     data = np.c_[100 * np.log(us[["GDPC1", "CPIAUCSL"]]), us["FEDFUNDS"]]
-    expected = VAR(data).fit(4).irf(20).orth_irfs[:, :, 2]
+    expected = VAR(data).fit(4, trend="ct").irf(20).orth_irfs[:, :, 2]
     found = responses(sv.Analysis.of_design("monetary", sv.us_data()), "monetary")
     np.testing.assert_allclose(found[["output", "prices", "interest_rate"]], expected, atol=1e-7)
 
@@ -122,11 +123,13 @@ def test_a_simulated_example_says_so_and_its_design_finds_the_truth(name):
     np.testing.assert_allclose(impact, truth, rtol=0.15, atol=0.06 if name == "oil" else 0.02)
 
 
-def test_a_tightening_lowers_output_in_fred_qd(shared_data):
+def test_a_tightening_lowers_output_and_then_prices_in_fred_qd(shared_data):
     reading = sv.read_file(shared_data / "fredqd_2026-02.csv")
     analysis = sv.Analysis.of_design("monetary", reading)
     assert analysis.recipe.columns() == ("GDPC1", "GDPCTPI", "FEDFUNDS")
-    assert responses(analysis, "monetary")["output"][4:].between(-0.7, -0.25).all()
+    paths = responses(analysis, "monetary")
+    assert paths["output"][4:12].between(-0.7, -0.25).all()
+    assert paths["prices"][12:].max() < 0
     assert len(reading.fred_codes) == 245
 
 

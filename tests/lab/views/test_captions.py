@@ -92,10 +92,10 @@ def test_a_second_pick_replaces_the_series_and_a_sum_is_asked_for(monetary):
     def formula(**changes):
         result = monetary.ask("variables", **{f"{OWN}v.1.{k}": v for k, v in changes.items()})
         remark = result.state.fields[f"{OWN}v.1.series"].remark
-        return result.cards[0].figure.panels[0].title, remark
+        return result.cards[1].sentence, remark
 
-    assert formula(series="gdp,cpi") == ("cpi", "")
-    summed = "gdp = gdp + cpi", "Added up: gdp + cpi."
+    assert formula(series="gdp,cpi") == ("cpi, as it is.", "")
+    summed = "gdp + cpi, as it is.", "Added up: gdp + cpi."
     assert formula(plus="cpi") == formula(add="gdp,cpi") == summed
 
 

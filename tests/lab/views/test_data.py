@@ -14,6 +14,7 @@ from svar_lab.hosting.replies import Question, answer, reply
 from svar_lab.kit.cards import Card
 from svar_lab.kit.wording import in_words
 from svar_lab.views.data import files
+from svar_lab.views.data.controls import STEPS
 from tests.lab.client import Client, run_code
 
 OWN = files.keys_of("own")
@@ -121,13 +122,14 @@ def test_the_controls_rebuild_each_example(client, name):
         *({"result": show} for show in SHOWS),
         {"view": "variables"},
         {"view": "checks"},
+        {"view": "identification"},
         {"view": "trust", "trust.run": "true", "trust.economy": "long-var", "trust.samples": 20},
     ],
     ids=str,
 )
 def test_the_code_of_each_card_gives_its_numbers(client, state):
     result = client.ask({"source": "hours-1955", "draws": 100, "horizon": 8, **state})
-    cards = [card for card in result.cards if isinstance(card, Card)]
+    cards = [card for card in result.cards if getattr(card, "code", "")]
     assert cards
     for card in cards:
         pd.testing.assert_frame_equal(run_code(card), card.table.reset_index(drop=True))
@@ -179,7 +181,7 @@ def test_an_error_in_another_step_brings_its_control_along(client):
 
 def test_an_ambiguity_is_asked_about_and_settled(tab):
     tab.upload("x.csv", b"date;x\n2024Q1;1.234\n2024Q2;1.250\n")
-    buttons = tab.ask("files").cards[-1].component.children[-1].children
+    buttons = tab.ask("files").cards[1].component.children[-1].children
     assert len(buttons) == 2
     tab.set(json.loads(getattr(buttons[1], "data-set"))).build("x")
     assert list(numbers(tab.ask("variables"))["x"]) == [1234, 1250]
@@ -206,7 +208,7 @@ def test_a_file_is_parsed_once_and_once_more_for_a_correction(tab, monkeypatch):
     assert calls[1:] == [{"name": "x.csv", "separator": "comma"}]
 
 
-@pytest.mark.parametrize("view", ["files", "variables", "checks", "results", "trust", "download"])
+@pytest.mark.parametrize("view", STEPS)
 def test_uploads_enter_no_link_and_reach_no_other_browser(working, view):
     assert set(working.ask(view).state.link) <= {"source", "view"}
     question = Question(working.state | {"view": view}, working.private, visitor="stranger")
@@ -264,7 +266,7 @@ def test_the_ecb_recipe_lists_what_it_lacks_and_then_runs(tab):
 def test_names_that_look_like_code_stay_text(tab):
     tab.upload("<b>.csv", csv_of(HOSTILE))
     tab.build(*HOSTILE).set({f"{OWN}show.variable": "all"})
-    for state in ({"view": "variables"}, *({"result": show} for show in SHOWS)):
+    for state in ({"view": "identification"}, *({"result": show} for show in SHOWS)):
         card = tab.ask(**state).cards[0]
         drawn = json.dumps(card.figure.to_plotly(1000))
         assert "<img" not in drawn

@@ -133,6 +133,8 @@ def controls(visit: Visit) -> Setup:
     columns = [name for frame in tables.values() for name in frame.columns]
     shown = step == "variables" and bool(tables)
     variables = ask_variables(asked, keys, start, columns, _fred_codes(files), shown=shown)
+    if variables.broken:  # What refers to such a variable must outlast its absence.
+        asked = form.unseen()
     numbers = {one.name: number for number, one in start.formulas.items()}
     aside = {number: one.name for number, one in variables.formulas.items() if not one.keep}
     asker = Asker(asked, variables.kept, numbers, aside)

@@ -184,9 +184,8 @@ class _Editor:
 
     def _meant_by(self, shorthand: Option, values: Settings) -> str:
         among = self._among(values)
-        name, place = (
-            (PRODUCTIVITY.name, 0) if shorthand.name == PRODUCTIVITY.name else (HOURS.name, 1)
-        )
+        is_first = shorthand.name == PRODUCTIVITY.name
+        name, place = (PRODUCTIVITY.name, 0) if is_first else (HOURS.name, 1)
         return name if name in among else "".join(among[place : place + 1])
 
     def _shorthand(self, option: Option, usual: Any, values: Settings) -> Any:

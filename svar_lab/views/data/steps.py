@@ -11,6 +11,7 @@ from svar_core.data.choices import listing
 from svar_core.data.simulated import SIMULATED_NOTE, SIMULATED_TABLE
 from svar_lab.kit import Chart, Custom, Part, Visit, state_button
 from svar_lab.kit.parts import Changes
+from svar_lab.kit.uploads import drop_zone
 from svar_lab.views.data.controls import STEPS, Setup
 from svar_lab.views.data.list_controls import Live
 from svar_lab.views.data.variable_names import card_in_words
@@ -86,9 +87,14 @@ def _obstacle(setup: Setup, step: str) -> Custom | None:
             "This tab has no data yet. Files stay in the browser that sent them, and never enter "
             "a link."
         )
-        return guide("Start with your files", words, to_files)
+        zone = drop_zone(setup.inbox, "Drop or choose your files", several=True)
+        return guide("Start with your files", words, zone)
     if setup.start.obstacle:
         return guide("The design is not complete", setup.start.obstacle, to_files)
+    if setup.variables.broken and step != "variables":
+        words = f"Finish variable {setup.variables.broken[0]}, or remove it. All else is kept."
+        back = primary("Go to Variables", {"view": "variables"})
+        return guide("A variable is not complete", words, back)
     if not setup.variables.kept:
         if step != "variables":
             words = "Your files are read. Now say which of their series the VAR should use."

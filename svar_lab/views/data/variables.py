@@ -47,7 +47,8 @@ class Variables:
     formulas: dict[str, sv.Formula]
     """By their entries' numbers. An entry without a series is left out."""
     sample: dict[str, Any]
-    unfinished: tuple[str, ...]
+    broken: tuple[int, ...]
+    """The places of those that have lost their series, or hold a faulty value."""
 
     @property
     def kept(self) -> dict[str, str]:
@@ -72,7 +73,7 @@ def ask_variables(
     form.section("Variables, in order", hidden=not shown)
     form.place(listing := Live("variables"))
     formulas: dict[str, sv.Formula] = {}
-    texts, coded = {}, dict[str, str]()
+    texts, coded, broken = {}, dict[str, str](), []
     for place, number in enumerate(entries.numbers, 1):
         taken, hidden = (
             [one.name for one in formulas.values()],
@@ -87,13 +88,16 @@ def ask_variables(
                 formula.describe() + " (not in the VAR)" * (not formula.keep),
             )
             coded |= editor.offer_code(place, formula, fred_codes)
+        elif form.is_set(f"{editor.keys}series") or form.is_set(f"{editor.keys}scale"):
+            broken.append(place)
     buttons = entries.adder("+ Add a variable")
     if coded:
         why = "Transform each series as the file's own row of codes suggests."
         buttons.append(state_button("Use FRED's codes", coded, className="quiet add", title=why))
     listing.children = [entries.rows(texts), html.Div(buttons, className="data-list-foot")]
-    unfinished = tuple(number for number in entries.numbers if number not in formulas)
-    return Variables(formulas, _ask_sample(form, f"{keys}sample.", start.recipe, shown), unfinished)
+    return Variables(
+        formulas, _ask_sample(form, f"{keys}sample.", start.recipe, shown), tuple(broken)
+    )
 
 
 def _form_of(formula: sv.Formula) -> str:

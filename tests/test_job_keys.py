@@ -27,8 +27,11 @@ DESCRIBED = {
     for one in options
 }
 OTHER = {
+    "a": ["1 0; * 1", "1 0.1; * 1"],
+    "b": ["* 0; * *", "* *; 0 *"],
     "bootstrap_draws": [201, 202],
     "breaks": [["1980Q1"], ["1990Q1"]],
+    "change": ["60", "61"],
     "contaminant": ["labour_tax"],
     "contemporaneous": [["hours"]],
     "controls": [["hours"]],

@@ -8,12 +8,14 @@ from svar_core.economies import registry as economies
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, UnusedOptionWarning, unknown_name
 from svar_core.identification import cholesky, long_run, max_variance, moving_average, two_step
+from svar_core.identification.ab import AB
 from svar_core.identification.instrument import SIMULATED
 from svar_core.identification.local_projection import LOCAL_PROJECTION
 from svar_core.identification.method import Estimator, Method
 from svar_core.identification.proxy import PROXY
 from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.identification.sign import SIGN
+from svar_core.identification.volatility import VOLATILITY
 from svar_core.options import Option, Settings, check_settings, one_or_several
 from svar_core.sealing import built_ins
 
@@ -33,6 +35,8 @@ _ALL = (
     SIGN,
     PROXY,
     LOCAL_PROJECTION,
+    AB,
+    VOLATILITY,
 )
 ESTIMATORS: Mapping[str, Method] = built_ins(_ALL)
 

@@ -61,8 +61,13 @@ def forms(settings: Settings, variables: Sequence[str]) -> dict[str, float]:
     return meant
 
 
+def named_own(variables: Sequence[str]) -> str:
+    """The variable whose name makes its shock the one of interest, if there is one."""
+    return _PRODUCTIVITY if _PRODUCTIVITY in variables else ""
+
+
 def own_variable(variables: Sequence[str]) -> str:
-    return _PRODUCTIVITY if _PRODUCTIVITY in variables else variables[0]
+    return named_own(variables) or variables[0]
 
 
 def ordered_first(variables: Sequence[str]) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from inspect import isfunction
-from typing import Any, NoReturn, TypeVar
+from typing import Any, ClassVar, NoReturn, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -52,6 +52,18 @@ class Registry(dict[Key, Value]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)
+
+
+class ResultTable(pd.DataFrame):
+    """A result that is itself a table, with more behind it. What is made from it is plain."""
+
+    _metadata: ClassVar[list[str]] = ["_behind"]
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, behind: Any) -> Self:
+        made = cls(table)
+        made._behind = behind
+        return made
 
 
 def built_ins(described: Iterable[Any]) -> Registry[str, Any]:
@@ -109,7 +121,7 @@ def _own(value: Any, for_arrays: _ForArrays) -> Any:
         copy.index = value.index.copy(deep=True)
     if isinstance(value, pd.DataFrame):
         copy.columns = value.columns.copy(deep=True)
-    return copy
+    return value.of(copy, value._behind) if isinstance(value, ResultTable) else copy
 
 
 def _read_only(array: np.ndarray) -> np.ndarray:

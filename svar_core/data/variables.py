@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,17 @@ from svar_core.errors import DataError, OptionError, check_type
 from svar_core.labels import spans
 from svar_core.sealing import sealed
 from svar_core.series import Series
+
+
+class Removed(NamedTuple):
+    """What a formula took from a variable, so that a forecast can put it back."""
+
+    trend: np.ndarray
+    """In the sample and in the three periods after it, which fix how it goes on."""
+    start: float | None = None
+    """The level in the period before the sample, if the formula took a difference."""
+    log: bool = False
+    """Whether that level is 100 times a log."""
 
 
 @sealed
@@ -34,6 +46,7 @@ class Prepared:
     beside: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The formulas that are not kept, such as an instrument: on the same periods, and NaN in those
     that they do not cover."""
+    removed: Mapping[str, Removed] = field(default_factory=dict)
 
     def summary(self) -> pd.DataFrame:
         """A row for each variable: its first and last period, count, mean and sd."""
@@ -93,7 +106,18 @@ def prepare(tables: Tables, recipe: Recipe) -> Prepared:
     )
     series = tuple(formula.series for formula in kept)
     beside = pd.DataFrame(_not_kept(builder, rows), frame.index)
-    return Prepared(without_dates(frame), series, recipe, tuple(notes), incomplete, beside)
+    removed = {formula.name: _removed(builder, formula, rows) for formula in kept}
+    return Prepared(without_dates(frame), series, recipe, tuple(notes), incomplete, beside, removed)
+
+
+def _removed(builder: "_Builder", formula: Formula, rows: slice) -> Removed:
+    trend = _trend(builder.values[formula.name][rows], formula, builder.source.index, rows, 3)
+    if formula.series.difference != formula.difference:  # Its level is not that of the formula.
+        return Removed(trend)
+    if not formula.difference:
+        return Removed(trend, log=formula.log)
+    before = float(builder.levels[formula.name][rows.start - 1])
+    return Removed(trend, 100 * float(np.log(before)) if formula.log else before, formula.log)
 
 
 def _not_kept(builder: "_Builder", rows: slice) -> dict[str, np.ndarray]:
@@ -241,11 +265,18 @@ def _sample(builder: _Builder, kept: list[Formula], recipe: Recipe) -> slice:
 
 
 def _detrended(values: np.ndarray, formula: Formula, index: pd.Index, rows: slice) -> np.ndarray:
-    """The residual on a polynomial in time and on a step at each break."""
-    if formula.detrend == "none" and not formula.breaks:
-        return values
+    return values - _trend(values, formula, index, rows)
+
+
+def _trend(
+    values: np.ndarray, formula: Formula, index: pd.Index, rows: slice, ahead: int = 0
+) -> np.ndarray:
+    """The fit of a polynomial in time and of a step at each break, and so many periods more."""
     size = len(values)
-    regressors = [np.vander(np.linspace(-1, 1, size), TREND_DEGREES.get(formula.detrend, 0) + 1)]
+    if formula.detrend == "none" and not formula.breaks:
+        return np.zeros(size + ahead)
+    time = np.r_[np.linspace(-1, 1, size), 1 + 2 * np.arange(1, ahead + 1) / max(size - 1, 1)]
+    regressors = [np.vander(time, TREND_DEGREES.get(formula.detrend, 0) + 1)]
     for text in formula.breaks:
         row = _row_of(index, text, "breaks") - rows.start
         if not 0 < row < size:
@@ -254,6 +285,6 @@ def _detrended(values: np.ndarray, formula: Formula, index: pd.Index, rows: slic
                 f"{_label(index, rows.start)} and by {_label(index, rows.stop - 1)}.",
                 "breaks",
             )
-        regressors.append(np.arange(size)[:, None] >= row)
+        regressors.append(np.arange(size + ahead)[:, None] >= row)
     design = np.hstack(regressors)
-    return values - design @ np.linalg.lstsq(design, values)[0]
+    return np.asarray(design @ np.linalg.lstsq(design[:size], values)[0])

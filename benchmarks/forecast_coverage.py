@@ -52,13 +52,10 @@ def _whole_paths(estimator, method, variables, lags, rows):
     return 100 * np.mean(held, axis=(0, 2))
 
 
-def simultaneous_bands() -> list[Figure]:
-    kinds = [("cholesky", "percentile"), ("cholesky", "posterior")]
-    kinds += [("local-projection", "lag-augmented")]
+def simultaneous_bands(estimator="cholesky", method="percentile") -> list[Figure]:
     return [
         Figure(f"whole path, {width} {method}, {size}", share, "%")
         for size in SIZES
-        for estimator, method in kinds
         for width, share in zip(
             ("pointwise", "simultaneous"), _whole_paths(estimator, method, *size), strict=True
         )
@@ -66,4 +63,9 @@ def simultaneous_bands() -> list[Figure]:
 
 
 def measure() -> list[Figure]:
-    return forecast_intervals() + simultaneous_bands()
+    return [
+        *forecast_intervals(),
+        *simultaneous_bands(),
+        *simultaneous_bands(method="posterior"),
+        *simultaneous_bands("local-projection", "lag-augmented"),
+    ]

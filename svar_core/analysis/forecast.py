@@ -20,7 +20,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
 from svar_core.options import Integer
 from svar_core.reduced_form.filters import add_lags, feed_back
-from svar_core.reduced_form.sources import Sample
+from svar_core.reduced_form.sources import Sample, Source
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.reduced_form.varma import Varma
 from svar_core.series import variables_of
@@ -157,6 +157,12 @@ def forecast(
         p_value=p_value,
     )
     return Forecast.of(outlook.table(), outlook)
+
+
+def held_exogenous(source: Source) -> dict[str, float]:
+    """Their last values, for a forecast that is given no better ones."""
+    series = source.exogenous if isinstance(source, Sample) else {}
+    return {name: float(values[-1]) for name, values in series.items()}
 
 
 def _expected(form: Varma, terms: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Shocks of a chosen size and sign, in place of one standard deviation."""
+"""Shocks of a chosen name, sign and size."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -58,6 +58,22 @@ class Sizes(Variable):
         return super().check(value)
 
 
+@dataclass(frozen=True, kw_only=True)
+class _NamesOrBlanks(Names):
+    def check(self, value: Any) -> tuple[str, ...]:
+        if not isinstance(value, list | tuple):
+            return super().check(value)
+        super().check([one for one in value if one != ""])
+        return tuple(map(str, value))
+
+
+SHOCK_NAMES = _NamesOrBlanks(
+    name="shock_names",
+    label="Shock names",
+    explanation="What to call the identified shocks, in order.",
+    advanced=True,
+)
+"""An empty name in a list leaves that shock its usual one."""
 UNIT = Sizes(
     name="unit",
     label="Shock size",

@@ -24,14 +24,14 @@ if TYPE_CHECKING:
 
 STUDY_FORMAT = "svar-lab study"
 STUDY_VERSION = 2
-"""Version 2 adds `flip`, `simultaneous`, and a `unit` that is more than a variable's name. A study
-without them is written as version 1."""
+"""Version 2 adds `flip`, `simultaneous`, empty shock names, and a `unit` that is more than a
+variable's name. A study without them is written as version 1."""
 
 
 def study_to_dict(analysis: Analysis) -> dict[str, Any]:
     """JSON types only. JSON keeps every bit of a float, since Python writes enough digits."""
     settings = analysis.stated_settings
-    added = any(one.name in settings for one in ADDED_OPTIONS)
+    added = any(one.name in settings for one in ADDED_OPTIONS) or "" in analysis.shock_names
     return {
         "format": STUDY_FORMAT,
         "version": STUDY_VERSION if added or analysis.unit not in ("", *analysis.variables) else 1,

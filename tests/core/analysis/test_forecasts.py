@@ -260,4 +260,4 @@ def test_an_analysis_has_its_forecasts_in_both_forms():
     expected = results.fits["VARX"].forecast(3, original_units=True, exogenous=held)
     assert_allclose(table.loc[("VARX", "level"), EDGES], expected[EDGES])
     assert len(table) == 12
-    assert any("z at its last value" in note for note in results.notes)
+    assert any("z at the last value" in note for note in results.notes)

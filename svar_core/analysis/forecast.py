@@ -193,12 +193,12 @@ def _terms(
     if form.ma.size and fitted.shape[1] > terms.shape[1]:
         # A VARMA is of the deviations from the terms, and has dummies for its first rows.
         terms = np.hstack([np.roll(terms, lag, axis=0) for lag in range(form.ar.shape[1] + 1)])
-    terms = np.pad(terms, ((0, 0), (0, max(fitted.shape[1] - terms.shape[1], 0))))
-    if terms.shape[1] > fitted.shape[1] or not np.allclose(terms[size - 1], fitted[-1]):
+    dummies = fitted.shape[1] - terms.shape[1]
+    if dummies < 0 or not np.allclose(terms[size - 1], fitted[-1, : terms.shape[1]]):
         raise EstimationError(
             f"{estimator.name} has deterministic terms of its own, whose future is not known."
         )
-    return terms[size:]
+    return np.pad(terms[size:], ((0, 0), (0, dummies)))
 
 
 def _exogenous(sample: Sample, periods: pd.Index, given: future.Paths | None) -> dict[str, Floats]:

@@ -43,7 +43,7 @@ class Levels:
         if isinstance(data, Prepared):
             known = {one: data.removed.get(one.variable) for one in data.series}
         return cls(
-            None if dates is None else dates[-len(sample.periods) :].copy(deep=True),
+            None if dates is None else dates.copy(deep=True),
             given,
             np.column_stack([pd.to_numeric(frame[one.variable]) for one in given]).astype(float),
             tuple(known.get(one) or Removed(np.zeros(len(frame) + 3)) for one in given),

@@ -48,7 +48,7 @@ def test_forecasts_match_r(name):
         assert_allclose(wide(table, column)[np.array(case["steps"]) - 1], expected, rtol=2e-9)
 
 
-@pytest.mark.parametrize("scheme", ["cholesky", "long-run", "cev-nw", "sign"])
+@pytest.mark.parametrize("scheme", ["cholesky", "long-run", "max-share", "sign"])
 def test_forecasts_match_statsmodels_whatever_the_scheme(scheme):
     from statsmodels.tsa.api import VAR
 

@@ -30,11 +30,10 @@ def _forecasts(variables, lags, rows, **options):
     return 100 * np.reshape(hits, (-1, STEPS[-1])).mean(axis=0)[np.array(STEPS) - 1]
 
 
-def forecast_intervals() -> list[Figure]:
+def forecast_intervals(prior="flat") -> list[Figure]:
     return [
         Figure(f"forecast, {prior} prior, (variables, lags, rows) = {size}, step {step}", share, "%")
         for size in SIZES
-        for prior in ("flat", "minnesota")
         for step, share in zip(STEPS, _forecasts(*size, prior=prior), strict=True)
     ]
 
@@ -65,6 +64,7 @@ def simultaneous_bands(estimator="cholesky", method="percentile") -> list[Figure
 def measure() -> list[Figure]:
     return [
         *forecast_intervals(),
+        *forecast_intervals("minnesota"),
         *simultaneous_bands(),
         *simultaneous_bands(method="posterior"),
         *simultaneous_bands("local-projection", "lag-augmented"),

@@ -32,7 +32,7 @@ def _forecasts(variables, lags, rows, **options):
 
 def forecast_intervals(prior="flat") -> list[Figure]:
     return [
-        Figure(f"forecast, {prior} prior, (variables, lags, rows) = {size}, step {step}", share, "%")
+        Figure(f"forecast, {prior} prior, {size}, step {step}", share, "%")
         for size in SIZES
         for step, share in zip(STEPS, _forecasts(*size, prior=prior), strict=True)
     ]

@@ -16,7 +16,9 @@ from svar_core.analysis.frames import (
     with_columns_beside,
     with_exogenous,
 )
+from svar_core.analysis.levels import Levels
 from svar_core.analysis.projection_fit import ProjectionFit
+from svar_core.analysis.scaling import SHOCK_NAMES
 from svar_core.analysis.set_fit import SetFit
 from svar_core.data import Prepared
 from svar_core.data.frames import single_table
@@ -27,14 +29,12 @@ from svar_core.identification import shorthands
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import OneEstimator, estimators_sharing, facing
 from svar_core.identification.structural import Structural
-from svar_core.options import Names
 from svar_core.reduced_form import companion
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.series import variables_of
 
 _KINDS = {"model": Fit, "set": SetFit, "responses": ProjectionFit}
-_SHOCK_NAMES = Names(name="shock_names", label="Shock names", explanation="What to call them.")
 
 
 def estimate(
@@ -62,6 +62,7 @@ def estimate(
     if not isinstance(estimator, OneEstimator):
         raise OptionError("estimate takes one estimator; call it once for each.", "estimator")
     source: Source
+    levels = None
     if isinstance(data, Economy):
         economy, (chosen,) = facing(data, estimator, options)
         size = SAMPLE_SIZE.check(SAMPLE_SIZE.default if sample_size is None else sample_size)
@@ -90,12 +91,13 @@ def estimate(
         source = with_exogenous(source, frame, spec)
         check_independent(source, spec)
         source = with_columns_beside(source, frame, chosen.beside(offer, source.series), spec)
+        levels = Levels.of(data, frame, periods, offer, source)
     structural = chosen.identify(source)
     if not structural.usable[0]:
         raise _why_unusable(chosen, structural)
     names = _name_shocks(shock_names, chosen, structural, source)
     kind = _KINDS[chosen.method.gives]
-    return kind(chosen, source, structural, names, _units=units_of(data)).flip(flip)
+    return kind(chosen, source, structural, names, _units=units_of(data), _levels=levels).flip(flip)
 
 
 def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Any]:
@@ -124,8 +126,8 @@ def _name_shocks(
     else:
         variables, true_shock = variables_of(source.series), economy.shock if economy else ""
         names = shorthands.shock_names(by_scheme, numbered, variables, true_shock)
-    chosen = _SHOCK_NAMES.check(given)[:count]
-    return _SHOCK_NAMES.check([*chosen, *names[len(chosen) :]])
+    chosen = [*SHOCK_NAMES.check(given), *[""] * count]
+    return SHOCK_NAMES.check([own or usual for own, usual in zip(chosen, names, strict=False)])
 
 
 def _why_unusable(estimator: Estimator, structural: Structural) -> EstimationError:

@@ -26,7 +26,9 @@ from svar_core.analysis.band_methods import (
 )
 from svar_core.analysis.bands import Bands, BandsPlan, shortfall
 from svar_core.analysis.diagnostics import Diagnostics, diagnose
+from svar_core.analysis.forecasting import Forecasting
 from svar_core.analysis.formula_bands import FormulaPlan
+from svar_core.analysis.levels import Levels
 from svar_core.analysis.scaling import FLIP, Scaling, Unit, positions_of
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON
@@ -51,7 +53,7 @@ from svar_core.tables import Tabulated
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Plotted, Tabulated):
+class Fit(Forecasting, Plotted, Tabulated):
     """An identified model of one sample, or of an economy's population moments.
 
     Responses are to one-standard-deviation shocks, in the units of the data. The shock of interest
@@ -63,6 +65,7 @@ class Fit(Plotted, Tabulated):
     structural: Structural
     shock_names: tuple[str, ...]
     _units: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    _levels: Levels | None = field(default=None, kw_only=True)
 
     _estimates, _tabulate = displays.fit_estimates, displays.fit_table
 

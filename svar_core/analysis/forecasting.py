@@ -1,6 +1,7 @@
 """The methods of a `Fit` that give paths over time: into the future, and in another past."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
 from svar_core.analysis import future
@@ -13,6 +14,7 @@ from svar_core.data.row_labels import RowLabels
 from svar_core.errors import EstimationError
 from svar_core.identification.structural import Structural
 from svar_core.reduced_form.sources import Sample
+from svar_core.reduced_form.specification import VarSpec
 
 if TYPE_CHECKING:
     from svar_core.analysis.fit import Fit
@@ -137,8 +139,14 @@ class Forecasting:
         )
 
     def _forecaster(self, structural: bool) -> Structural:
-        """The model to forecast with. Only a `structural` forecast depends on its impact."""
-        return self._fit._corrected[1]
+        """A set of models forecasts with its fitted VAR, unless one model's shocks are needed."""
+        fit, model = self._fit, self._fit.structural.representative
+        if fit.estimator.method.gives != "set":
+            return fit._corrected[1]
+        if structural or model is fit.structural:
+            return model
+        sample = replace(fit._sample("forecast"), dof_adjust=True)
+        return replace(model, form=sample.var(VarSpec.of(fit.estimator.settings)))
 
     def _behind(self, what: str) -> tuple[Sample, Levels]:
         fit = self._fit

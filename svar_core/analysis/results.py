@@ -14,6 +14,7 @@ from svar_core.analysis.bands import SIMULTANEOUS_EDGES, Bands
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.diagnostics import Diagnostics
 from svar_core.analysis.fit import Fit
+from svar_core.analysis.forecast import held_exogenous
 from svar_core.analysis.projection_fit import ProjectionFit
 from svar_core.analysis.scaling import Scaling, position_of
 from svar_core.errors import SvarError, unknown_name
@@ -24,6 +25,7 @@ from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
 from svar_core.series import LEVEL
 from svar_core.tables import Tabulated
+from svar_core.text import listed
 
 TABLES: Mapping[str, str] = {
     "responses": "Responses",
@@ -36,11 +38,12 @@ TABLES: Mapping[str, str] = {
     "data": "Variables",
     "first_stage": "First stage",
     "multipliers": "Cumulative multipliers",
+    "forecast": "Forecast",
     "scheme_parameters": "Parameters of the scheme",
     "scheme_tests": "Tests of the scheme",
 }
 """The tables of `AnalysisResults`, with their titles."""
-OCCASIONAL_TABLES = ("first_stage", "multipliers", "scheme_parameters", "scheme_tests")
+OCCASIONAL_TABLES = ("first_stage", "multipliers", "forecast", "scheme_parameters", "scheme_tests")
 """Only some methods have these, so they are not offered where they are empty."""
 
 _BANDED = ["variable", "shock", "horizon", "estimate", "lower", "upper"]
@@ -107,6 +110,8 @@ class AnalysisResults(Plotted, Tabulated):
                     f"{label} is explosive: it has no finite long-run effects, and its conditional "
                     f"correlations stop at horizon {self.analysis.horizon}."
                 )
+            if fit.estimator.method.models_all_series and (held := held_exogenous(fit.source)):
+                notes.append(f"The forecast of {label} holds {listed(held)} at the last value.")
             named = BAND_METHODS.get(self.analysis.bands)
             if named and label in self.bands and (kind := self.bands[label].method) != named:
                 notes.append(
@@ -277,6 +282,26 @@ class AnalysisResults(Plotted, Tabulated):
         """Of over-identification, or of equal variance ratios, each with its reading."""
         tables = {label: one.tests for label, one in self.reports.items() if one.all_tests}
         return self._stacked(lambda label, _: tables.get(label), list(SchemeTest._fields))
+
+    @cached_property
+    def forecast(self) -> pd.DataFrame:
+        """As many periods ahead as the horizon. `form` is "as estimated", or "level", which is in
+        the data's own units. Exogenous series stay at their last value.
+        """
+
+        def rows(_: str, fit: Fit) -> pd.DataFrame | None:
+            steps, held = max(self.analysis.horizon, 1), held_exogenous(fit.source) or None
+            with suppress(SvarError):
+                table = pd.concat(
+                    fit.forecast(
+                        steps, self.analysis.level, original_units=form == "level", exogenous=held
+                    ).assign(form=form)
+                    for form in ("as estimated", "level")
+                )
+                return table.assign(period=_dated(table.set_index("period")).index)
+            return None
+
+        return self._stacked(rows, ["form", "variable", "period", "forecast", "lower", "upper"])
 
     @cached_property
     def _gaps(self) -> dict[str, pd.DataFrame]:

@@ -211,7 +211,6 @@ def test_the_table_is_the_callers_and_its_slices_are_plain():
     fit = sv.estimate(data(), "cholesky", prior="minnesota")
     table = fit.forecast(4, level=0.9)
     before = table.summary()
-    assert isinstance(table, sv.Forecast)
     assert {type(one) for one in (before, table[:2], table.set_index("period"))} == {pd.DataFrame}
     table["forecast"] *= 2
     pd.testing.assert_frame_equal(fit.forecast(4, level=0.9).summary(), before)

@@ -115,7 +115,8 @@ def forecast(
     steps, level = STEPS.check(steps), LEVEL.check(level)
     form, periods, names = model.form, future.periods_after(past, steps), variables_of(scale.series)
     terms = _terms(estimator, sample, form, periods, exogenous)
-    root = model.impact[0] if through else np.linalg.cholesky(form.covariance[0])
+    impact, covariance = _latest(model)
+    root = impact if through else np.linalg.cholesky(covariance)
     with np.errstate(all="ignore"):
         mean = scale.continued(_expected(form, terms))
         responses = scale.moved(form.responses(root[None], steps - 1)[0])
@@ -130,7 +131,7 @@ def forecast(
         mean = np.where(imposed, wanted, mean + shift)
     elif through:
         raise OptionError("shocks names those that meet the conditions. Give some.", "conditions")
-    identified = np.linalg.lstsq(model.impact[0], root @ shocks.T)[0].T[:, : len(shock_names)]
+    identified = np.linalg.lstsq(impact, root @ shocks.T)[0].T[:, : len(shock_names)]
     needed = pd.DataFrame(identified, periods.rename("period"), pd.Index(shock_names, name="shock"))
     p_value = _chance(float((shocks**2).sum()), int(imposed.sum()))
     notes = [
@@ -163,6 +164,15 @@ def held_exogenous(source: Source) -> dict[str, float]:
     """Their last values, for a forecast that is given no better ones."""
     series = source.exogenous if isinstance(source, Sample) else {}
     return {name: float(values[-1]) for name, values in series.items()}
+
+
+def _latest(model: Structural) -> tuple[Floats, Floats]:
+    """The impact and the errors' covariance. If shocks changed size, they keep their last one."""
+    impact = model.impact[0]
+    if len(model.regimes) < 2:
+        return impact, model.form.covariance[0]
+    covariance, inverse = model.regimes[-1].covariance[0], np.linalg.inv(impact)
+    return impact * np.sqrt(np.diag(inverse @ covariance @ inverse.T)), covariance
 
 
 def _expected(form: Varma, terms: Floats) -> Floats:

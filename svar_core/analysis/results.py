@@ -43,7 +43,7 @@ TABLES: Mapping[str, str] = {
     "scheme_tests": "Tests of the scheme",
 }
 """The tables of `AnalysisResults`, with their titles."""
-OCCASIONAL_TABLES = ("first_stage", "multipliers", "forecast", "scheme_parameters", "scheme_tests")
+OCCASIONAL_TABLES = ("first_stage", "multipliers", "scheme_parameters", "scheme_tests")
 """Only some methods have these, so they are not offered where they are empty."""
 
 _BANDED = ["variable", "shock", "horizon", "estimate", "lower", "upper"]

@@ -132,6 +132,11 @@ class Design:
         roles = [role for role in self.roles if chosen[role.name]]
         formulas = {role.name: role.formula(chosen[role.name], columns) for role in roles}
         notes = [note for role in roles if (note := role.stand_ins.get(formulas[role.name]))]
+        if judged := [chosen[role.name] for role in roles if role.is_judged(formulas[role.name])]:
+            notes.append(
+                f"Whether to take logs of {listed(judged)} was judged from the values. Check that "
+                "each log is taken once."
+            )
         used = {term: one.keep for one in formulas.values() for term in one.terms}
         found = {frequency_of(columns[term].index) for term in used}
         frequency = next((one for one in reversed(FREQUENCIES) if one in found), None)

@@ -53,7 +53,7 @@ def codes_in(grid: Grid, header: object, names: Collection[str]) -> Mapping[str,
     headings = list(map(text_of, grid.rows[header - 1]))
     for row in grid.rows[header : header + HEADER_DEPTH]:
         cells = [text_of(cell).removesuffix(".0") for cell in row]
-        if cells and cells[0].lower().rstrip(":") == "transform":
+        if any(cell.lower().rstrip(":") == "transform" for cell in cells):
             return {
                 name: codes[cell]
                 for name, cell in zip(headings, cells, strict=False)

@@ -13,9 +13,9 @@ from svar_core.sealing import Registry
 
 PERIODS_A_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12}
 _LOG_MARK = re.compile(r"^(?:100)?(?:log|ln|l_)_?|_(?:log|ln)$")
-# Output and prices move by more than 1.2% in a usual year, and their logs, which are far from
+# Output and prices move by more than 1.6% in a usual year, and their logs, which are far from
 # zero, by less. A hundred times the log of 1e13 is 3,000.
-_LEAST_YEARLY_GROWTH, _LARGEST_LOG = 0.012, 3000
+_LEAST_YEARLY_GROWTH, _LARGEST_LOG = 0.016, 3000
 # A log that moves by less in a usual year has not been multiplied by 100.
 _LEAST_YEARLY_PERCENT = 0.4
 
@@ -76,6 +76,11 @@ class Role:
                 return replace(one, add=column)
         plain = replace(self.usual[0], add=column, subtract=(), times=(), over=(), scale=1)
         return _as_values_suggest(plain, columns[column])
+
+    def is_judged(self, formula: Formula) -> bool:
+        """Whether this result of `formula` rests on a look at the values."""
+        is_known = formula in (*self.usual, *self.stand_ins) and not formula.add[0].islower()
+        return self.usual[0].log and formula.name == self.name and not is_known
 
 
 def _plain(name: str) -> str:

@@ -54,6 +54,8 @@ def test_a_log_is_taken_once_however_the_file_holds_it(stored, dated):
     mine = pd.DataFrame({"FFR": us.FEDFUNDS, "CPI": stored(us.CPIAUCSL), "gdp": stored(us.GDPC1)})
     found = sv.Analysis.of_design("monetary", mine if dated else mine.reset_index(drop=True))
     expected = sv.Analysis.of_design("monetary", us)
+    assert "logs of gdp and CPI was judged" in DESIGNS["monetary"].fill(mine).notes[0]
+    assert DESIGNS["monetary"].fill(us).notes == ()
     np.testing.assert_allclose(
         responses(found, "monetary"), responses(expected, "monetary"), atol=1e-7
     )

@@ -1,20 +1,26 @@
 """Checks of a fitted VAR, each a table with a one-line reading."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
-from svar_core.arrays import Bools, Floats
+from svar_core.analysis.outliers import is_weighty, judge_periods, reading_of
+from svar_core.analysis.regression import Regression
+from svar_core.analysis.residual_tests import arch, breusch_godfrey, jarque_bera, portmanteau
+from svar_core.arrays import Floats
 from svar_core.reduced_form import companion
 from svar_core.reduced_form.chosen_rows import log_determinants
+from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import CRITERIA, MAX_LAGS, lag_criterion
+from svar_core.reduced_form.terms import spans_of
 from svar_core.reduced_form.varma import Varma
 from svar_core.sealing import sealed
+from svar_core.series import variables_of
 
-_SIGNIFICANCE = 0.05
-_NEAR_UNIT_ROOT = 0.98
-_LAGS_BEYOND_THE_MODEL = (4, 8, 12)
+NEAR_UNIT_ROOT = 0.98
+TEST_LAGS = 5
+"""R's default for the LM and ARCH tests."""
 
 
 @sealed
@@ -32,14 +38,93 @@ class Diagnostic:
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
+class Outliers(Diagnostic):
+    """The periods whose surprise is far beyond all others, a row of `table` each.
+
+    Attributes
+    ----------
+    periods : tuple of str
+        Their labels.
+    exclude : tuple of str
+        The value of the option `exclude` that leaves them out, with those that are out already.
+    weighty : bool
+        Whether one alone adds a quarter or more to the variance of some shock.
+    sizes : pandas.Series
+        Every period's surprise, in standard deviations. It is NaN where there is no residual.
+
+    Examples
+    --------
+    >>> frame = sv.data_example("blanchard-quah").prepare().frame
+    >>> sv.estimate(frame, lags=4).diagnostics().outliers.periods
+    ()
+    """
+
+    periods: tuple[str, ...]
+    exclude: tuple[str, ...]
+    weighty: bool
+    sizes: pd.Series
+
+
+@sealed
+@dataclass(frozen=True, eq=False, repr=False)
 class Diagnostics:
+    """The checks of one fitted VAR. Each has a `table`, a `reading` and whether it `passed`.
+
+    Attributes
+    ----------
+    lag_criteria, roots
+        What AIC, BIC and HQ choose, and whether the VAR is stable.
+    autocorrelation, breusch_godfrey
+        The portmanteau test and the LM test of the residuals.
+    outliers
+        The periods that stand far out, and how to leave them out.
+    normality, arch
+        The Jarque-Bera test, and the test for clusters of volatility.
+
+    Examples
+    --------
+    >>> frame = sv.data_example("blanchard-quah").prepare().frame
+    >>> sv.estimate(frame, lags=4).diagnostics().roots.passed
+    True
+    """
+
     lag_criteria: Diagnostic
     roots: Diagnostic
     autocorrelation: Diagnostic
+    outliers: Outliers
+    breusch_godfrey: Diagnostic
+    normality: Diagnostic
+    arch: Diagnostic
 
     @property
     def checks(self) -> tuple[Diagnostic, ...]:
-        return self.lag_criteria, self.roots, self.autocorrelation
+        return tuple(getattr(self, one.name) for one in fields(self))
+
+    @property
+    def main_checks(self) -> tuple[Diagnostic, ...]:
+        """Those that call for another model if they fail. Most data fail one of the others."""
+        return (
+            self.lag_criteria,
+            self.roots,
+            self.autocorrelation,
+            self.outliers,
+            self.breusch_godfrey,
+        )
+
+    @property
+    def residual_tests(self) -> pd.DataFrame:
+        """A row for each test of the residuals, at the most lags that it looked at."""
+        lm = self.breusch_godfrey.table
+        tables = {
+            "Portmanteau, adjusted": self.autocorrelation.table.tail(1),
+            "Breusch-Godfrey LM": lm.tail(1),
+            "Breusch-Godfrey F": lm.assign(statistic=lm["f"], p_value=lm["f_p_value"]).tail(1),
+            "Jarque-Bera": self.normality.table.head(1).assign(lags=0),
+            "ARCH": self.arch.table.tail(1),
+        }
+        columns = ["test", "lags", "statistic", "df", "p_value"]
+        rows = [one.assign(test=name)[columns] for name, one in tables.items() if len(one)]
+        return pd.concat(rows, ignore_index=True)
 
     def __repr__(self) -> str:
         return "\n".join(map(repr, self.checks))
@@ -50,15 +135,61 @@ class Diagnostics:
         return pd.DataFrame(rows, columns=["check", "verdict", "reading"])
 
 
-def diagnose(form: Varma, max_lags: int | None, with_moving_average: bool) -> Diagnostics:
+def diagnose(
+    form: Varma,
+    source: Source,
+    with_moving_average: bool,
+    max_lags: int | None,
+    portmanteau_lags: int | None,
+    lm_lags: int,
+    arch_lags: int,
+) -> Diagnostics:
     """`with_moving_average` tests what a fitted moving average leaves, not the lags alone."""
-    errors = form.innovations if with_moving_average else form.residuals
-    fitted = int(form.lags[0]) + with_moving_average * form.ma.shape[1]
+    errors = (form.innovations if with_moving_average else form.residuals)[0]
+    fitted, used = int(form.lags[0]) + with_moving_average * form.ma.shape[1], form.has_residual[0]
+    if portmanteau_lags is not None:
+        portmanteau_lags = _checked("portmanteau_lags", portmanteau_lags, fitted + 1)
+    lm_lags, arch_lags = _checked("lm_lags", lm_lags), _checked("arch_lags", arch_lags)
+    model = Regression.of(form)
     return Diagnostics(
         _lag_criteria(form, max_lags),
         _roots(form.ar[0, : form.lags[0]]),
-        _autocorrelation(errors[0], form.has_residual[0], fitted),
+        Diagnostic(
+            "Residual autocorrelation", *portmanteau(errors, used, model, fitted, portmanteau_lags)
+        ),
+        outliers_of(form, source),
+        Diagnostic(
+            "Autocorrelation at short lags",
+            *breusch_godfrey(errors, used, model, lm_lags),
+        ),
+        Diagnostic("Normality", *jarque_bera(errors, used)),
+        Diagnostic("Clusters of volatility", *arch(errors, used, arch_lags)),
     )
+
+
+def outliers_of(form: Varma, source: Source) -> Outliers:
+    def find() -> Outliers:
+        assert form.sample is not None
+        judged = judge_periods(form, variables_of(source.series))
+        found = judged[judged.pop("outlying")]
+        periods = tuple(str(source.periods[row]) for row in found.index)
+        found.insert(0, "period", [one.removesuffix(" 00:00:00") for one in periods])
+        return Outliers(
+            title="Outlying periods",
+            table=found.reset_index(drop=True),
+            reading=reading_of(found, len(judged)),
+            passed=not periods,
+            periods=periods,
+            exclude=spans_of(tuple(sorted({*found.index, *form.sample.excluded})), source.periods),
+            weighty=is_weighty(found, len(judged)),
+            sizes=judged["size"].reindex(range(len(source.periods))).set_axis(source.periods),
+        )
+
+    return source.shared(("outliers", form), find)
+
+
+def _checked(name: str, lags: int, minimum: int = 1) -> int:
+    return int(replace(MAX_LAGS, name=name, minimum=minimum).check(lags))
 
 
 def _lag_criteria(form: Varma, max_lags: int | None) -> Diagnostic:
@@ -92,43 +223,9 @@ def _roots(ar: Floats) -> Diagnostic:
     largest = float(np.abs(roots).max())
     if largest >= 1:
         verdict = "the model is explosive, so long-run effects do not exist"
-    elif largest >= _NEAR_UNIT_ROOT:
+    elif largest >= NEAR_UNIT_ROOT:
         verdict = "stable, but so near one that long-run effects and their bands are fragile"
     else:
         verdict = "the model is stable"
     reading = f"The largest root is {largest:.3f}: {verdict}."
-    return Diagnostic("Roots", table, reading, largest < _NEAR_UNIT_ROOT)
-
-
-def _autocorrelation(errors: Floats, used: Bools, fitted: int) -> Diagnostic:
-    """The adjusted portmanteau test, Q_h = T² Σ_k tr(Γ_k' Γ_0⁻¹ Γ_k Γ_0⁻¹) / (T - k).
-
-    Without autocorrelation it is χ² with n² (h - fitted lags) degrees of freedom.
-    """
-    from scipy.special import chdtrc
-
-    title, (size, n) = "Residual autocorrelation", errors[used].shape
-    tested = np.array([fitted + more for more in _LAGS_BEYOND_THE_MODEL])
-    tested = tested[tested < size]
-    # Orthonormal columns have Γ_0 = I / T, which leaves a sum of squares.
-    white = np.zeros_like(errors)
-    white[used] = np.linalg.qr(errors[used] - errors[used].mean(axis=0))[0]
-    terms = [
-        ((white[lag:].T @ white[:-lag]) ** 2).sum() / max((used[lag:] & used[:-lag]).sum(), 1)
-        for lag in range(1, tested.max(initial=0) + 1)
-    ]
-    statistic, freedom = size**2 * np.cumsum(terms)[tested - 1], n**2 * (tested - fitted)
-    chances = chdtrc(freedom, statistic)
-    table = pd.DataFrame(
-        {"lags": tested, "statistic": statistic, "df": freedom, "p_value": chances}
-    )
-    if not tested.size:
-        return Diagnostic(title, table, f"{size} residuals are too few for the test.", False)
-    passed = bool(chances[-1] >= _SIGNIFICANCE)
-    evidence = f"up to lag {tested[-1]} (portmanteau test, p = {chances[-1]:.3f})"
-    reading = (
-        f"No sign of autocorrelation {evidence}."
-        if passed
-        else f"The residuals are autocorrelated {evidence}: try more lags."
-    )
-    return Diagnostic(title, table, reading, passed)
+    return Diagnostic("Roots", table, reading, largest < NEAR_UNIT_ROOT)

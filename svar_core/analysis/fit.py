@@ -25,11 +25,11 @@ from svar_core.analysis.band_methods import (
     check_draws,
 )
 from svar_core.analysis.bands import Bands, BandsPlan, shortfall
-from svar_core.analysis.diagnostics import Diagnostics, diagnose
 from svar_core.analysis.forecasting import Forecasting
 from svar_core.analysis.formula_bands import FormulaPlan
 from svar_core.analysis.levels import Levels
 from svar_core.analysis.scaling import FLIP, Scaling, Unit, positions_of
+from svar_core.analysis.var_inference import VarInference
 from svar_core.arrays import Floats
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import EstimationError
@@ -53,7 +53,7 @@ from svar_core.tables import Tabulated
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Forecasting, Plotted, Tabulated):
+class Fit(VarInference, Forecasting, Plotted, Tabulated):
     """An identified model of one sample, or of an economy's population moments.
 
     Responses are to one-standard-deviation shocks, in the units of the data. The shock of interest
@@ -100,7 +100,12 @@ class Fit(Forecasting, Plotted, Tabulated):
         if not isinstance(self.source, Sample):
             return own
         stage = self.structural.first_stage
-        return (*own, *([stage.reading] if stage else []), *self._on_the_divisor())
+        return (
+            *own,
+            *([stage.reading] if stage else []),
+            *self._on_periods(),
+            *self._on_the_divisor(),
+        )
 
     @cached_property
     def report(self) -> SchemeReport | None:
@@ -261,13 +266,6 @@ class Fit(Forecasting, Plotted, Tabulated):
             self.structural, sample, self.shock_names, levels, start or {}
         )
 
-    def diagnostics(self, max_lags: int | None = None) -> Diagnostics:
-        """Lag criteria, roots and residual autocorrelation. For two-step, of its first step."""
-        self._sample("diagnostics")
-        return diagnose(
-            self.structural.form, max_lags, self.estimator.method.depends_on == "sample"
-        )
-
     def bands(
         self,
         method: str | None = None,
@@ -402,10 +400,6 @@ class Fit(Forecasting, Plotted, Tabulated):
     @property
     def _identified(self) -> int:
         return len(self.shock_names)
-
-    @property
-    def _modelled(self) -> tuple[str, ...]:
-        return self.variables[: self.structural.form.covariance.shape[1]]
 
     @property
     def _population(self) -> Population:

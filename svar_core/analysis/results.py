@@ -11,12 +11,14 @@ from svar_core import labels
 from svar_core.analysis import displays
 from svar_core.analysis.band_methods import BAND_METHODS
 from svar_core.analysis.bands import SIMULTANEOUS_EDGES, Bands
+from svar_core.analysis.causality import COLUMNS as CAUSALITY_COLUMNS
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.diagnostics import Diagnostics
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.forecast import held_exogenous
 from svar_core.analysis.projection_fit import ProjectionFit
 from svar_core.analysis.scaling import Scaling, position_of
+from svar_core.analysis.var_inference import COEFFICIENT_COLUMNS
 from svar_core.errors import SvarError, unknown_name
 from svar_core.figures.plotted import Plotted
 from svar_core.identification.instrument import INSTRUMENT
@@ -38,12 +40,22 @@ TABLES: Mapping[str, str] = {
     "data": "Variables",
     "first_stage": "First stage",
     "multipliers": "Cumulative multipliers",
+    "coefficients": "Coefficients",
+    "causality": "Causality tests",
+    "residual_tests": "Residual tests",
+    "outliers": "Outlying periods",
     "forecast": "Forecast",
     "scheme_parameters": "Parameters of the scheme",
     "scheme_tests": "Tests of the scheme",
 }
 """The tables of `AnalysisResults`, with their titles."""
-OCCASIONAL_TABLES = ("first_stage", "multipliers", "scheme_parameters", "scheme_tests")
+OCCASIONAL_TABLES = (
+    "first_stage",
+    "multipliers",
+    "outliers",
+    "scheme_parameters",
+    "scheme_tests",
+)
 """Only some methods have these, so they are not offered where they are empty."""
 
 _BANDED = ["variable", "shock", "horizon", "estimate", "lower", "upper"]
@@ -243,6 +255,31 @@ class AnalysisResults(Plotted, Tabulated):
         return self._stacked(lambda label, _: tables.get(label), columns)
 
     @cached_property
+    def residual_tests(self) -> pd.DataFrame:
+        """The portmanteau, Breusch-Godfrey, Jarque-Bera and ARCH tests, with their p-values."""
+        columns = ["test", "lags", "statistic", "df", "p_value"]
+        tables = {label: one.residual_tests for label, one in self.checks.items()}
+        return self._stacked(lambda label, _: tables.get(label), columns)
+
+    @cached_property
+    def outliers(self) -> pd.DataFrame:
+        """The periods that stand far out, with the size of the surprise in standard deviations."""
+        found = {label: one.outliers.table for label, one in self.checks.items()}
+        tables = {label: table for label, table in found.items() if len(table)}
+        columns = ["period", "size", "variable", "p_value"]
+        return self._stacked(lambda label, _: tables.get(label), columns)
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        """The `coefficient_table` of each estimator that has one."""
+        return self._stacked(_unless_refused(Fit.coefficient_table), COEFFICIENT_COLUMNS)
+
+    @cached_property
+    def causality(self) -> pd.DataFrame:
+        """The `causality_table` of each estimator that has one."""
+        return self._stacked(_unless_refused(Fit.causality_table), CAUSALITY_COLUMNS)
+
+    @cached_property
     def first_stage(self) -> pd.DataFrame:
         """A row for each estimator that has an instrument."""
 
@@ -371,6 +408,17 @@ class AnalysisResults(Plotted, Tabulated):
             return {}
         levels = [one.variable for one in data.series if one.difference == LEVEL]
         return {name: data.frame[name].iloc[0] for name in levels if name in fit.variables}
+
+
+def _unless_refused(
+    table_of: Callable[[Fit], pd.DataFrame],
+) -> Callable[[str, Fit], pd.DataFrame | None]:
+    def rows(_: str, fit: Fit) -> pd.DataFrame | None:
+        with suppress(SvarError):
+            return table_of(fit)
+        return None
+
+    return rows
 
 
 def _taken_as_growth(fit: Fit) -> str | None:

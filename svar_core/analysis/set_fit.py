@@ -98,6 +98,7 @@ class SetFit(Fit):
             f"medians of {count:,} such models; shocks and decompositions are those of the one "
             "closest to the medians.",
             *self._set.notes,
+            *self._on_periods(),
         ]
         worth = min(models.effective, models.forms if len(models.ar) > 1 else count)
         if worth < _FEW * count:

@@ -231,8 +231,8 @@ def _warnings(results: sv.AnalysisResults) -> list[str]:
     return [
         f"{label}: {check.reading}"
         for label, diagnostics in results.checks.items()
-        for check in diagnostics.checks
-        if not check.passed
+        for check in diagnostics.main_checks
+        if not check.passed and f"{label}: {check.reading}" not in results.notes
     ]
 
 

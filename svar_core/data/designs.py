@@ -12,6 +12,9 @@ from svar_core.sealing import Registry
 Variables = Mapping[str, str]
 Schemes = tuple[Specification, ...]
 
+TAX_ELASTICITY = 2.08
+"""Of net taxes to output within the quarter: the mean in Blanchard and Perotti's US sample."""
+
 
 def _each(name: str, codes: str, **form: Any) -> tuple[Formula, ...]:
     return tuple(Formula(name, code, **form) for code in codes.split())
@@ -172,6 +175,11 @@ def _maximal_shares(variables: Variables, year: int) -> Schemes:
     )
 
 
+def _blanchard_perotti(variables: Variables, year: int) -> Schemes:
+    a, b = f"1 0 0; 0 1 -{TAX_ELASTICITY}; * * 1", "* 0 0; * * 0; 0 0 *"
+    return (Specification("Blanchard-Perotti", "ab", {"a": a, "b": b, "deterministic": "trend"}),)
+
+
 def _oil_market(variables: Variables, year: int) -> Schemes:
     """The supply shock is a disruption, so that all three raise the price."""
     options = {"shock": variables["oil_production"], "direction": "down"}
@@ -264,6 +272,37 @@ _ALL = (
         roles=_ECB_ROLES,
         schemes=_maximal_shares,
         shock_names=("technology",),
+    ),
+    Design(
+        name="fiscal",
+        title="Fiscal policy",
+        explanation="Within a quarter, spending ignores output, and taxes follow it by a known "
+        "elasticity.",
+        source="Blanchard and Perotti (2002)",
+        roles=(
+            Role(
+                "spending",
+                "Real government purchases",
+                _each("spending", "GCEC1", log=True),
+                _words("governmentspending government gov realgovt g"),
+            ),
+            Role(
+                "taxes",
+                "Real net taxes",
+                _each("taxes", "net_taxes", log=True),
+                _words("tax revenue revenues"),
+                stand_ins={
+                    Formula("taxes", "FGRECPTx", log=True): "Federal receipts stand in for all "
+                    "taxes net of transfers, and follow output less closely than those do."
+                },
+            ),
+            Role("output", "Output", _each("output", "GDPC1", log=True), _OUTPUT_NAMES),
+        ),
+        schemes=_blanchard_perotti,
+        shock_names=("spending", "tax", "output"),
+        horizon_years=5,
+        caveat=f"The elasticity of {TAX_ELASTICITY} is for quarterly US data, and the effect of "
+        "taxes turns on it. Responses are in percent, not dollar multipliers.",
     ),
     Design(
         name="oil",

@@ -210,6 +210,7 @@ _ALL = (
         stand_ins=("The paper's VAR is monthly, and also has commodity prices and reserves.",),
     ),
     _simulated("monetary-instrument", "monthly"),
+    _simulated("fiscal", "quarterly"),
     _simulated("oil", "monthly"),
 )
 DATA_EXAMPLES: Mapping[str, Example] = Registry({example.name: example for example in _ALL})

@@ -35,6 +35,14 @@ MADE_UP = {
         [[0.95, 0, -0.15, 0], [0.005, 0.4, -0.02, 0], [0.02, 0.1, 0.92, 0], [0, 0, 0, 0]],
         [[-0.1, 0.4, -0.2, 0], [-0.03, 0.03, 0.12, 0], [0.2, 0.08, 0.04, 0], [0.025, 0, 0, 0.04]],
     ),
+    "fiscal": MadeUp(
+        {"spending": "level", "taxes": "level", "output": "level"},
+        "Q",
+        200,
+        [[0.9, 0, 0], [0, 0.7, 0.4], [0.02, -0.04, 0.9]],
+        # Taxes move by 2.08 times output, and by their own shock.
+        [[1.2, 0, 0], [0.52, 1.584, 1.664], [0.25, -0.2, 0.8]],
+    ),
     "oil": MadeUp(
         {"oil_production": "changes", "real_activity": "as is", "oil_price": "level"},
         "M",

@@ -28,6 +28,7 @@ EXAMPLES = {
     "blanchard-quah": "Example: Blanchard and Quah",
     "ecb": "Example: the ECB's six variables",
     "monetary-instrument": "Simulated: policy surprises",
+    "fiscal": "Simulated: fiscal policy",
     "oil": "Simulated: the oil market",
 }
 EXAMPLE_KEYS = ["v.*", "e.*", "sample.*", "show.*", "trust.*"]

@@ -142,6 +142,14 @@ def test_the_fiscal_and_oil_designs_give_rs_numbers(shared_data):
     oil = sv.Analysis.of_design("oil", sv.read_file(classics / "kilian2009_oil.csv"))
     impact = responses(oil, "oil supply").loc[0, list(oil.variables)]
     np.testing.assert_allclose(impact, [-18.74, -0.073525, 0.4407], rtol=1e-4)
+    data = sv.read_series(classics / "fiscal_ag2012.csv")["1960":"1997"]
+    fiscal = sv.Analysis.of_design("fiscal", data)
+    without_trend = sv.estimator(fiscal.estimators[0], deterministic="constant")
+    impact = responses(fiscal.replace(estimators=without_trend), "spending").loc[0]
+    assert impact["spending"] == pytest.approx(1.2006, rel=1e-4)
+    assert impact["output"] == pytest.approx(
+        (0.2331 * 1.2006 - 0.11448 * 0.026712) / (1 + 0.11448 * 2.08), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize("code", range(1, 8))

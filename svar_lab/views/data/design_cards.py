@@ -71,8 +71,14 @@ def filled_in(setup: Setup) -> Part:
             primary("Build the variables", {"view": "variables"}),
         )
     opening = f"{about.explanation} After {about.source}."
+    # On a narrow screen the side panel lies below all the cards.
+    jump = (
+        []
+        if setup.example
+        else [html.A("Pick the series ↓", href="#settings", className="data-jump")]
+    )
     if start.obstacle:
-        return guide(about.title, opening, html.P(start.obstacle, className="notice"))
+        return guide(about.title, opening, html.P(start.obstacle, className="notice"), *jump)
     variables = [
         html.Li([html.B(in_words(one.name)), " ", transformation_in_words(one)])
         for one in setup.variables.formulas.values()
@@ -84,4 +90,5 @@ def filled_in(setup: Setup) -> Part:
         html.Ul(variables, className="data-parts"),
         *[html.P(" ".join(notes), className="field-remark")] * bool(notes),
         primary("See the results", {"view": "results"}),
+        *jump,
     )

@@ -54,7 +54,7 @@ class Asker:
             )
             return tuple(offered[number] for number in self.form.ask(among, key=key))
         if isinstance(option, Variable):
-            names = {"usual": "None" if option == INSTRUMENT else "The usual one", **shown}
+            names = {"usual": "None" if option == INSTRUMENT else "Automatic", **shown}
             number = self.form.choose(
                 option.name, label, names, self.numbers.get(default), why, key=key
             )

@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 
 import svar_core as sv
 from svar_core.data import unit_root_test
+from svar_core.data.simulated import SIMULATED_NOTE
 from svar_core.figures import Figure, Line, Panel
 from svar_lab.kit import Part, Task, Visit
 from svar_lab.kit.cards import Card
@@ -69,7 +70,10 @@ class _VariableTile(Tile):
         )
 
     def values(self, width: int) -> Values:
-        return [*super().values(width), (f"footnote:{self.name}", {"text": self.footnote})]
+        values = super().values(width)
+        if not self.figure.x_title:
+            dict(values)[f"chart:{self.name}"]["figure"]["layout"]["margin"]["b"] = 28
+        return [*values, (f"footnote:{self.name}", {"text": self.footnote})]
 
 
 def series(visit: Visit, setup: Setup) -> list[Part]:
@@ -82,7 +86,7 @@ def series(visit: Visit, setup: Setup) -> list[Part]:
     key = f"unit-root readings {sv.Analysis(analysis.tables, analysis.recipe).key}"
     task = Task(key, 0.02 * len(analysis.variables), partial(_unit_root_readings, prepared.frame))
     readings, table = visit.run(task, as_it_is), sv.AnalysisResults(analysis, {}, {}, {}).data
-    words = list(reversed(prepared.notes))
+    words = [note for note in reversed(prepared.notes) if note != SIMULATED_NOTE]
     words += ["A VAR needs a second variable: build it in the list."] * (len(readings) == 1)
     cards: list[Part] = [
         _AllVariables(
@@ -138,5 +142,5 @@ def _unit_root_readings(frame: pd.DataFrame) -> dict[str, str]:
             continue
         adf = "< 0.01" if test.adf_p < 0.01 else f"= {test.adf_p:.2f}"
         kpss = {0.01: "< 0.01", 0.1: "> 0.10"}.get(test.kpss_p, f"= {test.kpss_p:.2f}")
-        readings[str(name)] = f"{_VERDICTS[test.verdict]}: ADF p {adf}, KPSS p {kpss}."
+        readings[str(name)] = f"{_VERDICTS[test.verdict]}:\nADF p {adf}, KPSS p {kpss}."
     return readings

@@ -176,11 +176,14 @@ def _ask_source(visit: Visit, step: str) -> str:
 def _names_that_hold(start: Start, asker: Asker, chosen: Sequence[sv.Estimator]) -> tuple[str, ...]:
     """A design's names for its shocks go once the user aims at another variable's, or reorders."""
     names = tuple(start.settings.get("shock_names", ()))
-    if not (start.estimators and (own := own_variable(start.estimators[0]))):
+    if not start.estimators:
         return names
+    designed = [number for number in start.formulas if number in asker.variables]
+    in_order = list(asker.variables)[: len(designed)] == designed
+    if not (own := own_variable(start.estimators[0])):  # Then a shock is known by its place.
+        return names if in_order or len(names) == 1 else ()
     if any(own_variable(one) != asker.renamed(own) for one in chosen if "shock" in one.settings):
         return ()
-    in_order = list(asker.variables) == [n for n in start.formulas if n in asker.variables]
     return names if in_order and not any(one.given.get("ordering") for one in chosen) else names[:1]
 
 

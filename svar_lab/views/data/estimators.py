@@ -202,7 +202,7 @@ class _Editor:
 
     def _forms(self, given: Mapping[str, float], values: Settings) -> tuple[str, ...]:
         """A choice for each variable that no shorthand's control covers."""
-        form, chosen = self.asker.form, {}
+        form, chosen = self.asker.form, dict[str, str]()
         words = {weight: word for word, weight in FORM_WORDS.items()}
         usual = {self.asker.renamed(n): words.get(w, str(w)) for n, w in given.items()}
         shorthands = (one for one in BOTH_FORMS if form.has_control(self.keys + one.name))

@@ -38,7 +38,7 @@ def files(visit: Visit, setup: Setup) -> list[Part]:
     if setup.source == STUDY:
         cards.append(_study(visit, setup))
     # A file that needs the user stands above the designs, and the others below.
-    correcting, read = visit.panel.given(CORRECTING), []
+    correcting, read = visit.panel.given(CORRECTING), list[Part]()
     for number, one in enumerate(setup.files, 1):
         is_open = correcting == one.keys
         (read if one.attempt.reading and not is_open else cards).append(_file(one, number, is_open))

@@ -110,8 +110,8 @@ def _assumptions(setup: Setup) -> Part:
     as_designed = list(map(_scheme, start.estimators)) == list(map(_scheme, setup.estimators))
     if setup.design and as_designed and list(setup.variables.formulas) == list(start.formulas):
         design = setup.design
-        words = [html.B(f"{design.title}. "), design.explanation, html.Small(f" {design.source}.")]
-        entries.insert(0, html.Li(words))
+        title, source = html.B(f"{design.title}. "), html.Small(f" {design.source}.")
+        entries.insert(0, html.Li([title, design.explanation, source]))
     return Custom(
         html.Section([html.H2("What is assumed"), html.Ul(entries)], className="card data-assumed")
     )

@@ -185,6 +185,15 @@ def test_the_name_monetary_stays_with_the_rates_shock(monetary):
     assert built(monetary.set({f"{KEYS}e.1.shock": "1"})).shock_names == ()
 
 
+def test_names_that_go_by_place_do_not_outlast_a_new_order(client):
+    def names(**state):
+        return analysis_of(client, {"v": "2", **state}).shock_names
+
+    assert names(source="fiscal") == ("spending", "tax", "output")
+    assert names(source="fiscal", **{"v.order": "2,1,3"}) == ()
+    assert names(source="oil", **{"e.1.ordering": "1,3,2"}) == ("oil supply",)
+
+
 def test_restrictions_follow_a_renamed_variable(client):
     state = {"v": "2", "source": "monetary-signs", "v.2.name": "cpi"}
     assert "cpi < 0" in analysis_of(client, state).estimators[0].settings["restrictions"][1]

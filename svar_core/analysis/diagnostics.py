@@ -8,13 +8,13 @@ import pandas as pd
 from svar_core.analysis.outliers import is_weighty, judge_periods, reading_of
 from svar_core.analysis.regression import Regression
 from svar_core.analysis.residual_tests import arch, breusch_godfrey, jarque_bera, portmanteau
-from svar_core.arrays import Floats
 from svar_core.reduced_form import companion
 from svar_core.reduced_form.chosen_rows import log_determinants
 from svar_core.reduced_form.sources import Source
 from svar_core.reduced_form.specification import CRITERIA, MAX_LAGS, lag_criterion
 from svar_core.reduced_form.terms import spans_of
 from svar_core.reduced_form.varma import Varma
+from svar_core.reduced_form.vecm import Vecm
 from svar_core.sealing import sealed
 from svar_core.series import variables_of
 
@@ -150,12 +150,15 @@ def diagnose(
     if portmanteau_lags is not None:
         portmanteau_lags = _checked("portmanteau_lags", portmanteau_lags, fitted + 1)
     lm_lags, arch_lags = _checked("lm_lags", lm_lags), _checked("arch_lags", arch_lags)
-    model = Regression.of(form)
+    model, imposed = Regression.of(form), 0
+    if isinstance(form, Vecm):
+        model, imposed = model.within(form.free_directions()), errors.shape[1] - int(form.ranks[0])
     return Diagnostics(
         _lag_criteria(form, max_lags),
-        _roots(form.ar[0, : form.lags[0]]),
+        _roots(form, imposed),
         Diagnostic(
-            "Residual autocorrelation", *portmanteau(errors, used, model, fitted, portmanteau_lags)
+            "Residual autocorrelation",
+            *portmanteau(errors, used, model, fitted, portmanteau_lags, imposed),
         ),
         outliers_of(form, source),
         Diagnostic(
@@ -217,15 +220,21 @@ def _lag_criteria(form: Varma, max_lags: int | None) -> Diagnostic:
     return Diagnostic("Lag length", table, reading, enough)
 
 
-def _roots(ar: Floats) -> Diagnostic:
+def _roots(form: Varma, imposed: int) -> Diagnostic:
+    ar = (form.stationary_ar if isinstance(form, Vecm) else form.ar)[0, : form.lags[0]]
     roots = companion.roots(ar) if ar.size else np.zeros(1)
-    table = pd.DataFrame({"modulus": np.abs(roots), "real": roots.real, "imaginary": roots.imag})
     largest = float(np.abs(roots).max())
+    roots = np.concatenate([np.ones(imposed), roots])[: len(roots)]  # Zeros stood in for them.
+    table = pd.DataFrame({"modulus": np.abs(roots), "real": roots.real, "imaginary": roots.imag})
     if largest >= 1:
         verdict = "the model is explosive, so long-run effects do not exist"
     elif largest >= NEAR_UNIT_ROOT:
         verdict = "stable, but so near one that long-run effects and their bands are fragile"
     else:
         verdict = "the model is stable"
-    reading = f"The largest root is {largest:.3f}: {verdict}."
+    which = "The largest root"
+    if imposed:
+        units = "unit root" if imposed == 1 else f"{imposed} unit roots"
+        which = f"Besides the {units} that the rank imposes, the largest root"
+    reading = f"{which} is {largest:.3f}: {verdict}."
     return Diagnostic("Roots", table, reading, largest < NEAR_UNIT_ROOT)

@@ -30,7 +30,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.registry import OneEstimator, estimators_sharing, facing
 from svar_core.identification.structural import Structural
 from svar_core.reduced_form import companion
-from svar_core.reduced_form.sources import Source
+from svar_core.reduced_form.sources import Sample, Source
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.series import variables_of
 
@@ -73,31 +73,36 @@ def estimate(
             raise OptionError(
                 "sample_size is for an economy. Slice the data instead.", "sample_size"
             )
-        frame, periods = _labelled(data, chosen)
-        if isinstance(data, Prepared) and isinstance(cumulate, tuple) and not cumulate:
-            cumulate = data.cumulate
-        aside = []
-        if isinstance(data, Prepared) and (
-            chosen.method.beside or chosen.settings.get("exogenous")
-        ):
-            aside = list(data.beside)
-            frame = pd.concat([frame, data.beside.set_axis(frame.index)], axis=1)
-        offer = offer_of(frame, cumulate, aside)
-        source = sample_of(frame, offer, chosen.series(offer))
-        periods = None if periods is None else periods[len(frame) - len(source.periods) :]
-        chosen = chosen.dated(RowLabels(source.periods, periods))
-        chosen.check(len(source.series), source.periods)
-        spec = VarSpec.of(chosen.settings)
-        source = with_exogenous(source, frame, spec)
-        check_independent(source, spec)
-        source = with_columns_beside(source, frame, chosen.beside(offer, source.series), spec)
-        levels = Levels.of(data, frame, periods, offer, source)
+        chosen, source, levels = sample_for(data, chosen, cumulate)
     structural = chosen.identify(source)
     if not structural.usable[0]:
         raise _why_unusable(chosen, structural)
     names = _name_shocks(shock_names, chosen, structural, source)
     kind = _KINDS[chosen.method.gives]
     return kind(chosen, source, structural, names, _units=units_of(data), _levels=levels).flip(flip)
+
+
+def sample_for(
+    data: Any, chosen: Estimator, cumulate: Cumulate
+) -> tuple[Estimator, Sample, Levels]:
+    """The estimator with its dates resolved, and the checked sample that it takes from a table."""
+    frame, periods = _labelled(data, chosen)
+    if isinstance(data, Prepared) and isinstance(cumulate, tuple) and not cumulate:
+        cumulate = data.cumulate
+    aside = []
+    if isinstance(data, Prepared) and (chosen.method.beside or chosen.settings.get("exogenous")):
+        aside = list(data.beside)
+        frame = pd.concat([frame, data.beside.set_axis(frame.index)], axis=1)
+    offer = offer_of(frame, cumulate, aside)
+    source = sample_of(frame, offer, chosen.series(offer))
+    periods = None if periods is None else periods[len(frame) - len(source.periods) :]
+    chosen = chosen.dated(RowLabels(source.periods, periods))
+    chosen.check(len(source.series), source.periods)
+    spec = VarSpec.of(chosen.settings)
+    source = with_exogenous(source, frame, spec)
+    check_independent(source, spec)
+    source = with_columns_beside(source, frame, chosen.beside(offer, source.series), spec)
+    return chosen, source, Levels.of(data, frame, periods, offer, source)
 
 
 def _labelled(data: Any, estimator: Estimator) -> tuple[pd.DataFrame, Any]:

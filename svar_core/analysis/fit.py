@@ -39,6 +39,7 @@ from svar_core.identification.first_stage import FirstStage
 from svar_core.identification.method import Estimator
 from svar_core.identification.reports import SchemeReport
 from svar_core.identification.structural import Structural
+from svar_core.identification.vecm_report import VecmReport
 from svar_core.identification.volatility_report import VolatilityReport
 from svar_core.lazy import cached_property
 from svar_core.reduced_form import companion
@@ -127,6 +128,13 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         return self.report
 
     @property
+    def vecm(self) -> VecmReport:
+        """Of the estimator `vecm`: `rank`, `alpha`, `beta`, their errors and `johansen`'s tests."""
+        if not isinstance(self.report, VecmReport):
+            raise EstimationError("This estimate has no cointegrating relations. Use 'vecm'.")
+        return self.report
+
+    @property
     def first_stage(self) -> FirstStage:
         """How well the instrument predicts the shock's own variable: `f`, `robust_f` and `weak`."""
         self._sample("first stage")
@@ -142,7 +150,8 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         return (
             f"With so many coefficients for {len(self.source.periods):,} rows, the divisor "
             f"matters: responses are {share:.0%} smaller than if corrected for degrees of freedom"
-            + (", as R and statsmodels do (the option dof_adjust)." if has_option else "."),
+            + ", as R and statsmodels do" * (has_option and not self.structural.unit_roots)
+            + (" (the option dof_adjust)." if has_option else "."),
         )
 
     @property
@@ -163,7 +172,7 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
 
     @cached_property
     def long_run(self) -> pd.DataFrame:
-        """A(1): the summed responses of the series as estimated."""
+        """A(1): the summed responses of the series as estimated. Of a VECM, the lasting effects."""
         self._need_stability("long-run effects")
         return self._by_shock(self.structural.long_run(self._identified)[0])
 
@@ -249,6 +258,8 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         """
         sample = self.source if isinstance(self.source, Sample) else None
         last = None if horizon is None else HORIZON.check(horizon)
+        if last is None and not growth:
+            self._need_stationarity("correlations of its levels. Give a horizon, or use growth")
         return decompositions.conditional_correlations(
             self.structural, sample, self.shock_names, last, growth
         )
@@ -261,10 +272,16 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         With `levels`, differences are undone from `start`, the levels in the period before the
         sample, which are zero unless given.
         """
-        sample = self._sample("history")
-        return decompositions.historical_decomposition(
-            self.structural, sample, self.shock_names, levels, start or {}
+        sample, start = self._sample("history"), start or {}
+        parts = decompositions.historical_decomposition(
+            self.structural, sample, self.shock_names, levels, start
         )
+        for given, used in zip(
+            (self._levels or Levels.of_sample(sample)).given, sample.series, strict=True
+        ):
+            if levels and given.difference and not used.difference:  # It was summed from zero.
+                parts[used.variable, parts.columns[0][1]] += start.get(used.variable, 0.0)
+        return parts
 
     def bands(
         self,
@@ -342,6 +359,7 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         """The covariance of the series that the responses to all shocks add up to."""
         self._need_joint_model("implied variance")
         self._need_stability("implied variance")
+        self._need_stationarity("implied variance")
         return self._square(self.structural.form.variance(self.structural.impact)[0])
 
     @cached_property
@@ -441,6 +459,10 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
             raise EstimationError(
                 f"{self.estimator.name} does not model the variables jointly, so it has no {what}."
             )
+
+    def _need_stationarity(self, what: str) -> None:
+        if self.structural.unit_roots:
+            raise EstimationError(f"The model has a unit root, so it has no {what}.")
 
     def _need_stability(self, what: str) -> None:
         if not self.structural.form.stable[0]:

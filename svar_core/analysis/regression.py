@@ -29,6 +29,10 @@ class Regression:
         both = regression_rows(sample.values[:1], sample.regressors, p, sample.excluded)[0]
         return cls(both[:, :-n], both[:, -n:], np.flatnonzero(form.has_residual[0]), p)
 
+    def within(self, directions: Floats) -> "Regression":
+        """On these combinations of the regressors."""
+        return Regression(self.X @ directions, self.Y, self.rows, self.lags)
+
     @property
     def freedom(self) -> int:
         """T - k."""

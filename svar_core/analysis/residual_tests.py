@@ -24,13 +24,13 @@ class Finding(NamedTuple):
 
 
 def portmanteau(
-    errors: Floats, used: Bools, model: Regression, fitted: int, lags: int | None
+    errors: Floats, used: Bools, model: Regression, fitted: int, lags: int | None, roots: int = 0
 ) -> Finding:
     """The adjusted test, Q_h = T² Σ_k tr(Γ_k' Γ_0⁻¹ Γ_k Γ_0⁻¹) / (T - k), beside the unadjusted.
 
     Without autocorrelation it is χ² with n² (h - fitted lags) degrees of freedom, in large
     samples. With many coefficients or with seasons it rejects nearly always, so a rejection counts
-    only if the LM test's F form agrees.
+    only if the LM test's F form agrees. Each of a VECM's unit `roots` gives back n of them.
     """
     size, n = errors[used].shape
     tested = np.array([lags] if lags else [fitted + more for more in _LAGS_BEYOND_THE_MODEL])
@@ -39,7 +39,8 @@ def portmanteau(
     white, steps = _orthonormal(errors, used), range(1, tested.max(initial=0) + 1)
     terms = np.array([((white[lag:].T @ white[:-lag]) ** 2).sum() for lag in steps])
     pairs = np.array([max((used[lag:] & used[:-lag]).sum(), 1) for lag in steps])
-    statistic, freedom = size**2 * np.cumsum(terms / pairs)[tested - 1], n**2 * (tested - fitted)
+    statistic = size**2 * np.cumsum(terms / pairs)[tested - 1]
+    freedom = n**2 * (tested - fitted) + n * roots
     table = _chi_square({"lags": tested}, statistic, freedom)
     table["unadjusted"] = size * np.cumsum(terms)[tested - 1]
     if not tested.size:

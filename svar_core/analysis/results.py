@@ -22,10 +22,12 @@ from svar_core.analysis.var_inference import COEFFICIENT_COLUMNS
 from svar_core.errors import SvarError, unknown_name
 from svar_core.figures.plotted import Plotted
 from svar_core.identification.instrument import INSTRUMENT
+from svar_core.identification.johansen import JOHANSEN_COLUMNS
 from svar_core.identification.reports import PARAMETER_COLUMNS, SchemeReport, SchemeTest
+from svar_core.identification.vecm_report import VecmReport
 from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
-from svar_core.series import LEVEL
+from svar_core.series import DIFFERENCE, LEVEL, Series
 from svar_core.tables import Tabulated
 from svar_core.text import listed
 
@@ -45,6 +47,7 @@ TABLES: Mapping[str, str] = {
     "residual_tests": "Residual tests",
     "outliers": "Outlying periods",
     "forecast": "Forecast",
+    "cointegration": "Tests of the cointegrating rank",
     "scheme_parameters": "Parameters of the scheme",
     "scheme_tests": "Tests of the scheme",
 }
@@ -53,6 +56,7 @@ OCCASIONAL_TABLES = (
     "first_stage",
     "multipliers",
     "outliers",
+    "cointegration",
     "scheme_parameters",
     "scheme_tests",
 )
@@ -121,6 +125,11 @@ class AnalysisResults(Plotted, Tabulated):
                 notes.append(
                     f"{label} is explosive: it has no finite long-run effects, and its conditional "
                     f"correlations stop at horizon {self.analysis.horizon}."
+                )
+            elif fit.structural.unit_roots:
+                notes.append(
+                    f"{label} has a unit root, so the conditional correlations of its levels stop "
+                    f"at horizon {self.analysis.horizon}."
                 )
             if fit.estimator.method.models_all_series and (held := held_exogenous(fit.source)):
                 notes.append(f"The forecast of {label} holds {listed(held)} at the last value.")
@@ -217,9 +226,10 @@ class AnalysisResults(Plotted, Tabulated):
         def rows(label: str, fit: Fit) -> pd.DataFrame | None:
             if label not in self._models:
                 return None
-            horizon = None if _settles(fit) else self.analysis.horizon
             tables = []
             for form in ("as estimated", "growth"):
+                endless = _settles(fit) and (form == "growth" or not fit.structural.unit_roots)
+                horizon = None if endless else self.analysis.horizon
                 wide = fit.conditional_correlations(horizon, growth=form == "growth")
                 table = wide.index.repeat(wide.shape[1]).to_frame(index=False)
                 shocks, values = list(wide.columns) * len(wide), wide.to_numpy().ravel()
@@ -309,8 +319,18 @@ class AnalysisResults(Plotted, Tabulated):
         return {label: fit.report for label, fit in self.fits.items() if fit.report}
 
     @cached_property
+    def cointegration(self) -> pd.DataFrame:
+        """Johansen's tests for each VECM: a row for each rank, as in `Johansen.summary`."""
+
+        def rows(_: str, fit: Fit) -> pd.DataFrame | None:
+            tests = fit.report.johansen if isinstance(fit.report, VecmReport) else None
+            return tests.summary() if tests else None
+
+        return self._stacked(rows, JOHANSEN_COLUMNS)
+
+    @cached_property
     def scheme_parameters(self) -> pd.DataFrame:
-        """The free entries of A and B, or the variance ratios, with their standard errors."""
+        """The free entries of A and B, the variance ratios, or β and α, with standard errors."""
         tables = {label: one.summary() for label, one in self.reports.items()}
         return self._stacked(lambda label, _: tables.get(label), PARAMETER_COLUMNS)
 
@@ -434,7 +454,9 @@ def _settles(fit: Fit) -> bool:
 
 
 def _forms(fit: Fit) -> dict[str, str]:
-    return {one.variable: str(one) for one in fit.structural.series}
+    """The series whose responses `long_run` sums. A lasting effect is the sum of the changes."""
+    changes = DIFFERENCE * bool(fit.structural.unit_roots)
+    return {name: str(Series(name, weight or changes)) for name, weight in fit.structural.series}
 
 
 def _dated(frame: pd.DataFrame) -> pd.DataFrame:

@@ -78,18 +78,7 @@ class AbReport(SchemeReport):
     @property
     def overidentification(self) -> SchemeTest | None:
         """The likelihood-ratio test of the pattern, if it fixes more than identification needs."""
-        if not (self._spare and self.observations):
-            return None
-        statistic = self.observations * self._misfit
-        p_value = chi_square_p(statistic, self._spare)
-        spare = "1 restriction" if self._spare == 1 else f"{self._spare} restrictions"
-        found = f"(LR = {statistic:,.2f}, {p_in_words(p_value)})"
-        reading = f"The pattern has {spare} more than identification needs, and the data " + (
-            f"reject it {found}. At least one fixed entry is wrong, so the shocks are correlated."
-            if p_value < SIGNIFICANCE
-            else f"do not reject it {found}."
-        )
-        return SchemeTest("over-identification", statistic, self._spare, p_value, reading)
+        return overidentification(self.observations, self._misfit, self._spare)
 
     @property
     def all_tests(self) -> tuple[SchemeTest, ...]:
@@ -121,21 +110,7 @@ class AbReport(SchemeReport):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = [test.reading for test in self.all_tests]
-        if not self._spare and self._misfit > EXACT:
-            notes.append(
-                "No values of the free entries give the errors' covariance exactly, although "
-                "there are enough of them. These come nearest, and have no standard errors. The "
-                "data contradict some fixed entry."
-            )
-        elif not self._spare and self.observations:
-            notes.append("The pattern just identifies the shocks, so the data cannot test it.")
-        if self.local:
-            notes.append(
-                "The pattern identifies the shocks only locally: other values of the free entries "
-                "fit just as well, and give other responses. Bands stay with the values shown."
-            )
-        return tuple(notes)
+        return pattern_notes(self.observations, self._misfit, self._spare, self.local)
 
     @property
     def _spare(self) -> int:
@@ -145,3 +120,38 @@ class AbReport(SchemeReport):
     @property
     def _matrices(self) -> list[tuple[str, pd.DataFrame, pd.DataFrame]]:
         return [("A", self.a, self.a_se), ("B", self.b, self.b_se)]
+
+
+def overidentification(observations: int, misfit: float, spare: int) -> SchemeTest | None:
+    """The likelihood-ratio test of `spare` restrictions, unless there are none or no sample."""
+    if not (spare and observations):
+        return None
+    statistic = observations * misfit
+    p_value = chi_square_p(statistic, spare)
+    extra = "1 restriction" if spare == 1 else f"{spare} restrictions"
+    found = f"(LR = {statistic:,.2f}, {p_in_words(p_value)})"
+    reading = f"The pattern has {extra} more than identification needs, and the data " + (
+        f"reject it {found}. At least one fixed entry is wrong, so the shocks are correlated."
+        if p_value < SIGNIFICANCE
+        else f"do not reject it {found}."
+    )
+    return SchemeTest("over-identification", statistic, spare, p_value, reading)
+
+
+def pattern_notes(observations: int, misfit: float, spare: int, local: bool) -> tuple[str, ...]:
+    """Whether the data bear a pattern out, and whether it has other solutions."""
+    notes = [test.reading] if (test := overidentification(observations, misfit, spare)) else []
+    if not spare and misfit > EXACT:
+        notes.append(
+            "No values of the free entries give the errors' covariance exactly, although "
+            "there are enough of them. These come nearest, and have no standard errors. The "
+            "data contradict some fixed entry."
+        )
+    elif not spare and observations:
+        notes.append("The pattern just identifies the shocks, so the data cannot test it.")
+    if local:
+        notes.append(
+            "The pattern identifies the shocks only locally: other values of the free entries "
+            "fit just as well, and give other responses. Bands stay with the values shown."
+        )
+    return tuple(notes)

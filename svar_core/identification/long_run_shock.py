@@ -68,7 +68,7 @@ def structural(source: Source, settings: Settings, impact: Floats, **fields: Any
     )
 
 
-def _true_effects(economy: Economy, series: tuple[Series, ...]) -> Floats:
+def summed_effects(economy: Economy, series: tuple[Series, ...]) -> Floats:
     """The summed responses, (series, shocks). Where they have no limit, their rate of growth."""
     finite = [
         Series(one.variable, DIFFERENCE) if economy.has_unit_root(one.variable) else one
@@ -86,7 +86,7 @@ def _restricted(series: tuple[Series, ...]) -> list[str]:
 
 def aim_at(economy: Economy, series: tuple[Series, ...]) -> Aim:
     """For the shock of the last of these series."""
-    own, effects = series[-1].variable, _true_effects(economy, series)
+    own, effects = series[-1].variable, summed_effects(economy, series)
     shock = f"the shock that moves {own} in the long run"
     if earlier := _restricted(series[:-1]):
         shock = f"the shock to {own} that has no long-run effect on {listed(earlier)}"
@@ -101,7 +101,7 @@ def aim_at(economy: Economy, series: tuple[Series, ...]) -> Aim:
 
 def caveats_at(economy: Economy, series: tuple[Series, ...]) -> list[str]:
     """For the shock of the last of these series."""
-    names, effects = _restricted(series), _true_effects(economy, series)
+    names, effects = _restricted(series), summed_effects(economy, series)
     judged = (
         "long_run" in economy.dynamics.findings and variables_of(series) == economy.variables[:1]
     )

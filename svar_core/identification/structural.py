@@ -49,6 +49,11 @@ class Structural:
         """The one model that stands for the estimate."""
         return self
 
+    @property
+    def unit_roots(self) -> int:
+        """How many the first draw imposes. They leave `form` stable, but without a variance."""
+        return 0
+
     def turned_over(self, shocks: Sequence[int] = (0,)) -> Self:
         """The same model with the opposite sign of these shocks."""
         return replace(self, impact=negated(self.impact, shocks))

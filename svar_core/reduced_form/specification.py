@@ -131,7 +131,10 @@ class VarSpec:
 
     @classmethod
     def of(cls, settings: Settings) -> "VarSpec":
-        return cls(**{one.name: settings[one.name] for one in fields(cls) if one.name in settings})
+        given = {one.name: settings[one.name] for one in fields(cls) if one.name in settings}
+        # A term that a VECM restricts is still a term of its VAR in levels.
+        terms = given.pop(DETERMINISTIC.name, DETERMINISTIC.default).removeprefix("restricted ")
+        return cls(deterministic=terms, **given)
 
     @property
     def longest(self) -> int:

@@ -123,10 +123,10 @@ class GrowthModel:
             "i/y": Series("investment_share"),
         }
         system = self._state_space(self._solve(), list(observables))
-        growing = ("productivity", "output") if self.trending else ()
+        growing = ("productivity", "output", "consumption") if self.trending else ()
         return Dynamics(
             system,
-            tuple(observables.values()),
+            (*observables.values(), Series("consumption", DIFFERENCE)),
             self.shocks,
             variables,
             implied=self.implied,
@@ -191,6 +191,8 @@ class GrowthModel:
         return solve(model, Timing({"hours": _LABOUR_SUPPLY}, unseen) if self.recursive else None)
 
     def _state_space(self, solution: Solution, observables: list[str]) -> StateSpace:
+        """Of these observables, and then of consumption's growth."""
+
         def positions(names: list[str]) -> list[int]:
             return [solution.variables.index(name) for name in names]
 
@@ -198,7 +200,8 @@ class GrowthModel:
             return np.hstack([solution.transition, solution.impact])[positions(names)]
 
         core = ["k", *self._wedge_variables]
-        states = positions([*core, "a", "y"] if self.recursive else [*core, "a"])
+        state_names = [*core, "a", "y"] if self.recursive else [*core, "a"]
+        states = positions(state_names)
         transition = solution.transition.copy()
         if not self.recursive:
             # Output and hours can be read off the same quarter's capital and wedges, so their
@@ -208,4 +211,9 @@ class GrowthModel:
         sizes = PERCENT * np.array([self.sigma_z, *(wedge.size for wedge in self.wedges)])
         transition, impact = transition[:, states], solution.impact * sizes
         rows = positions(observables)
-        return StateSpace(transition[states], impact[states], transition[rows], impact[rows])
+        # It is output's growth and the change in c/y, whose lag can be read off the states too.
+        lagged_share = np.linalg.lstsq(rules(state_names).T, rules(["c/y"])[0])[0]
+        parts = positions(["dy", "c/y"])
+        C = np.vstack([transition[rows], transition[parts].sum(axis=0) - lagged_share])
+        D = np.vstack([impact[rows], impact[parts].sum(axis=0)])
+        return StateSpace(transition[states], impact[states], C, D)

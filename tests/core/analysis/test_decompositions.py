@@ -22,8 +22,9 @@ def test_parts_add_up_to_the_data(frame, name):
     levels = frame.assign(productivity=7 + frame["productivity"].cumsum())
     parts = fit.historical_decomposition()
     of_levels = fit.historical_decomposition(levels=True, start={"productivity": 7})
+    estimated = levels - [7, 0, 0] if name == "vecm" else frame
     for variable in frame:
-        assert_allclose(parts[variable].sum(axis=1), frame[variable], atol=1e-8)
+        assert_allclose(parts[variable].sum(axis=1), estimated[variable], atol=1e-8)
         assert_allclose(of_levels[variable].sum(axis=1), levels[variable], atol=1e-7)
     assert ("other shocks" in parts["hours"]) == (len(fit.shock_names) < 3)
 

@@ -7,13 +7,15 @@ import svar_core as sv
 
 
 @pytest.mark.parametrize("name", ["rbc-ckm", "rbc-feve-guay-3"])
-def test_only_productivity_and_output_gain_the_trend(name):
+def test_only_the_growing_variables_gain_the_trend(name):
     plain = sv.economy(name, mu_z=0.005)
     plain_sample, trending = (
         one.simulate(50, variables=one.observables) for one in (plain, plain.replace(trending=True))
     )
     for variable, added in (trending - plain_sample).items():
-        assert_allclose(added, 0.5 * (variable in ("productivity", "output")), atol=1e-12)
+        assert_allclose(
+            added, 0.5 * (variable in ("productivity", "output", "consumption")), atol=1e-12
+        )
 
 
 def test_it_matters_only_to_a_var_in_levels():

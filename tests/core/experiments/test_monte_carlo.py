@@ -131,7 +131,7 @@ def test_every_pairing_gives_numbers_or_says_why_not(economy):
         else:
             refusal = ""
         if refusal:
-            assert name == "two-step", refusal
+            assert name == "two-step" or "needs a unit root" in refusal, refusal
             continue
         for statistic in sv.STATISTICS.values():
             if reason := statistic.obstacle(study.pairings[0]):

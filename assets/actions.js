@@ -68,10 +68,14 @@
     const { set, action, card } = button.dataset;
     if (button.matches('#tabs [aria-pressed="true"]')) return; // Nothing for Back to undo.
     if (set) return session.change(JSON.parse(set));
+    if (button.ariaBusy) return;
+    if (card) button.ariaBusy = "true"; // Some files take seconds to make.
     try {
       await (svarLab.actions[action]?.(button) ?? (card && exportCard(card, action)));
     } catch {
       openDialog("Nothing to download", "The server cannot be reached. Try again in a moment.");
+    } finally {
+      button.ariaBusy = null;
     }
   });
 

@@ -90,7 +90,7 @@ class Plotted:
         >>> figure = fit.plot(variables="hours", horizon=12)
         """
         request = Request(kind, variables, horizon, unit, simultaneous)
-        return _described([(None, self)], request, shocks).plot(ax, width)
+        return described([(None, self)], request, shocks).plot(ax, width)
 
 
 def plot(
@@ -133,11 +133,11 @@ def plot(
     else:
         named = [(None, one) for one in (results if isinstance(results, Iterable) else [results])]
     request = Request(kind, variables, horizon, unit, simultaneous)
-    return _described(named, request, shocks).plot(ax, width)
+    return described(named, request, shocks).plot(ax, width)
 
 
-def _described(
-    results: Iterable[tuple[str | None, object]], request: Request, shocks: Names
+def described(
+    results: Iterable[tuple[str | None, object]], request: Request, shocks: Names = None
 ) -> Figure:
     if request.kind not in KINDS:
         raise unknown_name("kind of plot", request.kind, KINDS, "kind")

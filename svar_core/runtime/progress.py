@@ -68,7 +68,7 @@ class _Bar:
             self._open(done, total)
         self._bar.update(self._bar.task_ids[0], completed=done, refresh=not self._output)
         if self._output:
-            self._output.update(self._bar.get_renderable())
+            self._output.update(self._bar.make_tasks_table(self._bar.tasks))
         self._due = time.monotonic() + _REDRAWN_AFTER
 
     def close(self) -> None:

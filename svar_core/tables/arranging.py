@@ -1,14 +1,23 @@
 """Any data frame as a table for a paper, by rules that know only what its columns hold."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
 from svar_core.errors import OptionError
-from svar_core.tables.layouts import Horizons, by_horizon, chosen_horizons, plain
+from svar_core.tables.layouts import (
+    ERRORS_NOTE,
+    Horizons,
+    by_horizon,
+    chosen_horizons,
+    crossed,
+    plain,
+)
 from svar_core.tables.table import Table
 
 _EDGES = ["lower", "upper"]
+_FOLLOWS_FROM_ERROR = {"t", "z", "p_value"}
 _FEWEST_IN_A_GROUP, _MOST_GROUPS, _FEW_HORIZONS = 3, 2, 8
 
 
@@ -24,7 +33,7 @@ def arranged(
     """Text that every row shares moves to the notes, and text that many share to headings.
 
     Only a few horizons are kept. Where each has one number, with or without a band, they are the
-    columns.
+    columns. Without horizons, the shocks are, or the equations of a table of coefficients.
     """
     frame, notes = frame.set_axis(_distinct(map(str, frame.columns)), axis="columns"), list(notes)
     step = next((name for name in frame if name.lower() == "horizon"), None)
@@ -39,6 +48,8 @@ def arranged(
         shared = "; ".join(f"{name}: {frame[name].iloc[0]}" for name in same)
         frame, notes = frame.drop(columns=same), [f"In every row, {shared}.", *notes]
         words = [name for name in words if name not in same]
+    if step is None and (wide := _equations(frame, digits) or _shocks(frame, words, digits)):
+        return replace(wide, title=title, notes=(*wide.notes, *notes))
     if step is None:
         return plain(frame, title, groups=_groups(frame, words), digits=digits, notes=notes)
     there = sorted(frame[step].unique())
@@ -48,10 +59,7 @@ def arranged(
     values = [name for name in frame if name not in (*words, step, *_EDGES)]
     if len(values) == 1 and len(chosen) > 1 and not frame.duplicated([*words, step]).any():
         groups = [name for name in ("estimator", "shock") if name in words][: len(words) - 1]
-        notes = [
-            f"The table gives the {values[0]}{', with its band' * ('lower' in frame)}.",
-            *notes,
-        ]
+        notes = [_contents(frame, values[0]), *notes]
         return by_horizon(
             frame.rename(columns={step: "horizon"}),
             title,
@@ -65,6 +73,45 @@ def arranged(
         )
     frame = frame[frame[step].isin(chosen)]
     return plain(frame, title, groups=_groups(frame, words), digits=digits, notes=notes)
+
+
+def _equations(frame: pd.DataFrame, digits: int) -> Table | None:
+    """Estimates with a column `se`, for a few equations or the like that share their terms."""
+    names = list(frame)
+    if "se" not in names[3:] or not {*names[names.index("se") + 1 :]} <= _FOLLOWS_FROM_ERROR:
+        return None
+    *keys, value = names[: names.index("se")]
+    groups = [name for name in keys[:-2] if name == "estimator"]
+    across, *stubs = (name for name in keys if name not in groups)
+    if not _fills_a_grid(frame, across, [*groups, *stubs]):
+        return None
+    table = crossed(frame, across, frame[across].unique(), value, ["se"], groups, stubs, digits)
+    return replace(table, notes=[ERRORS_NOTE])
+
+
+def _shocks(frame: pd.DataFrame, words: list[str], digits: int) -> Table | None:
+    """One number, with or without a band, for each shock."""
+    values = [name for name in frame if name not in (*words, *_EDGES)]
+    keys = [name for name in words if name != "shock"]
+    if (
+        len(values) != 1
+        or not 0 < len(keys) < len(words)
+        or not _fills_a_grid(frame, "shock", keys)
+    ):
+        return None
+    groups = _groups(frame.drop_duplicates(keys)[[*keys, *values]], keys)
+    stubs, shocks = [name for name in keys if name not in groups], frame["shock"].unique()
+    table = crossed(frame, "shock", shocks, values[0], _EDGES, groups, stubs, digits)
+    return replace(table, notes=[_contents(frame, values[0])])
+
+
+def _fills_a_grid(frame: pd.DataFrame, across: str, keys: list[str]) -> bool:
+    cells = frame[across].nunique() * len(frame.drop_duplicates(keys))
+    return len(frame) >= cells / 2 > 0 and not frame.duplicated([across, *keys]).any()
+
+
+def _contents(frame: pd.DataFrame, value: str) -> str:
+    return f"The table gives the {value}{', with its band in brackets' * ('lower' in frame)}."
 
 
 def _groups(frame: pd.DataFrame, words: list[str]) -> list[str]:

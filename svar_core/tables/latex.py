@@ -30,9 +30,9 @@ def to_floats(table: Table, label: str = "") -> str:
     parts = [part for piece in _side_by_side(table) for part in _one_below_another(*piece)]
     floats = []
     for number, (part, widths) in enumerate(parts):
-        caption = rf"\caption{{{_breakable(table.title)}}}"
+        caption = rf"\caption{{{breakable(table.title)}}}"
         if number:
-            title = _breakable(f"{table.title} (continued)")
+            title = breakable(f"{table.title} (continued)")
             caption = rf"\addtocounter{{table}}{{-1}}\caption[]{{{title}}}"
         elif key := re.sub(r"[^A-Za-z0-9:.-]+", "-", label):
             caption += rf"\label{{{key}}}"
@@ -98,20 +98,20 @@ def _fitted(text: str, width: float, side: str, align: str) -> str:
     if _length(text) <= width:
         return latex_text(text)
     ragged = r"\raggedleft" if side == "r" else r"\raggedright"
-    written = _breakable(text, width)
+    written = breakable(text, width)
     return rf"\parbox[{align}]{{{width:.1f}pt}}{{{ragged}\strut {written}\strut}}"
 
 
 def _notes(notes: Sequence[str], width: float) -> list[str]:
     if not notes:
         return []
-    text = _breakable(" ".join(notes))
+    text = breakable(" ".join(notes))
     across = r"\linewidth" if width > _NARROW_PAGE else f"{max(ceil(width), 250)}pt"
     style = r"\raggedright\fontsize{8}{10}\selectfont"
     return [r"\par\smallskip", rf"\parbox{{{across}}}{{{style}\emph{{Notes:}} {text}}}"]
 
 
-def _breakable(text: str, width: float = _LONGEST_WORD) -> str:
+def breakable(text: str, width: float = _LONGEST_WORD) -> str:
     """Running text, in which a word that is longer than `width` can be broken."""
     return " ".join(
         r"\allowbreak{}".join(map(latex_text, _chunks(word, width))) for word in text.split()

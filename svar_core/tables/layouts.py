@@ -1,7 +1,9 @@
 """From a tidy data frame to a table that a reader can take in."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from svar_core.text import shock_in_words, upper_first
 Horizons = int | Iterable[int] | None
 
 USUAL_REACH = 40
+ERRORS_NOTE = "Standard errors are in parentheses."
 _USUAL_HORIZONS = {"month": (0, 6, 12, 24), "year": (0, 1, 2, 5)}
 _OTHER_HORIZONS = (0, 4, 8, 20)
 _LONGEST = 100_000
@@ -47,15 +50,21 @@ def plain(
     digits: int = 3,
     notes: Iterable[str] = (),
 ) -> Table:
-    """A row for each of the frame's. The columns in `groups` become headings between the rows."""
+    """A row for each of the frame's. The columns in `groups` become headings between the rows.
+
+    A column such as `bias_se` goes under `bias`, in parentheses.
+    """
     headings = _headings(frame, groups)
-    frame = frame.drop(columns=list(groups))
-    numeric = numeric_columns(frame)
+    errors = {name: f"{name}_se" for name in frame if f"{name}_se" in frame}
+    under = {name: column_text(frame[one], digits) for name, one in errors.items()}
+    frame = frame.drop(columns=[*groups, *errors.values()])
     naming = takewhile(lambda dtype: not pd.api.types.is_float_dtype(dtype), frame.dtypes[:-1])
-    cells = rows_of(frame, digits)
-    rows = [Row(tuple(one), (), heading) for one, heading in zip(cells, headings, strict=True)]
-    heads = list(map(str, frame.columns))
-    return Table(title, heads, rows, numeric, stubs=len(list(naming)), notes=tuple(notes))
+    rows = []
+    for at, cells in enumerate(rows_of(frame, digits)):
+        below = tuple(_enclosed(under[name][at]) if name in under else "" for name in frame)
+        rows.append(Row(tuple(cells), below if any(below) else (), headings[at]))
+    heads, notes = list(map(str, frame.columns)), (*[ERRORS_NOTE] * bool(errors), *notes)
+    return Table(title, heads, rows, numeric_columns(frame), stubs=len(list(naming)), notes=notes)
 
 
 def by_horizon(
@@ -73,29 +82,42 @@ def by_horizon(
 ) -> Table:
     """A column for each chosen horizon, with the `edges` in brackets under each `value`."""
     chosen = chosen_horizons(horizons, int(frame["horizon"].max()), period)
-    frame = frame[frame["horizon"].isin(chosen)].reset_index(drop=True)
+    frame = frame[frame["horizon"].isin(chosen)]
+    table = crossed(frame, "horizon", chosen, value, edges, groups, stubs, digits)
+    spanner = f"Horizon, in {period}s" if period else "Horizon"
+    return replace(table, title=title, spanner=spanner, notes=tuple(notes))
+
+
+def crossed(
+    frame: pd.DataFrame,
+    across: str,
+    columns: Sequence[Any],
+    value: str,
+    under: Sequence[str],
+    groups: Sequence[str],
+    stubs: Sequence[str],
+    digits: int,
+) -> Table:
+    """These values of `across` become columns. `under` is a band's two edges, or an error."""
+    frame = frame.reset_index(drop=True)
     for name in reversed(groups):
         frame = frame.iloc[np.argsort(pd.factorize(frame[name])[0], kind="stable")]
     keys = [pd.Series(_headings(frame, groups), frame.index), *(frame[name] for name in stubs)]
     rows = []
     for (heading, *names), own in frame.groupby(keys, sort=False, dropna=False):
-        numbers = own.set_index("horizon").reindex(chosen, columns=[value, *edges]).astype(float)
+        numbers = own.set_index(across).reindex(columns, columns=[value, *under]).astype(float)
         # One format a row, since its variable has units of its own.
         texts = column_text(pd.Series(numbers.to_numpy().T.ravel()), digits)
-        centres, lower, upper = np.reshape(texts, (3, -1)).tolist()
-        pairs = zip(lower, upper, strict=True)
-        below = ["" if low == MISSING else f"[{low}, {high}]" for low, high in pairs]
+        centres, *others = np.reshape(texts, (-1, len(columns))).tolist()
+        below = [_enclosed(*one) for one in zip(*others, strict=True)]
         second = (*[""] * len(stubs), *below) if any(below) else ()
         rows.append(Row((*map(str, names), *centres), second, str(heading)))
-    return Table(
-        title,
-        [*stubs, *map(str, chosen)],
-        rows,
-        [False] * len(stubs) + [True] * len(chosen),
-        stubs=len(stubs),
-        spanner=f"Horizon, in {period}s" if period else "Horizon",
-        notes=tuple(notes),
-    )
+    numeric = [False] * len(stubs) + [True] * len(columns)
+    return Table("", [*stubs, *map(str, columns)], rows, numeric, stubs=len(stubs), spanner=across)
+
+
+def _enclosed(first: str, second: str = "") -> str:
+    return "" if first == MISSING else f"[{first}, {second}]" if second else f"({first})"
 
 
 def _headings(frame: pd.DataFrame, groups: Sequence[str]) -> list[str]:

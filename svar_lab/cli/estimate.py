@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from itertools import takewhile
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast, get_args
 
 import typer
 from rich.console import Console
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS
+from svar_core.analysis.displays import CHARTED
 from svar_core.analysis.results import TABLES
 from svar_core.data import FORMULA_OPTIONS, READ_OPTIONS, columns_of
 from svar_core.errors import unknown_name
+from svar_core.figures import FileKind
+from svar_core.figures.plotted import Request, described
 from svar_core.identification.registry import ESTIMATOR_OPTIONS, estimators_sharing
 from svar_lab.cli.arguments import Estimators, free_options, options_table, read_estimator
 from svar_lab.cli.compile import running_kernels
@@ -27,11 +30,14 @@ from svar_lab.cli.console import (
     run_with_progress,
 )
 from svar_lab.exports import EXPORTS
+from svar_lab.exports.paper import check_paper_target, write_paper
 from svar_lab.exports.tables import csv_file, to_csv
 
 _MOST_COLUMNS_UNASKED = 12
 _FIELDS = [one.name for one in fields(sv.Formula) if one.name != "name"]
 _SINGLE_FIELDS = {one.name for one in FORMULA_OPTIONS}
+_PICTURES = get_args(FileKind)
+_CHARTS = {table: kind for kind, table in CHARTED.items()}
 
 Texts = list[str] | None
 
@@ -65,7 +71,13 @@ def estimate(
     out: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="Write everything as .xlsx, .zip (CSV), .tex, .py or "
-        ".json (a study file), or the chosen table as .csv. Repeat it for several."),
+        ".json (a study file); or the chosen table as .csv, or its chart as .pdf, .png or .svg. "
+        "Repeat it for several."),
+    ] = None,
+    paper: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write everything for a paper to this folder or .zip: "
+        "figures, tables, workbook, data, and a script that makes them again."),
     ] = None,
     threads: Threads = None,
     columns: Annotated[
@@ -93,7 +105,9 @@ def estimate(
     if len(studies) + bool(example) > 1 or not (paths or example):
         raise sv.OptionError("Name data files, and at most one study file or --example.")
     for path in out or []:
-        _check_target(path, files)
+        _check_target(path, files, table)
+    if paper:
+        check_paper_target(paper)
 
     readings = _read(files, read or [])
     base = sv.read_analysis(studies[0]) if studies else None
@@ -119,6 +133,9 @@ def estimate(
         print_notes([*stand_ins, *results.notes, *_warnings(results)])
         for path in out or []:
             _write(results, table, path)
+        if paper:
+            write_paper(results, paper)
+            typer.echo(f"Wrote {paper}", err=True)
 
 
 def read_formula(text: str) -> sv.Formula:
@@ -236,11 +253,14 @@ def _warnings(results: sv.AnalysisResults) -> list[str]:
     ]
 
 
-def _check_target(path: Path, files: Sequence[Path]) -> None:
-    if path.suffix.lower()[1:] not in (*EXPORTS, "csv"):
+def _check_target(path: Path, files: Sequence[Path], table: str) -> None:
+    if (kind := path.suffix.lower()[1:]) not in (*EXPORTS, *_PICTURES, "csv"):
         raise sv.OptionError(
-            f"--out must end in .{', .'.join(EXPORTS)} or .csv, not {path.name}. For figures, "
-            "write a .json and open it on the dashboard's page Your data."
+            f"--out must end in .{', .'.join([*EXPORTS, *_PICTURES])} or .csv, not {path.name}."
+        )
+    if kind in _PICTURES and table not in _CHARTS:
+        raise sv.OptionError(
+            f"For --out {path.name}, --table must be one of: {', '.join(_CHARTS)}."
         )
     check_out_file(path)
     if path.exists() and any(one.exists() and path.samefile(one) for one in files):
@@ -249,8 +269,13 @@ def _check_target(path: Path, files: Sequence[Path]) -> None:
 
 def _write(results: sv.AnalysisResults, table: str, path: Path) -> None:
     kind = path.suffix.lower()[1:]
-    only_one = kind == "csv"
-    content = csv_file(to_csv(results.table(table))) if only_one else EXPORTS[kind].content(results)
+    if kind == "csv":
+        content = csv_file(to_csv(results.table(table)))
+    elif kind in _PICTURES:
+        chart = described([(None, results)], Request(_CHARTS[table]))
+        content = chart.to_bytes(cast(FileKind, kind))
+    else:
+        content = EXPORTS[kind].content(results)
     try:
         path.write_bytes(content)
     except OSError as error:

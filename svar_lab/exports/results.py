@@ -12,6 +12,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
+from svar_core.analysis.exhibits import paper_tables
 from svar_core.analysis.response_units import describe_response
 from svar_core.analysis.results import OCCASIONAL_TABLES, TABLES
 from svar_core.analysis.study_file import study_bytes
@@ -20,19 +21,16 @@ from svar_core.data.examples import US_TABLE
 from svar_core.identification.instrument import SIMULATION_OPTIONS
 from svar_core.identification.proxy import SCALING
 from svar_core.identification.shorthands import HOURS, PRODUCTIVITY
-from svar_core.tables.latex_text import latex_text
+from svar_core.tables.latex import breakable, to_floats
 from svar_core.text import listed
 from svar_lab.exports.analysis_script import to_script
-from svar_lab.exports.tables import csv_file, encoded, to_csv, to_latex
+from svar_lab.exports.tables import csv_file, encoded, to_csv
 
 _EXCEL_ROWS = 1_048_576
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_PREAMBLE = r"""\documentclass{article}
-\usepackage[T1]{fontenc}
-\usepackage[landscape,margin=15mm]{geometry}
-\usepackage{booktabs,longtable}
-\begin{document}
-\small
+PREAMBLE = r"""\documentclass{article}
+\usepackage[a4paper,margin=18mm]{geometry}
+\usepackage{booktabs,graphicx}
 """
 
 
@@ -76,7 +74,7 @@ def _table(results: Reportable, name: str) -> pd.DataFrame:
     return results.analysis.with_units(table) if name == "responses" else table
 
 
-def _tables(results: Reportable) -> dict[str, pd.DataFrame]:
+def tables_of(results: Reportable) -> dict[str, pd.DataFrame]:
     made = {name: _table(results, name) for name in TABLES}
     return {name: one for name, one in made.items() if len(one) or name not in OCCASIONAL_TABLES}
 
@@ -106,12 +104,15 @@ def to_workbook(results: Reportable) -> bytes:
             return None
         if not isinstance(value, str) and math.isfinite(value):
             return value
-        text = WriteOnlyCell(sheet, _NOT_XML.sub("\ufffd", str(value)))
+        plain = _NOT_XML.sub("\ufffd", str(value))
+        if not plain.startswith(("=", "#")):  # Only these pass for formulas and error codes.
+            return plain
+        text = WriteOnlyCell(sheet, plain)
         text.data_type = "s"
         return text
 
     tables = {"About": about(results)} | {
-        TABLES[name]: one for name, one in _tables(results).items()
+        TABLES[name]: one for name, one in tables_of(results).items()
     }
     for title, table in tables.items():
         if len(table) >= _EXCEL_ROWS:
@@ -131,7 +132,7 @@ def to_workbook(results: Reportable) -> bytes:
 
 
 def to_csv_zip(results: Reportable) -> bytes:
-    tables = {"about": about(results)} | _tables(results)
+    tables = {"about": about(results)} | tables_of(results)
     file = io.BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for name, table in tables.items():
@@ -139,15 +140,17 @@ def to_csv_zip(results: Reportable) -> bytes:
     return file.getvalue()
 
 
+def about_in_latex(results: Reportable) -> str:
+    items = [rf"\item[{item}] {breakable(value)}" for item, value in about(results).to_numpy()]
+    opening = r"\section*{How the numbers were made}", r"\begin{description}\raggedright\small"
+    return "\n".join([*opening, *items, r"\end{description}"])
+
+
 def to_document(results: Reportable, digits: int = 3) -> str:
-    """A complete LaTeX document, with a table of as many pages as it needs in each section."""
-    items = [
-        rf"\item[{item}] {latex_text(value)}" for item, value in about(results).to_numpy().tolist()
-    ]
-    parts = [_PREAMBLE, r"\begin{description}", *items, r"\end{description}"]
-    for name, title in TABLES.items():
-        if len(table := _table(results, name)):
-            parts += ["", rf"\section*{{{title}}}", to_latex(table, digits, long=True)]
+    """A complete LaTeX document with the tables that go into a paper."""
+    exhibits = paper_tables(results.analysis, tables_of(results), digits)
+    tables = [to_floats(one.content) for one in exhibits]
+    parts = [PREAMBLE, r"\begin{document}", about_in_latex(results), "", *tables]
     return "\n".join([*parts, r"\end{document}", ""])
 
 

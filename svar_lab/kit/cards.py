@@ -188,14 +188,17 @@ class Downloads(Part):
 
     name: str
     files: Mapping[str, tuple[str, Callable[[], bytes]]] = field(repr=False)
+    primary: bool = False
+    """Whether they stand out as the thing to press."""
 
     @property
     def shape(self) -> str:
         return repr((self, list(self.files)))
 
     def frame(self) -> Component:
+        style = "button primary" if self.primary else "button"
         row = [
-            button(label, {"data-action": f"file:{label}", "data-card": self.name})
+            button(label, {"data-action": f"file:{label}", "data-card": self.name}, className=style)
             for label in self.files
         ]
         return html.Div(row, className="button-row")

@@ -53,8 +53,10 @@ import sys, svar_core, svar_lab.kit
 from svar_core.figures import Figure, Line, Panel
 figure = Figure([Panel("", [Line([0, 1], [0, 1])])], "x", "y")
 svar_lab.kit.Figure.of(figure).to_plotly(800)
+svar_core.economy("rbc-cev")._repr_html_()
 print("matplotlib" in sys.modules)
 figure.to_bytes("pdf")
+figure.plot()._repr_png_()
 print("matplotlib" in sys.modules, "matplotlib.pyplot" in sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

@@ -1,8 +1,6 @@
 """`plot()` draws the numbers of the result's own tables, and computes nothing again."""
 
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -156,14 +154,7 @@ def test_refusals(bands, options, message):
         bands.plot(**options)
 
 
-def test_matplotlib_waits_for_a_drawing_and_pyplot_is_never_needed(tmp_path):
-    script = """
-import sys, svar_core as sv
-economy = sv.economy("rbc-cev")
-economy._repr_html_()
-assert "matplotlib" not in sys.modules
-figure = economy.plot(variables="hours", shocks="technology")
-figure.savefig("a.pdf")
-assert figure._repr_png_()[0].startswith(b"\\x89PNG") and "matplotlib.pyplot" not in sys.modules
-"""
-    subprocess.run([sys.executable, "-c", script], check=True, cwd=tmp_path)
+def test_a_figure_shows_itself_in_jupyter_without_pyplot(fit):
+    figure = fit.plot(variables="b", shocks="b")
+    assert figure._repr_png_()[0].startswith(b"\x89PNG")
+    assert figure.canvas.manager is None

@@ -87,3 +87,15 @@ def test_the_structure_is_sound_and_names_stay_text(tables):
 @needs_pdflatex
 def test_every_table_fits_its_page(tables, tmp_path):
     assert compiled_pages(tmp_path, r"\clearpage".join(tables)) >= len(tables)
+
+
+def test_standard_errors_stand_under_their_estimates_and_equations_side_by_side():
+    rows = [(one, term, 1, at + 0.5, 0.25, 2.0) for at, one in enumerate("xy") for term in "ab"]
+    frame = pd.DataFrame(rows, columns=["equation", "term", "lag", "value", "se", "t"])
+    text = sv.to_latex(frame, digits=2)
+    assert r"term & lag & x & y \\" in text
+    assert r"b & 1 & 0.50 & 1.50 \\" in text
+    assert text.count("(0.25)") == 4
+    folded = sv.to_latex(frame.rename(columns={"se": "value_se"}), digits=2)
+    assert r"equation & term & lag & value & t \\" in folded
+    assert folded.count("(0.25)") == 4

@@ -48,6 +48,13 @@ def test_a_file_as_it_is_gives_the_numbers_of_r(shared_data):
     assert_allclose(impact[:4], [-0.007644, -0.28470, 0.07374, -0.21234], atol=5e-5)
 
 
+def test_figures_and_everything_for_a_paper(tmp_path, monkeypatch):
+    monkeypatch.setattr("svar_lab.exports.paper.paper_files", lambda results: {"a/b": b"c"})
+    estimate("--example hours-1955 --bands none --table shocks --out a.svg --paper new")
+    assert "non-technology shock" in (tmp_path / "a.svg").read_text("utf-8")
+    assert (tmp_path / "new/a/b").read_bytes() == b"c"
+
+
 def test_options_override_an_example():
     printed = estimate("--example blanchard-quah --lags 2 --bands none --table diagnostics")
     assert "the model has 2" in printed
@@ -75,7 +82,8 @@ def test_formulas():
         ("", "Name data files"),
         ("missing.csv", "missing.csv"),
         ("--example ecb --lag 3", "Did you mean 'lags'"),
-        ("--example ecb --out a.pdf", "must end in"),
+        ("--example ecb --out a.doc", "must end in"),
+        ("--example ecb --out a.pdf --table diagnostics", "--table must be one of"),
         ("--example ecb --read decimal=comma", "named on the command line"),
         ("--example ecb --lags 100", "too few"),
         ("--example ecb-table-7", "Download"),

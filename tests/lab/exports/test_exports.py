@@ -14,6 +14,7 @@ import svar_core as sv
 from svar_core.analysis.results import OCCASIONAL_TABLES, TABLES
 from svar_core.tables.latex_text import latex_text
 from svar_lab import exports
+from tests.tex import check_structure
 
 USUAL_TABLES = [title for name, title in TABLES.items() if name not in OCCASIONAL_TABLES]
 
@@ -57,7 +58,8 @@ def test_latex_escapes_names(results):
     text = exports.to_document(results)
     assert r"\input" not in text
     assert r"\textbackslash{}input\{secret\}\%" in text
-    assert text.count(r"\begin{longtable}") == text.count(r"\end{longtable}") == len(USUAL_TABLES)
+    assert r"\caption{Variance decomposition}" in text
+    check_structure(text)
 
 
 def test_the_script_reproduces_every_table(results, tmp_path, capsys):

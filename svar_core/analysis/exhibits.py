@@ -1,0 +1,108 @@
+"""The figures and tables of an analysis that go into a paper.
+
+They are chosen by what each table of the results holds, so a new table needs no entry here.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Generic, NamedTuple, TypeVar
+
+import pandas as pd
+
+from svar_core.analysis.axis_words import analysis_words
+from svar_core.analysis.description import Analysis
+from svar_core.analysis.displays import CHARTED, analysis_estimates
+from svar_core.analysis.results import TABLES
+from svar_core.figures import Figure
+from svar_core.figures.estimates import Estimates, grouped
+from svar_core.figures.plotted import KINDS
+from svar_core.tables import Table, arranged
+from svar_core.text import shock_in_words
+
+Content = TypeVar("Content", Figure, Table)
+
+_RESPONSES = CHARTED["responses"]
+_FURTHER_EDGES = {"set": "identified set", "simultaneous": "simultaneous band"}
+
+
+class Exhibit(NamedTuple, Generic[Content]):
+    name: str
+    """Words for its file's name."""
+    caption: str
+    content: Content
+
+
+def paper_tables(
+    analysis: Analysis, tables: Mapping[str, pd.DataFrame], digits: int = 3
+) -> Iterator[Exhibit[Table]]:
+    """All but those that run over the whole sample, which are for figures and the workbook."""
+    period = analysis_words(analysis.prepared).period
+    for name, table in tables.items():
+        if table.empty or _spans_the_sample(table, analysis):
+            continue
+        title = TABLES[name]
+        if name == _RESPONSES:
+            yield from _response_tables(analysis_estimates(analysis, table), digits)
+            continue
+        banded = "lower" in table and table["lower"].notna().any()
+        notes = [f"Bands are at the {100 * analysis.level:g}% level."] * int(banded)
+        yield Exhibit(
+            name, title, arranged(table, title, period=period, digits=digits, notes=notes)
+        )
+
+
+def paper_figures(
+    analysis: Analysis, tables: Mapping[str, pd.DataFrame]
+) -> Iterator[Exhibit[Figure]]:
+    """First the responses to the shock of interest, then each estimator's own charts."""
+    responses = analysis_estimates(analysis, tables[_RESPONSES])
+    rows = responses.table
+    first = rows[rows["shock"] == rows.groupby("estimator")["shock"].transform("first")]
+    several = rows["estimator"].nunique() > 1
+    if several or len(first) < len(rows):
+        shock = " or ".join(first["shock"].unique())
+        figure = replace(responses, table=first.assign(shock=shock)).responses()
+        yield Exhibit("main responses", f"Responses to {shock_in_words(shock)}", figure)
+    kinds = {name: kind for kind, name in CHARTED.items()}
+    for name, table in tables.items():
+        for label, own in grouped(table, "estimator") if "estimator" in table else ():
+            if kinds.get(name) == "variance":  # Stacked. Its table has the bands.
+                own = own.drop(columns=["lower", "upper"])
+            if name in kinds:
+                figure = KINDS[kinds[name]](analysis_estimates(analysis, own))
+            elif (
+                "horizon" in own and own["horizon"].nunique() > 1 and {"variable", "lower"} < {*own}
+            ):
+                figure = _paths(analysis, own, TABLES[name])
+            else:
+                continue
+            yield Exhibit(f"{name} {label * several}", f"{TABLES[name]}: {label}", figure)
+
+
+def _response_tables(estimates: Estimates, digits: int) -> Iterator[Exhibit[Table]]:
+    table, title = estimates.table, TABLES[_RESPONSES]
+    yield Exhibit(_RESPONSES, title, estimates.response_table(title, None, digits))
+    for prefix, words in _FURTHER_EDGES.items():
+        if (lower := f"{prefix}_lower") in table and table[lower].notna().any():
+            rows = table.assign(lower=table[lower], upper=table[f"{prefix}_upper"])
+            styles = {label: one._replace(band=words) for label, one in estimates.styles.items()}
+            edged = replace(estimates, table=rows.dropna(subset=lower), styles=styles)
+            caption = f"{title}, with the {words}"
+            yield Exhibit(
+                f"{_RESPONSES} {words}", caption, edged.response_table(caption, None, digits)
+            )
+
+
+def _paths(analysis: Analysis, rows: pd.DataFrame, title: str) -> Figure:
+    """Of any other table with a band over the horizon: its first column of numbers."""
+    value = rows.select_dtypes(float).columns[0]
+    estimates = analysis_estimates(analysis, rows.assign(estimate=rows[value]))
+    panels = [estimates.panel(name, own) for name, own in grouped(estimates.table, "variable")]
+    return Figure(panels, f"Horizon, in {estimates.words.period}s", title)
+
+
+def _spans_the_sample(table: pd.DataFrame, analysis: Analysis) -> bool:
+    if "period" not in table:
+        return False
+    periods = table.loc[:, table.columns == "period"].iloc[:, 0]  # A variable may be called so.
+    return bool(periods.nunique() > len(analysis.prepared.frame) / 2)

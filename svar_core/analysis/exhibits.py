@@ -5,11 +5,11 @@ They are chosen by what each table of the results holds, so a new table needs no
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
-from svar_core.analysis.axis_words import analysis_words
+from svar_core.analysis.axis_words import analysis_words, calendar_of
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.displays import CHARTED, analysis_estimates
 from svar_core.analysis.results import TABLES
@@ -37,8 +37,10 @@ def paper_tables(
 ) -> Iterator[Exhibit[Table]]:
     """All but those that run over the whole sample, which are for figures and the workbook."""
     period = analysis_words(analysis.prepared).period
+    sample = set(map(str, calendar_of(analysis.prepared.frame.index, as_text=True).places))
     for name, table in tables.items():
-        if table.empty or _spans_the_sample(table, analysis):
+        periods = _periods(table)
+        if table.empty or len(sample.intersection(periods)) > len(sample) / 2:
             continue
         title = TABLES[name]
         if name == _RESPONSES:
@@ -46,9 +48,8 @@ def paper_tables(
             continue
         banded = "lower" in table and table["lower"].notna().any()
         notes = [f"Bands are at the {100 * analysis.level:g}% level."] * int(banded)
-        yield Exhibit(
-            name, title, arranged(table, title, period=period, digits=digits, notes=notes)
-        )
+        layout = _ahead if periods and sample.isdisjoint(periods) else arranged
+        yield Exhibit(name, title, layout(table, title, period=period, digits=digits, notes=notes))
 
 
 def paper_figures(
@@ -101,8 +102,21 @@ def _paths(analysis: Analysis, rows: pd.DataFrame, title: str) -> Figure:
     return Figure(panels, f"Horizon, in {estimates.words.period}s", title)
 
 
-def _spans_the_sample(table: pd.DataFrame, analysis: Analysis) -> bool:
-    if "period" not in table:
-        return False
-    periods = table.loc[:, table.columns == "period"].iloc[:, 0]  # A variable may be called so.
-    return bool(periods.nunique() > len(analysis.prepared.frame) / 2)
+def _periods(table: pd.DataFrame) -> list[str]:
+    """Those in its column `period`. A variable may be called so too, and comes later."""
+    columns = table.loc[:, table.columns == "period"]
+    return list(map(str, columns.iloc[:, 0].unique())) if columns.shape[1] else []
+
+
+def _ahead(table: pd.DataFrame, title: str, **how: Any) -> Table:
+    """Periods after the sample are chosen and laid out as horizons are."""
+    periods = _periods(table)
+    steps = table.assign(period=pd.factorize(table["period"])[0] + 1)
+    shown = arranged(steps.rename(columns={"period": "horizon"}), title, **how)
+    if not shown.spanner:
+        return arranged(table, title, **how)
+    heads = [
+        *shown.heads[: shown.stubs],
+        *(periods[int(h) - 1] for h in shown.heads[shown.stubs :]),
+    ]
+    return replace(shown, heads=heads, spanner="")

@@ -58,7 +58,10 @@ def arranged(
         chosen = there if len(there) <= _FEW_HORIZONS else sorted({there[0], *chosen} & {*there})
     values = [name for name in frame if name not in (*words, step, *_EDGES)]
     if len(values) == 1 and len(chosen) > 1 and not frame.duplicated([*words, step]).any():
-        groups = [name for name in ("estimator", "shock") if name in words][: len(words) - 1]
+        outer = words[: words.index("variable")] if "variable" in words else []
+        groups = [name for name in words if name in (*outer, "estimator", "shock")][
+            : len(words) - 1
+        ]
         notes = [_contents(frame, values[0]), *notes]
         return by_horizon(
             frame.rename(columns={step: "horizon"}),

@@ -46,6 +46,8 @@ def paper_tables(
         if name == _RESPONSES:
             yield from _response_tables(analysis_estimates(analysis, table), digits)
             continue
+        if "reading" in table and len(table.select_dtypes("number").columns):
+            table = table.drop(columns="reading")  # The sentence only repeats the numbers.
         banded = "lower" in table and table["lower"].notna().any()
         notes = [f"Bands are at the {100 * analysis.level:g}% level."] * int(banded)
         layout = _ahead if periods and sample.isdisjoint(periods) else arranged

@@ -42,11 +42,16 @@ def arranged(
     if step is None and horizons is not None:
         raise OptionError("This table has no column of horizons to choose from.", "horizons")
     frame = frame.dropna(axis="columns", how="all") if frame.notna().any().any() else frame
+    gappy = [name for name in frame.select_dtypes(float) if frame[name].isna().any()]
+    counts = [name for name in gappy if _is_count(frame[name].dropna())]
+    frame = frame.astype(dict.fromkeys(counts, "Int64"))
     words = [name for name in frame if not pd.api.types.is_numeric_dtype(frame[name])]
     same = [name for name in words if len(frame) > 1 and frame[name].nunique(dropna=False) == 1]
     if same and len(same) < frame.shape[1]:
-        shared = "; ".join(f"{name}: {frame[name].iloc[0]}" for name in same)
-        frame, notes = frame.drop(columns=same), [f"In every row, {shared}.", *notes]
+        shared = "; ".join(
+            f"{name}: {frame[name].iloc[0]}" for name in same if str(frame[name].iloc[0])
+        )
+        frame, notes = frame.drop(columns=same), [f"In every row, {shared}."] * bool(shared) + notes
         words = [name for name in words if name not in same]
     if step is None and (wide := _equations(frame, digits) or _shocks(frame, words, digits)):
         return replace(wide, title=title, notes=(*wide.notes, *notes))
@@ -137,3 +142,8 @@ def _distinct(names: Iterable[str]) -> list[str]:
             name += " "
         found.append(name)
     return found
+
+
+def _is_count(values: pd.Series) -> bool:
+    """Such as degrees of freedom, which a missing one has turned into floats."""
+    return bool(len(values) and (values.between(1, 1e9) & (values % 1 == 0)).all())

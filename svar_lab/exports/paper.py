@@ -13,11 +13,13 @@ import pandas as pd
 import svar_core as sv
 from svar_core.analysis.exhibits import Content, Exhibit, paper_figures, paper_tables
 from svar_core.analysis.study_file import study_bytes
+from svar_core.figures import Figure
 from svar_core.tables.latex import breakable, to_floats
 from svar_lab.exports.results import PREAMBLE, Reportable, about_in_latex, tables_of, to_workbook
 from svar_lab.exports.tables import csv_file, encoded, to_csv
 
 SCRIPT = "reproduce.py"
+_PAGE_INCHES = 6.8
 _YOURS_TO_EDIT = ("main.tex", SCRIPT)
 
 _MAIN = rf"""{PREAMBLE}
@@ -71,7 +73,7 @@ def paper_files(results: Reportable) -> dict[str, bytes]:
         raise sv.EstimationError("No estimator gave an estimate, so there is nothing to write.")
     files, contents = {}, [about_in_latex(results), r"\clearpage"]
     for name, one in _named(paper_figures(analysis, tables)):
-        files[f"figures/{name}.pdf"] = one.content.to_bytes("pdf")
+        files[f"figures/{name}.pdf"] = one.content.to_bytes("pdf", _width(one.content))
         caption = rf"\caption{{{breakable(one.caption)}}}\label{{fig:{name}}}"
         picture = rf"\includegraphics{{figures/{name}.pdf}}"
         contents.append(
@@ -153,6 +155,11 @@ def check_paper_target(path: Path) -> None:
         raise sv.OptionError(
             f"The folder {path} holds other files, which could be lost. Name a new one.", "path"
         )
+
+
+def _width(figure: Figure) -> float | None:
+    """Several panels get the page. A single one and a full grid know their own width."""
+    return None if figure.headings or len(figure.panels) == 1 else _PAGE_INCHES
 
 
 def _is_zip(path: Path) -> bool:

@@ -110,7 +110,7 @@ def test_nothing_of_the_users_is_overwritten(results, files, tmp_path, monkeypat
 
 
 def test_the_page_gives_what_its_study_file_makes_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(Figure, "to_bytes", lambda figure, kind: repr(figure.x_title).encode())
+    monkeypatch.setattr(Figure, "to_bytes", lambda figure, *how: repr(figure.x_title).encode())
     client, state = Client(tmp_path, "data"), {"view": "download", "draws": 100, "horizon": 4}
     client.ask(state)
     reply = client.post("export", state, card="paper", kind="file:Download everything for a paper")

@@ -11,6 +11,7 @@ from svar_core.analysis import band_methods, displays
 from svar_core.analysis.axis_words import Origin
 from svar_core.analysis.band_draws import Replicas, replica_cost
 from svar_core.analysis.band_methods import INTERVAL, LEVEL, BandMethod
+from svar_core.analysis.partition import partition
 from svar_core.analysis.scaling import Scaling, Unit
 from svar_core.analysis.simultaneous import SIMULTANEOUS, simultaneous_interval
 from svar_core.arrays import Floats
@@ -21,8 +22,9 @@ from svar_core.lazy import cached_property
 from svar_core.reduced_form.companion import is_stable
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.runtime.jobs import digest
+from svar_core.runtime.numpy_forms import many_draws
 from svar_core.sealing import Registry, sealed
-from svar_core.series import Series, to_levels, variables_of
+from svar_core.series import Series, forecast_error_shares, to_levels, variables_of
 from svar_core.tables import Tabulated
 
 BAND_STATISTICS: Mapping[str, str] = Registry(
@@ -213,7 +215,7 @@ class Bands(Plotted, Tabulated):
             lower, upper = self._sup_t(centre, kept)
         else:
             ordered = np.moveaxis(kept, 0, -1).copy()
-            ordered.sort(axis=-1)
+            partition(ordered, [0.5 - self.level / 2, 0.5 + self.level / 2])
             counts = np.array(len(kept))
             lower, upper = band_methods.interval(self.interval, centre, ordered, counts, self.level)
         if statistic == "variance_share":
@@ -239,7 +241,9 @@ class Bands(Plotted, Tabulated):
             )
         responses = recorded["series_response"]
         if statistic == "variance_share":
-            return recorded[statistic]
+            if statistic in recorded:
+                return recorded[statistic]
+            return forecast_error_shares(to_levels(responses, self.series))
         if statistic == "response":
             values = to_levels(responses, self.series)
         elif statistic == "cumulated_response":
@@ -293,8 +297,10 @@ class BandsPlan:
         return replicas.draws * one
 
     def compute(self, index: int) -> Recorded:
-        with np.errstate(all="ignore"):
-            return self._record(self.replicas.block(index))
+        # The estimate keeps these, so they must not take their rounding from a piece of this job.
+        self.replicas.model.innovations()
+        with many_draws():
+            return self._record(self.replicas.block(index), drawn=True)
 
     def assemble(self, pieces: Sequence[Recorded]) -> Bands:
         joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
@@ -315,10 +321,12 @@ class BandsPlan:
             check_enough_left(bands.draws - bands.dropped.sum(), bands.draws, self.level)
         return bands
 
-    def _record(self, model: Structural) -> Recorded:
+    def _record(self, model: Structural, drawn: bool = False) -> Recorded:
         shocks = len(self.shock_names)
         recorded = {"series_response": model.series_responses(self.horizon, shocks)}
-        if self.replicas.estimator.method.models_all_series:
+        # The responses to all shocks give the shares, if anyone asks for them.
+        later = drawn and shocks == len(model.series)
+        if self.replicas.estimator.method.models_all_series and not later:
             recorded["variance_share"] = model.variance_shares(self.horizon, shocks)
         if self.replicas.model.form.stable[0]:
             recorded["long_run"] = model.long_run(shocks)[:, None]
@@ -326,6 +334,8 @@ class BandsPlan:
                 recorded["ar"] = model.form.ar
             else:
                 recorded["long_run"][~model.form.stable] = np.nan
+        if model.usable.all():
+            return recorded
         usable = model.usable[:, None, None, None]
         return {name: np.where(usable, values, np.nan) for name, values in recorded.items()}
 

@@ -11,6 +11,7 @@ from svar_core.arrays import Floats
 from svar_core.errors import EstimationError, unknown_name
 from svar_core.identification.structural import Structural
 from svar_core.reduced_form.sources import Sample
+from svar_core.runtime.numpy_forms import parts_of_one_estimate
 from svar_core.series import DIFFERENCE, Series, to_levels, variables_of
 
 UNCONDITIONAL = "unconditional"
@@ -74,6 +75,7 @@ def _covariances(model: Structural, shocks: int, horizon: int | None, growth: bo
     return np.asarray(np.einsum("his,hjs->sij", responses, responses))
 
 
+@parts_of_one_estimate()
 def historical_decomposition(
     model: Structural,
     sample: Sample,

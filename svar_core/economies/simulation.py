@@ -3,9 +3,10 @@
 import numpy as np
 
 from svar_core.arrays import Floats
+from svar_core.economies.normals import fill_stretches
 from svar_core.economies.state_space import StateSpace
 from svar_core.runtime.blocks import Block, Stream
-from svar_core.runtime.compiled import inlined, kernel
+from svar_core.runtime.compiled import exact, inlined, numpy_form_of
 
 # Each stretch of periods has its own stream, so a longer sample extends a shorter one.
 _STRETCH = 62
@@ -14,11 +15,9 @@ _TILE = 128
 
 def draw_shocks(block: Block, periods: int, shocks: int) -> Floats:
     """Standard normal shocks: (draws, periods, shocks)."""
-    normals = np.empty((-(-periods // _STRETCH), block.size, _STRETCH, shocks))
-    for number, stretch in enumerate(normals):
-        block.fill_with_normals(stretch, Stream.SHOCKS, number)
-    *whole, last = normals
-    return np.concatenate([*whole, last[:, : periods - len(whole) * _STRETCH]], axis=1)
+    normals = np.empty((block.size, periods, shocks))
+    fill_stretches(normals, block, _STRETCH)
+    return normals
 
 
 def draw_initial_states(system: StateSpace, block: Block) -> Floats:
@@ -32,11 +31,11 @@ def draw_initial_states(system: StateSpace, block: Block) -> Floats:
 def observe(system: StateSpace, initial_states: Floats, shocks: Floats) -> Floats:
     """The observables that follow from these states and shocks: (draws, periods, n)."""
     step = np.vstack([np.hstack([system.A, system.B]), np.hstack([system.C, system.D])])
-    return _observe(step, np.ascontiguousarray(initial_states), np.ascontiguousarray(shocks))
+    return _observe(np.ascontiguousarray(shocks), np.ascontiguousarray(initial_states), step)
 
 
-@kernel
-def _observe(step: Floats, initial_states: Floats, shocks: Floats) -> Floats:
+@exact
+def _observe(shocks: Floats, initial_states: Floats, step: Floats) -> Floats:
     """Advance a tile of draws together: the state is small, so the long loop is over draws."""
     draws, periods, k = shocks.shape
     m = initial_states.shape[1]
@@ -50,12 +49,21 @@ def _observe(step: Floats, initial_states: Floats, shocks: Floats) -> Floats:
         for d in range(width):
             for i in range(m):
                 before[i * _TILE + d] = initial_states[first + d, i]
-        lanes = (width + 15) // 16 * 16
+        lanes = np.uint64((width + 15) // 16 * 16)
         for t in range(periods):
             for j in range(k):
                 start = (first * periods + t) * k + j
                 _copy(flat_shocks, start, periods * k, before, (m + j) * _TILE, 1, width)
-            _multiply(step, before, after, lanes)
+            for i in range(m + n):
+                row = np.uint64(i * _TILE)
+                for j in range(m + k):
+                    weight, column = step[i, j], np.uint64(j * _TILE)
+                    if j == 0:
+                        for at in range(lanes):
+                            after[row + at] = weight * before[at]
+                    elif weight != 0.0:
+                        for at in range(lanes):
+                            after[row + at] += weight * before[column + at]
             for i in range(n):
                 start = (first * periods + t) * n + i
                 _copy(after, (m + i) * _TILE, 1, flat_observed, start, periods * n, width)
@@ -71,16 +79,14 @@ def _copy(
         target[np.uint64(to + d * to_stride)] = source[np.uint64(start + d * stride)]
 
 
-@inlined
-def _multiply(step: Floats, before: Floats, after: Floats, lanes: int) -> None:
-    rows, columns = step.shape
-    for i in range(rows):
-        row = np.uint64(i * _TILE)
-        for j in range(columns):
-            weight, column = step[i, j], np.uint64(j * _TILE)
-            if j == 0:
-                for d in range(np.uint64(lanes)):
-                    after[row + d] = weight * before[d]
-            elif weight != 0.0:
-                for d in range(np.uint64(lanes)):
-                    after[row + d] += weight * before[column + d]
+@numpy_form_of(_observe)
+def _observe_in_numpy(shocks: Floats, initial_states: Floats, step: Floats) -> Floats:
+    """The terms are added in the kernel's order, so a draw is the same alone as in a study."""
+    draws, periods, _ = shocks.shape
+    m, states = initial_states.shape[1], initial_states.T
+    observed = np.empty((draws, periods, len(step) - m))
+    for t in range(periods):
+        terms = step[:, :, None] * np.concatenate([states, shocks[:, t].T])
+        after = np.add.accumulate(terms, axis=1)[:, -1]
+        states, observed[:, t] = after[:m], after[m:].T
+    return observed

@@ -39,6 +39,7 @@ from svar_core.reduced_form.sources import Sample
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block
 from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
+from svar_core.runtime.numpy_forms import many_draws
 
 BOOTSTRAP_DRAWS = replace(
     BAND_DRAWS, name="bootstrap_draws", default=200, slider=Slider(50, 1000, 50)
@@ -120,7 +121,7 @@ class CoveragePlan:
         copies = min(self.bootstrap_draws, BLOCK_SIZE) if drawn else self.pairing.horizon // 4 + 1
         per_sample = copies * sample.values[0].size
         step = max(1, _VALUES_PER_BATCH // per_sample)
-        with np.errstate(all="ignore"):
+        with many_draws():
             batches = [
                 self._batch(sample.part(slice(at, at + step)), first + at)
                 for at in range(0, len(sample.values), step)

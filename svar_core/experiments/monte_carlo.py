@@ -21,6 +21,7 @@ from svar_core.reduced_form.history import History, Offer
 from svar_core.runtime.blocks import BLOCK_SIZE, SEED, Block, block_count
 from svar_core.runtime.cluster import Scheduler
 from svar_core.runtime.jobs import Progress, digest, run
+from svar_core.runtime.numpy_forms import many_draws
 from svar_core.series import variables_of
 
 DRAWS = Integer(
@@ -105,7 +106,7 @@ class MonteCarloPlan:
         needed = dict.fromkeys(name for pairing in self.pairings for name in pairing.observables)
         history, shocks = History.simulated(self.economy, block, self.sample_size, list(needed))
         history = replace(history, values=history.values[start:], first=first)
-        with np.errstate(all="ignore"):
+        with many_draws():
             return tuple(self._outcome(one, history, shocks[start:]) for one in self.pairings)
 
     def assemble(self, pieces: Sequence[tuple[Outcome, ...]]) -> Study:

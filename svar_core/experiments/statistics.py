@@ -18,6 +18,7 @@ from svar_core.lazy import cached_property
 from svar_core.reduced_form.beside import Beside
 from svar_core.reduced_form.history import Offer
 from svar_core.reduced_form.sources import Population
+from svar_core.runtime.numpy_forms import many_draws
 from svar_core.sealing import Registry
 from svar_core.series import Series, forecast_error_shares, variables_of
 
@@ -76,7 +77,8 @@ class Pairing:
     def population_estimate(self) -> Structural | None:
         """The estimator on exact moments, where there are such and it can use them."""
         try:
-            structural = self.estimator.identify(self.population)
+            with many_draws():  # The kernels are quicker, and a study needs them anyway.
+                structural = self.estimator.identify(self.population)
         except SvarError:
             return None
         return structural if structural.usable[0] else None

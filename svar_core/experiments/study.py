@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from svar_core import labels
+from svar_core.analysis.partition import partition
 from svar_core.analysis.quantiles import sorted_quantiles
 from svar_core.arrays import Bools, Floats
 from svar_core.economies.economy import Economy
@@ -334,8 +335,8 @@ def _identified_set(statistic: Statistic, pairing: Pairing) -> dict[str, Floats]
 def _describe(values: Floats, kept: Bools) -> Floats:
     """Mean, variance and quantiles of each row's kept draws."""
     ordered = np.compress(kept, values, axis=1)
-    ordered.sort(axis=1)
-    quantiles = sorted_quantiles(ordered, list(_QUANTILES.values()))
+    partition(ordered, probabilities := list(_QUANTILES.values()))
+    quantiles = sorted_quantiles(ordered, probabilities)
     mean = ordered.mean(axis=1)
     ordered -= mean[:, None]
     return np.vstack([mean, np.einsum("cd,cd->c", ordered, ordered) / ordered.shape[1], quantiles])

@@ -5,10 +5,11 @@ V = Re ∫ r(z)* r(z) dω at z = exp(-iω). Bands are (lowest, highest), in radi
 """
 
 import numpy as np
-from scipy import linalg
 
 from svar_core.arrays import Complexes, Floats
-from svar_core.runtime.compiled import kernel
+from svar_core.reduced_form.filters import polynomial_at
+from svar_core.reduced_form.small_linalg import inverse
+from svar_core.runtime.compiled import inner, kernel, numpy_form_of
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 # How closely a panel must match its two halves. The halves, which are kept, are far closer to the
@@ -22,9 +23,10 @@ _MOST_SPLITS = 4000
 def truncated_band_power(responses: Floats, band: tuple[float, float]) -> Floats:
     """V for r(z) = Σ_h r_h z^h: Σ_hk r_h' r_k ∫ cos (h - k)ω dω. `responses` is (draws, H, n)."""
     draws, length, n = responses.shape
-    gaps = np.arange(length) / np.pi
+    steps = np.arange(length)
     lowest, highest = band
-    weights = linalg.toeplitz(highest * np.sinc(highest * gaps) - lowest * np.sinc(lowest * gaps))
+    by_gap = highest * np.sinc(highest * steps / np.pi) - lowest * np.sinc(lowest * steps / np.pi)
+    weights = by_gap[np.abs(steps - steps[:, None])]
     filtered = responses.swapaxes(1, 2).reshape(draws * n, length) @ weights
     return filtered.reshape(draws, n, length) @ responses
 
@@ -38,7 +40,7 @@ def band_power(ar: Floats, row: int, band: tuple[float, float], difference: floa
     return _integrate(np.ascontiguousarray(ar), row, *band, difference, _NODES, _WEIGHTS)
 
 
-@kernel
+@inner
 def _transfer_row(ar: Floats, row: int, z: complex, work: Complexes) -> None:
     """Solve (I - B(z))' x = e_row by elimination, leaving x in the last column of `work`."""
     p, n, _ = ar.shape
@@ -121,4 +123,38 @@ def _integrate(
                 starts[top], widths[top] = start + half, half
                 splits += 1
             top += 1 if split else -1
+    return result
+
+
+@numpy_form_of(_integrate)
+def _integrate_in_numpy(
+    ar: Floats, row: int, lowest: float, highest: float, difference: float,
+    nodes: Floats, weights: Floats,
+) -> Floats:  # fmt: skip
+    """The same panels, with all those of one width taken together."""
+    draws, _, n, _ = ar.shape
+
+    def integrals(var: Floats, starts: Floats, width: float) -> Floats:
+        frequencies = (starts[:, None] + 0.5 * width * (1.0 + nodes)).ravel()
+        rows = inverse(polynomial_at(-var[None], frequencies)[0])[:, row]
+        rows /= 1 - difference * np.exp(-1j * frequencies[:, None])
+        rows = rows.reshape(len(starts), len(nodes), n)
+        return 0.5 * width * np.einsum("k,pki,pkj->pij", weights, rows.conj(), rows).real
+
+    result = np.zeros((draws, n, n))
+    for var, total in zip(ar, result, strict=True):
+        starts, width, splits = np.array([lowest]), highest - lowest, 0
+        whole = integrals(var, starts, width)
+        for depth in range(1, _DEEPEST + 1):
+            width /= 2
+            starts = np.add.outer(starts, [0, width])
+            halves = integrals(var, starts.ravel(), width).reshape(-1, 2, n, n)
+            errors = np.abs(halves.sum(axis=1) - whole).sum(axis=(1, 2))
+            split = errors > _TOLERANCE * np.einsum("pii->p", whole)
+            split &= depth < _DEEPEST and splits < _MOST_SPLITS
+            total += halves[~split].sum(axis=(0, 1))
+            if not split.any():
+                break
+            starts, whole = starts[split].ravel(), halves[split].reshape(-1, n, n)
+            splits += split.sum()
     return result

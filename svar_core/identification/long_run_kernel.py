@@ -3,8 +3,14 @@
 import numpy as np
 
 from svar_core.arrays import Floats
-from svar_core.reduced_form.small_linalg import cholesky_in_place, solve_in_place
-from svar_core.runtime.compiled import kernel
+from svar_core.reduced_form.small_linalg import (
+    cholesky,
+    cholesky_in_place,
+    inverse,
+    sandwich,
+    solve_in_place,
+)
+from svar_core.runtime.compiled import kernel, numpy_form_of
 
 
 @kernel
@@ -31,3 +37,11 @@ def own_long_run_impact(ar_at_one: Floats, ma_at_one: Floats, covariance: Floats
         else:
             root[:] = np.nan
     return impact
+
+
+@numpy_form_of(own_long_run_impact)
+def _own_long_run_impact_in_numpy(
+    ar_at_one: Floats, ma_at_one: Floats, covariance: Floats
+) -> Floats:
+    total = inverse(ar_at_one) @ ma_at_one
+    return inverse(ma_at_one) @ ar_at_one @ cholesky(sandwich(total, covariance))

@@ -13,6 +13,7 @@ from svar_core.identification.structural import Structural, negated
 from svar_core.lazy import cached_property
 from svar_core.reduced_form.companion import is_stable
 from svar_core.reduced_form.varma import Varma
+from svar_core.runtime.numpy_forms import parts_of_one_estimate
 from svar_core.series import Series
 
 MATCHED_HORIZON = 20
@@ -91,6 +92,7 @@ class Models:
     def median(self, values: Floats) -> Floats:
         return np.asarray(self.quantiles(values, [0.5])[0])
 
+    @parts_of_one_estimate()
     def closest(self, shocks: int, stable: bool) -> int:
         """The median target of Fry and Pagan (2011), among the `stable` models if there are any."""
         responses = self.responses(MATCHED_HORIZON, shocks)

@@ -14,6 +14,7 @@ from svar_core.identification.restrictions import Response, refused
 from svar_core.lazy import cached_property
 from svar_core.reduced_form.filters import feed_back, value_at_one
 from svar_core.reduced_form.small_linalg import inverse
+from svar_core.runtime.numpy_forms import parts_of_one_estimate
 from svar_core.series import Series, to_levels, variables_of
 
 LONG_RUN = -1
@@ -48,7 +49,8 @@ def var_responses(ar: Floats, impact: Floats, horizon: int) -> Floats:
     """(draws, horizon + 1, n, shocks). All draws may share one `ar`."""
     impulses = np.zeros((len(impact), horizon + 1, *impact.shape[1:]))
     impulses[:, 0] = impact
-    return feed_back(ar[:, :horizon], impulses)
+    with parts_of_one_estimate():
+        return feed_back(ar[:, :horizon], impulses)
 
 
 def long_run_effects(ar: Floats, impact: Floats) -> Floats:

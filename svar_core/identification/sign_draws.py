@@ -21,6 +21,7 @@ from svar_core.reduced_form.posterior import draw_coefficients, factor_of
 from svar_core.reduced_form.posterior_factor import regression_rows
 from svar_core.reduced_form.small_linalg import cholesky, inverse
 from svar_core.reduced_form.varma import Varma
+from svar_core.runtime.numpy_forms import parts_of_one_estimate
 
 _FORMS = 128
 _FIRST_TRIES, _MOST_TRIES, _TRIES_OF_ONE_FORM = 4, 512, 4096
@@ -52,6 +53,7 @@ class Search:
     posterior: bool
     generator: np.random.Generator
 
+    @parts_of_one_estimate()
     def run(self, draws: int, max_tries: int, enough_tries: float = np.inf) -> Models | None:
         """None as soon as it has taken more than `max_tries` for each draw kept. After
         `enough_tries` it makes do with fewer draws.
@@ -84,6 +86,7 @@ class Search:
             forms=distinct if self.posterior else 1,
         )
 
+    @parts_of_one_estimate()
     def binding(self, lines: Sequence[Restriction]) -> str:
         """In words, which of the lines stands in the way."""
         forms = self._supply()()

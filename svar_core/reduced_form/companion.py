@@ -3,13 +3,16 @@
 import numpy as np
 
 from svar_core.arrays import Bools, Floats
-from svar_core.runtime.compiled import inlined, kernel
-from svar_core.runtime.lanes import LaneArray, as_numbers, lane_zeros
+from svar_core.reduced_form.small_linalg import inverse
+from svar_core.reduced_form.squaring import SQUARINGS, small_are_stable
+from svar_core.runtime.numpy_forms import takes_numpy_form
+from svar_core.runtime.pool import parallel_map
 
-# F^(2^40) tells apart roots that differ from one by more than about 1e-11.
-_SQUARINGS = 40
-# BLAS takes a lock for each product, for which threads would queue longer than they multiply.
-_LARGEST_WITHOUT_BLAS = 12
+_LARGEST_WITHOUT_BLAS = 48
+# The powers of a group of draws hold about so many numbers, and so stay in the processor's cache.
+_VALUES_PER_GROUP = 250_000
+_FEWEST_PER_TASK = 16
+_NEWTON_STEPS = 6
 
 
 def is_stable(ar: Floats) -> Bools:
@@ -18,17 +21,20 @@ def is_stable(ar: Floats) -> Bools:
     A power of F with norm below one proves stability, and one whose trace exceeds its size proves
     the opposite. A few squarings settle it, at a fraction of the cost of the eigenvalues.
     """
-    if ar.shape[1] == 0:
-        return np.ones(len(ar), dtype=bool)
-    return _is_stable(np.ascontiguousarray(ar))
+    draws, p, n, _ = ar.shape
+    if ar.size == 0:
+        return np.ones(draws, dtype=bool)
+    if n * p <= _LARGEST_WITHOUT_BLAS and not takes_numpy_form(ar):
+        return small_are_stable(np.ascontiguousarray(ar))
+    step = max(_VALUES_PER_GROUP // (n * p) ** 2, _FEWEST_PER_TASK)
+    tasks = [ar[at : at + step] for at in range(0, draws, step)]
+    threads = 1 if len(tasks) == 1 else None
+    return np.concatenate(list(parallel_map(_large_are_stable, tasks, threads)))
 
 
 def roots(ar: Floats) -> np.ndarray:
     """The eigenvalues of one VAR's companion matrix, largest first. `ar` is (p, n, n)."""
-    p, n, _ = ar.shape
-    companion = np.empty((n * p, n * p))
-    _fill_companion(np.ascontiguousarray(ar), companion)
-    values = np.linalg.eigvals(companion)
+    values = np.linalg.eigvals(_companions(ar[None])[0])
     return values[np.argsort(-np.abs(values))]
 
 
@@ -37,93 +43,90 @@ def free_variance(ar: Floats, state: Floats) -> Floats:
 
     NaN where the sum diverges.
     """
-    return _free_variance(np.ascontiguousarray(ar), state @ state.swapaxes(1, 2))
-
-
-@kernel
-def _fill_companion(ar: Floats, companion: Floats) -> None:
-    p, n, _ = ar.shape
-    companion[:] = 0.0
-    for lag in range(p):
-        for i in range(n):
-            for j in range(n):
-                companion[i, lag * n + j] = ar[lag, i, j]
-    for i in range(n, n * p):
-        companion[i, i - n] = 1.0
-
-
-@kernel
-def _squared_norm(matrix: Floats) -> float:
-    total = 0.0
-    for value in matrix.ravel():
-        total += value * value
-    return total
-
-
-@inlined
-def _square(matrix: Floats, rows: LaneArray, result: LaneArray) -> None:
-    """`rows` is `matrix` with four columns to an item. The size must be a multiple of four."""
-    size = len(matrix)
-    quarter = size // 4
-    for i in range(0, size, 4):
-        for j in range(quarter):
-            right = rows[j]
-            a, b = right * matrix[i, 0], right * matrix[i + 1, 0]
-            c, d = right * matrix[i + 2, 0], right * matrix[i + 3, 0]
-            for k in range(1, size):
-                right = rows[k * quarter + j]
-                a, b = a + right * matrix[i, k], b + right * matrix[i + 1, k]
-                c, d = c + right * matrix[i + 2, k], d + right * matrix[i + 3, k]
-            at = i * quarter + j
-            result[at], result[at + quarter] = a, b
-            result[at + 2 * quarter], result[at + 3 * quarter] = c, d
-
-
-@kernel
-def _is_stable(ar: Floats) -> Bools:
-    draws, p, n, _ = ar.shape
-    size = (n * p + 3) // 4 * 4
-    stable = np.zeros(draws, dtype=np.bool_)
-    rows, spare_rows = lane_zeros(size**2 // 4, np.float64), lane_zeros(size**2 // 4, np.float64)
-    power, spare = as_numbers(rows).reshape(size, size), as_numbers(spare_rows).reshape(size, size)
-    for draw in range(draws):
-        _fill_companion(ar[draw], power)
-        for _ in range(_SQUARINGS // 2):
-            if size > _LARGEST_WITHOUT_BLAS:
-                np.dot(power, power, spare)
-                np.dot(spare, spare, power)
-            else:
-                _square(power, rows, spare_rows)
-                _square(spare, spare_rows, rows)
-            trace = 0.0
-            for i in range(size):
-                trace += power[i, i]
-            stable[draw] = _squared_norm(power) < 1.0
-            if stable[draw] or not abs(trace) <= size:
+    draws, _, n, _ = ar.shape
+    result, pending = np.full((draws, n, n), np.nan), np.arange(draws)
+    power, total = _companions(ar), state @ state.mT
+    with np.errstate(all="ignore"):
+        for _ in range(SQUARINGS):
+            total += power @ total @ power.mT
+            power = power @ power
+            norms = _squared_norms(power)
+            result[pending[norms < 1e-30]] = total[norms < 1e-30, :n, :n]
+            if not (going := (norms >= 1e-30) & (norms < np.inf)).any():
                 break
+            if not going.all():
+                pending, power, total = pending[going], power[going], total[going]
+    return result
+
+
+def _companions(ar: Floats) -> Floats:
+    draws, p, n, _ = ar.shape
+    companions = np.tile(np.eye(n * p, k=-n), (draws, 1, 1))
+    companions[:, :n] = ar.swapaxes(1, 2).reshape(draws, n, n * p)[:, : n * p]
+    return companions
+
+
+def _squared_norms(matrices: Floats) -> Floats:
+    flat = matrices.reshape(len(matrices), matrices.shape[1] ** 2)
+    return np.vecdot(flat, flat)
+
+
+def _large_are_stable(ar: Floats) -> Bools:
+    draws, p, n, _ = ar.shape
+    stable, doubtful = np.zeros(draws, dtype=bool), np.flatnonzero(np.isfinite(ar).all((1, 2, 3)))
+    step = max(_VALUES_PER_GROUP // (n * p) ** 2, 1)
+    with np.errstate(all="ignore"):
+        if n * p > _LARGEST_WITHOUT_BLAS and p > 1:
+            doubtful = doubtful[~_found_explosive(ar[doubtful])]
+        for at in range(0, len(doubtful), step):
+            stable[doubtful[at : at + step]] = _powers_vanish(ar[doubtful[at : at + step]])
     return stable
 
 
-@kernel
-def _free_variance(ar: Floats, start: Floats) -> Floats:
+def _powers_vanish(ar: Floats) -> Bools:
+    """Only the first n rows of a power are squared, since the others are those of lower powers."""
     draws, p, n, _ = ar.shape
     size = n * p
-    result = np.full((draws, n, n), np.nan)
-    power, spare, term = np.empty((size, size)), np.empty((size, size)), np.empty((size, size))
-    for draw in range(draws):
-        _fill_companion(ar[draw], power)
-        total = start[draw]
-        for _ in range(_SQUARINGS):
-            np.dot(power, total, spare)
-            np.dot(spare, power.T, term)
-            for i in range(size):
-                for j in range(size):
-                    total[i, j] += term[i, j]
-            np.dot(power, power, spare)
-            power, spare = spare, power
-            if _squared_norm(power) < 1e-30:
-                for i in range(n):
-                    for j in range(n):
-                        result[draw, i, j] = total[i, j]
-                break
-    return result
+    stable, pending = np.zeros(draws, dtype=bool), np.arange(draws)
+    top = first = ar.swapaxes(1, 2).reshape(draws, n, size)
+    space = np.empty((draws, p, n, size))
+    for _ in range(SQUARINGS + 1 - p.bit_length()):
+        rows = space[: len(pending)]
+        rows[:, -1] = top
+        for block in range(p - 1, 0, -1):
+            np.matmul(rows[:, block, :, :n], first, out=rows[:, block - 1])
+            rows[:, block - 1, :, :-n] += rows[:, block, :, n:]
+        power = rows.reshape(len(pending), size, size)
+        stable[pending] = vanished = _squared_norms(power) < 1.0
+        if not (going := ~vanished & (np.abs(np.einsum("dii->d", power)) <= size)).any():
+            break
+        pending, first, top = pending[going], first[going], (rows[:, 0] @ power)[going]
+    return stable
+
+
+def _found_explosive(ar: Floats) -> Bools:
+    """Whether a quick search proves that f(z) = det(I - B(z)) has a zero in the unit disc.
+
+    Correcting a bias tries many explosive VARs, nearly all with such a zero close to z = 1. A
+    real one shows in the sign of f(1). Otherwise Newton's method starts from the zeros of the
+    tangent to I - B(z) there. A polynomial has a zero within its degree times Newton's step.
+    """
+    draws, p, n, _ = ar.shape
+    lags, at_one = np.arange(1, p + 1), np.eye(n) - ar.sum(axis=1)
+    found = np.linalg.slogdet(at_one).sign <= 0
+    pending, flat = np.flatnonzero(~found), ar.reshape(draws, p, n * n)[~found]
+    ratio = inverse((lags @ flat).reshape(-1, n, n)) @ at_one[pending]
+    gaps = np.linalg.eigvals(np.nan_to_num(ratio, posinf=0, neginf=0))
+    # The tangent is to be believed only nearby.
+    best = (np.abs(1 + gaps) + 10 * np.abs(gaps) ** 2).argmin(axis=1)
+    z = 1 + gaps[np.arange(len(gaps)), best].astype(complex)
+    for _ in range(_NEWTON_STEPS):
+        powers = z[:, None, None] ** (lags - 1)
+        value, slope = (((powers * by) @ flat).reshape(-1, n, n) for by in (z[:, None, None], lags))
+        step = 1 / np.einsum("dij,dji->d", inverse(np.eye(n) - value), slope)
+        found[pending] = inside = np.abs(z) + n * p * np.abs(step) < 1
+        going = ~inside & (np.abs(z + step) < 1)
+        pending, flat, z = pending[going], flat[going], (z + step)[going]
+        if not len(pending):
+            break
+    return found

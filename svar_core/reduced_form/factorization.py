@@ -11,8 +11,10 @@ from svar_core.arrays import Floats, Ints
 from svar_core.reduced_form.schur import schur_factor
 from svar_core.reduced_form.small_linalg import cholesky, inverse
 from svar_core.reduced_form.wilson import wilson_factor
-from svar_core.runtime.compiled import kernel
-from svar_core.runtime.lanes import DOUBLE_LANES, gather, lane_zeros, neighbours, scatter
+from svar_core.reduced_form.wilson_in_numpy import wilson_factor_in_numpy
+from svar_core.runtime.compiled import kernel, numpy_form_of
+from svar_core.runtime.lanes import DOUBLE_LANES, gather, lane_zeros, scatter
+from svar_core.runtime.numpy_forms import takes_numpy_form
 
 TOLERANCE = 1e-10
 """How far the spectrum may be off, where each series has variance one."""
@@ -29,21 +31,27 @@ def factorize(autocovariances: Floats, orders: Ints | None = None) -> tuple[Floa
         orders = np.full(draws, blocks - 1)
     root = cholesky(autocovariances[:, 0])
     whitener = inverse(root)
-    gamma = _sandwich_lags(whitener, np.ascontiguousarray(autocovariances), whitener.mT.copy(), 0)
-    factor, short = np.zeros_like(gamma), orders < SHORTEST_FOR_WILSON
+    gamma = _sandwich(whitener, autocovariances, whitener.mT, 0)
+    in_numpy = takes_numpy_form(gamma)
+    wilson = wilson_factor_in_numpy if in_numpy else wilson_factor
+    factor, short = np.zeros_like(gamma), orders < (0 if in_numpy else SHORTEST_FOR_WILSON)
     unsettled = [np.flatnonzero(short)]
     for order in set(orders[~short].tolist()):
-        chosen = np.flatnonzero(orders == order)
-        unsettled.append(wilson_factor(gamma, factor, chosen, order, TOLERANCE))
+        unsettled.append(wilson(gamma, factor, np.flatnonzero(orders == order), order, TOLERANCE))
     if len(rest := np.concatenate(unsettled)):
         schur_factor(gamma, factor, rest, orders, TOLERANCE)
     leading = root @ factor[:, 0]
-    return _sandwich_lags(root, factor, inverse(leading), 1), leading @ leading.mT
+    return _sandwich(root, factor, inverse(leading), 1), leading @ leading.mT
+
+
+def _sandwich(left: Floats, lags: Floats, right: Floats, first: int) -> Floats:
+    """left @ lags[k] @ right for every draw, and every lag k from `first` on."""
+    left, lags, right = map(np.ascontiguousarray, (left, lags, right))
+    return _sandwich_lags(left, lags, right, first, np.arange(len(lags)))
 
 
 @kernel
-def _sandwich_lags(left: Floats, lags: Floats, right: Floats, first: int) -> Floats:
-    """left @ lags[k] @ right for every draw, and every lag k from `first` on."""
+def _sandwich_lags(left: Floats, lags: Floats, right: Floats, first: int, numbers: Ints) -> Floats:
     draws, count, n, _ = lags.shape
     result = np.empty((draws, count - first, n, n))
     before = lane_zeros(n * n, np.float64).reshape((n, n))
@@ -51,7 +59,7 @@ def _sandwich_lags(left: Floats, lags: Floats, right: Floats, first: int) -> Flo
     middle = lane_zeros(count * n * n, np.float64).reshape((count, n, n))
     half = lane_zeros(count * n * n, np.float64).reshape((count, n, n))
     for start in range(0, draws, DOUBLE_LANES):
-        group = neighbours(start, draws)
+        group = numbers[start : start + DOUBLE_LANES]
         gather(left.reshape(draws, -1), group, before)
         gather(lags.reshape(draws, -1), group, middle)
         gather(right.reshape(draws, -1), group, after)
@@ -71,3 +79,10 @@ def _sandwich_lags(left: Floats, lags: Floats, right: Floats, first: int) -> Flo
                     middle[k, i, j] = total
         scatter(middle[first:], result.reshape(draws, (count - first) * n * n), group)
     return result
+
+
+@numpy_form_of(_sandwich_lags)
+def _sandwich_lags_in_numpy(
+    left: Floats, lags: Floats, right: Floats, first: int, numbers: Ints
+) -> Floats:
+    return left[:, None] @ lags[:, first:] @ right[:, None]

@@ -8,16 +8,8 @@ coefficients, as in a bootstrap.
 import numpy as np
 
 from svar_core.arrays import Complexes, Floats, Ints
-from svar_core.runtime.compiled import brief, inlined, kernel
-from svar_core.runtime.lanes import (
-    DOUBLE_LANES,
-    LaneArray,
-    Lanes,
-    gather,
-    lane_zeros,
-    neighbours,
-    scatter,
-)
+from svar_core.runtime.compiled import brief, kernel, numpy_form_of
+from svar_core.runtime.lanes import DOUBLE_LANES, four_dots, gather, lane_zeros, scatter
 
 
 def add_lags(coefficients: Floats, paths: Floats) -> Floats:
@@ -58,61 +50,88 @@ def _value_at_one(coefficients: Floats, sign: float) -> Floats:
     return result
 
 
+@numpy_form_of(_value_at_one)
+def _value_at_one_in_numpy(coefficients: Floats, sign: float) -> Floats:
+    return np.eye(coefficients.shape[2]) + sign * coefficients.sum(axis=1)
+
+
 def _apply(coefficients: Floats, paths: Floats, feedback: bool, given: Ints | None) -> Floats:
     draws, p, n, _ = coefficients.shape
     if p == 0:
         return paths
     # With the oldest lag first, each equation is one inner product with the recent past.
-    weights = np.zeros((draws, n, -(-p * n // 4) * 4))
-    weights[:, :, -p * n :] = coefficients[:, ::-1].swapaxes(1, 2).reshape(draws, n, p * n)
+    weights = np.array(coefficients[:, ::-1].swapaxes(1, 2), order="C").reshape(draws, n * p * n)
     live = np.empty((draws, 0))
     if given is not None:
         live = (np.arange(given.max()) >= given[:, None]).astype(float)
     columns = np.ascontiguousarray(paths if paths.ndim == 4 else paths[..., None])
-    return _filter(weights, columns, feedback, live).reshape(paths.shape)
+    result, owners = np.empty(columns.shape), np.arange(len(paths)) * draws // max(len(paths), 1)
+    if result.size:
+        _filter(columns, weights, live, owners, np.arange(len(paths)), feedback, result)
+    return result.reshape(paths.shape)
 
 
 @kernel
-def _filter(weights: Floats, paths: Floats, feedback: bool, live: Floats) -> Floats:
-    """`live` (draws, first rows) is zero where a row is taken as it is, and otherwise one."""
-    draws, n, reach = weights.shape
-    count, periods, _, columns = paths.shape
-    result = np.empty_like(paths)
-    rows, switches = lane_zeros(n * reach, np.float64), lane_zeros(live.shape[1], np.float64)
-    values = lane_zeros(periods * n * columns, np.float64)
-    past = lane_zeros(reach + periods * n, np.float64)
+def _filter(
+    paths: Floats, weights: Floats, live: Floats, owners: Ints, numbers: Ints,
+    feedback: bool, result: Floats,
+) -> None:  # fmt: skip
+    """Path `numbers[i]` takes row `owners[i]` of `weights` and of `live`.
+
+    `live` (draws, first rows) is zero where a row is taken as it is, and otherwise one. Two
+    periods are taken at once: the second sees the first's input, and is then put right.
+    """
+    count, periods, n, columns = paths.shape
+    reach, given = weights.shape[1] // n, live.shape[1]
+    rows, switches = lane_zeros((n + 1) * reach, np.float64), lane_zeros(given, np.float64)
+    values = lane_zeros((periods + 1) * n * columns, np.float64)
+    past = lane_zeros(reach + (periods + 1) * n, np.float64)
+    now, later = lane_zeros(n + 1, np.float64), lane_zeros(n + 1, np.float64)
+    zero, size = now[0], periods * n * columns
     for first in range(0, count, DOUBLE_LANES):
-        group = neighbours(first, count)
-        gather(weights.reshape(draws, -1), group * draws // count, rows)
-        gather(live, group * draws // count, switches)
-        gather(paths.reshape(count, -1), group, values)
+        group, own = numbers[first : first + DOUBLE_LANES], owners[first : first + DOUBLE_LANES]
+        gather(weights, own, rows[: n * reach])
+        gather(live, own, switches)
+        gather(paths.reshape(count, size), group, values[:size])
         for column in range(columns):
-            for t in range(periods):
-                before_the_start = max(reach - t * n - 1, 0) // 4 * 4
-                for i in range(n):
-                    lagged = _dot(rows, i * reach, past, t * n, before_the_start, reach)
-                    if t < len(switches):
-                        lagged *= switches[t]
-                    at = np.uint64((t * n + i) * columns + column)
-                    past[np.uint64(reach + t * n + i)] = (
-                        values[at] + lagged if feedback else values[at]
+            for at in range(periods * n):
+                past[np.uint64(reach + at)] = values[np.uint64(at * columns + column)]
+            for t in range(0, periods, 2):
+                skip = max(reach - (t + 1) * n, 0)  # These lags lie before the start.
+                start = t * n + skip
+                for i in range(0, n, 2):
+                    row, one, two = i * reach + skip, np.uint64(i), np.uint64(i + 1)
+                    now[one], later[one], now[two], later[two] = four_dots(
+                        rows, row, row + reach, past, start, start + n, reach - skip, zero
                     )
-                    values[at] += lagged
-        scatter(values, result.reshape(count, -1), group)
-    return result
+                if t < given:
+                    for i in range(n):
+                        now[i] *= switches[t]
+                for i in range(n):
+                    change, second = now[np.uint64(i)], later[np.uint64(i)]
+                    for j in range(n if feedback else 0):
+                        second += rows[np.uint64((i + 1) * reach - n + j)] * now[np.uint64(j)]
+                    if t + 1 < given:
+                        second *= switches[t + 1]
+                    values[np.uint64((t * n + i) * columns + column)] += change
+                    values[np.uint64((t * n + n + i) * columns + column)] += second
+                    if feedback:
+                        past[np.uint64(reach + t * n + i)] += change
+                        past[np.uint64(reach + t * n + n + i)] += second
+        scatter(values[:size], result.reshape(count, size), group)
 
 
-@inlined
-def _dot(
-    left: LaneArray, left_start: int, right: LaneArray, right_start: int, begin: int, end: int
-) -> Lanes:
-    """Of terms `begin` to `end`, in four sums that need not wait for each other."""
-    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
-    i, j = np.uint64(left_start + begin), np.uint64(right_start + begin)
-    a, b = left[i] * right[j], left[i + one] * right[j + one]
-    c, d = left[i + two] * right[j + two], left[i + three] * right[j + three]
-    for _ in range((end - begin) // 4 - 1):
-        i, j = i + np.uint64(4), j + np.uint64(4)
-        a, b = a + left[i] * right[j], b + left[i + one] * right[j + one]
-        c, d = c + left[i + two] * right[j + two], d + left[i + three] * right[j + three]
-    return (a + b) + (c + d)
+@numpy_form_of(_filter)
+def _filter_in_numpy(
+    paths: Floats, weights: Floats, live: Floats, owners: Ints, numbers: Ints,
+    feedback: bool, result: Floats,
+) -> None:  # fmt: skip
+    count, periods, n, columns = paths.shape
+    own = weights if len(weights) in (1, count) else weights[owners]
+    rows = own.reshape(len(own), n, -1)
+    result[:] = paths
+    past = (result if feedback else paths).reshape(count, periods * n, columns)
+    for t in range(1, periods):
+        reach = min(t * n, rows.shape[2])
+        lagged = rows[:, :, -reach:] @ past[:, t * n - reach : t * n]
+        result[:, t] += lagged * live[owners, t, None, None] if t < live.shape[1] else lagged

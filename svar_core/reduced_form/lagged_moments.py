@@ -12,7 +12,7 @@ from svar_core.reduced_form.exclusion import Excluded
 from svar_core.reduced_form.small_linalg import cholesky, cholesky_in_place, dot
 from svar_core.reduced_form.sources import Population, Sample, Source
 from svar_core.reduced_form.specification import VarSpec
-from svar_core.runtime.compiled import kernel
+from svar_core.runtime.compiled import inner, kernel, numpy_form_of
 
 Columns = Sequence[int] | Ints
 
@@ -122,6 +122,15 @@ def _substitute(factors: Floats, right: Floats, transposed: bool) -> None:
                 right[draw, i, column] *= scale
 
 
+@numpy_form_of(_substitute)
+def _substitute_in_numpy(factors: Floats, right: Floats, transposed: bool) -> None:
+    if transposed:  # From the last row to the first, L' is lower triangular too.
+        factors, right = factors.mT[:, ::-1, ::-1], right[:, ::-1]
+    for i in range(right.shape[1]):
+        right[:, i] -= (factors[:, i, None, :i] @ right[:, :i])[:, 0]
+        right[:, i] /= factors[:, i, i, None]
+
+
 @kernel
 def _sample_moments(values: Floats, regressors: Floats, lags: int, first: Ints) -> Floats:
     draws, periods, n = values.shape
@@ -160,7 +169,18 @@ def _sample_moments(values: Floats, regressors: Floats, lags: int, first: Ints) 
     return result
 
 
-@kernel
+@numpy_form_of(_sample_moments)
+def _sample_moments_in_numpy(values: Floats, regressors: Floats, lags: int, first: Ints) -> Floats:
+    _, periods, _ = values.shape
+    used = (np.arange(periods) >= first[:, None])[:, :, None]
+    centred = values - values.mean(axis=1, keepdims=True) if len(regressors) else values
+    columns = np.concatenate([np.roll(centred, lag, axis=1) for lag in range(lags + 1)], axis=2)
+    columns, terms = columns * used, regressors.reshape(-1, periods).T * used
+    explained = solve_lower(cholesky(terms.mT @ terms), terms.mT @ columns)
+    return (columns.mT @ columns - explained.mT @ explained) / (periods - first)[:, None, None]
+
+
+@inner
 def _lagged_sums(runs: Floats, n: int, lags: int, start: int, sums: Floats) -> None:
     """Moving both factors of a sum of products back one lag changes only its two end terms."""
     periods = len(runs) // n

@@ -8,14 +8,13 @@ import numpy as np
 
 from svar_core.arrays import Floats, Ints
 from svar_core.reduced_form.small_linalg import dot
-from svar_core.runtime.compiled import inner, kernel
+from svar_core.runtime.compiled import inner, kernel, numpy_form_of
 from svar_core.runtime.lanes import (
     DOUBLE_LANES,
     LaneArray,
     Lanes,
     gather,
     lane_zeros,
-    neighbours,
     scatter,
 )
 
@@ -85,14 +84,16 @@ class ObservedProcess(Process):
     divisors: Ints
 
     def weighted_autocovariances(self, weights: Floats) -> Floats:
-        return _lagged_products(np.ascontiguousarray(self.values), weights / self.divisors[:, None])
+        values, scales = np.ascontiguousarray(self.values), weights / self.divisors[:, None]
+        return _lagged_products(values, scales, np.arange(len(values)))
 
     def long_run_covariance(self, bandwidths: Ints) -> Floats:
-        return _bartlett_products(self.values, bandwidths) / self.divisors[:, None, None]
+        products = _bartlett_products(self.values, bandwidths, int(bandwidths.max()))
+        return products / self.divisors[:, None, None]
 
 
 @kernel
-def _lagged_products(values: Floats, weights: Floats) -> Floats:
+def _lagged_products(values: Floats, weights: Floats, numbers: Ints) -> Floats:
     """weights[k] Σ_t v_t v_{t-k}' for each lag k that has a weight."""
     draws, periods, n = values.shape
     blocks = weights.shape[1]
@@ -103,7 +104,7 @@ def _lagged_products(values: Floats, weights: Floats) -> Floats:
     products = lane_zeros((blocks + 8) * n * n, np.float64).reshape((blocks + 8, n, n))
     rows = lane_zeros(n * (periods + 8), np.float64).reshape((n, periods + 8))
     for first in range(0, draws, DOUBLE_LANES):
-        group = neighbours(first, draws)
+        group = numbers[first : first + DOUBLE_LANES]
         gather(values.reshape(draws, -1), group, series)
         gather(weights, group, scales[:blocks])
         for i in range(n):
@@ -116,6 +117,15 @@ def _lagged_products(values: Floats, weights: Floats) -> Floats:
                         products[k, i, j] = total * scales[k]
         scatter(products[:blocks], result.reshape(draws, -1), group)
     return result
+
+
+@numpy_form_of(_lagged_products)
+def _lagged_products_in_numpy(values: Floats, weights: Floats, numbers: Ints) -> Floats:
+    draws, periods, n = values.shape
+    result = np.zeros((draws, weights.shape[1], n, n))
+    for lag in range(min(weights.shape[1], periods)):
+        result[:, lag] = values[:, lag:].mT @ values[:, : periods - lag]
+    return result * weights[:, :, None, None]
 
 
 @inner
@@ -139,11 +149,11 @@ def _eight_lags(later: LaneArray, earlier: LaneArray) -> tuple[Lanes, ...]:
 
 
 @kernel
-def _bartlett_products(values: Floats, bandwidths: Ints) -> Floats:
+def _bartlett_products(values: Floats, bandwidths: Ints, widest: int) -> Floats:
     """Bartlett weights arise from squaring moving sums of b + 1 terms, which costs O(T + b)."""
     draws, periods, n = values.shape
     result = np.empty((draws, n, n))
-    gap = periods + bandwidths.max()
+    gap = periods + widest
     sums = np.empty(n * gap)
     for draw in range(draws):
         window = bandwidths[draw] + 1
@@ -159,3 +169,11 @@ def _bartlett_products(values: Floats, bandwidths: Ints) -> Floats:
                 product = dot(sums, i * gap, sums, j * gap, count) / window
                 result[draw, i, j] = result[draw, j, i] = product
     return result
+
+
+@numpy_form_of(_bartlett_products)
+def _bartlett_products_in_numpy(values: Floats, bandwidths: Ints, widest: int) -> Floats:
+    totals = np.pad(values, [(0, 0), (1, widest), (0, 0)]).cumsum(axis=1)
+    starts = (np.arange(totals.shape[1]) - bandwidths[:, None] - 1).clip(min=0)
+    sums = totals - np.take_along_axis(totals, starts[:, :, None], axis=1)
+    return sums.mT @ sums / (bandwidths[:, None, None] + 1)

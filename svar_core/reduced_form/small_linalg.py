@@ -3,14 +3,14 @@
 import numpy as np
 
 from svar_core.arrays import Floats
-from svar_core.runtime.compiled import brief, kernel
+from svar_core.runtime.compiled import brief, inlined, inner, kernel, numpy_form_of
 
 # A pivot this small beside its diagonal entry is rounding error. Being relative, the test does not
 # depend on any series' units.
-_SINGULAR_PIVOT = 1e-13
+SINGULAR_PIVOT = 1e-13
 
 
-@kernel
+@inlined
 def dot(left: Floats, left_start: int, right: Floats, right_start: int, count: int) -> float:
     """Inner product of two runs in flat arrays. Unsigned indices let the loop vectorise."""
     i, j = np.uint64(left_start), np.uint64(right_start)
@@ -20,14 +20,14 @@ def dot(left: Floats, left_start: int, right: Floats, right_start: int, count: i
     return total
 
 
-@kernel
+@inner
 def cholesky_in_place(matrix: Floats, size: int) -> bool:
     """Factor the lower triangle of the leading block. False if it is not positive definite."""
     for j in range(size):
         pivot = matrix[j, j]
         for k in range(j):
             pivot -= matrix[j, k] * matrix[j, k]
-        if not pivot > _SINGULAR_PIVOT * matrix[j, j]:
+        if not pivot > SINGULAR_PIVOT * matrix[j, j]:
             return False
         matrix[j, j] = np.sqrt(pivot)
         scale = 1.0 / matrix[j, j]
@@ -53,7 +53,17 @@ def _cholesky_each(matrices: Floats) -> None:
             matrices[draw] = np.nan
 
 
-@kernel
+@numpy_form_of(_cholesky_each)
+def _cholesky_each_in_numpy(matrices: Floats) -> None:
+    """A column at a time, since LAPACK would refuse the whole batch for one singular draw."""
+    for j in range(matrices.shape[1]):
+        column = matrices[:, j:, j] - (matrices[:, j:, :j] @ matrices[:, j, :j, None])[:, :, 0]
+        pivot = np.where(column[:, 0] > SINGULAR_PIVOT * matrices[:, j, j], column[:, 0], np.nan)
+        matrices[:, j:, j] = column / np.sqrt(pivot)[:, None]
+    matrices[np.isnan(matrices).any(axis=(1, 2))] = np.nan
+
+
+@inner
 def solve_in_place(matrix: Floats, right: Floats) -> None:
     """Replace `right` by matrix^-1 right, spoiling `matrix`. Not finite if that is singular."""
     n, columns = right.shape
@@ -104,6 +114,38 @@ def _inverse_of_two(matrices: Floats) -> Floats:
     return result
 
 
-def sandwich(outer: Floats, inner: Floats) -> Floats:
-    """outer @ inner @ outer', draw by draw."""
-    return outer @ inner @ outer.swapaxes(-1, -2)
+@numpy_form_of(_inverse_of_two)
+def _inverse_of_two_in_numpy(matrices: Floats) -> Floats:
+    a, b, c, d = matrices.reshape(-1, 4).T
+    scale = np.where(a * d == b * c, np.nan, 1.0 / (a * d - b * c))
+    return np.stack([d * scale, -b * scale, -c * scale, a * scale], axis=1).reshape(-1, 2, 2)
+
+
+def sandwich(outer: Floats, middle: Floats) -> Floats:
+    """outer @ middle @ outer', draw by draw."""
+    return outer @ middle @ outer.swapaxes(-1, -2)
+
+
+def thin_product(regressors: Floats, coefficients: Floats) -> Floats:
+    """regressors (T, d) @ coefficients (draws, d, n)."""
+    return _combine(np.ascontiguousarray(coefficients), regressors.T.copy())
+
+
+@kernel
+def _combine(coefficients: Floats, regressors: Floats) -> Floats:
+    """NumPy would call BLAS for each draw, which costs more than so thin a product."""
+    draws, d, n = coefficients.shape
+    periods = regressors.shape[1]
+    result = np.zeros((draws, periods, n))
+    for draw in range(draws):
+        for term in range(d):
+            for i in range(n):
+                weight = coefficients[draw, term, i]
+                for t in range(periods):
+                    result[draw, t, i] += weight * regressors[term, t]
+    return result
+
+
+@numpy_form_of(_combine)
+def _combine_in_numpy(coefficients: Floats, regressors: Floats) -> Floats:
+    return regressors.T @ coefficients

@@ -11,8 +11,7 @@ from svar_core.lazy import cached_property
 from svar_core.reduced_form import companion
 from svar_core.reduced_form.exclusion import Excluded, by_stretch, lags_at_hand
 from svar_core.reduced_form.filters import add_lags, feed_back, polynomial_at, value_at_one
-from svar_core.reduced_form.small_linalg import inverse
-from svar_core.runtime.compiled import kernel
+from svar_core.reduced_form.small_linalg import inverse, thin_product
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,22 +37,7 @@ class FittedSample:
 
     def deterministic_part(self) -> Floats:
         """(draws, T, n)."""
-        return _combine(self.regressors.T.copy(), np.ascontiguousarray(self.coefficients))
-
-
-@kernel
-def _combine(regressors: Floats, coefficients: Floats) -> Floats:
-    """NumPy would call BLAS for each draw, which costs more than so thin a product."""
-    draws, d, n = coefficients.shape
-    periods = regressors.shape[1]
-    result = np.zeros((draws, periods, n))
-    for draw in range(draws):
-        for term in range(d):
-            for i in range(n):
-                weight = coefficients[draw, term, i]
-                for t in range(periods):
-                    result[draw, t, i] += weight * regressors[term, t]
-    return result
+        return thin_product(self.regressors, self.coefficients)
 
 
 @dataclass(frozen=True, eq=False)

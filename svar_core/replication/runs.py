@@ -20,6 +20,7 @@ from svar_core.reduced_form.posterior import Posterior
 from svar_core.replication.comparisons import Measured
 from svar_core.runtime.blocks import Stream, block_of
 from svar_core.runtime.jobs import Job, digest
+from svar_core.runtime.numpy_forms import many_draws
 from svar_core.sealing import sealed
 
 QUICK_SAMPLES = 100
@@ -101,7 +102,7 @@ class PooledPlan(MonteCarloPlan):
         for pairing in self.pairings:
             model, values = pairing.estimator.identify(posteriors[pairing.series]), {}
             for name in self.statistics:
-                with np.errstate(all="ignore"):
+                with many_draws():
                     estimates = STATISTICS[name].estimate(model, pairing, shocks)
                 values[name] = estimates.reshape(len(shocks), -1).T.copy()
             outcomes.append(Outcome(model.usable, values))

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from svar_core.runtime.cluster import Scheduler, as_finished, connected
-from svar_core.runtime.pool import parallel_map
+from svar_core.runtime.pool import parallel_map, using_threads
 from svar_core.runtime.progress import Progress, Report, reporting
 
 Result = TypeVar("Result", covariant=True)
@@ -55,9 +55,12 @@ def run(
         if scheduler is not None:
             return job.assemble(_on_cluster(job, scheduler, threads, report))
         pieces = []
-        for piece in parallel_map(job.compute, range(job.pieces), threads):
-            pieces.append(piece)
-            report(len(pieces), job.pieces)
+        with using_threads(threads):
+            # A single piece stays on this thread, from which it may share out its own work.
+            alone = 1 if job.pieces == 1 else None
+            for piece in parallel_map(job.compute, range(job.pieces), alone):
+                pieces.append(piece)
+                report(len(pieces), job.pieces)
         return job.assemble(pieces)
 
 

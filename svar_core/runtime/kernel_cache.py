@@ -12,16 +12,12 @@ import shutil
 import sys
 import uuid
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
-from numba.core import config, serialize
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
 from platformdirs import user_cache_path
 
 EDITIONS_KEPT = 3
@@ -49,16 +45,24 @@ class KernelStore:
 
     def __init__(self, package: Path) -> None:
         self._package = package
-        self._edition = self._edition_on_disk()
+        # Read at the import, while the files are still those that this process holds.
+        self._sources = kernel_sources(package)
         self.failed = False
         """Whether this process has been unable to keep something."""
-        own = f"{package.name}-{_digest(str(package))}"
-        chosen = config.CACHE_DIR  # type: ignore[attr-defined]
-        homes = [Path(chosen, own) if chosen else package / "__pycache__"]
+
+    @cached_property
+    def folders(self) -> list[Path]:
+        from importlib.metadata import version
+
+        own = f"{self._package.name}-{_digest(str(self._package))}"
+        chosen = os.environ.get("NUMBA_CACHE_DIR")
+        homes = [Path(chosen, own) if chosen else self._package / "__pycache__"]
         with suppress(Exception):  # A user may have no home at all.
             if (personal := user_cache_path("svar-lab")).is_absolute():
                 homes.append(personal / "kernels" / own)
-        self.folders = [home / self._edition for home in homes]
+        versions = version("numba"), np.__version__, sys.version_info[:2], sys.platform
+        edition = f"kernels-{_digest(sorted(self._sources.items()), versions)}"
+        return [home / edition for home in homes]
 
     def read(self, name: str) -> bytes | None:
         """None if the file is absent or damaged. Damaged machine code would end the process."""
@@ -71,7 +75,7 @@ class KernelStore:
 
     def write(self, name: str, content: bytes = b"") -> bool:
         """Into the first folder that takes it. The first failure is logged, and none is raised."""
-        if self._edition != self._edition_on_disk():
+        if self._sources != kernel_sources(self._package):
             return False  # After an edit, this process may hold a mix of old and new code.
         for folder in self.folders:
             try:
@@ -90,17 +94,13 @@ class KernelStore:
         self.failed = True
         return False
 
-    def _edition_on_disk(self) -> str:
-        versions = numba.__version__, np.__version__, sys.version_info[:2], sys.platform
-        return f"kernels-{_digest(sorted(kernel_sources(self._package).items()), versions)}"
-
 
 @cache
 def store_of(package: Path) -> KernelStore:
     return KernelStore(package)
 
 
-def cache_for(function: Any) -> NullCache:
+def cache_for(function: Any) -> "_KernelCache | None":
     """What Numba asks before it compiles `function`. Only a package's kernels are kept."""
     source = package = Path(function.__code__.co_filename).absolute()
     with suppress(OSError):
@@ -108,10 +108,10 @@ def cache_for(function: Any) -> NullCache:
             package = package.parent
         if package != source:
             return _KernelCache(function, source.read_bytes(), store_of(package))
-    return NullCache()
+    return None
 
 
-class _KernelCache(NullCache):
+class _KernelCache:
     """A file for each signature and processor. With no index, processes cannot get in a tangle."""
 
     def __init__(self, function: Any, source: bytes, store: KernelStore) -> None:
@@ -124,6 +124,8 @@ class _KernelCache(NullCache):
         return str(self._store.folders[0])
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+
         target_context.refresh()
         if content := self._store.read(self._file(sig, target_context.codegen())):
             with suppress(Exception):  # Whatever cannot be rebuilt is compiled again.
@@ -131,6 +133,8 @@ class _KernelCache(NullCache):
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
+        from numba.core import serialize
+
         if not cres.library.has_dynamic_globals:  # Addresses hold for one process only.
             self._store.write(self._file(sig, cres.codegen), serialize.dumps(cres._reduce()))
 

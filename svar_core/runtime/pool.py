@@ -1,6 +1,7 @@
 """The process's one thread pool. Kernels release the GIL, so threads use every core."""
 
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -51,6 +52,7 @@ def parallel_map(
     The short queue bounds memory, lets concurrent callers take turns, and stops the work soon
     after the caller stops reading. Called from inside the pool, it runs in place.
     """
+    threads = getattr(_this_thread, "threads", None) if threads is None else threads
     threads = thread_count() if threads is None else THREADS.check(threads)
     with single_threaded_blas():
         if threads == 1 or getattr(_this_thread, "in_pool", False):
@@ -71,6 +73,17 @@ def parallel_map(
 
 
 @contextmanager
+def using_threads(threads: int | None) -> Iterator[None]:
+    """Make this the usual number for the `parallel_map`s that this thread calls."""
+    before = getattr(_this_thread, "threads", None)
+    _this_thread.threads = before if threads is None else THREADS.check(threads)
+    try:
+        yield
+    finally:
+        _this_thread.threads = before
+
+
+@contextmanager
 def in_place() -> Iterator[None]:
     """Keep `parallel_map` on this thread, which already belongs to someone else's pool."""
     before, _this_thread.in_pool = getattr(_this_thread, "in_pool", False), True
@@ -88,21 +101,26 @@ def _pool(process_id: int, threads: int) -> ThreadPoolExecutor:
     )
 
 
+@cache
+def _controller(with_scipy: bool) -> ThreadpoolController:
+    """It knows the libraries loaded so far, and SciPy brings a BLAS of its own."""
+    return ThreadpoolController()
+
+
 class _BlasLimit:
     """BLAS threads are a process-wide setting: the first user lowers it, the last restores it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._users = 0
-        self._controller: ThreadpoolController | None = None
         self._limiter: Any = None
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
         with self._lock:
             if self._users == 0:
-                self._controller = self._controller or ThreadpoolController()
-                self._limiter = self._controller.limit(limits=1, user_api="blas")
+                controller = _controller("scipy.linalg" in sys.modules)
+                self._limiter = controller.limit(limits=1, user_api="blas")
             self._users += 1
         try:
             yield

@@ -1,35 +1,15 @@
-"""`svar-lab compile`, and the words that tell the user why the first run is slow."""
+"""`svar-lab compile`, and how the other commands get their kernels."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import typer
-from numba.core import event
 
+from svar_core.runtime.numpy_forms import until_compiled
 from svar_lab.cli.interrupts import heeding_ctrl_c
 from svar_lab.hosting.kernels import all_compiled, compile_all, compile_in_background
 
-MESSAGE = "Compiling the numerical kernels. This can take a minute, and happens only once."
-
-
-class _Announcer(event.Listener):
-    announced = False
-
-    def on_start(self, _: event.Event) -> None:
-        if not self.announced:
-            self.announced = True
-            typer.echo(MESSAGE, err=True)
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
-@contextmanager
-def running_kernels() -> Iterator[None]:
-    """Heed Ctrl-C, and say so if Numba starts to compile. Loading from its cache is silent."""
-    with heeding_ctrl_c(), event.install_listener("numba:run_pass", _Announcer()):
-        yield
+running_kernels = heeding_ctrl_c
+"""What a command works inside. The library says by itself if a kernel has to be compiled."""
 
 
 def compile_kernels() -> None:
@@ -40,16 +20,22 @@ def compile_kernels() -> None:
     typer.echo(f"Every kernel is compiled{kept}.")
 
 
-def compile_the_rest() -> None:
-    """While the first page is in use, compile what the other estimators and the bands need."""
+def compile_meanwhile() -> None:
+    """If kernels are missing, let another process compile them, and use NumPy until it has."""
     if not (process := compile_in_background()):
         return
-    typer.echo("The other methods are being compiled in the background.", err=True)
+    until_compiled.set()
+    typer.echo(
+        "The numerical kernels are being compiled in the background, which happens only once. "
+        "Charts are slower for that first minute.",
+        err=True,
+    )
 
     def announce_the_end() -> None:
         # Closing its input would end the process, so the wait comes first.
         succeeded = process.wait() == 0
         process.communicate()
+        until_compiled.clear()
         if succeeded and all_compiled():
             typer.echo("Every method is ready.", err=True)
 

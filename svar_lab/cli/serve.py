@@ -11,8 +11,7 @@ import typer
 
 from svar_core.errors import OptionError
 from svar_core.version import __version__
-from svar_lab.cli.compile import compile_the_rest, running_kernels
-from svar_lab.hosting.kernels import all_compiled
+from svar_lab.cli.compile import compile_meanwhile
 from svar_lab.settings import ServerSettings
 
 USUAL_PORT = 8050
@@ -39,8 +38,7 @@ def serve(
     settings, listener = ServerSettings.from_environment(), _listen(host, port)
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     address = f"http://{shown}:{listener.getsockname()[1]}{settings.url_prefix}"
-    if compiled := all_compiled():
-        _announce(address, browser)  # The browser starts meanwhile, and its request waits.
+    _announce(address, browser)  # The browser starts meanwhile, and its request waits.
     # What start-up makes lives for ever: the collector need not search it, now or during a slider.
     gc.disable()
     from waitress import create_server
@@ -50,16 +48,12 @@ def serve(
     app = create_app(settings)
     gc.freeze()
     gc.enable()
-    if compiled:  # The kernels load while the browser reads its scripts.
-        threading.Thread(target=warm_up, args=[app], daemon=True).start()
-    else:
-        with running_kernels():
-            warm_up(app)
-        _announce(address, browser)
+    compile_meanwhile()
+    # The opening view is computed while the browser reads its scripts.
+    threading.Thread(target=warm_up, args=[app], daemon=True).start()
     # A queue of waiting requests is normal while a page loads.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(app.server, sockets=[listener], threads=REQUEST_THREADS, ident=None)
-    compile_the_rest()
     server.run()
 
 

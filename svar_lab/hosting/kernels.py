@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from llvmlite.binding import get_host_cpu_name
-from numba.core import event
-from numba.core.dispatcher import Dispatcher
 
 import svar_core as sv
 from svar_core.economies.kalman import kalman_likelihood
+from svar_core.runtime import compile_notice
+from svar_core.runtime.compiled import Kernel
 from svar_core.runtime.kernel_cache import store_of
+from svar_core.runtime.numpy_forms import until_compiled
 from svar_core.runtime.pool import in_place
 
 ORPHANED = 3
@@ -29,39 +29,24 @@ _DESIGN: dict[str, Any] = {"sample_size": 120, "draws": 3}
 _BANDS: dict[str, Any] = {"level": 0.68, "horizon": 4}
 _BAND_DRAWS = 40
 _store = store_of(Path(sv.__file__).absolute().parent)
-_MARKER = f"compiled-{get_host_cpu_name()}"
-
-
-class _Activity(event.Listener):
-    depth = 0
-
-    def on_start(self, _: event.Event) -> None:
-        self.depth += 1
-
-    def on_end(self, _: event.Event) -> None:
-        self.depth -= 1
-
-
-_activity = _Activity()
-event.register("numba:compile", _activity)
 
 
 def is_compiling() -> bool:
-    """Whether a thread of this process is compiling now."""
-    return _activity.depth > 0
+    """Whether this process is compiling, or making do without kernels until another has."""
+    return compile_notice.is_compiling() or until_compiled.is_set()
 
 
 def compile_all() -> None:
     """Run every estimator, band and statistic on a few tiny samples. It starts no thread."""
     with in_place():
         _exercise(sv.economy("rbc-ckm-3"))
-    if any(kernels()) and not _store.failed:  # NUMBA_DISABLE_JIT leaves no kernels.
-        _store.write(_MARKER)
+    if not _store.failed:
+        _store.write(_marker())
 
 
 def all_compiled() -> bool:
     """Whether every kernel is on disk, for these sources and this processor."""
-    return _store.read(_MARKER) is not None
+    return _store.read(_marker()) is not None
 
 
 def compile_in_background() -> "subprocess.Popen[bytes] | None":
@@ -78,13 +63,17 @@ def compile_in_background() -> "subprocess.Popen[bytes] | None":
     )
 
 
-def kernels() -> Iterator[Dispatcher]:
-    """Those of the library's imported modules that are kept on disk."""
+def kernels() -> Iterator[Kernel]:
+    """Those of the library's imported modules."""
     for name, module in sorted(sys.modules.copy().items()):
         if name.startswith("svar_core."):
-            for value in vars(module).values():
-                if isinstance(value, Dispatcher) and value.stats.cache_path:
-                    yield value
+            yield from (one for one in vars(module).values() if isinstance(one, Kernel))
+
+
+def _marker() -> str:
+    from llvmlite.binding import get_host_cpu_name
+
+    return f"compiled-{get_host_cpu_name()}"
 
 
 def _exercise(economy: sv.Economy) -> None:

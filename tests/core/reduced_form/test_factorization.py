@@ -7,11 +7,16 @@ import svar_core as sv
 from svar_core.reduced_form.factorization import TOLERANCE, factorize
 from svar_core.reduced_form.schur import schur_factor
 from svar_core.reduced_form.wilson import wilson_factor
+from svar_core.runtime.numpy_forms import many_draws
 from tests import textbook
 
 
 def factorized(gamma):
-    ma, covariance = factorize(gamma[None])
+    """By the kernels, after a check that NumPy's way for a single draw agrees with them."""
+    with many_draws():
+        ma, covariance = factorize(gamma[None])
+    for alone, compiled in zip(factorize(gamma[None]), (ma, covariance), strict=True):
+        np.testing.assert_allclose(alone, compiled, atol=1e-7)
     return ma[0], covariance[0]
 
 

@@ -31,7 +31,7 @@ def outer(x):
 
 @pytest.fixture
 def package(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernel_cache.config, "CACHE_DIR", "")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setattr(kernel_cache, "user_cache_path", lambda name: tmp_path / "home")
     monkeypatch.setattr(kernel_cache, "store_of", KernelStore)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
@@ -53,7 +53,7 @@ def start(package):
     """What the kernel makes of 10, and whether it came from the disk."""
     forget()
     outer = imported(package)
-    return outer(10), bool(outer.stats.cache_hits)
+    return outer(10), bool(outer.dispatcher.stats.cache_hits)
 
 
 @pytest.fixture(autouse=True)
@@ -193,7 +193,7 @@ def files_compiled_in(package):
         stored = [one for one in ast.walk(node) if isinstance(getattr(one, "ctx", 0), ast.Store)]
         return [one.id for one in stored if isinstance(one, ast.Name)]
 
-    compilers = {"kernel", "brief", "inner", "inlined", "njit", "_intrinsic", "lower_builtin"}
+    compilers = {"kernel", "brief", "exact", "inner", "inlined", "lower_builtin"}
     for path, tree in trees.items():
         for node in tree.body:
             calls = [one.func for one in ast.walk(node) if isinstance(one, ast.Call)]
@@ -207,7 +207,10 @@ def files_compiled_in(package):
 def test_no_kernel_takes_code_or_a_constant_from_a_file_outside_the_key():
     used = files_compiled_in(LIBRARY)
     assert {"runtime/lanes.py", "reduced_form/small_linalg.py"} <= used
-    assert used == set(kernel_sources(LIBRARY))
+    # These two decide whether a kernel runs and what is said of it, and are in no compiled code.
+    assert used - {"runtime/numpy_forms.py", "runtime/compile_notice.py"} == set(
+        kernel_sources(LIBRARY)
+    )
 
 
 def test_a_constant_from_outside_the_key_would_be_noticed(package):

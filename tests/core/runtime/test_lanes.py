@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from numba import njit
 
 from svar_core.reduced_form.fourier import (
     add_from_grid,
@@ -13,10 +12,11 @@ from svar_core.reduced_form.fourier import (
     to_grids,
     twiddles,
 )
+from svar_core.runtime.compiled import exact
 from svar_core.runtime.lanes import gather, lane_zeros, scatter
 
 
-@njit
+@exact
 def arithmetic(batch, draws):
     lanes = lane_zeros(4, batch.dtype)
     gather(batch, draws, lanes)
@@ -28,7 +28,7 @@ def arithmetic(batch, draws):
     return out, lanes[3][1]
 
 
-@njit
+@exact
 def there_and_back(coefficients, roots):
     points, draws = 2 * len(roots), np.arange(len(coefficients))
     parts, values = lane_zeros(2 * points, np.float64), lane_zeros(points, np.complex128)
@@ -69,7 +69,7 @@ def test_the_grid_holds_a_polynomials_values_at_the_roots_of_i(points):
     np.testing.assert_allclose(back, coefficients, atol=1e-13)
 
 
-@njit
+@exact
 def matrices_there_and_back(batch, shape, roots, hermitian):
     n, points, draws = shape[1], 2 * len(roots), np.arange(1)
     lags, back, values = polynomials(shape, roots), polynomials(shape, roots), grids(shape, roots)

@@ -9,7 +9,6 @@ from tests.lab.hosting.processes import ROOT
 # In a fresh process, since other tests have loaded kernels into this one.
 SCRIPT = """
 import importlib
-import inspect
 import pkgutil
 import tempfile
 from pathlib import Path
@@ -20,17 +19,14 @@ from svar_lab.hosting.kernels import compile_all, kernels
 from tests.lab.client import Client
 
 def loaded():
-    return {(one.__name__, types) for one in kernels() for types in one.signatures}
+    return {(one.__name__, types) for one in kernels() for types in one.dispatcher.signatures}
 
 compile_all()
 before = loaded()
 assert len(before) > 10
 for module in pkgutil.walk_packages(sv.__path__, "svar_core."):
     importlib.import_module(module.name)
-# One that only other kernels call is compiled into them.
-source = "".join(inspect.getsource(one.py_func) for one in set(kernels()))
-unused = {one.__name__ for one in kernels() if not one.signatures}
-missed = {name for name in unused if source.count(f" {name}(") == source.count(f"def {name}(")}
+missed = {one.__name__ for one in kernels() if not one.dispatcher.signatures}
 assert not missed, f"compile_all reaches none of {missed}"
 for options in ({"lags": 1}, {"lags": "bic", "deterministic": "none"}, {"deterministic": "trend"}):
     sv.monte_carlo("rbc-cev", list(sv.ESTIMATORS), draws=1, horizon=0, **options)

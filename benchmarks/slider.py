@@ -42,7 +42,7 @@ PAUSE_MILLISECONDS = 400
 """Between two presses of the arrow key."""
 
 # From the key or button going down, since that already moves the slider.
-_STOPWATCH = """() => {
+STOPWATCH = """() => {
     for (const kind of ["mousedown", "keydown"]) {
         addEventListener(kind, event => { window.began = event.timeStamp; }, true);
     }
@@ -50,7 +50,7 @@ _STOPWATCH = """() => {
         () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - began))),
         {once: true}));
 }"""
-_FIRST_PICTURE = """() => {
+FIRST_PICTURE = """() => {
     const heights = () => String([...document.querySelectorAll(".js-plotly-plot")].flatMap(
         plot => plot.data.map(one => one.y)));
     const before = heights();
@@ -153,7 +153,7 @@ def _other_study(browser: Browser, address: str, settings: str, limit: float) ->
     page = _timed_tab(browser, address, "overview", f"&{settings}").page
     times = []
     for share in POSITIONS[::5]:
-        page.evaluate(_FIRST_PICTURE)
+        page.evaluate(FIRST_PICTURE)
         _jump(page, share)
         times.append(page.evaluate("firstPicture"))
     page.context.close()
@@ -190,7 +190,7 @@ def _first_chart(browser: Browser) -> float:
 
 def _timed_tab(browser: Browser, address: str, view: str, more: str = "") -> Dashboard:
     dashboard = Dashboard(browser, address).open(f"?v=2&view={view}{more}")
-    dashboard.page.evaluate(_STOPWATCH)
+    dashboard.page.evaluate(STOPWATCH)
     return dashboard
 
 

@@ -43,7 +43,7 @@ class AnalysisPlan:
     def pieces(self) -> int:
         return len(self.analysis.estimators) * self._blocks
 
-    @property
+    @cached_property
     def cost(self) -> float:
         analysis, total = self.analysis, 0.0
         frame = analysis.prepared.frame

@@ -17,7 +17,7 @@ from svar_core.analysis.band_methods import (
     check_draws,
 )
 from svar_core.analysis.response_units import units_of_response
-from svar_core.analysis.scaling import FLIP, UNIT, Size, position_of, read_sizes
+from svar_core.analysis.scaling import FLIP, SHOCK_NAMES, UNIT, Size, position_of, read_sizes
 from svar_core.analysis.simultaneous import SIMULTANEOUS
 from svar_core.data import Formula, Prepared, Recipe, columns_of, data_example, prepare
 from svar_core.data.design import FilledDesign
@@ -31,7 +31,7 @@ from svar_core.identification.instrument import INSTRUMENT
 from svar_core.identification.method import Estimator
 from svar_core.identification.registry import estimator, estimators_sharing
 from svar_core.lazy import cached_property
-from svar_core.options import Choice, Names, Option, Settings
+from svar_core.options import Choice, Option, Settings
 from svar_core.reduced_form.terms import EXOGENOUS
 from svar_core.runtime.blocks import SEED
 from svar_core.runtime.jobs import digest
@@ -57,12 +57,7 @@ ANALYSIS_OPTIONS: tuple[Option, ...] = (
     replace(BLOCK_LENGTH, only_when=("bands", ("block",))),
     HORIZON,
     UNIT,
-    Names(
-        name="shock_names",
-        label="Shock names",
-        explanation="What to call the identified shocks, in order.",
-        advanced=True,
-    ),
+    SHOCK_NAMES,
     FLIP,
     SIMULTANEOUS,
 )
@@ -168,7 +163,10 @@ class Analysis:
         return f"<Analysis of {', '.join(self.variables)} by {labels}; bands: {self.bands}>"
 
     def replace(self, **changes: Any) -> Self:
-        return replace(self, **{"bands": self._asked_bands, **changes})
+        changed = replace(self, **{"bands": self._asked_bands, **changes})
+        if "prepared" in vars(self) and not changes.keys() & {"tables", "recipe", "estimators"}:
+            vars(changed)["prepared"] = self.prepared
+        return changed
 
     @property
     def variables(self) -> tuple[str, ...]:

@@ -61,9 +61,17 @@ class Levels:
     ) -> "Scale":
         """That of a result which was asked for with these arguments."""
         original_units = _ORIGINAL_UNITS.check(original_units)
+        logs = np.array([one.log for one in self.removed])
+        names = tuple(
+            f"100 log {one.variable}" if log and not original_units else one.variable
+            for one, log in zip(self.given, logs, strict=True)
+        )
         if not (_LEVELS.check(levels) or original_units):
             as_they_are = tuple(Series(one.variable) for one in sample.series)
-            names = tuple(map(str, sample.series))
+            names = tuple(
+                str(one._replace(variable=name))
+                for one, name in zip(sample.series, names, strict=True)
+            )
             return Scale(as_they_are, names, sample.values[0], np.zeros(len(names), bool))
         variables, start = variables_of(self.given), dict(start or {})
         for name in start.keys() - set(variables):
@@ -79,10 +87,9 @@ class Levels:
         ]
         trends = np.column_stack([one.trend[: len(self.columns)] for one in self.removed])
         past = self._undone(self.columns + trends, np.array([one or 0.0 for one in starts]))
-        logs = np.array([one.log for one in self.removed])
         names = tuple(
-            f"100 log {name}" if log and not original_units else name
-            for name, log in zip(variables, logs, strict=True)
+            name + ", cumulated" * bool(one.difference)
+            for name, one in zip(names, self.given, strict=True)
         )
         notes = [
             f"The data hold only the changes of {listed(unknown)}, so the level counts from zero "

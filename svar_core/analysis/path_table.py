@@ -98,7 +98,9 @@ class PathTable(ResultTable):
         known = self._paths.variables
         history = None if history is None else _HISTORY.check(history)
         panels = [self._paths.panel(known.index(one), history) for one in _named(variables, known)]
-        return over_time(panels, "Each variable's units" if len(panels) > 1 else "Its own units")
+        return over_time(
+            panels, "Each variable's units" if len(panels) > 1 else "The variable's units"
+        )
 
     def plot(
         self,

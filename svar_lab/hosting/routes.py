@@ -79,7 +79,8 @@ def page_routes(pages: Mapping[str, Page], runner: Runner, requests: Lane) -> Bl
         result = answered(body, question)
         if isinstance(result.error, SvarError):
             return _json({"error": str(result.error)}, 409)
-        cards = result.cards or []
+        # Cards that wait for their bands or for more draws would pass for the finished ones.
+        cards = result.cards if result.cards and result.visit.progress is None else []
         name, kind = body.get("card"), str(body.get("kind"))
         for card in cards:
             if isinstance(card, Card) and card.name == name:

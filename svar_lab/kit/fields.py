@@ -73,6 +73,9 @@ class Ordering(Several):
 class Exact(Choice):
     """A choice among names that come from data, where case and spaces matter."""
 
+    most_buttons: int = SHORT_CHOICES
+    """More choices than this are a list, however short, where a toolbar has much else to hold."""
+
     def check(self, value: Any) -> str:
         if value not in self.words:
             raise self.refusal(value)
@@ -143,7 +146,8 @@ class Field(Part):
         if isinstance(option, Choice) and self.compact:
             labels = dict(option.choices)
             distinct = len(set(labels.values())) == len(labels)
-            if distinct and sum(map(len, labels.values())) <= SHORT_CHOICES:
+            few = len(labels) <= getattr(option, "most_buttons", len(labels))
+            if distinct and few and sum(map(len, labels.values())) <= SHORT_CHOICES:
                 cleared = dict.fromkeys(self.resets)
                 picks = {label: {**cleared, self.key: word} for word, label in labels.items()}
                 return Buttons(self.key, option.label, picks, [labels[self.value]])

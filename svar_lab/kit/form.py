@@ -171,12 +171,23 @@ class Form:
         A `private` value stays in the browser's tab and never enters a link.
         """
         key = key or option.name
-        one = self._state.read(key, _for_a_page(option, variables))
-        one.compact, one.resets = self._compact, tuple(resets)
+        value = self.hold(_for_a_page(option, variables), key, private=private)
+        self.show(key).resets = tuple(resets)
+        return value
+
+    def hold(self, option: Option, key: str, *, private: bool = False) -> Any:
+        """As `ask`, for a value that is needed before its control has a place. See `show`."""
+        one = self._state.read(key, option)
         if private or key.startswith(TAB_WIDE) or _mentions(one, self._state.confidential):
             self._state.private.add(key)
-        self._current.parts.append(one)
         return one.value
+
+    def show(self, key: str) -> Field:
+        """Put here the control of a value that this or another form holds."""
+        one = self._state.fields[key]
+        one.compact = self._compact
+        self._current.parts.append(one)
+        return one
 
     def read(self, option: Option, *, key: str | None = None) -> Any:
         """The checked value of a name in the address that only buttons and links set."""

@@ -76,7 +76,7 @@ def tick_letters(traces: Sequence[Trace], y_range: Range | None) -> int:
     if high <= low:
         return 0
     decimals = max(0, -floor(log10((high - low) / 4)))
-    return min(len(f"{max(-low, high):.{decimals}f}") + (low < 0), _MOST_TICK_LETTERS)
+    return min(len(f"{max(-low, high):,.{decimals}f}") + (low < 0), _MOST_TICK_LETTERS)
 
 
 def _settings(axis: Axis, ends: Range | None) -> Settings:

@@ -17,6 +17,7 @@ from svar_lab.kit.plotly_axes import (
     shared_ranges,
     tick_letters,
 )
+from svar_lab.kit.plotly_grid import Grid
 from svar_lab.kit.plotly_traces import Trace, plain, traces_of
 
 # In pixels.
@@ -73,6 +74,10 @@ def to_plotly(figure: Figure, width: int) -> dict[str, Any]:
             across["automargin"] = True  # Slanting names may then take the title's place.
         across |= {"anchor": y, "domain": _domain(column, frame.columns, between / inner)}
         up |= {"anchor": x, "domain": _domain(frame.rows - 1 - row, frame.rows, y_gap)}
+        if frame.grid:
+            sideways, upwards, headings = frame.grid.place(index, x, y)
+            across, up, panel = across | sideways, up | upwards, replace(panel, title="")
+            layout["annotations"] += headings
         layout |= {f"xaxis{number}": across, f"yaxis{number}": up}
         _annotate(layout, panel, x, y, frame.small_titles.get(panel.title))
         for trace in traces[index]:
@@ -92,12 +97,14 @@ class _Frame:
         if width < _PHONE and self.panels[0].x_axis.kind == "category":
             figure = replace(figure, columns=1)  # Names would slant into the next row.
         self.rows, self.columns = figure.grid(width)
-        self.small_titles = self._small_titles()
+        self.grid = figure.headings and Grid(figure.headings, width - _LEFT - _RIGHT)
+        self.small_titles = {} if self.grid else self._small_titles()
         lines = max(map(len, self.small_titles.values()), default=0)
         named = any(panel.x_axis.names for panel in self.panels)
         self.further_lines = _SMALL_LINE * (max(0, lines - 2) + named)
         self.top = self._top_margin()
         rows = self.rows * ROW_HEIGHT - 10 + (self.rows - 1) * self.further_lines
+        rows = self.grid.height + _BOTTOM if self.grid else rows
         self.least_height = self.top + max(rows, 220 if figure.size == "screen" else 260)
 
     def _small_titles(self) -> dict[str, list[str]]:
@@ -120,7 +127,7 @@ class _Frame:
         rows = min(len(entries), 1)
         if sum(entries) >= room:
             rows = ceil(len(entries) / max(1, room // max(entries)))
-        titled = any(panel.title or panel.marks for panel in self.panels)
+        titled = not self.grid and any(panel.title or panel.marks for panel in self.panels)
         return 14 + rows * _LEGEND_ROW + titled * (_TITLE_ROW + self.further_lines)
 
 

@@ -1,49 +1,134 @@
-"""The responses to a shock, their long-run effects, and the shock's share of the variance."""
+"""The responses to a shock, or to all of them, and their long-run effects."""
+
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import svar_core as sv
-from svar_core.figures import Figure
-from svar_core.text import listed, shock_in_words
-from svar_lab.kit import Chart, NothingToShowError, Part, Table
-from svar_lab.kit.wording import is_imposed, span, span_or_imposed, upper_first
+from svar_core.figures import Figure, Headings
+from svar_core.figures.estimates import ONE_DEVIATION
+from svar_core.text import listed, shock_in_words, when
+from svar_lab.kit import Chart, Part, Table
+from svar_lab.kit.wording import in_words, is_imposed, span, span_or_imposed, upper_first
 from svar_lab.studies.charts import by_estimator
+from svar_lab.views.data.instruments import first_stage
 from svar_lab.views.data.result_table import ResultTable
 from svar_lab.views.data.toolbar import offer_cumulation
-from svar_lab.views.data.units import is_cumulated, level_title, measured, response_of, units_of
+from svar_lab.views.data.units import level_title, measured, response_of, units_of
+
+_MOST_NAMED = 6
 
 
-def responses(result: ResultTable) -> Part:
-    variable, shock, analysis = result.variable(), result.shock(), result.analysis
-    offer_cumulation(result.visit, result.setup, variable)
-    rows, card = result.rows(variable=variable, shock=shock)
-    card["table"] = analysis.with_units(rows)
+def responses(result: ResultTable) -> list[Part]:
+    """The chart comes first, and then the tables that go with it."""
+    shock, found = result.shock, result.found
+    cards = [_grid(result) if shock is None else _to_one_shock(result, shock)]
+    if len(found.table("first_stage")):
+        cards.append(first_stage(replace(result, name="first_stage")))
+    if shock is not None and (found.table("long_run")["shock"] == shock).any():
+        cards.append(long_run(replace(result, name="long_run"), shock))
+    return cards
+
+
+def _rows(result: ResultTable, **wanted: str | None) -> tuple[pd.DataFrame, dict[str, Any]]:
+    rows, card = result.rows(**wanted)
+    card["table"] = result.analysis.with_units(rows)
     card["code"] += "table = analysis().with_units(table)\n"
-    read = variable or rows["variable"].unique()[:2][-1]
-    size = f"that moves {analysis.unit} by one" if analysis.unit else "of one standard deviation"
-    units = units_of(analysis, variable)
+    footnote = f"{measured(result.analysis, rows['variable'].unique())} {result.footnote}"
+    return rows, card | {"footnote": footnote}
+
+
+def _to_one_shock(result: ResultTable, shock: str) -> Part:
+    variable, analysis = result.variable(), result.analysis
+    offer_cumulation(result.visit, result.setup, variable)
+    rows, card = _rows(result, variable=variable, shock=shock)
+    size = result.estimates.sizes.get(shock, ONE_DEVIATION)
+    units, y_title = units_of(analysis, variable), level_title(units_of(analysis, variable))
+    y_title = y_title if variable else result.estimates.words.units_title(rows["variable"])
     subject = upper_first(response_of(analysis, variable)) if variable else "Responses"
+    if variable is None and rows["estimator"].nunique() == 1 and not np.isinf(rows["upper"]).any():
+        sentence = _read_peaks(rows, analysis)
+    else:
+        read = variable or rows["variable"].unique()[:2][-1]
+        scaled = size.startswith(f"that moves {read} by ")
+        sentence = _read_response(rows[rows["variable"] == read], analysis, scaled)
     return Chart(
         title=f"{subject} to {shock_in_words(shock)} {size}",
-        sentence=_read_response(rows[rows["variable"] == read], analysis),
-        figure=Figure(
-            result.banded(rows), units.horizon, level_title(units), columns=result.columns(rows)
-        ),
-        footnote=f"{measured(analysis, rows['variable'].unique())} {result.footnote}",
+        sentence=sentence + _read_simultaneous(rows, analysis),
+        figure=Figure(result.banded(rows), units.horizon, y_title, columns=result.columns(rows)),
         **card,
     )
 
 
-def _read_response(rows: pd.DataFrame, analysis: sv.Analysis) -> str:
+def _grid(result: ResultTable) -> Part:
+    label = result.estimator(result.found.fits)
+    rows, card = _rows(result, estimator=label)
+    figure, names = result.spoken(rows).responses(), result.analysis.variables
+    if figure.headings:
+        words = ([in_words(one, names) for one in side] for side in figure.headings)
+        figure = replace(figure, headings=Headings(*words))
+    rows = rows.assign(clear=_excludes_zero(rows))
+    paths = rows.groupby(["variable", "shock"], sort=False)["clear"].any()
+    sentence = "Each row is a variable, on one scale, and each column a shock."
+    sentence *= figure.headings is not None
+    if imposed := is_imposed(rows.loc[rows["horizon"] == 0, "estimate"]).sum():
+        sentence += f" On impact, {imposed} of the {len(paths)} responses "
+        sentence += f"{'is' if imposed == 1 else 'are'} zero by assumption."
+    if rows["lower"].notna().any():
+        sentence += (
+            f" The {100 * result.analysis.level:g}% band excludes zero at some horizon for "
+            f"{paths.sum()} of the {len(paths)} responses."
+        )
+    return Chart(
+        title=f"Responses of every variable to every shock{result.by(label)}",
+        sentence=sentence.strip() or "This estimator identifies one shock.",
+        figure=figure,
+        **card,
+    )
+
+
+def _excludes_zero(rows: pd.DataFrame, prefix: str = "") -> pd.Series:
+    """Where a band has a width, which it lacks if the scheme or the shock's size fixes it."""
+    lower, upper = rows[f"{prefix}lower"], rows[f"{prefix}upper"]
+    return ((lower > 0) | (upper < 0)) & ~is_imposed(upper - lower)
+
+
+def _read_peaks(rows: pd.DataFrame, analysis: sv.Analysis) -> str:
+    """One estimator's largest response of each variable."""
+    peaks = rows.loc[rows["estimate"].abs().groupby(rows["variable"], sort=False).idxmax()]
+    parts = [
+        f"{name} {units_of(analysis, name).amount(value)} {when(horizon)}"
+        for name, value, horizon in peaks[["variable", "estimate", "horizon"]].to_numpy()
+    ]
+    sentence = f"At their largest: {listed(parts, _MOST_NAMED)}."
+    if peaks["lower"].isna().all():
+        return sentence
+    clear = list(peaks.loc[_excludes_zero(peaks), "variable"])
+    whose = "all" if len(clear) == len(peaks) else listed(clear or ["none"], _MOST_NAMED)
+    return f"{sentence} There the {100 * analysis.level:g}% band excludes zero for {whose}."
+
+
+def _read_simultaneous(rows: pd.DataFrame, analysis: sv.Analysis) -> str:
+    if not analysis.simultaneous or rows["simultaneous_lower"].isna().all():
+        return ""
+    column = "variable" if rows["variable"].nunique() > 1 else "estimator"
+    clear = list(rows.loc[_excludes_zero(rows, "simultaneous_"), column].unique())
+    if not clear:
+        return " The simultaneous band does not rule out a response of zero throughout."
+    whose = f" for {listed(clear, _MOST_NAMED)}" * (rows[column].nunique() > 1)
+    return f" The simultaneous band rules out a response of zero throughout{whose}."
+
+
+def _read_response(rows: pd.DataFrame, analysis: sv.Analysis, scaled: bool) -> str:
     """The impact or, where every estimator imposes that, the largest response."""
     variable = rows["variable"].iloc[0]
     subject, written = response_of(analysis, variable), units_of(analysis, variable).amount
     at = rows[rows["horizon"] == 0].set_index("estimator")
     names, imposed = {one: one for one in at.index}, is_imposed(at["estimate"])
-    scaled = variable == analysis.unit
     amounts = (
-        "one by the choice of the shock's size"
+        "set by the shock's size"
         if scaled
         else span_or_imposed(at["estimate"], imposed, names, written)
     )
@@ -70,40 +155,6 @@ def _read_response(rows: pd.DataFrame, analysis: sv.Analysis) -> str:
     whose = "every estimator" if len(named) == len(at) else listed(named)
     verb = "excludes" if clear else "includes"
     return f"{sentence} {band} {verb} zero{f' for {whose}' * (len(at) > 1)}."
-
-
-def variance_shares(result: ResultTable) -> Part:
-    if result.table.empty:
-        raise NothingToShowError(
-            "None of these estimators models the variables jointly, so none splits their variance."
-        )
-    variable, shock, horizon = result.variable(), result.shock(), result.analysis.horizon
-    rows, card = result.rows(variable=variable, shock=shock)
-    read = variable or rows["variable"].unique()[:2][-1]
-    last = rows[(rows["horizon"] == horizon) & (rows["variable"] == read)].set_index("estimator")
-    shares = span(last["estimate"], {one: one for one in last.index}, "{:.0%}".format)
-    units = units_of(result.analysis, variable)
-    first = rows[(rows["horizon"] == 0) & (rows["variable"] == read)].set_index("estimator")
-    subject = f"{'cumulated ' * is_cumulated(result.analysis, read)}{read}"
-    sentence = f"At horizon {horizon}, its share in {subject} is {shares}." * (horizon > 0)
-    # A share is all or nothing only where the other shocks, or this one, are ruled out.
-    for value, words in ((0, "zero"), (1, "100%")):
-        if (fixed := is_imposed(first["estimate"] - value)).any():
-            whose = "" if fixed.all() else f" for {listed(first.index[fixed])}"
-            sentence += f" On impact it is {words} by assumption{whose}."
-    return Chart(
-        title=f"Share of {shock_in_words(shock)} in the forecast-error variance"
-        + (f" of {subject}" if variable else ""),
-        sentence=sentence.strip() or f"On impact, its share in {subject} is {shares}.",
-        figure=Figure(
-            result.banded(rows, 100, y_range=(-2, 102)),
-            units.horizon,
-            "Percent of the variance",
-            columns=result.columns(rows),
-        ),
-        footnote=result.footnote,
-        **card,
-    )
 
 
 def long_run(result: ResultTable, shock: str) -> Part:

@@ -1,4 +1,4 @@
-"""The controls of the Results step: the bands, the horizon, and the shocks' size and names."""
+"""The controls of the Results step: the bands and the horizon."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS, NO_BANDS, named_bands
 from svar_core.options import Settings
-from svar_lab.kit.wording import in_words
+from svar_lab.views.data import shock_controls
 from svar_lab.views.data.option_controls import Asker
 
 
@@ -17,20 +17,12 @@ def ask_settings(
     values = {option.name: given.get(option.name, option.default) for option in ANALYSIS_OPTIONS}
     values["bands"] = named_bands(values["bands"], estimators)
     for option in ANALYSIS_OPTIONS:
-        of_bands = option.name in ("level", "draws", "seed", "block_length")
-        if not option.matters(values) or (of_bands and values["bands"] == NO_BANDS):
+        of_bands = option.name in ("level", "draws", "seed", "block_length", "simultaneous")
+        idle = not option.matters(values) or (of_bands and values["bands"] == NO_BANDS)
+        if idle or option.name in shock_controls.OPTIONS:
             continue
-        in_front = option.name in ("bands", "unit")
-        title = "Bands and shocks" if in_front else "More about bands and shocks"
+        in_front = option.name in ("bands", "simultaneous")
+        title = "Uncertainty" if in_front else "More about bands and horizons"
         asker.form.section(title, folded=not in_front, hidden=not shown)
-        if option.name == "unit":
-            why = "One standard deviation, or the size that moves a variable by one on impact."
-            sizes = {"usual": "One standard deviation"} | {
-                number: f"One unit of {in_words(name)}" for number, name in asker.variables.items()
-            }
-            usual = asker.numbers.get(values["unit"])
-            number = asker.form.choose("unit", option.label, sizes, usual, why, key=f"{keys}unit")
-            values["unit"] = asker.variables.get(number, "")
-        else:
-            values[option.name] = asker.ask(option, keys + option.name, values[option.name])
-    return values
+        values[option.name] = asker.ask(option, keys + option.name, values[option.name])
+    return values | shock_controls.hold_shocks(asker, keys, values)

@@ -4,12 +4,11 @@ from collections.abc import Iterable
 
 import svar_core as sv
 from svar_core.analysis.axis_words import analysis_words, calendar_of
-from svar_core.analysis.response_units import describe_response, units_of_response
+from svar_core.analysis.response_units import describe_response
 from svar_core.figures.axis_words import Calendar
-from svar_core.text import listed
 from svar_lab.kit.wording import Units, in_words
 
-_FEW_VARIABLES = 3
+_FEW_VARIABLES = 2
 
 
 def units_of(analysis: sv.Analysis, variable: str | None) -> Units:
@@ -34,8 +33,9 @@ def measured(analysis: sv.Analysis, variables: Iterable[str]) -> str:
     """Whether these variables' responses are cumulated, and their units."""
     formulas = [formula_of(analysis, name) for name in variables]
     if len(formulas) > _FEW_VARIABLES:
-        units = listed(f"{one.name} in {units_of_response(one)}" for one in formulas)
-        return f"Cumulated only where a panel says so. Units: {units}."
+        return in_words(
+            analysis_words(analysis.prepared).note(one.name for one in formulas), analysis.variables
+        )
     return in_words(" ".join(map(describe_response, formulas)), analysis.variables)
 
 

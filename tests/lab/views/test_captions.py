@@ -30,7 +30,9 @@ def monetary(clients):
     tab.upload("us.csv", csv_of(["gdp", "cpi", "rate"]))
     inflation = {"name": "inflation", "log": "true", "form": "difference"}
     changes = {f"{OWN}v.2.{key}": value for key, value in inflation.items()}
-    return tab.build("gdp", "cpi", "rate").set(changes | {f"{OWN}e.1.method": "cholesky"})
+    return tab.build("gdp", "cpi", "rate").set(
+        changes | {f"{OWN}e.1.method": "cholesky", f"{OWN}show.variable": "2"}
+    )
 
 
 def test_a_cumulated_growth_rate_is_called_so_and_can_be_shown_as_it_is(monetary):

@@ -72,6 +72,8 @@ class StateSpace:
         """P = A P A' + B B'."""
         if self.A.size == 0:
             return self.A
+        if np.abs(np.linalg.eigvals(self.A)).max() >= 1 - UNIT_ROOT_TOLERANCE / 2:
+            raise ModelError("These series have a root of one or more, so they have no moments.")
         # A user's states come in any units, which alone can make the equation look singular.
         A, (units, _) = scipy.linalg.matrix_balance(self.A, permute=False, separate=True)
         scale = np.outer(units, units)

@@ -1,12 +1,9 @@
 """Which of an economy's observables a user's variables stand for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
-from svar_core.economies.design import Design
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
-from svar_core.series import Series
 
 
 def match(
@@ -35,19 +32,3 @@ def unmatched(variables: Sequence[str], economy: Economy) -> str:
         f"are {', '.join(economy.observables)}: use those names, or say in the mapping which is "
         "which."
     )
-
-
-def relabelled(economy: Economy, matched: Mapping[str, str]) -> Economy:
-    """The matched observables under the user's names, which estimators' options refer to."""
-    rows = [economy.observables.index(observable) for observable in matched.values()]
-    forms = economy.series(list(matched.values()))
-    dynamics = replace(
-        economy.dynamics,
-        system=economy.dynamics.system.select(rows),
-        observables=tuple(Series(n, one.difference) for n, one in zip(matched, forms, strict=True)),
-        variables=tuple(matched),
-        kept_in_levels=(),
-    )
-    fingerprint = f"{economy.family.fingerprint} {list(matched.items())}"
-    family = replace(economy.family, fingerprint=fingerprint)
-    return replace(economy, family=family, dynamics=dynamics, design=Design())

@@ -1,25 +1,21 @@
 """Which economy can stand in for a user's data, and how an estimate is repeated in it."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from svar_core.analysis.description import Analysis
-from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
 from svar_core.analysis.set_fit import SetFit
 from svar_core.data.row_labels import RowLabels
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
-from svar_core.errors import ModelError, SvarError
 from svar_core.experiments.matching import match, unmatched
-from svar_core.experiments.trust_instruments import as_simulated, as_var, cannot_simulate
-from svar_core.experiments.var_economy import LONG_VAR, var_economy
+from svar_core.experiments.trust_instruments import as_simulated, cannot_simulate
+from svar_core.experiments.trust_shocks import settled
+from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.identification.method import Estimator
-from svar_core.identification.registry import estimator
-from svar_core.identification.restrictions import Episode, parse
 from svar_core.options import Settings
 from svar_core.reduced_form.history import Offer
 from svar_core.series import DIFFERENCE, LEVEL, Series
@@ -33,7 +29,11 @@ def as_estimated(fit: Fit) -> Estimator:
     if original.settings.get("ordering") == ():
         given["ordering"] = fit.variables  # An economy has a usual ordering of its own.
     if isinstance(fit, SetFit):
-        given |= {"restrictions": fit.restrictions, "draws": "auto"}
+        given["draws"] = "auto"
+    if original.settings.get("rank") == "auto":
+        # In an economy that would be the true rank. Patterns are written for the one found.
+        written = original.settings["short_run"] or original.settings["long_run"]
+        given["rank"] = settled(fit).settings["rank"] if written else "trace"
     given |= as_simulated(fit)
     method = replace(original.method, series=partial(_these, fit.source.series))
     return replace(original, method=method, given=given)
@@ -49,8 +49,6 @@ def obstacle_to(fit: Fit, economy: Economy, matched: Mapping[str, str]) -> str |
         if economy.name == LONG_VAR:
             return f"The long VAR leaves out {', '.join(strangers)}: it is not stable with them."
         return unmatched(strangers, economy)
-    if isinstance(fit, SetFit) and any(isinstance(one, Episode) for one in parse(fit.restrictions)):
-        return "Its narrative restrictions tell of your sample, and not of simulated ones."
     if reason := cannot_simulate(fit):
         return reason
     if (size := fit.structural.impact.shape[1]) > len(economy.shocks):
@@ -80,32 +78,3 @@ def rbc_for(fits: Mapping[str, Fit], analysis: Analysis, mapping: Any) -> Econom
         for fit in fits.values()
     )
     return larger if needed else registry.economy("rbc-cev")
-
-
-def long_var_for(
-    fits: Mapping[str, Fit], analysis: Analysis, lags: int, shock: str | None = None
-) -> Economy:
-    """The first estimator that is a plain VAR, with more lags and, if that stays stable, with the
-    other estimators' variables too. Failing such an estimator, the long-run restriction.
-    """
-    data, first = analysis.prepared, next(iter(fits.values()))
-    model = next((fit for fit in fits.values() if as_var(fit)), first)
-    base = as_var(model) or "long-run"
-    everything = [*model.variables, *(name for fit in fits.values() for name in fit.variables)]
-
-    def economy(variables: Sequence[str]) -> Economy:
-        long = estimator(base, lags=lags, variables=tuple(dict.fromkeys(variables)))
-        names = analysis.shock_names or model.shock_names * bool(model.source.beside)
-        return var_economy(estimate(data, long, shock_names=names))
-
-    with suppress(SvarError):
-        # More variables can leave a later shock unidentified.
-        if (whole := economy(everything)).shocks.count(shock) or shock in (
-            None,
-            model.shock_names[0],
-        ):
-            return whole
-    try:
-        return economy(model.variables)
-    except SvarError as error:
-        raise ModelError(f"A VAR with {lags} lags cannot stand in for the truth. {error}") from None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from svar_core.analysis.description import Analysis
 from svar_core.analysis.fit import Fit
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
@@ -13,6 +14,9 @@ from svar_core.experiments.comparison import focus_of
 from svar_core.experiments.coverage_result import Coverage
 from svar_core.experiments.economy_fit import EconomyFit
 from svar_core.experiments.study import BAND_LEVELS, Study
+from svar_core.experiments.trust_matching import TO_ANNUAL
+from svar_core.experiments.trust_verdict import answer_for, evidence, headline
+from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
 from svar_core.text import shock_in_words, when
@@ -25,7 +29,7 @@ _COVERAGE = ["coverage", "coverage_se"]
 @sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Trust:
-    """Responses are to the tested shock, of one standard deviation, under the user's names."""
+    """Responses are to the tested shock, under the user's names and in the user's units."""
 
     economy: Economy
     economy_fit: EconomyFit | None
@@ -40,9 +44,18 @@ class Trust:
     """Where the simulations differ from what was done to the data."""
     shocks: Mapping[str, str]
     """The shock that was tested, by estimator."""
+    analysis: Analysis
+    """As it was repeated, which for monthly data in a monetary economy is in quarters."""
+    mapping: Mapping[str, str]
+    """What stands for each variable in the economy."""
+    scale: Mapping[str, float]
+    """What that is multiplied by, where it is not one."""
+    assumptions: tuple[str, ...]
+    """What the verdict takes for granted, in sentences."""
 
     def __repr__(self) -> str:
-        return "\n".join([f"<Trust: {self.draws:,} samples>", *self.readings(), self.caveat])
+        lines = [self.verdict(), *self.assumptions, *self.readings(), self.caveat]
+        return "\n".join([f"<Trust: {self.draws:,} samples>", *lines])
 
     @property
     def draws(self) -> int:
@@ -68,7 +81,8 @@ class Trust:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        notes = [self.caveat, *self.problems.values(), *self.study.notes, *self.departures]
+        notes = [self.caveat, *self.problems.values(), *self.assumptions]
+        notes += [*self.study.notes, *self.departures]
         notes += [
             f"{label}: {count:,} of {self.draws:,} samples were explosive, singular or not "
             "invertible, and are left out."
@@ -77,7 +91,60 @@ class Trust:
         ]
         for label, one in self.coverage.items():
             notes += [f"{label}: {note}" for note in one.notes if note not in self.study.notes]
-        return tuple(notes)
+        return tuple(dict.fromkeys(notes))
+
+    def answers(self) -> pd.DataFrame:
+        """Whether to trust each response, judged over all horizons.
+
+        Returns
+        -------
+        DataFrame
+            A row for each estimator and variable. The `answer` is "yes", "in part" or "no", and
+            its `reason` the worst of three measures: the median estimate's `miss`, as a share of
+            the true response's size; the share of samples with the `wrong_sign` at the true peak;
+            and the band's mean `coverage`. Last come that peak's `horizon`, `truth` and `median`.
+
+        Examples
+        --------
+        >>> analysis = sv.Analysis.of_example("blanchard-quah", bands="none", horizon=8)
+        >>> list(sv.trust(analysis, "long-var", draws=20).answers()["variable"])
+        ['output', 'unemployment']
+        """
+        return self._answers.copy()
+
+    def verdict(self, variable: str | None = None) -> str:
+        """The answer for one response in words, followed by the figures behind it.
+
+        Parameters
+        ----------
+        variable
+            By default the economy's usual one, or else the second.
+
+        Returns
+        -------
+        str
+            It opens with "Yes", "Only in part" or "No", and names the shock and the economy.
+
+        Examples
+        --------
+        >>> analysis = sv.Analysis.of_example("blanchard-quah", bands="none", horizon=8)
+        >>> "the supply shock" in sv.trust(analysis, "long-var", draws=20).verdict("output")
+        True
+        """
+        rows = self._answers[self._answers["variable"] == self._variable(variable)]
+        facts = [
+            f"{row.estimator}: " * (len(rows) > 1) + evidence(row, self.analysis.level)
+            for row in rows.itertuples()
+        ]
+        return " ".join([headline(rows, self.shocks, self.world), *facts])
+
+    @property
+    def world(self) -> str:
+        """The condition under which the verdict holds, as a clause."""
+        label = self.economy.family.label
+        if self.economy.name == LONG_VAR:
+            return f"the truth is {label[0].lower()}{label[1:]}"
+        return f"the world is like {label}{', fitted to your data' if self.economy_fit else ''}"
 
     def summary(self) -> pd.DataFrame:
         """A row for each estimator, variable and horizon: the truth, then bias, rmse, wrong_sign
@@ -93,10 +160,7 @@ class Trust:
 
     def readings(self, variable: str | None = None, horizon: int = 0) -> tuple[str, ...]:
         """Two sentences for each estimator about one response, by default the usual one."""
-        known = list(dict.fromkeys(self._summary["variable"]))
-        variable = variable or focus_of(self.economy, known, otherwise=1)
-        if variable not in known:
-            raise unknown_name("variable", variable, known, "variable")
+        variable = self._variable(variable)
         if horizon not in range(self.study.horizon + 1):
             raise OptionError(f"horizon must be from 0 to {self.study.horizon}.", "horizon")
         table = self._summary.merge(self._comparison[[*_CELL, "estimate", "percentile"]])
@@ -126,11 +190,32 @@ class Trust:
             )
         return tuple(readings)
 
+    def _variable(self, name: str | None) -> str:
+        known = list(dict.fromkeys(self._summary["variable"]))
+        focus = "output" if self.economy.name in TO_ANNUAL else self.economy.design.focus
+        usual = [one for one in known if self.mapping[one] == focus]
+        name = name or focus_of(self.economy, usual or known, otherwise=1)
+        if name not in known:
+            raise unknown_name("variable", name, known, "variable")
+        return name
+
+    @cached_property
+    def _answers(self) -> pd.DataFrame:
+        table = self._comparison.merge(self._summary[[*_CELL, "wrong_sign", "coverage"]], on=_CELL)
+        # A simultaneous band promises to hold the whole path.
+        for label, one in self.coverage.items() if self.analysis.simultaneous else ():
+            held = _of_own_band(one, one.whole_paths()).set_index("variable")["coverage"]
+            table.loc[table["estimator"] == label, "coverage"] = table["variable"].map(held)
+        return pd.DataFrame(
+            {"estimator": label, "variable": variable, **answer_for(rows, self.analysis.level)}
+            for (label, variable), rows in table.groupby(_CELL[:2], sort=False)
+        )
+
     @cached_property
     def _summary(self) -> pd.DataFrame:
         table = self.study.scores[[*_CELL, *_SCORES]]
         covered = [
-            one.summary().assign(estimator=label)[[*_CELL, *_COVERAGE]]
+            _of_own_band(one, one.summary()).assign(estimator=label)[[*_CELL, *_COVERAGE]]
             for label, one in self.coverage.items()
             if one.dropped.sum() < one.draws
         ]
@@ -143,7 +228,8 @@ class Trust:
         table = self.study.summary()
         estimates, shares = [], []
         for label in dict.fromkeys(table["estimator"]):
-            responses = self.fits[label].irf(self.study.horizon)
+            fit = self.fits[label]
+            responses = fit.irf(self.study.horizon, unit=self.analysis.unit_for(fit.shock_names))
             own = responses.xs(self.shocks[label], axis=1, level="shock").to_numpy().T.ravel()
             simulated = self.study.estimates(label).to_numpy()
             estimates.append(own)
@@ -152,3 +238,8 @@ class Trust:
         edges = [f"{side}_{level}" for level in BAND_LEVELS for side in ("lower", "upper")]
         table = table.assign(estimate=np.concatenate(estimates), percentile=np.concatenate(shares))
         return table[[*_CELL, "estimate", "percentile", "truth", "mean", "median", *edges]]
+
+
+def _of_own_band(coverage: Coverage, table: pd.DataFrame) -> pd.DataFrame:
+    """A simultaneous band is tested after its pointwise one."""
+    return table[table["method"] == coverage.methods[-1]]

@@ -6,8 +6,10 @@ from typing import Any
 import svar_core as sv
 from svar_core.analysis.description import NO_BANDS
 from svar_core.experiments.coverage import BOOTSTRAP_DRAWS
-from svar_core.experiments.trust import FITTED_RBC, LONG_LAGS, TRUST_DRAWS
-from svar_core.experiments.trust_shocks import counterpart
+from svar_core.experiments.trust import TRUST_DRAWS
+from svar_core.experiments.trust_long_var import LONG_LAGS
+from svar_core.experiments.trust_shocks import Sought
+from svar_core.experiments.trust_truth import FITTED_RBC
 from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.options import Flag, Integer, Slider
 from svar_core.text import listed
@@ -150,7 +152,9 @@ def _ask_true_shock(
         f"{setup.keys}trust.as.shock{place}",
         f"{upper_first(the_shock(shock))} stands for",
         {_UNMATCHED: "Nothing"} | {one: in_words(one) for one in economy.shocks},
-        counterpart(shock, firsts, setup.analysis.variables, economy.shocks),
+        Sought(shock, "", (), shock in set(firsts) - set(setup.analysis.variables)).counterpart(
+            economy, {}
+        ),
         "The economy's shock that your estimate is held against.",
     )
 

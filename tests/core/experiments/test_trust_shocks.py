@@ -42,11 +42,11 @@ def test_each_shock_has_its_own_job():
 
 def test_a_shock_without_a_counterpart_is_not_tested():
     mine, mapping = analysis("cholesky", NAMES[:2], bands="none"), {"inflation": "hours"}
-    with pytest.raises(sv.ModelError, match="stand for the inflation shock"):
-        sv.trust(mine, "rbc-cev", shock="inflation", mapping=mapping)
+    with pytest.raises(sv.ModelError, match="stand for the output shock"):
+        sv.trust(mine, "rbc-cev", shock="output", mapping=mapping)
     economy = sv.economy("rbc-cev")
     tax = economy.shocks[1]
-    verdict = sv.trust(mine, economy, shock="inflation", true_shock=tax, mapping=mapping, draws=20)
+    verdict = sv.trust(mine, economy, shock="inflation", mapping=mapping, draws=20)
     truth = verdict.summary().query("variable == 'inflation'")["truth"]
     np.testing.assert_allclose(truth, -economy.irf(2)["hours", tax])
     assert any("is reversed" in note for note in verdict.notes)

@@ -59,9 +59,13 @@ if TYPE_CHECKING:
         plan_fit_economy,
         us_estimates,
     )
+    from svar_core.experiments.fragility import fragility, plan_fragility
+    from svar_core.experiments.fragility_result import Fragility
     from svar_core.experiments.likelihood import log_likelihood
     from svar_core.experiments.monte_carlo import monte_carlo, plan_monte_carlo
     from svar_core.experiments.one_sample import estimated_shocks
+    from svar_core.experiments.ranking import plan_rank_schemes, rank_schemes
+    from svar_core.experiments.ranking_result import Ranking
     from svar_core.experiments.scores import MEASURES
     from svar_core.experiments.spectrum_errors import zero_spectrum_errors
     from svar_core.experiments.statistics import STATISTICS
@@ -112,12 +116,14 @@ __all__ = [
     "Estimator",
     "Fit",
     "Formula",
+    "Fragility",
     "LimitError",
     "ModelError",
     "ModelFile",
     "ModelFileError",
     "OptionError",
     "Prepared",
+    "Ranking",
     "Reading",
     "Recipe",
     "Replication",
@@ -143,6 +149,7 @@ __all__ = [
     "estimator",
     "example_models",
     "fit_economy",
+    "fragility",
     "log_likelihood",
     "monte_carlo",
     "open_model",
@@ -151,11 +158,14 @@ __all__ = [
     "plan_analysis",
     "plan_coverage",
     "plan_fit_economy",
+    "plan_fragility",
     "plan_monte_carlo",
+    "plan_rank_schemes",
     "plan_sweep",
     "plan_trust",
     "plot",
     "prepare",
+    "rank_schemes",
     "read_analysis",
     "read_file",
     "read_model",

@@ -224,7 +224,7 @@ def cases():
         "a formula": Case(
             sv.Formula,
             {"name": "third", "add": "UNRATE"},
-            {"name": ["other"], "keep": [False]}
+            {"name": ["other"], "keep": [False], "change": ["difference", "percent"]}
             | {term: ["CNP16OV"] for term in ("add", "subtract", "times", "over")},
             key=lambda third: analysed(recipe=sv.Recipe([productivity, hours, third])),
         ),
@@ -237,13 +237,33 @@ def cases():
                 "shock": ["non-technology"],
                 "true_shock": [sv.economy("rbc-cev").shocks[1]],
                 "mapping": mappings,
+                "scale": [{"hours": 2}],
             },
-            idle={"long_lags": "It matters only to the long VAR, which is the next case."},
+            idle=dict.fromkeys(["long_lags", "drift"], "It is for the long VAR, the next case."),
         ),
         "trust in a long VAR": Case(
-            lambda long_lags=12: sv.plan_trust(analysis, "long-var", long_lags=long_lags),
+            lambda long_lags=12, drift=False: sv.plan_trust(
+                analysis, "long-var", long_lags=long_lags, drift=drift
+            ),
             {},
-            {"long_lags": [8]},
+            {"long_lags": [8], "drift": [True]},
+        ),
+        "plan_fragility": Case(
+            sv.plan_fragility,
+            {"analysis": analysis.replace(estimators=[usual, estimators[0]])},
+            {"analysis": analyses[:1], "shock": ["non-technology"], "estimator": ["yours"]},
+        ),
+        "plan_rank_schemes": Case(
+            sv.plan_rank_schemes,
+            {"economy": "rbc-cev", "schemes": ["cholesky"]},
+            {
+                "economy": economies,
+                "shock": ["labour_tax"],
+                "variables": [["output", "hours"]],
+                "ordering": [["hours"]],
+                "schemes": [["sign"]],
+                "lags": [2],
+            },
         ),
         "plan_fit_economy": Case(
             sv.plan_fit_economy,

@@ -21,6 +21,7 @@ NAMES = """
     us_estimates var_economy write_analysis define_economy define_estimator register
     discriminate estimated_shocks rotated_responses zero_spectrum_errors
     plot to_latex DESIGNS
+    Fragility fragility plan_fragility Ranking rank_schemes plan_rank_schemes
 """
 
 
@@ -75,6 +76,7 @@ def test_data_may_be_a_reading_or_prepared():
         (lambda wrong: sv.write_analysis(wrong, "unwritten.json"), "Analysis"),
         (sv.analyse, "Analysis"),
         (sv.trust, "Analysis"),
+        (sv.fragility, "Analysis"),
         (sv.var_economy, "Fit"),
         (sv.decision_rules, "Economy"),
     ],
@@ -108,6 +110,8 @@ def test_every_public_function_and_class_explains_itself():
         (sv.sweep, sv.plan_sweep),
         (sv.coverage, sv.plan_coverage),
         (sv.trust, sv.plan_trust),
+        (sv.fragility, sv.plan_fragility),
+        (sv.rank_schemes, sv.plan_rank_schemes),
         (sv.fit_economy, sv.plan_fit_economy),
         (sv.analyse, sv.plan_analysis),
         (sv.Fit.bands, sv.Fit.plan_bands),

@@ -64,6 +64,8 @@ MAKERS = {
     sv.Replication: lambda _: replication(),
     sv.Study: lambda _: sv.monte_carlo(economy(), ["long-run", "cholesky"], draws=9, horizon=1),
     sv.Sweep: lambda _: sv.sweep("rbc-cev", ["long-run"], {"lags": [1, 2]}, draws=9, horizon=0),
+    sv.Fragility: lambda _: sv.fragility(analysis()),
+    sv.Ranking: lambda _: sv.rank_schemes(economy(), schemes=["long-run"], draws=9, horizon=1),
     sv.Trust: lambda _: sv.trust(analysis(), economy(), draws=20, bootstrap_draws=50),
 }
 

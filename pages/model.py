@@ -2,7 +2,7 @@
 
 from svar_lab.kit import Page, View
 from svar_lab.studies.model import economy_choice, receiving
-from svar_lab.views.model import controls, solution, verdict
+from svar_lab.views.model import controls, ranking, solution, verdict
 
 page = Page(
     path=economy_choice.PATH,
@@ -11,7 +11,8 @@ page = Page(
     order=5,
     controls=controls.controls,
     views=[
-        View("verdict", "Verdict", verdict.verdict),
+        View("ranking", "Which SVAR?", ranking.ranking),
+        View("verdict", "One scheme", verdict.verdict),
         View("truth", "True responses", solution.true_responses),
         View("steady", "Steady state", solution.steady_state),
         View("file", "Model file", solution.model_file),

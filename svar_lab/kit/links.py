@@ -8,8 +8,10 @@ Migration = Callable[[str, Mapping[str, str]], Mapping[str, str]]
 
 
 def name_the_first_view(path: str, settings: Mapping[str, str]) -> Mapping[str, str]:
-    """Version 2 puts the overview before the Lab's views, and a lesson before Learn's."""
-    first = {"": "responses", "learn": "restriction"}.get(path)
+    """Version 2 puts the overview before the Lab's views, a lesson before Learn's, and the
+    ranking before Your model's.
+    """
+    first = {"": "responses", "learn": "restriction", "model": "verdict"}.get(path)
     if first is None or settings.get("view", "").strip():
         return settings
     return {**settings, "view": first}

@@ -198,7 +198,7 @@ def test_presenting_fits_every_projector_in_large_type(dashboard, path):
     [
         ("?v=2&draws=30&estimators=cev-nw", "Bandwidth", -60),
         ("compare?v=2&draws=30", "Horizon", 60),
-        ("model", "Persistence of the labour tax", -60),
+        ("model?v=2&view=verdict", "Persistence of the labour tax", -60),
     ],
 )
 def test_a_phone_shows_a_slider_with_its_chart(open_dashboard, server, path, label, pixels):

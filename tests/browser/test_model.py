@@ -31,10 +31,12 @@ def true_impact(dashboard):
 def test_an_uploaded_model_reaches_the_lab_and_stays_in_its_tab(dashboard, open_dashboard):
     dashboard.open("model")
     dashboard.do(lambda: choose_files(dashboard, {"mine.mod": TEXT.encode()}))
-    assert "xyzzy" in dashboard.text(".model-verdict")
+    assert "xyzzy" in dashboard.text("#cards h2")
+    assert dashboard.accessibility_violations() == []
+    assert "Max-share" in dashboard.click("Max-share").text(".verdict-card")
     dashboard.type("shock", "0.6")
 
-    follow(dashboard, ".model-verdict", "Lab")
+    follow(dashboard, ".verdict-card", "Lab")
     assert true_impact(dashboard) == pytest.approx(-0.0006)
     dashboard.click("Zork").type("shock", "0.1").reload()
     assert true_impact(dashboard) == pytest.approx(0.0009)
@@ -77,7 +79,7 @@ def test_a_fault_in_an_edit_is_marked_and_nothing_is_lost(dashboard):
 
 def test_it_fits_a_phone(open_dashboard, server):
     phone = open_dashboard(server, viewport=PHONE).open("model")
-    for view in ("True responses", "Steady state", "Model file"):
+    for view in ("One scheme", "True responses", "Steady state", "Model file"):
         assert not phone.overflows()
         phone.click(view)
     assert not phone.overflows()

@@ -16,6 +16,11 @@ def test_every_page_opens_accessibly_and_can_be_reached_on_a_phone(dashboard):
 
 
 def test_two_cards_or_two_rows_of_panels_fit_a_small_projector(dashboard):
-    for path in ("compare?present=1", "model?present=1", "?view=residuals&draws=20&present=1"):
+    for path in (
+        "compare?present=1",
+        "model?v=2&present=1",
+        "model?present=1",
+        "?view=residuals&draws=20&present=1",
+    ):
         box = dashboard.open(path).page.locator(".card").last.bounding_box()
         assert box["y"] + box["height"] <= LAPTOP["height"], path

@@ -66,12 +66,17 @@ def tab_economy(visit: Visit) -> sv.Economy | None:
     return chosen.economy
 
 
-def ask_model(form: Form, file: ModelText, *, sliders_in: str = "Parameters") -> Chosen:
-    """Choices go under the heading `SEEN`, which the caller may have placed or folded."""
+def ask_model(
+    form: Form, file: ModelText, *, sliders_in: str = "Parameters", shock_in: Form | None = None
+) -> Chosen:
+    """Choices go under the heading `SEEN`, which the caller may have placed or folded.
+
+    The shock is asked for there too, unless it is to be in another form.
+    """
     model = file.parse()
     _protect_names(form, file)
     form.section(SEEN)
-    choices = _ask_series(form, file, model)
+    choices = _ask_series(form, file, model, shock_in)
     form.section(sliders_in)
     parameters = _ask_parameters(form, file, model)
     form.section("Units", folded=True)
@@ -110,17 +115,19 @@ def _solved(file: ModelText, choices: Settings, parameters: Settings) -> Chosen:
     return Chosen(family or family_of(file), parameters, None, error)
 
 
-def _ask_series(form: Form, file: ModelText, model: sv.ModelFile) -> dict[str, Any]:
+def _ask_series(
+    form: Form, file: ModelText, model: sv.ModelFile, shock_in: Form | None
+) -> dict[str, Any]:
     usual, shocks = model.varobs or model.variables[: len(model.shocks)], model.shocks
     with suppress(sv.ModelError):
         economy = family_of(file)()
         usual, shocks = economy.variables, economy.shocks
-    shock = form.choose(
+    shock = (shock_in or form).choose(
         f"{file.keys}-shock",
-        "Shock of interest",
+        "Shock" if shock_in else "Shock of interest",
         {name: name for name in model.shocks},
         shocks[0],
-        "The shock that the estimators try to find.",
+        "" if shock_in else "The shock that the estimators try to find.",
     )
     option = Several(
         name=f"{file.keys}-observables",

@@ -25,7 +25,9 @@ def true_responses(visit: Visit, chosen: Chosen) -> list[Part]:
     if chosen.economy is None:
         return [no_solution(chosen)]
     family, shocks = chosen.family, chosen.economy.shocks
-    shock = visit.toolbar.choose("impulse", "Shock", {name: name for name in shocks})
+    shock = shocks[0]
+    if visit.toolbar.is_set("impulse"):
+        shock = visit.toolbar.choose("impulse", "Shock", {name: name for name in shocks})
     model, observables = family.file.parse(), chosen.economy.variables
     usual = observables
     with suppress(sv.ModelError):  # Without chosen observables, it keeps all that can be shown.

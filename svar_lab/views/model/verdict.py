@@ -1,136 +1,104 @@
-"""The opening view: what stands between an SVAR and this model's shock, and how much it matters."""
+"""What stands between one scheme and this model's shock, and how much it matters."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from dash import html
-from dash.development.base_component import Component
 
 import svar_core as sv
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE
 from svar_core.experiments.monte_carlo import DRAWS
+from svar_core.experiments.ranking import MANY_LAGS, RANKING_HORIZON, miss_in_the_limit
+from svar_core.experiments.ranking_result import CLOSE
+from svar_core.experiments.ranking_setups import as_the_truth_goes, set_up
 from svar_core.experiments.statistics import Pairing
 from svar_core.figures import Figure, Panel
+from svar_core.reduced_form.specification import LAGS
 from svar_core.runtime.blocks import SEED
 from svar_core.text import listed
 from svar_lab.kit import Chart, NothingToShowError, Part, Text, Visit, state_button
-from svar_lab.kit.parts import Values
 from svar_lab.kit.wording import Units, cumulation, is_imposed, spoken, the_shock
 from svar_lab.studies.charts import band_layers
-from svar_lab.studies.controls import with_controls
 from svar_lab.studies.experiment import Experiment
 from svar_lab.studies.model.controls import Chosen
 from svar_lab.studies.model.economy_choice import economy_name
 from svar_lab.studies.model.family import solve_ahead
 from svar_lab.studies.model.texts import OWN
 from svar_lab.studies.summaries import summarise
+from svar_lab.studies.verdict_card import Finding, Verdict
+from svar_lab.views.model.controls import ask_design, ask_ordering
 
 ONWARD = {"Lab": "", "Compare": "compare", "Confidence bands": "bands"}
 _DESIGN = {option.name: option.default for option in (SAMPLE_SIZE, DRAWS, HORIZON, SEED)}
 _AIMS = ("shock", "target")
-_MANY_LAGS = 40
-_CLOSE = 0.05
-"""A miss on impact, as a share of the one-step forecast error, that still counts as a find."""
-
-
-@dataclass(frozen=True)
-class Finding:
-    kind: Literal["good", "warning", "fault"]
-    heading: str
-    words: str
-    quoted: str = ""
-    """The line of the file that it is about."""
-
-    @classmethod
-    def of(cls, kind: Literal["warning", "fault"], note: str, heading: str = "") -> "Finding":
-        """Unless a heading is given, a note's own opening words serve as one."""
-        opening, colon, rest = note.partition(": ")
-        if heading or not colon:
-            return cls(kind, heading, note)
-        return cls(kind, f"{opening}:", rest)
-
-    @property
-    def item(self) -> Component:
-        quoted = [html.Code(self.quoted)] if self.quoted else []
-        return html.Li([html.Strong(self.heading), " ", self.words, *quoted], className=self.kind)
-
-
-@dataclass(frozen=True)
-class Verdict(Part):
-    headline: str
-    findings: Sequence[Finding]
-    notices: Sequence[str]
-    """What was skipped or assumed in reading the file."""
-    actions: Sequence[Any]
-
-    @property
-    def shape(self) -> str:
-        return repr(("verdict", self.notices))
-
-    def frame(self) -> Component:
-        count = len(self.notices)
-        summary = html.Summary(
-            f"Skipped or assumed in reading the file: {count} note{'s' * (count > 1)}"
-        )
-        notices = html.Details([summary, html.Ul(list(map(html.Li, self.notices)))])
-        head = [html.H2(id="verdict:headline"), html.Div(id="verdict:actions", className="onward")]
-        return html.Section(
-            [
-                html.Div(head, className="model-head"),
-                html.Ul(id="verdict:findings", className="findings"),
-                notices if count else None,
-            ],
-            className="card model-verdict",
-        )
-
-    def values(self, width: int) -> Values:
-        return [
-            ("verdict:headline", {"children": self.headline}),
-            ("verdict:findings", {"children": [one.item for one in self.findings]}),
-            ("verdict:actions", {"children": list(self.actions)}),
-        ]
+_SINGULAR = "No VAR can be fitted to these observables"
 
 
 def verdict(visit: Visit, chosen: Chosen) -> list[Part]:
     methods = {name: method.label for name, method in sv.ESTIMATORS.items()}
-    method = visit.toolbar.choose("estimator", "Estimator", methods, "long-run")
+    method = visit.toolbar.choose("estimator", "Estimator", methods, "long-run", resets=["aim.*"])
     if (economy := chosen.economy) is None:
         return [no_solution(chosen)]
-    # Which variable a scheme aims at decides what it finds, so that is asked and not assumed.
+    options = {option.name: option for option in sv.ESTIMATORS[method].options}
+    ordering = ask_ordering(visit, economy, shown=method == "cholesky")
+    design = _DESIGN | ask_design(visit)
+    lags = design.pop(LAGS.name)
+    visit.panel.section("What it aims at", folded=True)
     aims = {
-        option.name: visit.toolbar.ask(
-            option,
-            key=f"aim.{option.name}",
+        name: visit.panel.ask(
+            replace(options[name], explanation="The usual one is that which suits the shock best."),
+            key=f"aim.{name}",
             variables=economy.variables,
             private=chosen.family.file.source == OWN,
         )
-        for option in with_controls(sv.ESTIMATORS[method])
-        if option.name in _AIMS
+        for name in _AIMS
+        if name in options
     }
-    estimator = sv.estimator(method, method, **{name: one for name, one in aims.items() if one})
-    experiment = Experiment(economy, (estimator,), _DESIGN)
-    invertibility = economy.dynamics.findings.get("invertibility", "")
-    singular, shock = "VAR is singular" in invertibility, the_shock(economy.shocks[0])
-    findings = _findings(economy, singular)
-    if singular:
-        headline = "No VAR can be fitted to these observables"
+    if refusal := no_var(visit, chosen):
+        return [refusal]
+    estimator, granted, obstacle = as_the_truth_goes(method), "", ""
+    try:
+        estimator, granted, _ = set_up(method, economy, ordering)
+    except sv.SvarError as error:
+        obstacle = str(error)
+    if aims := {name: one for name, one in aims.items() if one}:
+        estimator, granted, obstacle = sv.estimator(estimator, method, **aims), "", ""
+    if lags != LAGS.default:
+        estimator = estimator.with_defaults({LAGS.name: lags})
+    experiment, label = Experiment(economy, (estimator,), design), methods[method]
+    findings, shock = _findings(economy), the_shock(economy.shock)
+    try:
+        of_scheme = _scheme_findings(experiment.plan().pairings[0], obstacle)
+    except sv.SvarError:  # The card below gives the reason.
+        headline = f"{label} cannot be run on these observables"
     else:
-        try:
-            of_scheme = _scheme_findings(experiment.plan().pairings[0])
-        except sv.SvarError:  # The card below gives the reason.
-            headline = f"{methods[method]} cannot be run on these observables"
+        findings += of_scheme
+        holds, is_var = (
+            all(one.kind == "good" for one in of_scheme),
+            estimator.method.gives != "responses",
+        )
+        if "invertibility" in economy.dynamics.findings and is_var:
+            headline = f"No VAR recovers {shock} exactly"
+        elif holds:
+            headline = f"With enough lags and data, {label} finds {shock}"
         else:
-            findings += of_scheme
-            if invertibility:
-                headline = f"No VAR recovers {shock} exactly"
-            elif any(one.kind != "good" for one in of_scheme):
-                headline = f"{methods[method]} would not find {shock}"
-            else:
-                headline = f"With enough lags and data, {methods[method]} finds {shock}"
-    card = Verdict(headline, findings, chosen.family.file.parse().notes, _onward(visit, chosen))
-    return [card] if singular else [card, _simulated(visit, experiment)]
+            headline = f"{label} would not find {shock}"
+    card = Verdict(headline, findings, chosen.family.file.parse().notes, onward(visit, chosen))
+    return [card, _simulated(visit, experiment, granted)]
+
+
+def no_var(visit: Visit, chosen: Chosen) -> Verdict | None:
+    """The verdict on a solved model whose observables have no VAR."""
+    economy = chosen.economy
+    if economy is None or not _is_singular(economy):
+        return None
+    notes = chosen.family.file.parse().notes
+    return Verdict(_SINGULAR, _findings(economy), notes, onward(visit, chosen))
+
+
+def _is_singular(economy: sv.Economy) -> bool:
+    return "VAR is singular" in economy.dynamics.findings.get("invertibility", "")
 
 
 def own_line(error: sv.SvarError | None) -> int:
@@ -154,8 +122,8 @@ def no_solution(chosen: Chosen) -> Verdict:
     return Verdict(headline, findings, file.parse().notes, actions)
 
 
-def _findings(economy: sv.Economy, singular: bool) -> list[Finding]:
-    notes = economy.dynamics.findings
+def _findings(economy: sv.Economy) -> list[Finding]:
+    notes, singular = economy.dynamics.findings, _is_singular(economy)
     findings = [Finding("good", "Solved:", "exactly one stable path satisfies the model.")]
     if "solution" in notes:
         findings = [Finding.of("warning", notes["solution"], "Solved, with a caveat.")]
@@ -173,17 +141,21 @@ def _findings(economy: sv.Economy, singular: bool) -> list[Finding]:
     return findings
 
 
-def _scheme_findings(pairing: Pairing) -> list[Finding]:
+def _scheme_findings(pairing: Pairing, obstacle: str) -> list[Finding]:
     """Whether what the chosen estimator assumes is true of the model."""
     economy, estimator, first = pairing.economy, pairing.estimator, pairing.variables[0]
-    caveats = estimator.method.caveats
+    # What an instrument is granted is no fault.
+    caveats = None if pairing.beside else estimator.method.caveats
     notes = caveats(economy, pairing.series, estimator.settings) if caveats else []
     findings = [Finding.of("warning", note) for note in notes]
-    if "ordering" in estimator.settings:
+    if estimator.name == "cholesky":
         words = f"the innovation that it picks is {the_shock(economy.shocks[0])}."
         return findings or [Finding("good", "The Cholesky ordering holds:", words)]
     if estimator.method.allows_unit_roots:
-        return [*findings, _in_the_limit(pairing)]
+        if obstacle:
+            return [Finding("warning", "It does not apply.", obstacle)]
+        limit = _in_the_limit(pairing)
+        return [limit] if limit.kind == "good" else [*findings, limit]
     if pairing.differences_stationary:
         words = (
             f"the scheme takes the change in {first}, to find the one shock that moves it for "
@@ -191,38 +163,28 @@ def _scheme_findings(pairing: Pairing) -> list[Finding]:
             "first, or choose another estimator."
         )
         findings.append(Finding("warning", "A stationary series is differenced:", words))
-    if note := economy.dynamics.findings.get("long_run"):
+    # The model's own finding is about the shock that moves its first observable for good.
+    if pairing.comparison.variable != economy.variables[0]:
+        words = f"{the_shock(economy.shock)} is {pairing.comparison.estimated_shock}."
+    elif note := economy.dynamics.findings.get("long_run"):
         return [Finding.of("warning", note), *findings]
-    words = f"only {economy.shocks[0]} moves {first} for good."
-    return [Finding("good", "The long-run restriction holds:", words), *findings]
+    else:
+        words = f"only {economy.shocks[0]} moves {first} for good."
+    return findings or [Finding("good", "The long-run restriction holds:", words)]
 
 
 def _in_the_limit(pairing: Pairing) -> Finding:
-    """A scheme that maximises a variance has no restriction to check, so it is tried instead."""
-    estimator = sv.estimator(pairing.estimator, lags=_MANY_LAGS)
-    found = replace(pairing, estimator=estimator, common={}).population_estimate
-    if found is None:
+    """Such a scheme has no one restriction to check, so it is tried instead."""
+    miss = miss_in_the_limit(replace(pairing, horizon=RANKING_HORIZON.default))
+    if np.isnan(miss):
         return Finding("warning", "Not known:", "it has no estimate from the model's moments.")
-    true = pairing.true_responses[0]
-    surprises = np.linalg.norm(true, axis=1)
-    misses = np.abs(found.responses(0, 1)[0, 0, :, 0] - true[:, 0]) / np.where(
-        surprises, surprises, np.inf
-    )
-    words = (
-        f"with endless data and {_MANY_LAGS} lags, it misses no impact by more than "
-        f"{misses.max():.1%} of that variable's one-step forecast error."
-    )
-    if misses.max() < _CLOSE:
-        return Finding("good", "The shock dominates its target:", words)
-    words = (
-        f"with endless data and {_MANY_LAGS} lags, it misses the impact on "
-        f"{pairing.variables[misses.argmax()]} by {misses.max():.0%} of that variable's one-step "
-        "forecast error."
-    )
+    words = f"with endless data and {MANY_LAGS} lags, its responses are {miss:.0%} off."
+    if miss <= CLOSE:
+        return Finding("good", "It picks the right shock:", words)
     return Finding("warning", "It finds another shock, or a mixture:", words)
 
 
-def _onward(visit: Visit, chosen: Chosen) -> list[Any]:
+def onward(visit: Visit, chosen: Chosen) -> list[Any]:
     """The tab carries its own model's settings to the next page; a link carries an example's."""
     file = chosen.family.file
     state = {"economy": economy_name(file)}
@@ -235,8 +197,8 @@ def _onward(visit: Visit, chosen: Chosen) -> list[Any]:
     return [html.Span("Open in"), *links]
 
 
-def _simulated(visit: Visit, experiment: Experiment) -> Part:
-    """One estimator at its usual settings. Its refusal must not take the verdict with it."""
+def _simulated(visit: Visit, experiment: Experiment, granted: str) -> Part:
+    """One estimator, set up for the shock. Its refusal must not take the verdict with it."""
     economy, method = experiment.economy, experiment.estimators[0].label
     name, command = experiment.names[method], experiment.command()
     try:
@@ -261,7 +223,7 @@ def _simulated(visit: Visit, experiment: Experiment) -> Part:
     estimate = "zero by assumption" if fixed else written(worst["median"])
     return Chart(
         name="trial",
-        title=f"What {name} finds for {the_shock(economy.shocks[0])}, at its usual settings",
+        title=f"What {name} finds for {the_shock(economy.shocks[0])}",
         sentence=(
             f"On impact the median estimate is furthest off for {spoken(worst['variable'])}: "
             f"{estimate}, against a true {written(worst['truth'])}."
@@ -269,5 +231,8 @@ def _simulated(visit: Visit, experiment: Experiment) -> Part:
         figure=Figure(panels, units.horizon, units.level, min(len(panels), 4)),
         table=table,
         code=experiment.script("table = study.summary()"),
-        footnote=f"{experiment.footnote(summary)} {cumulation(economy, variables)}",
+        footnote=" ".join(
+            [f"Granted: {granted}"] * bool(granted)
+            + [experiment.footnote(summary), cumulation(economy, variables)]
+        ),
     )

@@ -15,6 +15,7 @@ from svar_lab.hosting.replies import Question, reply
 from svar_lab.kit.cards import Card
 from svar_lab.studies.model import family, tab_economy
 from svar_lab.studies.model.texts import EXAMPLES
+from tests.core.experiments.test_scheme_ranking import RECURSIVE
 from tests.lab.client import Client, run_code
 
 # Its names occur nowhere in the dashboard, and two of them would break a careless script.
@@ -64,7 +65,7 @@ def upload(page, content, name="new.mod", **query):
 
 
 def test_it_opens_on_the_rbc_model_whose_truth_is_the_built_in_one(page):
-    verdict, chart = page.ask().cards
+    verdict, chart = page.ask({"view": "verdict"}).cards
     assert [one.kind for one in verdict.findings] == ["good"] * 3
     truth = chart.table[chart.table["variable"] == "hours"]["truth"]
     np.testing.assert_allclose(truth, sv.economy("rbc-cev").irf(40)["hours", "technology"], 1e-7)
@@ -77,7 +78,10 @@ def test_it_opens_on_the_rbc_model_whose_truth_is_the_built_in_one(page):
         ({"source": "news"}, "No VAR recovers the news shock exactly"),
         ({"source": "news", "model.at_once": 0.9}, "Long-run (OLS) finds the news shock"),
         ({"source": "new_keynesian", "model.phi_pi": 0.5}, "indeterminate"),
-        ({"model-shock": "labour_tax"}, "Long-run (OLS) would not find"),
+        ({"model-shock": "labour_tax"}, "Long-run (OLS) finds the labour tax shock"),
+        ({"model-shock": "labour_tax", "aim.shock": "productivity"}, "(OLS) would not find"),
+        ({"estimator": "ab"}, "It needs 1 of the impacts to be zero"),
+        ({"source": "news", "estimator": "local-projection"}, "Local projection finds the news"),
         ({"model-observables": "productivity,hours,tax"}, "More observables than shocks"),
         ({"model-differenced": "productivity,hours"}, "differencing the stationary hours"),
     ],
@@ -86,8 +90,26 @@ def test_the_verdict_says_what_matters(page, state, expected):
     assert expected in words_of(page.ask(state).cards[0])
 
 
+def test_it_opens_on_the_ranking_which_obeys_the_shock_and_the_ordering(page):
+    own, state = tab(RECURSIVE), {"v": 2, "tab.model-shock": "policy", "lags": 1}
+    result = page.ask({**state, "ordering": "y,p,r"}, private=own)
+    (card,) = result.cards
+    assert "would find the policy shock" in card.title
+    assert card.table.set_index("scheme")["finds_it"]["cholesky"] == "yes"
+    assert "for good" in card.problems["long-run"]
+    assert result.state.link == {"lags": "1"}
+
+    state |= {"view": "verdict", "estimator": "cholesky"}
+    verdict, chart = page.ask({**state, "ordering": "y,p,r"}, private=own).cards
+    assert "finds the policy shock" in verdict.headline
+    impact = chart.table.query("variable == 'r' and horizon == 0")
+    np.testing.assert_allclose(impact[["truth", "median"]], -1, atol=0.05)
+    assert "would not find" in page.ask(state, private=own).cards[0].headline
+    assert "policy" in page.ask({**state, "view": "truth"}, private=own).cards[0].title
+
+
 def test_skipped_commands_are_listed_and_a_missing_steady_state_quotes_its_line(page):
-    verdict = page.ask(private=tab(TEXT + "stoch_simul(order=1);")).cards[0]
+    verdict = page.ask({"view": "verdict"}, private=tab(TEXT + "stoch_simul(order=1);")).cards[0]
     assert "stoch_simul" in " ".join(verdict.notices)
     (verdict,) = page.ask({"model.tau_x": -3}).cards
     fault = verdict.findings[0]
@@ -118,7 +140,7 @@ def test_a_large_model_keeps_the_panel_short_and_the_var_within_its_limit(page):
     assert result.state.fields["tab.model-observables"].value == model.varobs
 
 
-@pytest.mark.parametrize("view", ["verdict", "truth", "steady"])
+@pytest.mark.parametrize("view", ["ranking", "verdict", "truth", "steady"])
 @pytest.mark.parametrize("changed", [{"lambda": 0.6}, {"shock": 0.1, "lambda": 0.6}])
 def test_show_code_gives_the_cards_numbers(page, beside_the_file, view, changed):
     state = {f"tab.model.{name}": value for name, value in changed.items()}

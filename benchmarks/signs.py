@@ -24,7 +24,7 @@ _DESIGNS = [
 ]
 
 
-def _values():
+def monthly_values():
     if _DATA.exists():
         return "Uhlig", pd.read_csv(_DATA).iloc[:, 1:].to_numpy()
     return "random walks", np.random.default_rng(1).normal(size=(468, 6)).cumsum(axis=0)
@@ -58,7 +58,7 @@ def coverages() -> list[Figure]:
 
 
 def speed() -> list[Figure]:
-    name, values = _values()
+    name, values = monthly_values()
     theirs, ours = in_turns(lambda: _theirs(values), lambda: _ours(values), 3, fast_repeats=3)
     economy = sv.economy("nk-three-shock", shock="monetary")
     study = seconds(lambda: sv.monte_carlo(economy, "sign").summary(), 1)

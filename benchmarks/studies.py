@@ -40,7 +40,7 @@ def _side_by_side(label, economy, draws=DRAWS):
 
     other, ours = in_turns(theirs, study, 9 if len(variables) == 2 else 3, fast_repeats=3)
     tenth = seconds(lambda: [_statsmodels(sample) for sample in samples[::10]], 1)
-    target = 15 if len(variables) == 2 else None
+    target = 25 if len(variables) == 2 else None
     return [
         Figure(f"{label}: whole study, {draws:,} draws", 1e3 * ours, "ms"),
         Figure(f"{label}: tsecon.long_run_svar on as many samples", 1e3 * other, "ms"),

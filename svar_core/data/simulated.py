@@ -5,12 +5,14 @@ true. They are fitted to nothing, and their dates mean nothing.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from svar_core.arrays import Floats
+from svar_core.figures import Figure
 
 SIMULATED_TABLE = "Simulated data"
 SIMULATED_NOTE = "These data are simulated, so the results say nothing about any real economy."
@@ -51,6 +53,13 @@ MADE_UP = {
         [[1.5, 0, 0], [0.2, 4, 0], [-1.5, 1, 5]],
     ),
 }
+
+
+def marked_if_simulated(figure: Figure, tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """On its own axis, since a figure travels without its caption."""
+    if SIMULATED_TABLE not in tables:
+        return figure
+    return replace(figure, x_title=f"{figure.x_title} (simulated data)".strip())
 
 
 def simulated_data(design: str, rows: int | None = None) -> pd.DataFrame:

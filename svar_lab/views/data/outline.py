@@ -10,7 +10,7 @@ from svar_lab.kit import state_button
 from svar_lab.kit.wording import in_words
 from svar_lab.views.data.list_controls import Live
 
-_TERMS = {"constant": "a constant", "trend": "a constant and a trend"}
+_TERMS = {"constant": ["a constant"], "trend": ["a constant", "a trend"]}
 
 
 def outline(variables: Sequence[str], estimators: Sequence[sv.Estimator]) -> Live:
@@ -32,7 +32,7 @@ def _model_in_words(estimator: sv.Estimator) -> str:
     lags = settings.get("lags")
     words = [f"{lags} lag{'s' * (lags != 1)}"] if isinstance(lags, int) else []
     words += [f"lags by {lags.upper()}"] if isinstance(lags, str) else []
-    words += filter(None, [_TERMS.get(settings.get("deterministic", ""))])
+    words += _TERMS.get(settings.get("deterministic", ""), [])
     words += ["seasons"] * bool(settings.get("seasonal"))
     words += [f"exogenous {in_words(name)}" for name in settings.get("exogenous", ())]
     words += ["the Minnesota prior"] * (settings.get("prior") == "minnesota")

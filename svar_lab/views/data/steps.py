@@ -8,11 +8,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from svar_core.data.choices import listing
-from svar_core.data.simulated import SIMULATED_NOTE, SIMULATED_TABLE
+from svar_core.data.simulated import SIMULATED_NOTE, SIMULATED_TABLE, marked_if_simulated
 from svar_lab.kit import Chart, Custom, Part, Visit, state_button
 from svar_lab.kit.parts import Changes
 from svar_lab.kit.uploads import drop_zone
-from svar_lab.views.data.controls import STEPS, Setup
+from svar_lab.views.data.controls import OPENING_STEP, STEPS, Setup
 from svar_lab.views.data.list_controls import Live
 from svar_lab.views.data.variable_names import card_in_words
 
@@ -45,6 +45,7 @@ def step_view(step: str, cards: Cards) -> Cards:
     def view(visit: Visit, setup: Setup) -> Sequence[Part]:
         if obstacle := _obstacle(setup, step):
             return [obstacle]
+        _take_dropped_files(visit, setup, step)
         if simulated := SIMULATED_TABLE in setup.tables:
             visit.notify(SIMULATED_NOTE)
         if step in ("identification", "results"):
@@ -52,11 +53,19 @@ def step_view(step: str, cards: Cards) -> Cards:
         try:
             names = [one.name for one in setup.variables.formulas.values()]
             shown = [card_in_words(card, names) for card in cards(visit, setup)]
-            return list(map(_marked_as_simulated, shown)) if simulated else shown
+            return [_marked(card, setup) for card in shown] if simulated else shown
         finally:
             offer_next(visit, step)
 
     return view
+
+
+def _take_dropped_files(visit: Visit, setup: Setup, step: str) -> None:
+    """Without a zone, even an unseen one, a dropped file would replace the page."""
+    if setup.keys or step != OPENING_STEP:
+        visit.panel.section("Dropped files")
+        zone = drop_zone(setup.inbox, "Add files", several=True)
+        visit.panel.place(html.Div(zone, className="data-unseen"))
 
 
 def _note_caveat(visit: Visit, setup: Setup) -> None:
@@ -66,12 +75,10 @@ def _note_caveat(visit: Visit, setup: Setup) -> None:
         visit.note(setup.design.caveat)
 
 
-def _marked_as_simulated(card: Part) -> Part:
-    """In the figure itself, which may travel without the page."""
+def _marked(card: Part, setup: Setup) -> Part:
     if not isinstance(card, Chart):
         return card
-    x_title = f"{card.figure.x_title} (simulated data)".strip()
-    return replace(card, figure=replace(card.figure, x_title=x_title))
+    return replace(card, figure=marked_if_simulated(card.figure, setup.tables))
 
 
 def _obstacle(setup: Setup, step: str) -> Custom | None:

@@ -1,9 +1,12 @@
-"""Time and memory at ten times the usual draws, sample size and grid."""
+"""Time and memory at ten times the usual draws, sample size and grid, and for each kind of method."""
 
 import tempfile
 import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 import svar_core as sv
 from benchmarks.report import Figure, seconds
@@ -11,6 +14,15 @@ from benchmarks.report import Figure, seconds
 DRAWS, SAMPLE_SIZE = 1000, 180
 # Linear is 10; the rest allows for noise, and for samples that outgrow the processor's cache.
 LINEAR = 13
+METHODS = {
+    "proxy": sv.estimator("proxy"),
+    "local-projection": sv.estimator("local-projection"),
+    "sign": sv.estimator("sign", restrictions=["technology: productivity > 0 at 0..8"]),
+    "minnesota": sv.estimator("long-run", prior="minnesota"),
+    "ab": sv.estimator("ab", b="* *; 0 *"),
+    "vecm": sv.estimator("vecm", rank=1),
+    "volatility": sv.estimator("volatility"),
+}
 
 
 def _peak_megabytes(work: Callable[[], object]) -> float:
@@ -65,5 +77,55 @@ def _grid_size() -> list[Figure]:
     ]
 
 
+def _in_a_study(name: str, draws: int, sample_size: int) -> Callable[[], object]:
+    # Each sample's set of models takes a search, so a usual study of signs is smaller.
+    design = {"draws": draws // (10 if name == "sign" else 1), "sample_size": sample_size}
+    return lambda: sv.monte_carlo("rbc-cev", METHODS[name], threads=1, **design).summary()
+
+
+def _on_data(name: str, draws: int, sample_size: int) -> Callable[[], object]:
+    economy, method = sv.economy("rbc-cev"), METHODS[name]
+    frame, noise = economy.simulate(sample_size), np.random.default_rng(1).normal(size=sample_size)
+    options: dict[str, Any] = {"draws": draws} if name == "sign" else {}
+    if method.method.beside:
+        frame["z"] = economy.simulate_shocks(sample_size)["technology"] + noise
+        options["instrument"] = "z"
+
+    def work() -> object:
+        fit = sv.estimate(frame, method, cumulate="productivity", **options)
+        return fit.notes, fit.bands(draws=draws, threads=1).summary()
+
+    return work
+
+
+def _of_every_method(where: str, make: Callable[..., Callable[[], object]]) -> list[Figure]:
+    """Memory may follow the draws that are kept and a block's length, but not their product."""
+    figures = []
+    for name in METHODS:
+        title, usual = f"{name} {where}", make(name, DRAWS, SAMPLE_SIZE)
+        time, peak = seconds(usual, 3), _peak_megabytes(usual)
+        figures += [Figure(title, 1e3 * time, "ms"), Figure(f"{title}: peak memory", peak, "MB")]
+        peaks = []
+        for label, more, longer in (("draws", 10, 1), ("sample", 1, 10)):
+            work = make(name, more * DRAWS, longer * SAMPLE_SIZE)
+            ratio = seconds(work, 1, warm=False) / time
+            peaks.append(_peak_megabytes(work))
+            figures += [
+                Figure(f"  ten times the {label}: time", ratio, "x", at_most=LINEAR),
+                Figure(f"  ten times the {label}: memory", peaks[-1], "MB", at_most=LINEAR * peak),
+            ]
+        both = _peak_megabytes(make(name, 10 * DRAWS, 10 * SAMPLE_SIZE))
+        figures.append(Figure("  ten times both: memory", both, "MB", at_most=round(sum(peaks)) + 1))
+    return figures
+
+
+def methods_in_studies() -> list[Figure]:
+    return _of_every_method("in a study", _in_a_study)
+
+
+def methods_on_data() -> list[Figure]:
+    return _of_every_method("with bands", _on_data)
+
+
 def measure() -> list[Figure]:
-    return [*_draws_and_sample_size(), *_grid_size()]
+    return [*_draws_and_sample_size(), *_grid_size(), *methods_in_studies(), *methods_on_data()]

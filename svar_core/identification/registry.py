@@ -15,6 +15,7 @@ from svar_core.identification.method import Estimator, Method
 from svar_core.identification.proxy import PROXY
 from svar_core.identification.released import RELEASED_OPTIONS
 from svar_core.identification.sign import SIGN
+from svar_core.identification.vecm import VECM
 from svar_core.identification.volatility import VOLATILITY
 from svar_core.options import Option, Settings, check_settings, one_or_several
 from svar_core.sealing import built_ins
@@ -37,6 +38,7 @@ _ALL = (
     LOCAL_PROJECTION,
     AB,
     VOLATILITY,
+    VECM,
 )
 ESTIMATORS: Mapping[str, Method] = built_ins(_ALL)
 

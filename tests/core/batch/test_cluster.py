@@ -21,6 +21,19 @@ settings = { draws = 100_000, horizon = 1 }
 economies = [{ name = "rbc-cev" }]
 estimators = [{ name = "long-run" }]
 """
+EVERY_KIND_OF_METHOD = """version = 1
+settings = { draws = 30, horizon = 2, lags = 2, sample_size = [80, 100] }
+economies = [{ name = "rbc-cev" }]
+estimators = [
+    { name = "proxy" },
+    { name = "local-projection" },
+    { name = "sign" },
+    { name = "long-run", options = { prior = "minnesota" } },
+    { name = "ab", options = { b = "* *; 0 *" } },
+    { name = "vecm", options = { long_run = "* 0; * 0", deterministic = "restricted trend" } },
+    { name = "volatility" },
+]
+"""
 
 
 @contextmanager
@@ -79,6 +92,14 @@ def test_a_grid_gives_the_same_files(cluster, write, tmp_path):
     here = sv.run_batch(study, tmp_path / "here.parquet")
     for name, path in here.files.items():
         assert there.files[name].read_bytes() == path.read_bytes()
+
+
+def test_every_kind_of_method_gives_the_same_numbers(cluster, write, tmp_path):
+    study = write(EVERY_KIND_OF_METHOD)
+    there = sv.run_batch(study, tmp_path / "there.parquet", scheduler=cluster.address).summary()
+    here = sv.run_batch(study, tmp_path / "here.parquet").summary()
+    assert there.dropna(subset="median")["estimator"].nunique() == 7
+    assert_frame_equal(there, here, check_exact=True)
 
 
 def test_a_worker_of_another_version_is_refused(cluster):

@@ -69,8 +69,13 @@ def _rejected(case, variables, lags, rows, draws):
         found = rank_tests.statistics(test, form.eigenvalues, form.observations)
         yield test, 100 * np.mean(rank_tests.p_values(test, case, found)[:, 0] < 0.05)
     if lags > 1:
-        found = rank_tests.statistics("trace", form.eigenvalues, form.observations - variables * lags)
-        yield "corrected trace", 100 * np.mean(rank_tests.p_values("trace", case, found)[:, 0] < 0.05)
+        found = rank_tests.statistics(
+            "trace", form.eigenvalues, form.observations - variables * lags
+        )
+        yield (
+            "corrected trace",
+            100 * np.mean(rank_tests.p_values("trace", case, found)[:, 0] < 0.05),
+        )
 
 
 def sizes_of_the_tests() -> list[Figure]:

@@ -1,4 +1,4 @@
-"""Time and memory at ten times the usual draws, sample size and grid, and for each kind of method."""
+"""Time and memory at ten times the usual draws, sample size and grid, also method by method."""
 
 import tempfile
 import tracemalloc
@@ -115,7 +115,9 @@ def _of_every_method(where: str, make: Callable[..., Callable[[], object]]) -> l
                 Figure(f"  ten times the {label}: memory", peaks[-1], "MB", at_most=LINEAR * peak),
             ]
         both = _peak_megabytes(make(name, 10 * DRAWS, 10 * SAMPLE_SIZE))
-        figures.append(Figure("  ten times both: memory", both, "MB", at_most=round(sum(peaks)) + 1))
+        figures.append(
+            Figure("  ten times both: memory", both, "MB", at_most=round(sum(peaks)) + 1)
+        )
     return figures
 
 

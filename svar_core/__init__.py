@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from svar_core.analysis.analyse import analyse, plan_analysis
     from svar_core.analysis.band_methods import BAND_METHODS
     from svar_core.analysis.bands import Bands
+    from svar_core.analysis.cointegration import johansen
     from svar_core.analysis.description import Analysis
     from svar_core.analysis.fit import Fit
     from svar_core.analysis.results import AnalysisResults
@@ -76,6 +77,7 @@ if TYPE_CHECKING:
     from svar_core.experiments.trust_result import Trust
     from svar_core.experiments.var_economy import var_economy
     from svar_core.figures.plotted import plot
+    from svar_core.identification.johansen import Johansen
     from svar_core.identification.method import Estimator
     from svar_core.identification.registry import ESTIMATORS, estimator
     from svar_core.model_files.limits import ModelFileError
@@ -117,6 +119,7 @@ __all__ = [
     "Fit",
     "Formula",
     "Fragility",
+    "Johansen",
     "LimitError",
     "ModelError",
     "ModelFile",
@@ -150,6 +153,7 @@ __all__ = [
     "example_models",
     "fit_economy",
     "fragility",
+    "johansen",
     "log_likelihood",
     "monte_carlo",
     "open_model",

@@ -19,6 +19,7 @@ NAMES = """
     plan_monte_carlo plan_sweep plan_trust prepare read_analysis read_file read_model read_series
     replicate run_batch state_space_model sweep truncation_bias trust unit_root_tests us_data
     us_estimates var_economy write_analysis define_economy define_estimator register
+    Johansen johansen
     discriminate estimated_shocks rotated_responses zero_spectrum_errors
     plot to_latex DESIGNS
     Fragility fragility plan_fragility Ranking rank_schemes plan_rank_schemes

@@ -57,6 +57,7 @@ MAKERS = {
     sv.Estimator: lambda _: sv.estimator("long-run", lags=2),
     sv.Fit: lambda _: sv.estimate(data()),
     sv.Formula: lambda _: sv.Formula("x", ["a", "b"], breaks=["2000Q1"]),
+    sv.Johansen: lambda _: sv.johansen(data()),
     sv.ModelFile: lambda _: sv.open_model(sv.example_models()["rbc"]),
     sv.Prepared: lambda _: analysis().prepared,
     sv.Reading: lambda _: sv.read_file(TEXT, values=["x", "y"]),

@@ -194,7 +194,7 @@ VECM = Method(
     allows_unit_roots=True,
     caveats=vecm_truth.caveats,
     aim=vecm_truth.aim,
-    look=Look("#2e8b6f", "longdashdot", "hexagram-open"),
+    look=Look("#5b8f2a", "longdashdot", "hexagram-open"),
     terms=(
         Term(
             "cointegration",

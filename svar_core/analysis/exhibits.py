@@ -4,6 +4,7 @@ They are chosen by what each table of the results holds, so a new table needs no
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -12,7 +13,10 @@ import pandas as pd
 from svar_core.analysis.axis_words import analysis_words, calendar_of
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.displays import CHARTED, analysis_estimates
+from svar_core.analysis.fit import Fit
+from svar_core.analysis.forecast import held_exogenous
 from svar_core.analysis.results import TABLES
+from svar_core.errors import SvarError
 from svar_core.figures import Figure
 from svar_core.figures.estimates import Estimates, grouped
 from svar_core.figures.plotted import KINDS
@@ -80,6 +84,15 @@ def paper_figures(
             else:
                 continue
             yield Exhibit(f"{name} {label * several}", f"{TABLES[name]}: {label}", figure)
+
+
+def forecast_figures(analysis: Analysis, fits: Mapping[str, Fit]) -> Iterator[Exhibit[Figure]]:
+    """A fan needs the data before it and several intervals, so it comes from the fit."""
+    for label, fit in fits.items():
+        steps, held = max(analysis.horizon, 1), held_exogenous(fit.source) or None
+        with suppress(SvarError):
+            fan = fit.forecast(steps, analysis.level, original_units=True, exogenous=held).chart()
+            yield Exhibit(f"forecast {label * (len(fits) > 1)}", f"Forecast: {label}", fan)
 
 
 def _response_tables(estimates: Estimates, digits: int) -> Iterator[Exhibit[Table]]:

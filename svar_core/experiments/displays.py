@@ -1,4 +1,4 @@
-"""The charts and the reader's tables of studies, sweeps and coverage experiments."""
+"""The charts and the reader's tables of studies, sweeps, coverage and trust."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from svar_core.analysis.axis_words import analysis_words
 from svar_core.errors import OptionError, unknown_name
 from svar_core.experiments.comparison import focus_of
 from svar_core.experiments.scores import MEASURES
@@ -15,7 +16,7 @@ from svar_core.figures.estimates import SHARE_RANGE, SHARE_TITLE, Names, grouped
 from svar_core.figures.identified_set import set_layers
 from svar_core.figures.looks import told_apart
 from svar_core.identification.method import Estimator
-from svar_core.tables import Table, by_horizon
+from svar_core.tables import Table, arranged, by_horizon
 from svar_core.tables.layouts import Horizons
 from svar_core.text import horizon_title, shock_in_words, when
 
@@ -24,9 +25,15 @@ if TYPE_CHECKING:
     from svar_core.experiments.coverage_result import Coverage
     from svar_core.experiments.study import Study
     from svar_core.experiments.sweep import Sweep
+    from svar_core.experiments.trust_result import Trust
 
 _OPACITY = {95: 0.2, 68: 0.22, 38: 0.26}
 _STATISTICS = {"responses": "response", "variance": "variance_share"}
+_TRUST_KINDS = {
+    "responses": "Responses",
+    **{name: MEASURES[name] for name in ("bias", "rmse", "wrong_sign")},
+    "coverage": "Coverage",
+}
 
 
 def band_layers(rows: pd.DataFrame, x: str, look: Look) -> list[Layer]:
@@ -147,6 +154,49 @@ def coverage_figure(
     return grid(table, names, "method", layers, x_title, "Percent of samples", y_range=within)
 
 
+def trust_layers(rows: pd.DataFrame, look: Look) -> list[Layer]:
+    """The user's estimate among those that the same estimator gives in the economy."""
+    own = Look(look.colour, "dash", "diamond")
+    yours = Line(rows["horizon"], rows["estimate"], "Your estimate", own, "estimate")
+    return [*band_layers(rows, "horizon", look), yours]
+
+
+def trust_figure(
+    trust: "Trust", kind: str, variables: Names, estimators: Names, horizon: int | None
+) -> Figure:
+    if kind not in _TRUST_KINDS:
+        raise unknown_name("kind of plot", kind, _TRUST_KINDS, "kind")
+    table = trust.comparisons() if kind == "responses" else trust.summary()
+    table = up_to(_narrowed(table, variables, estimators), horizon)
+    looks, words = looks_of(trust.analysis.estimators), analysis_words(trust.analysis.prepared)
+    names, units = _names(table, words), words.units_title(table["variable"].unique())
+    x_title = horizon_title(words.period, " or ".join(dict.fromkeys(trust.shocks.values())))
+    if kind == "responses":
+
+        def layers(rows: pd.DataFrame, label: str) -> list[Layer]:
+            return trust_layers(rows, looks[label])
+
+        return grid(table, names, "estimator", layers, x_title, units)
+    if table[kind].isna().all():
+        raise OptionError(f"This test has no {kind} to plot. Its notes say why.", "kind")
+    share = kind in ("wrong_sign", "coverage")
+    panels = []
+    for variable, rows in grouped(table, "variable"):
+        lines = [
+            Line(own["horizon"], own[kind] * (100 if share else 1), label, looks[label], "estimate")
+            for label, own in grouped(rows.dropna(subset=kind), "estimator")
+        ]
+        if kind == "coverage":
+            level = 100 * trust.analysis.level
+            lines.append(
+                Line.truth([0, rows["horizon"].max()], [level] * 2, f"Promised: {level:g}%")
+            )
+        title = words.name(variable) if share else names[variable]
+        panels.append(Panel(title, lines, y_range=SHARE_RANGE if share else None))
+    units = "percent of samples" if share else units.lower()
+    return Figure(panels, x_title, f"{_TRUST_KINDS[kind]} ({units})")
+
+
 def grid(
     table: pd.DataFrame,
     names: Mapping[str, str],
@@ -239,6 +289,16 @@ def coverage_table(result: "Coverage", horizons: Horizons = None, digits: int = 
         digits=digits,
         notes=[reading, *result.notes],
     )
+
+
+def trust_table(trust: "Trust", horizons: Horizons = None, digits: int = 3) -> Table:
+    """The answers, which sum up all horizons, unless some are asked for."""
+    table = trust.answers() if horizons is None else trust.summary()
+    if horizons is None:
+        table = table.rename(columns={"horizon": "peak"})
+    title = f"Can the responses be trusted? From {trust.draws:,} samples"
+    notes = [trust.verdict(), *trust.notes]
+    return arranged(table, title, horizons=horizons, digits=digits, notes=notes)
 
 
 def _narrowed(table: pd.DataFrame, variables: Names, estimators: Names) -> pd.DataFrame:

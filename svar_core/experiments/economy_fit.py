@@ -16,6 +16,7 @@ from svar_core.experiments.likelihood import MeasurementError, Observations, Sur
 from svar_core.options import Choice, Integer, Names, Number
 from svar_core.runtime.jobs import Progress, digest, run
 from svar_core.sealing import sealed
+from svar_core.tables import Tabulated
 
 STARTS = Integer(
     name="starts",
@@ -52,7 +53,7 @@ class _Search(NamedTuple):
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class EconomyFit:
+class EconomyFit(Tabulated):
     """An economy whose parameters were estimated by maximum likelihood."""
 
     economy: Economy

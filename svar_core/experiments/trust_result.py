@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from svar_core.analysis.description import Analysis
 from svar_core.analysis.fit import Fit
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
+from svar_core.experiments import displays
 from svar_core.experiments.comparison import focus_of
 from svar_core.experiments.coverage_result import Coverage
 from svar_core.experiments.economy_fit import EconomyFit
@@ -17,9 +19,15 @@ from svar_core.experiments.study import BAND_LEVELS, Study
 from svar_core.experiments.trust_matching import TO_ANNUAL
 from svar_core.experiments.trust_verdict import answer_for, evidence, headline
 from svar_core.experiments.var_economy import LONG_VAR
+from svar_core.figures.estimates import Names
 from svar_core.lazy import cached_property
 from svar_core.sealing import sealed
+from svar_core.tables import Tabulated
 from svar_core.text import shock_in_words, when
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _CELL = ["estimator", "variable", "horizon"]
 _SCORES = ["truth", "bias", "bias_se", "rmse", "rmse_se", "wrong_sign", "wrong_sign_se"]
@@ -28,7 +36,7 @@ _COVERAGE = ["coverage", "coverage_se"]
 
 @sealed
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Trust:
+class Trust(Tabulated):
     """Responses are to the tested shock, under the user's names and in the user's units."""
 
     economy: Economy
@@ -157,6 +165,40 @@ class Trust:
         same estimator in the economy. `percentile` is the share of simulated estimates below it.
         """
         return self._comparison.copy()
+
+    def plot(
+        self,
+        kind: str = "responses",
+        *,
+        variables: Names = None,
+        estimators: Names = None,
+        horizon: int | None = None,
+        ax: "Axes | None" = None,
+        width: float | None = None,
+    ) -> "Figure":
+        """Draw your estimate among the simulated ones, beside the economy's truth.
+
+        Parameters
+        ----------
+        kind : str
+            "responses", or a column of `summary`: "bias", "rmse", "wrong_sign" or "coverage".
+        variables, estimators : str or list of str, optional
+            Draw only these, in this order.
+        horizon, ax, width
+            As in `Fit.plot`. Nothing is simulated again.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> analysis = sv.Analysis.of_example("blanchard-quah", bands="none", horizon=8)
+        >>> figure = sv.trust(analysis, "long-var", draws=20).plot(variables="output")
+        """
+        return displays.trust_figure(self, kind, variables, estimators, horizon).plot(ax, width)
+
+    _tabulate = displays.trust_table
 
     def readings(self, variable: str | None = None, horizon: int = 0) -> tuple[str, ...]:
         """Two sentences for each estimator about one response, by default the usual one."""

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 import scipy
 
+from svar_core.tables import Tabulated
+
 SIGNIFICANCE = 0.05
 PARAMETER_COLUMNS = ["parameter", "row", "column", "estimate", "se"]
 
@@ -28,12 +30,11 @@ def p_in_words(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
 
 
-class SchemeReport(ABC):
+class SchemeReport(Tabulated, ABC):
+    _title = "Parameters of the scheme"
+
     def __repr__(self) -> str:
         return "\n".join([self.printed, *self.notes])
-
-    def _repr_html_(self) -> str:
-        return self.summary().to_html(index=False, float_format="{:.4g}".format, na_rep="")
 
     @abstractmethod
     def summary(self) -> pd.DataFrame:

@@ -17,10 +17,12 @@ _DIGITS = Integer(name="digits", label="", explanation="", default=3, minimum=0,
 
 
 class Tabulated:
-    """A result that inherits from this shows its `summary()` and `notes` under its class's name.
+    """A result that inherits from this shows its `summary()` and `notes` under its `_title`.
 
     To show something else, it overrides `_tabulate`, usually with `plain` or `by_horizon`.
     """
+
+    _title = ""
 
     if TYPE_CHECKING:
 
@@ -28,7 +30,7 @@ class Tabulated:
 
     def _tabulate(self, horizons: Horizons = None, digits: int = 3) -> Table:
         notes = getattr(self, "notes", ())
-        table, title = _flat(self.summary()), type(self).__name__
+        table, title = _flat(self.summary()), self._title or type(self).__name__
         return arranged(table, title, horizons=horizons, digits=digits, notes=notes)
 
     def to_latex(

@@ -34,18 +34,23 @@ class _Value(NamedTuple):
 _Text = list[str | _Value]
 
 
-def finished_script(code: str, table: pd.DataFrame, figure: Figure | None, name: str) -> str:
-    """A card's code, which leaves its numbers in `table`, goes on to print and to draw them."""
+def finished_script(code: str, table: pd.DataFrame, figure: Figure | str | None, name: str) -> str:
+    """A card's code, which leaves its numbers in `table`, goes on to print and to draw them.
+
+    Where the library describes the chart itself, `figure` is the expression that gives it.
+    """
     code = f"{code.rstrip()}\nprint(table.to_string(index=False))\n"
     if figure is None:
         return code
+    showing = f"chart.plot().show()  # To keep it: chart.plot().savefig({f'{name}.pdf'!r})\n"
+    if isinstance(figure, str):
+        return f"{code}\nchart = {figure}\n{showing}"
     drawing = _chart(figure, table)
     outside_text = re.sub(_TEXT, "", drawing)
     used = ", ".join(sorted(set(re.findall(_NAMES, outside_text))))
     imports = f"{_IMPORT}from svar_core.figures import {used}\n"
     if "pd." in outside_text and _PANDAS not in code:
         imports = f"{_PANDAS}\n{imports}"
-    showing = f"chart.plot().show()  # To keep it: chart.plot().savefig({f'{name}.pdf'!r})\n"
     code = code.replace(_IMPORT, imports, 1) if _IMPORT in code else imports + code
     fixed = _FIXED * bool(re.search(r"\[-?\d+\.\d{3}", outside_text))
     return f"{code}\n\n{fixed}{drawing}{showing}"

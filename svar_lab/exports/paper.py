@@ -11,7 +11,13 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pandas as pd
 
 import svar_core as sv
-from svar_core.analysis.exhibits import Content, Exhibit, paper_figures, paper_tables
+from svar_core.analysis.exhibits import (
+    Content,
+    Exhibit,
+    forecast_figures,
+    paper_figures,
+    paper_tables,
+)
 from svar_core.analysis.study_file import study_bytes
 from svar_core.figures import Figure
 from svar_core.tables.latex import breakable, to_floats
@@ -72,7 +78,8 @@ def paper_files(results: Reportable) -> dict[str, bytes]:
     if results.table("responses").empty:
         raise sv.EstimationError("No estimator gave an estimate, so there is nothing to write.")
     files, contents = {}, [about_in_latex(results), r"\clearpage"]
-    for name, one in _named(paper_figures(analysis, tables)):
+    figures = [*paper_figures(analysis, tables), *forecast_figures(analysis, results.fits)]
+    for name, one in _named(figures):
         files[f"figures/{name}.pdf"] = one.content.to_bytes("pdf", _width(one.content))
         caption = rf"\caption{{{breakable(one.caption)}}}\label{{fig:{name}}}"
         picture = rf"\includegraphics{{figures/{name}.pdf}}"

@@ -22,7 +22,7 @@ from svar_core.identification.instrument import SIMULATION_OPTIONS
 from svar_core.identification.proxy import SCALING
 from svar_core.identification.shorthands import HOURS, PRODUCTIVITY
 from svar_core.tables.latex import breakable, to_floats
-from svar_core.text import listed
+from svar_core.text import listed, upper_first
 from svar_lab.exports.analysis_script import to_script
 from svar_lab.exports.tables import csv_file, encoded, to_csv
 
@@ -43,6 +43,9 @@ class Reportable(Protocol):
     @property
     def notes(self) -> tuple[str, ...]: ...
 
+    @property
+    def fits(self) -> Mapping[str, sv.Fit]: ...
+
     def table(self, name: str) -> pd.DataFrame: ...
 
 
@@ -53,9 +56,11 @@ def about(results: Reportable) -> pd.DataFrame:
     if analysis.bands != NO_BANDS:
         kinds = listed(method.label for method in analysis.band_methods)
         bands = f"{kinds}, {100 * analysis.level:g}%, pointwise"
+        bands += " and simultaneous" * analysis.simultaneous
         if analysis.needs_draws:
             bands += f", {analysis.draws:,} draws, seed {analysis.seed}"
-    size = f"One unit of {analysis.unit} on impact" if analysis.unit else "One standard deviation"
+    sizes = [f"{one.shock or 'a shock'} {one.words} on impact" for one in analysis.sizes]
+    size = upper_first("; ".join(sizes)) or "One standard deviation"
     rows = [
         ("Made with", f"SVAR Lab {sv.__version__}"),
         *(("Data", US_CREDIT if name == US_TABLE else name) for name in analysis.tables),
@@ -64,6 +69,7 @@ def about(results: Reportable) -> pd.DataFrame:
         *(("Estimator", _specification(one)) for one in analysis.estimators),
         ("Bands", bands),
         ("Shock size", size),
+        *(("Flipped shock", name) for name in analysis.flip),
         *(("Note", note) for note in results.notes),
     ]
     return pd.DataFrame(rows, columns=["item", "value"])

@@ -35,13 +35,8 @@ class Card(Part):
 
     @property
     def script(self) -> str:
-        """What "Show code" shows: the `code`, and lines that print the table and draw the chart."""
-        return finished_script(self.code, self.table, self.drawing, self.name)
-
-    @property
-    def drawing(self) -> figures.Figure | None:
-        """The chart that Matplotlib can draw, if there is one."""
-        return None
+        """What "Show code" shows: the `code`, and a line that prints the table."""
+        return finished_script(self.code, self.table, None, self.name)
 
     def _buttons(self, actions: Mapping[str, str]) -> list[Component]:
         actions = {**actions, "csv": "CSV", "latex": "LaTeX"}
@@ -72,6 +67,8 @@ class Card(Part):
 @dataclass(frozen=True, kw_only=True)
 class Chart(Card):
     figure: figures.Figure
+    figure_code: str = ""
+    """An expression that gives `figure` after the `code`, if the table is not enough for that."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "figure", Figure.of(self.figure))
@@ -83,6 +80,11 @@ class Chart(Card):
     @property
     def has_pdf(self) -> bool:
         return cast(Figure, self.figure).is_described
+
+    @property
+    def script(self) -> str:
+        """It draws the chart too."""
+        return finished_script(self.code, self.table, self.figure_code or self.drawing, self.name)
 
     @property
     def drawing(self) -> figures.Figure | None:

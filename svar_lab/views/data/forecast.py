@@ -55,8 +55,9 @@ def forecast(result: ResultTable) -> Part:
             f"{listed(parts, 6)}."
         ),
         figure=figure,
+        figure_code=call("forecast.chart", *filter(None, [variable])),
         table=rows,
-        code=f"{result.fit_code(label)}table = {call('fit.forecast', **asked)}\n"
-        f"table = table.astype({{'period': str}})\n{picking}",
+        code=f"{result.fit_code(label)}forecast = {call('fit.forecast', **asked)}\n"
+        f"table = forecast.astype({{'period': str}})\n{picking}",
         footnote=" ".join([*notes, *made.notes]),
     )

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from svar_core.figures import MUTED, Band, Figure, Layer, Line, Look, Panel
+from svar_core.figures.identified_set import SET_COLUMNS, set_layers
 from svar_lab.kit import NothingToShowError, Part, Visit
 from svar_lab.kit.tiles import Asides, EmptyTile, Headline, Tile
 from svar_lab.kit.wording import cumulation, spoken
 from svar_lab.studies.experiment import Experiment
-from svar_lab.studies.identified_set import SET_COLUMNS, set_layers
 from svar_lab.studies.summaries import Summary
 from svar_lab.studies.variables import ask_variable, code_for
 from svar_lab.views.lab import overview_words as words

@@ -1,6 +1,7 @@
 """`plot()` draws the numbers of the result's own tables, and computes nothing again."""
 
 import pickle
+from html import unescape
 
 import numpy as np
 import pandas as pd
@@ -135,6 +136,19 @@ def test_experiments(request):
     assert draws(coverage.plot(variables="hours").axes[0], 100 * rates)
     for result in (study, sweep, coverage):
         assert "<table" in result._repr_html_()
+
+
+def test_trust(request):
+    analysis = sv.Analysis.of_example("blanchard-quah", draws=50, horizon=3)
+    trust = sv.trust(analysis, "long-var", draws=20, bootstrap_draws=50)
+    rows, scores = (
+        one.query("variable == 'output'") for one in (trust.comparisons(), trust.summary())
+    )
+    request.getfixturevalue("nothing_runs")
+    ax = trust.plot(variables="output").axes[0]
+    assert all(draws(ax, rows[name]) for name in ("estimate", "truth", "upper_95"))
+    assert draws(trust.plot("coverage", variables="output").axes[0], 100 * scores["coverage"])
+    assert trust.verdict() in unescape(trust._repr_html_())
 
 
 @pytest.mark.parametrize(

@@ -64,11 +64,17 @@ def test_it_holds_what_a_paper_needs(results, files):
     shown = re.findall(r"\{((?:figures|tables)/[^}.]+)", files["contents.tex"].decode())
     assert sorted(shown) == sorted(name[:-4] for name in files if "/" in name)
     assert all(re.fullmatch(r"(figures|tables)/[a-z0-9-]+", name) for name in shown)
-    for name in ("main-responses", "historical-decomposition-a-b", "multipliers-a-b"):
+    for name in (
+        "main-responses",
+        "historical-decomposition-a-b",
+        "multipliers-a-b",
+        "forecast-a-b",
+    ):
         assert files[f"figures/{name}.pdf"].startswith(b"%PDF")
     assert sum(name.startswith("figures/responses") for name in shown) == 2
-    assert {"tables/first-stage", "tables/diagnostics"} < set(shown)
+    assert {"tables/first-stage", "tables/coefficients", "tables/forecast"} < set(shown)
     assert "tables/shocks" not in shown
+    assert len(sheets(files["results.xlsx"])["Coefficients"]) == len(results.coefficients) > 0
     first = results.responses.iloc[0]
     assert (
         f"{{[}}{first['lower']:.3f}, {first['upper']:.3f}]"

@@ -19,6 +19,7 @@ from svar_core.analysis.exhibits import (
     paper_tables,
 )
 from svar_core.analysis.study_file import study_bytes
+from svar_core.data.simulated import marked_if_simulated
 from svar_core.figures import Figure
 from svar_core.tables.latex import breakable, to_floats
 from svar_lab.exports.results import PREAMBLE, Reportable, about_in_latex, tables_of, to_workbook
@@ -80,7 +81,8 @@ def paper_files(results: Reportable) -> dict[str, bytes]:
     files, contents = {}, [about_in_latex(results), r"\clearpage"]
     figures = [*paper_figures(analysis, tables), *forecast_figures(analysis, results.fits)]
     for name, one in _named(figures):
-        files[f"figures/{name}.pdf"] = one.content.to_bytes("pdf", _width(one.content))
+        figure = marked_if_simulated(one.content, analysis.tables)
+        files[f"figures/{name}.pdf"] = figure.to_bytes("pdf", _width(figure))
         caption = rf"\caption{{{breakable(one.caption)}}}\label{{fig:{name}}}"
         picture = rf"\includegraphics{{figures/{name}.pdf}}"
         contents.append(

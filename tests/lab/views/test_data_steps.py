@@ -10,6 +10,8 @@ from plotly.io.json import to_json_plotly
 import svar_core as sv
 from svar_core.analysis.study_file import study_bytes
 from svar_core.data.simulated import SIMULATED_NOTE
+from svar_core.figures import Figure
+from svar_lab.exports.paper import paper_files
 from svar_lab.hosting.replies import Question, reply
 from svar_lab.kit import Chart, Ordering, Visit
 from svar_lab.kit.fields import Field
@@ -206,6 +208,14 @@ def test_a_simulated_example_says_so_in_every_figure(client, step):
     charts = [one for one in result.cards if isinstance(one, Chart)]
     assert charts
     assert all("simulated data" in one.figure.x_title for one in charts)
+
+
+def test_so_does_every_figure_for_a_paper(monkeypatch):
+    monkeypatch.setattr(Figure, "to_bytes", lambda figure, *_: figure.x_title.encode())
+    written = paper_files(sv.analyse(sv.Analysis.of_example("fiscal", bands="none", horizon=2)))
+    titles = [content for name, content in written.items() if name.endswith(".pdf")]
+    assert len(titles) > 2
+    assert all(b"simulated data" in title for title in titles)
 
 
 def test_an_ordering_holds_every_word_once():

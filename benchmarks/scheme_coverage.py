@@ -1,5 +1,5 @@
 """How often the 95% bands of `ab` and `volatility` hold the truth. It takes several minutes, so
-it runs only as `python -m benchmarks.scheme_coverage [ab] [volatility]`.
+it runs only as `python -m benchmarks.scheme_coverage [tests] [ab] [volatility]`.
 
 The truth is x_t = 0.5 x_{t-1} + A^-1 ε_t, where each equation also holds the next variable's error,
 and the last one the first's. The cells are for the first shock's own variable, and all the others.
@@ -15,7 +15,7 @@ from svar_core.economies.economy import Dynamics, EconomyFamily
 from svar_core.economies.state_space import StateSpace
 from svar_core.series import Series
 
-SIZES = {(4, 2, 180): (300, 200), (6, 4, 100): (200, 100), (6, 12, 396): (100, 100)}
+SIZES = {(4, 2, 180): (200, 100), (6, 4, 100): (100, 100), (6, 12, 396): (100, 100)}
 """For variables, lags and rows: the samples, and the draws behind each band."""
 HORIZONS = [0, 1, 4]
 BOOTSTRAPS = ["percentile", "sd", "hall", "kilian", "wild", "block"]
@@ -44,7 +44,20 @@ def _report(scheme: str, size: tuple[int, int, int], methods: list[str], **optio
         print(scheme, size, method, options.get("prior", ""), first, "/", others, flush=True)
 
 
+def _false_alarms(samples: int = 500) -> None:
+    """How often 5% tests reject what is true: the pattern, and the equality of two ratios."""
+    pair, four = (EconomyFamily("", "", "", "", (), partial(_dynamics, n))() for n in (2, 4))
+    p_values = []
+    for draw in range(samples):
+        cycle = sv.estimate(four.simulate(draw=draw), "ab", a=_cycle(4, np.nan), lags=2)
+        change = sv.estimate(pair.simulate(draw=draw), "volatility", lags=2)
+        p_values.append([test.p_value for fit in (cycle, change) for test in fit.report.all_tests])
+    print("over-identification, joint, Wald:", (np.array(p_values) < 0.05).mean(axis=0))
+
+
 if __name__ == "__main__":
+    if "tests" in (sys.argv[1:] or ["tests"]):
+        _false_alarms()
     for size in SIZES:
         if "ab" in (sys.argv[1:] or ["ab"]):
             pattern = _cycle(size[0], np.nan)

@@ -181,10 +181,13 @@ class VarInference(ABC):
         self._sample("likelihood")
         form = self.structural.form
         errors = form.innovations if self._fits_moving_average else form.residuals
-        errors = errors[0, form.has_residual[0]]
-        size, n = errors.shape
-        volume = np.linalg.slogdet(errors.T @ errors / size)[1]
-        return float(-size / 2 * (n * np.log(2 * np.pi) + volume + n))
+        total = 0.0
+        for rows, _ in self.structural.regimes:  # Each has a covariance of its own.
+            own = errors[0, rows][form.has_residual[0, rows]]
+            size, n = own.shape
+            volume = np.linalg.slogdet(own.T @ own / size)[1]
+            total -= size / 2 * (n * np.log(2 * np.pi) + volume + n)
+        return float(total)
 
     def _on_periods(self) -> tuple[str, ...]:
         """The notes on periods that are left out, and on those that may need to be."""

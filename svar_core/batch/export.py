@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from inspect import unwrap
 from typing import Any
@@ -18,7 +18,7 @@ from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.experiments.statistics import Pairing
 from svar_core.experiments.sweep import SweepPlan
 from svar_core.identification.method import Estimator
-from svar_core.identification.registry import names_true_shock, stored_name
+from svar_core.identification.registry import altered_for, names_true_shock, stored_name
 from svar_core.model_files.observation import build
 
 _HEADING = "# An SVAR Lab study. Save it as study.toml, then run: svar-lab run study.toml\n"
@@ -67,7 +67,7 @@ def _monte_carlo(plan: MonteCarloPlan) -> Table:
     return {
         "experiment": "monte-carlo",
         "settings": settings | _unit(plan.pairings[0]),
-        "economies": [_economy(plan.economy)],
+        "economies": [_economy(plan.economy, [pairing.estimator for pairing in plan.pairings])],
         "estimators": [_estimator(pairing.estimator) for pairing in plan.pairings],
     }
 
@@ -110,7 +110,7 @@ def _coverage(plan: CoveragePlan) -> Table:
             **({"simultaneous": True} if plan.simultaneous else {}),
             **_unit(pairing),
         },
-        "economies": [_economy(pairing.economy)],
+        "economies": [_economy(pairing.economy, [pairing.estimator])],
         "estimators": [_estimator(pairing.estimator)],
     }
 
@@ -135,7 +135,13 @@ def _packed(content: bytes) -> str | Table:
     return {"base64": b64encode(content).decode()}
 
 
-def _economy(economy: Economy) -> Table:
+def _economy(economy: Economy, estimators: list[Estimator]) -> Table:
+    implied = altered_for(replace(economy, size_change=None), estimators)
+    if economy.size_change != implied.size_change:
+        raise OptionError(
+            "A batch file cannot hold an economy's own change in the size of its shocks. Leave "
+            "that to the estimator volatility, with its options change and change_ratio."
+        )
     family = economy.family
     table: Table = {"name": family.name, "parameters": dict(economy.given)}
     builder = unwrap(family.build)

@@ -256,7 +256,8 @@ class Economy(Plotted, Tabulated):
     @property
     def notes(self) -> tuple[str, ...]:
         """What a user of this economy should know, in sentences."""
-        return self.dynamics.notes
+        change = [self.size_change.note(self.shocks)] if self.size_change else []
+        return (*self.dynamics.notes, *change)
 
     def replace(self, /, **parameters: Any) -> "Economy":
         """The same economy with some parameters, or the `shock` of interest, changed."""

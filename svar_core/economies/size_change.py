@@ -12,6 +12,7 @@ import numpy as np
 from svar_core.arrays import Floats
 from svar_core.errors import OptionError, unknown_name
 from svar_core.options import Integer, Number
+from svar_core.text import listed
 
 _RATIO = Number(name="ratios", label="", explanation="", default=1, minimum=1e-4, maximum=1e4)
 _PERIOD = Integer(name="period", label="", explanation="", default=1, minimum=1, maximum=10**7)
@@ -39,6 +40,15 @@ class SizeChange:
         """As the call that gives it."""
         changed = {name: ratio for name, ratio in self.ratios if ratio != 1}
         return f".with_size_change({changed}{f', period={self.period}' if self.period else ''})"
+
+    def note(self, shocks: Sequence[str]) -> str:
+        when = f"in period {self.period:,}" if self.period else "halfway through each sample"
+        pairs = zip(shocks, self.ratios_of(shocks), strict=True)
+        ratios = listed([f"{ratio:.3g} for {name}" for name, ratio in pairs], 4)
+        return (
+            f"The shocks change size {when}: their variances are multiplied by {ratios}. The truth "
+            "is a shock of average size."
+        )
 
     def first_row(self, sample_size: int) -> int:
         if self.period is not None and self.period >= sample_size:

@@ -123,7 +123,7 @@ class Pairing:
         economy, first = self.economy, self.series[0]
         restricts_long_run = not self.estimator.method.allows_unit_roots
         beside_the_point = None if restricts_long_run else economy.dynamics.findings.get("long_run")
-        notes = [note for note in economy.dynamics.notes if note != beside_the_point]
+        notes = [note for note in economy.notes if note != beside_the_point]
         if self.differences_stationary:
             notes.append(
                 f"{first} is used, although {first.variable} is stationary here: no shock moves it "

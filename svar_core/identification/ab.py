@@ -15,7 +15,6 @@ from svar_core.arrays import Floats
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError
 from svar_core.figures import Look
-from svar_core.identification import cholesky
 from svar_core.identification.ab_likelihood import (
     EXACT,
     AbEstimate,
@@ -89,7 +88,8 @@ class Layout(NamedTuple):
         of_a, of_b = (one.matrix(given.get(one.name, ""), names) for one in (A, B))
         a = of_a.entries if of_a else np.eye(n)
         if not (of_a or of_b):
-            rank = np.argsort(cholesky.arrange(series, economy, {"ordering": ()})[0])
+            order = [*(economy.design.ordering if economy else ()), *names]
+            rank = np.array([order.index(name) for name in names])
             a[rank[:, None] > rank] = np.nan
         # A fixed number gives an equation its scale, which leaves its shock's size to estimate.
         scaled = (np.nan_to_num(a) != 0).any(axis=1)
@@ -222,7 +222,7 @@ AB = Method(
     allows_unit_roots=True,
     caveats=_caveats,
     aim=_aim,
-    look=Look("#a8763e", "dashdot", "cross-open"),
+    look=Look("#14919b", "dashdot", "cross-open"),
     terms=(
         Term(
             "ab-model",

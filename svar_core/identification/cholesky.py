@@ -52,7 +52,7 @@ SHOCK = Variable(
 )
 
 
-def arrange(
+def _arrange(
     series: tuple[Series, ...], economy: Economy | None, settings: Settings
 ) -> tuple[list[int], int]:
     """The series' positions from first ordered to last, and that of the shocked one."""
@@ -68,12 +68,12 @@ def arrange(
 
 def _series(offer: Offer, settings: Settings) -> tuple[Series, ...]:
     series = chosen_series(offer, settings)
-    arrange(series, offer.economy, settings)
+    _arrange(series, offer.economy, settings)
     return series
 
 
 def _identify(source: Source, settings: Settings) -> Structural:
-    order, shocked = arrange(source.series, source.economy, settings)
+    order, shocked = _arrange(source.series, source.economy, settings)
     var = source.var(VarSpec.of(settings))
     factor = cholesky(var.covariance[:, order][:, :, order])
     shocks = [shocked, *(position for position in order if position != shocked)]
@@ -90,7 +90,7 @@ def _identify(source: Source, settings: Settings) -> Structural:
 
 def up_to_own(economy: Economy | None, series: tuple[Series, ...], settings: Settings) -> list[str]:
     """The variables ordered before the shock's own, and then that one."""
-    order, shocked = arrange(series, economy, settings)
+    order, shocked = _arrange(series, economy, settings)
     return [series[position].variable for position in order[: order.index(shocked) + 1]]
 
 

@@ -123,24 +123,13 @@ class VolatilityModel(Structural):
         return Regime(slice(self.row), before), Regime(slice(self.row, None), after)
 
     def report(self, shocks: Sequence[str]) -> VolatilityReport:
-        parts, likelihood = [], np.nan
-        if self.form.sample is not None:
-            residuals, kept = self.form.residuals[0], self.has_residual[0]
-            parts = [residuals[one.rows][kept[one.rows]] for one in self.regimes]
-            likelihood = sum(map(_log_likelihood, parts))
+        observed = () if self.form.sample is None else self.regimes
         return VolatilityReport(
             change=self.change,
             ratios=pd.Series(self.ratios[0], pd.Index(shocks, name="shock"), name="ratio"),
-            observations=tuple(map(len, parts)),
-            log_likelihood=likelihood,
+            observations=tuple(int(self.has_residual[0, one.rows].sum()) for one in observed),
             _guessed=self.guessed,
         )
-
-
-def _log_likelihood(errors: Floats) -> float:
-    rows, n = errors.shape
-    log_determinant = np.linalg.slogdet(errors.T @ errors / rows)[1]
-    return float(-rows / 2 * (n * np.log(2 * np.pi * np.e) + log_determinant))
 
 
 def _first_row(settings: Settings, periods: pd.Index) -> int:
@@ -354,7 +343,7 @@ VOLATILITY = Method(
     alters=_with_change,
     caveats=_caveats,
     aim=_aim,
-    look=Look("#2a9d6f", "longdash", "hourglass-open"),
+    look=Look("#9b59d0", "longdash", "hourglass-open"),
     terms=(
         Term(
             "volatility",

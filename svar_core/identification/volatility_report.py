@@ -35,8 +35,6 @@ class VolatilityReport(SchemeReport):
         Each shock's variance after the change, over that before.
     observations : tuple of int
         The residuals before the change and from it on. There are none in population.
-    log_likelihood : float
-        With a covariance for each regime.
 
     Examples
     --------
@@ -48,7 +46,6 @@ class VolatilityReport(SchemeReport):
     change: str
     ratios: pd.Series
     observations: tuple[int, ...]
-    log_likelihood: float
     _guessed: bool
 
     @property
@@ -87,20 +84,20 @@ class VolatilityReport(SchemeReport):
     @property
     def printed(self) -> str:
         cells = with_errors(self.ratios.to_frame(0), self.standard_errors.to_frame(0))[0]
-        title = f"Variances from {self.change} on, over those before"
+        title = f"Variances from {self._when} on, over those before"
         errors = ", with standard errors" * bool(self.observations)
         return f"{title}{errors}:\n{cells.rename_axis(None).to_string()}"
 
     @property
     def reading(self) -> str:
         figures = [f"{ratio:.2f} for {shock}" for shock, ratio in self.ratios.items()]
-        return f"From {self.change} on, the shocks' variances are multiplied by {listed(figures)}."
+        return f"From {self._when} on, the shocks' variances are multiplied by {listed(figures)}."
 
     @property
     def notes(self) -> tuple[str, ...]:
         notes = [
             f"No date of the change was given, so the sample is split in the middle, at "
-            f"{self.change}. Give the date at which you know that the shocks changed size."
+            f"{self._when}. Give the date at which you know that the shocks changed size."
         ] * self._guessed
         if alike := self._alike:
             involved = [name for name in self.ratios.index if any(name in pair for pair in alike)]
@@ -121,6 +118,10 @@ class VolatilityReport(SchemeReport):
                 * (chi_square_p(weakest.statistic, 2) >= SIGNIFICANCE)
             )
         return tuple(notes)
+
+    @property
+    def _when(self) -> str:
+        return f"period {self.change}" if self.change.isdigit() else self.change
 
     @property
     def _log_variance(self) -> float:

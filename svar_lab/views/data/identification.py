@@ -19,6 +19,7 @@ from svar_lab.views.data.findings import findings_of, looks_by_label, script_of,
 from svar_lab.views.data.instruments import first_stage
 from svar_lab.views.data.option_controls import about_data
 from svar_lab.views.data.result_table import ResultTable
+from svar_lab.views.data.scheme_cards import scheme_cards
 from svar_lab.views.data.steps import guide
 from svar_lab.views.data.toolbar import ask_shock
 from svar_lab.views.data.units import is_cumulated, level_title, units_of
@@ -59,7 +60,7 @@ def identification(visit: Visit, setup: Setup) -> list[Part]:
     cards: list[Part] = [chart, _assumptions(setup)]
     if len(found.table("first_stage")):
         cards.append(first_stage(ResultTable(visit, setup, found, "first_stage", script)))
-    return cards
+    return [*cards, *scheme_cards(visit, setup, found, script)]
 
 
 def _read_impact(rows: pd.DataFrame, analysis: sv.Analysis) -> str:

@@ -30,7 +30,9 @@ def test_the_numbers_of_r(name):
         assert test is None
 
 
-@pytest.mark.parametrize("data", [FRAME, sv.economy("rbc-cev")], ids=["sample", "population"])
+@pytest.mark.parametrize(
+    "data", [FRAME, sv.economy("acel", shock="monetary")], ids=["sample", "population"]
+)
 def test_without_a_pattern_it_is_cholesky(data):
     found, expected = (sv.estimate(data, name).irf(8) for name in ("ab", "cholesky"))
     pd.testing.assert_frame_equal(found, expected, atol=1e-9)

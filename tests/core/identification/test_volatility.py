@@ -4,6 +4,7 @@ import pytest
 from scipy import optimize, stats
 
 import svar_core as sv
+from svar_core.runtime.jobs import run
 from tests.core.identification.instrumented import IMPACT, LAG, classic, reference
 
 
@@ -29,7 +30,7 @@ def test_the_numbers_of_r():
     assert list(report.observations) == case["regime_observations"]
     np.testing.assert_allclose(fit.impact, case["ml_impact"], atol=1e-5)
     np.testing.assert_allclose(report.ratios, case["ml_variance_ratios"], rtol=1e-5)
-    assert report.log_likelihood == pytest.approx(case["ml_log_likelihood"], abs=1e-5)
+    assert fit.log_likelihood == pytest.approx(case["ml_log_likelihood"], abs=1e-5)
     # R takes these from a numerical Hessian.
     np.testing.assert_allclose(report.standard_errors, case["ml_variance_ratios_se"], rtol=3e-3)
     np.testing.assert_allclose(report.tests["statistic"][1:], [3.80, 12.56, 7.66], rtol=3e-3)
@@ -48,7 +49,7 @@ def test_it_is_the_maximum_that_scipy_finds():
         return len(rows) * np.linalg.slogdet(impact)[1] - density
 
     found = optimize.minimize(minus_log_likelihood, [2, 2, 0.5, 0, 0, 0.5, 1, 0, 0, 1, -1, 1])
-    assert fit.volatility.log_likelihood == pytest.approx(-found.fun, abs=1e-6)
+    assert fit.log_likelihood == pytest.approx(-found.fun, abs=1e-6)
     np.testing.assert_allclose(fit.coefficients.to_numpy()[0], found.x[2:6], atol=1e-4)
     np.testing.assert_allclose(fit.impact.to_numpy().ravel(), found.x[6:10], atol=1e-4)
     np.testing.assert_allclose(fit.volatility.ratios, np.exp(found.x[10:]), rtol=1e-4)
@@ -145,6 +146,19 @@ def test_all_estimators_of_a_study_share_the_changed_samples():
 def test_refusals(options, words):
     with pytest.raises(sv.OptionError, match=words):
         fitted(**options)
+
+
+def test_a_batch_file_holds_the_change_that_an_estimator_brings_and_no_other(tmp_path):
+    pattern = sv.estimator("ab", b=[[None, 0], [None, None]])
+    plan = sv.plan_monte_carlo("rbc-cev", [pattern, "volatility"], change_ratio=2, draws=3)
+    (file := tmp_path / "study.toml").write_text(
+        sv.batch_text(plan).replace('b = "* 0; * *"', "b = [[nan, 0], [nan, nan]]")
+    )
+    assert "[[nan" in file.read_text()
+    np.testing.assert_allclose(sv.run_batch(file).summary()["mean"], run(plan).summary()["mean"])
+    own = sv.economy("rbc-cev").with_size_change({"technology": 2})
+    with pytest.raises(sv.OptionError, match="cannot hold"):
+        sv.batch_text(sv.plan_monte_carlo(own, "cholesky"))
 
 
 def test_a_study_takes_no_dates_and_one_ratio():

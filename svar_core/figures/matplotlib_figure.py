@@ -42,7 +42,7 @@ _EDGE, _RIGHT, _GAP, _LINE, _LEGEND_ROW = 2, 9, 9, 1.25 * TYPE, 1.5 * SMALL_TYPE
 _WIDTH = Number(name="width", label="", explanation="", default=None, minimum=1, maximum=100)
 _GRID_COLUMN = 0.85
 """The least inches for each column of a grid with headings."""
-_HEADING = TEXT | {"fontsize": SMALL_TYPE + 0.5, "fontweight": "bold"}
+_HEADING: dict[str, Any] = TEXT | {"fontsize": SMALL_TYPE + 0.5, "fontweight": "bold"}
 _KEY_LENGTH, _ROOM_FOR_RIVALS = 2.8, 260
 _LEGEND: dict[str, Any] = {
     **{"frameon": False, "fontsize": SMALL_TYPE, "handlelength": _KEY_LENGTH},

@@ -131,7 +131,8 @@ def plot(
     if isinstance(results, Mapping):
         named = [(str(label), one) for label, one in results.items()]
     else:
-        named = [(None, one) for one in (results if isinstance(results, Iterable) else [results])]
+        several = isinstance(results, Iterable) and not isinstance(results, pd.DataFrame)
+        named = [(None, one) for one in (results if several else [results])]
     request = Request(kind, variables, horizon, unit, simultaneous)
     return described(named, request, shocks).plot(ax, width)
 
@@ -147,7 +148,7 @@ def described(
     for label, one in results:
         if not isinstance(one, Plotted):
             raise OptionError(
-                f"plot takes fits, bands and economies, not a {type(one).__name__}.", "results"
+                f"plot takes fits, bands and economies, not {type(one).__name__}.", "results"
             )
         parts.append((label, one._estimates(request)))
     if not parts:
@@ -166,8 +167,8 @@ def _together(parts: list[tuple[str | None, Estimates]]) -> Estimates:
             tables.append(part.table[part.table["estimator"] == own].assign(estimator=label))
     each = [part for _, part in parts]
     if len(periods := {one.words.period for one in each} - {"period"}) > 1:
-        words = " and ".join(f"{one}s" for one in sorted(periods))
-        raise OptionError(f"These results count in {words}, so plot them apart.", "results")
+        counted = " and ".join(f"{one}s" for one in sorted(periods))
+        raise OptionError(f"These results count in {counted}, so plot them apart.", "results")
     if len({bool(one.sizes) for one in each}) > 1:
         raise OptionError("These results' shocks differ in size. Name one unit for all.", "unit")
     sizes = {shock: size for one in each for shock, size in one.sizes.items()}

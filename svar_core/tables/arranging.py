@@ -1,6 +1,6 @@
 """Any data frame as a table for a paper, by rules that know only what its columns hold."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 import pandas as pd
@@ -42,6 +42,7 @@ def arranged(
     if step is None and horizons is not None:
         raise OptionError("This table has no column of horizons to choose from.", "horizons")
     frame = frame.dropna(axis="columns", how="all") if frame.notna().any().any() else frame
+    frame = frame.apply(lambda one: one.map(_hashable) if one.dtype == object else one)
     gappy = [name for name in frame.select_dtypes(float) if frame[name].isna().any()]
     counts = [name for name in gappy if _is_count(frame[name].dropna())]
     frame = frame.astype(dict.fromkeys(counts, "Int64"))
@@ -90,7 +91,8 @@ def _equations(frame: pd.DataFrame, digits: int) -> Table | None:
         return None
     *keys, value = names[: names.index("se")]
     groups = [name for name in keys[:-2] if name == "estimator"]
-    across, *stubs = (name for name in keys if name not in groups)
+    # A matrix stays the right way round.
+    across, *stubs = sorted((one for one in keys if one not in groups), key="column".__ne__)
     if not _fills_a_grid(frame, across, [*groups, *stubs]):
         return None
     table = crossed(frame, across, frame[across].unique(), value, ["se"], groups, stubs, digits)
@@ -142,6 +144,10 @@ def _distinct(names: Iterable[str]) -> list[str]:
             name += " "
         found.append(name)
     return found
+
+
+def _hashable(value: object) -> object:
+    return value if isinstance(value, Hashable) else str(value)
 
 
 def _is_count(values: pd.Series) -> bool:

@@ -195,7 +195,7 @@ def _columns(table: Table, columns: Sequence[int], stubs: int) -> Table:
 
 def _one_below_another(table: Table, widths: list[float]) -> list[tuple[Table, list[float]]]:
     """Pieces that fit a page with the caption and notes. A group is cut only if it must be."""
-    around = 70 + _LINE * _lines(table.heads, widths)
+    around = 70.0 + _LINE * _lines(table.heads, widths)
     around += _LINE * sum(_length(one) for one in (table.title, *table.notes)) / _NARROW_PAGE
     room = max(_HEIGHT - around, 100)
 

@@ -63,7 +63,7 @@ def _chart(figure: Figure, table: pd.DataFrame) -> str:
     for place, text in enumerate(texts):
         shape = tuple(one if isinstance(one, str) else one.name for one in text)
         alike.setdefault(shape, []).append(place)
-    functions, calls = [], {}
+    functions, calls = [], dict[int, str]()
     for number, places in enumerate(alike.values(), 1):
         name = "panel" if len(alike) == 1 else f"panel_{number}"
         function, arguments = _function(name, [texts[place] for place in places])

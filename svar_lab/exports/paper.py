@@ -90,8 +90,8 @@ def paper_files(results: Reportable) -> dict[str, bytes]:
         )
         contents += [r"\clearpage"] * (len(files) % 12 == 0)  # LaTeX holds only so many floats.
     contents.append(r"\clearpage")
-    for name, one in _named(paper_tables(analysis, tables)):
-        files[f"tables/{name}.tex"] = encoded(to_floats(one.content, f"tab:{name}"))
+    for name, table in _named(paper_tables(analysis, tables)):
+        files[f"tables/{name}.tex"] = encoded(to_floats(table.content, f"tab:{name}"))
         contents.append(rf"\input{{tables/{name}}}")
     beside = analysis.prepared.beside.reset_index(drop=True)
     return files | {

@@ -1,7 +1,7 @@
 """A figure that may also hold Plotly's own traces and settings. With those it has no PDF."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from svar_core import figures
@@ -47,7 +47,7 @@ class Figure(figures.Figure):
     def described(self) -> figures.Figure:
         panels = [one.described if isinstance(one, Panel) else one for one in self.panels]
         own = {name: value for name, value in vars(self).items() if name != "layout"}
-        return figures.Figure(**own | {"panels": panels})
+        return replace(figures.Figure(**own), panels=panels)
 
     @property
     def is_described(self) -> bool:

@@ -42,6 +42,7 @@ def tables(fit, bands):
         sv.to_latex(fit.historical_decomposition()[:3]),
         sv.to_latex(wide),
         sv.to_latex(wide[:0]),
+        sv.to_latex(pd.DataFrame({"lists": [[1], [2]], "nothing": None})),
     ]
 
 
@@ -96,6 +97,8 @@ def test_standard_errors_stand_under_their_estimates_and_equations_side_by_side(
     assert r"term & lag & x & y \\" in text
     assert r"b & 1 & 0.50 & 1.50 \\" in text
     assert text.count("(0.25)") == 4
+    matrix = frame.rename(columns={"equation": "row", "term": "column"})
+    assert r"row & lag & a & b \\" in sv.to_latex(matrix)
     folded = sv.to_latex(frame.rename(columns={"se": "value_se"}), digits=2)
     assert r"equation & term & lag & value & t \\" in folded
     assert folded.count("(0.25)") == 4

@@ -297,7 +297,7 @@ def trust_table(trust: "Trust", horizons: Horizons = None, digits: int = 3) -> T
     if horizons is None:
         table = table.rename(columns={"horizon": "peak"})
     title = f"Can the responses be trusted? From {trust.draws:,} samples"
-    notes = [trust.verdict(), *trust.notes]
+    notes = [trust.verdict(), *(one for one in trust.notes if one not in trust.assumptions)]
     return arranged(table, title, horizons=horizons, digits=digits, notes=notes)
 
 

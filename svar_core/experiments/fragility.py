@@ -35,6 +35,12 @@ class FragilityPlan:
     fit: Fit
     shock: str
 
+    @classmethod
+    def of(cls, analysis: Analysis, fit: Fit, shock: str) -> "FragilityPlan":
+        """For one of the analysis's own fits."""
+        own = [one for one in analysis.estimators if one.label == fit.estimator.label]
+        return cls(analysis.replace(estimators=own, bands=NO_BANDS), fit, shock)
+
     @property
     def key(self) -> str:
         return digest("fragility", self.analysis.key, self.shock)
@@ -150,9 +156,8 @@ def plan_fragility(
         if estimator not in by_label:
             raise unknown_name("estimator of this analysis", estimator, by_label, "estimator")
         analysis = analysis.replace(estimators=[by_label[estimator]])
-    label, fit = next(iter(estimates(analysis, shock)[0].items()))
-    own = analysis.replace(estimators=[by_label[label]], bands=NO_BANDS)
-    return FragilityPlan(own, fit, shock or fit.shock_names[0])
+    fit = next(iter(estimates(analysis, shock)[0].values()))
+    return FragilityPlan.of(analysis, fit, shock or fit.shock_names[0])
 
 
 def fragility(

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 YOURS = "your estimate"
 _LOOKS = {one: Look(PALETTE[at], DASHES[at]) for at, one in enumerate(CHOICES)}
-_SUBJECTS = {LAGS: "The lag length", FORM: "The choice of levels or differences"}
+_SUBJECTS = {LAGS: "The lag length", FORM: "Differencing"}
 # A response this small beside the variable's largest is a zero that the scheme imposes.
 _IMPOSED = 1e-10
 
@@ -131,7 +131,7 @@ class Fragility(Tabulated):
         top, peak = self.influence(variable).iloc[0], int(own.abs().idxmax())
         subject = _SUBJECTS.get(top["choice"], f"The {top['choice']}")
         matters = (
-            f"{subject} matters most ({top['variant']}): it moves the response by up to "
+            f"{subject} matters most ({top['variant']}), moving the response by up to "
             f"{top['share']:.0%} of its peak."
         )
         places = {peak: f"at the peak ({when(peak).removeprefix('at ')})".replace("(on ", "(")}
@@ -171,15 +171,13 @@ class Fragility(Tabulated):
         table = up_to(rows_named(self._table, "variable", variables), horizon)
         names = list(table["variable"].unique())
         panels = [
-            Panel(self._words.name(name, names) * (len(names) > 1), _layers(rows), name)
+            Panel(self._words.name(name, names), _layers(rows), name)
             for name, rows in zip(
                 names, (table[table["variable"] == n] for n in names), strict=True
             )
         ]
-        y_title = self._words.units_title(names)
-        if len(names) == 1:
-            y_title = f"{self._words.name(names[0])}: {y_title.lower()}"
-        return Figure(panels, horizon_title(self._words.period, self.shock), y_title)
+        x_title = horizon_title(self._words.period, self.shock)
+        return Figure(panels, x_title, self._words.units_title(names))
 
     def plot(
         self,
@@ -241,4 +239,6 @@ def _layers(rows: pd.DataFrame) -> list[Layer]:
         Line(own["horizon"], own["estimate"], upper_first(YOURS), Look(INK), "estimate", width=3)
     )
     choices = dict.fromkeys(choice for (choice, _), _ in others)
-    return layers + [Line([], [], upper_first(one), _LOOKS[one], width=2) for one in choices]
+    at, gaps = own["horizon"], np.full(len(own), np.nan)
+    keys = [Line(at, gaps, upper_first(one), _LOOKS[one], tooltip=False) for one in choices]
+    return [*layers, *keys]

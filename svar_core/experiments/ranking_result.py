@@ -88,25 +88,22 @@ class Ranking(Tabulated):
         own = found & ~self._scores["from_outside"]
         if own.any():
             names = self._labels(table["scheme"][own])
-            return f"{listed(names, 3)} would find {shock}"
+            return f"{listed(names, 3)} find{'s' * (len(names) == 1)} {shock} from the series alone"
         if found.any():
-            return f"Only a scheme with outside information would find {shock}"
-        return f"None of these schemes would find {shock} exactly"
+            return f"Only a scheme with outside information finds {shock}"
+        return f"None of these schemes finds {shock} exactly"
 
     @property
     def in_samples(self) -> str:
         """Which comes closest in a sample, and which does without outside information."""
         table = self.summary()
-        best, *_ = leaders = self._labels(table["scheme"][table["rank"] == 1])
-        words = (
-            f"In {self.sample_size:,} periods, {best} comes closest, typically "
-            f"{table['miss'][0]:.0%} off"
-        )
-        words += f", in a tie with {listed(leaders[1:], 2)}." if leaders[1:] else "."
+        leaders = self._labels(table["scheme"][table["rank"] == 1])
+        closest = f"are {listed(leaders, 3)}, about" if leaders[1:] else f"is {leaders[0]},"
+        words = f"In {self.sample_size:,} periods the closest {closest} {table['miss'][0]:.0%} off."
         own = table[~self._scores["from_outside"]]
         if len(own) and own["rank"].iloc[0] > 1:
             (name,) = self._labels(own["scheme"][:1])
-            words += f" From the series alone, {name} does, {own['miss'].iloc[0]:.0%} off."
+            words += f" From the series alone it is {name}, {own['miss'].iloc[0]:.0%} off."
         return words
 
     @property

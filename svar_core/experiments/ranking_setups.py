@@ -51,12 +51,12 @@ def _purest(
 def _recursive(base: Estimator, economy: Economy, ordering: Sequence[str]) -> Setup:
     candidates = ({"ordering": ordering, "shock": name} for name in reversed(ordering))
     one, aim = _purest(base, economy, candidates)
-    return Setup(one, f"Your ordering. It takes {aim.shock}.")
+    return Setup(one, f"Your ordering, and what to seek: {aim.shock}.")
 
 
 def _by_variance(base: Estimator, economy: Economy, _: Sequence[str]) -> Setup:
     one, aim = _purest(base, economy, ({"target": name} for name in economy.variables))
-    return Setup(one, f"The variable that the shock rules most, {aim.variable}, as its target.")
+    return Setup(one, f"The best target: {aim.variable}.")
 
 
 def _in_the_long_run(base: Estimator, economy: Economy, _: Sequence[str]) -> Setup:
@@ -77,7 +77,9 @@ def _in_the_long_run(base: Estimator, economy: Economy, _: Sequence[str]) -> Set
             f"{upper_first(shock_in_words(economy.shock))} moves no observable for good, and "
             "nothing else in the long run tells it from the other shocks."
         )
-    return Setup(one, f"{'The true rank. ' * cointegrated}It takes {aim.shock}.")
+    return Setup(
+        one, f"{'The true rank, and what' if cointegrated else 'What'} to seek: {aim.shock}."
+    )
 
 
 def _by_signs(base: Estimator, economy: Economy, _: Sequence[str]) -> Setup:

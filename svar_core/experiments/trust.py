@@ -224,7 +224,7 @@ def plan_trust(
     Examples
     --------
     >>> sv.plan_trust(sv.Analysis.of_example("blanchard-quah"), "auto").economy.family.label
-    'A 16-lag VAR of your data'
+    'A 12-lag VAR of your data'
     """
     check_type("analysis", analysis, Analysis, "Results hold theirs as results.analysis.")
     size = UNIT.check(unit) if unit else analysis.unit * (economy == AUTO and unit is None)
@@ -232,7 +232,7 @@ def plan_trust(
     truth = truth_for(sized, economy, shock, true_shock, mapping, scale, long_lags, drift)
     if analysis.unit and not size:
         note = "Shocks here are of one standard deviation, not of unit size."
-        truth = replace(truth, departures=(*truth.departures, note))
+        truth = replace(truth, departures=(note,))
     analysis, fits, problems = truth.analysis, dict(truth.fits), dict(truth.problems)
     for label, fit in fits.items() if analysis.bands != NO_BANDS else ():
         try:
@@ -327,7 +327,7 @@ def trust(
     --------
     >>> analysis = sv.Analysis.of_example("blanchard-quah", bands="none", horizon=8)
     >>> sv.trust(analysis, "auto", shock="demand", draws=20).world
-    'the truth is a 16-lag VAR of your data'
+    'the truth is a 12-lag VAR of your data'
     """
     plan = plan_trust(
         analysis,

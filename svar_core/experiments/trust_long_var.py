@@ -9,7 +9,7 @@ import numpy as np
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.estimation import estimate
 from svar_core.analysis.fit import Fit
-from svar_core.analysis.set_fit import shock_names_for
+from svar_core.analysis.set_fit import SetFit, shock_names_for
 from svar_core.data.periods import frequency_of
 from svar_core.economies.economy import Economy
 from svar_core.errors import ModelError, SvarError
@@ -36,19 +36,26 @@ DRIFT = Flag(
     "They always do if the long VAR has a root of one or more.",
     default=False,
 )
+_ALIKE = 0.6
 _LONG = {"monthly": 24, "annual": 4}
 
 
-def _most_lags(analysis: Analysis, n: int) -> int:
-    """As many as leave two rows for each coefficient of an equation."""
-    return len(analysis.prepared.frame) // (2 * n + 1)
+def _most_lags(analysis: Analysis, n: int, rows: int) -> int:
+    """As many as leave so many `rows` for each coefficient of an equation."""
+    return len(analysis.prepared.frame) // (rows * n + 1)
 
 
 def usual_long_lags(analysis: Analysis) -> int:
-    """Twice the user's lags, and at least three years of quarters or two of months, if they fit."""
+    """Half as many again as the user's, and three years of quarters or two of months, if they fit.
+
+    Yet more would fit mostly noise, which no shorter VAR could be blamed for missing.
+    """
     own = max(VarSpec.of(one.settings).longest for one in analysis.estimators)
-    wanted = max(2 * own, _LONG.get(frequency_of(analysis.prepared.frame.index) or "", 12))
-    room = max(_most_lags(analysis, len(analysis.variables)), own)
+    wanted = max(
+        own + (own + 1) // 2, _LONG.get(frequency_of(analysis.prepared.frame.index) or "", 12)
+    )
+    n = len(analysis.variables)
+    room = max(_most_lags(analysis, n, 4), min(own + 1, _most_lags(analysis, n, 2)), own)
     return min(wanted, room, LONG_LAGS.maximum)
 
 
@@ -79,7 +86,7 @@ def long_var_for(
     def fitted(variables: Sequence[str]) -> Fit:
         long = estimator(base, lags=lags, variables=variables)
         # A truth that the prior has shrunk would flatter the prior.
-        if long.has_prior and lags <= _most_lags(analysis, len(variables)):
+        if long.has_prior and lags <= _most_lags(analysis, len(variables), 2):
             long = estimator(long, **{PRIOR.name: PRIOR.default})
         names = analysis.shock_names or model.shock_names * bool(model.source.beside)
         fit = estimate(analysis.prepared, long, shock_names=shock_names_for(long, names))
@@ -103,7 +110,21 @@ def long_var_for(
             found.append(fit)
     for drifting, fit in product(dict.fromkeys([drift, True]), found):
         try:
-            return var_economy(fit, drift=drifting)
+            return _with_doubts(var_economy(fit, drift=drifting), fit, model, shock)
         except SvarError as error:
             reason = str(error)
     raise ModelError(f"A VAR with {lags} lags cannot stand in for the truth. {reason}")
+
+
+def _with_doubts(economy: Economy, long: Fit, own: Fit, shock: str | None) -> Economy:
+    """A scheme that turns on the lags may find quite another shock with more of them."""
+    name = shock or own.shock_names[0]
+    if isinstance(own, SetFit) or name not in long.shock_names:
+        return economy
+    if not (alike := long.shocks[name].corr(own.shocks[name])) < _ALIKE:
+        return economy
+    note = (
+        f"With more lags the scheme finds another shock, whose correlation with yours is only "
+        f"{alike:.2f}. That is a warning in itself, and makes this a harsh test."
+    )
+    return replace(economy, dynamics=replace(economy.dynamics, notes=(*economy.notes, note)))

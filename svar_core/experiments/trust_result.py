@@ -62,7 +62,7 @@ class Trust(Tabulated):
     """What the verdict takes for granted, in sentences."""
 
     def __repr__(self) -> str:
-        lines = [self.verdict(), *self.assumptions, *self.readings(), self.caveat]
+        lines = [self.verdict(), *self.readings(), self.caveat]
         return "\n".join([f"<Trust: {self.draws:,} samples>", *lines])
 
     @property
@@ -121,7 +121,7 @@ class Trust(Tabulated):
         return self._answers.copy()
 
     def verdict(self, variable: str | None = None) -> str:
-        """The answer for one response in words, followed by the figures behind it.
+        """The answer for one response in words, the figures behind it, and what it assumes.
 
         Parameters
         ----------
@@ -131,7 +131,7 @@ class Trust(Tabulated):
         Returns
         -------
         str
-            It opens with "Yes", "Only in part" or "No", and names the shock and the economy.
+            It opens with "Yes", "Only in part" or "No", and names the shock.
 
         Examples
         --------
@@ -141,10 +141,11 @@ class Trust(Tabulated):
         """
         rows = self._answers[self._answers["variable"] == self._variable(variable)]
         facts = [
-            f"{row.estimator}: " * (len(rows) > 1) + evidence(row, self.analysis.level)
+            f"{row.estimator}: " * (len(rows) > 1)
+            + evidence(row, self.analysis.level, len(rows) > 1)
             for row in rows.itertuples()
         ]
-        return " ".join([headline(rows, self.shocks, self.world), *facts])
+        return " ".join([headline(rows, self.shocks, self.world), *facts, *self.assumptions])
 
     @property
     def world(self) -> str:
@@ -152,7 +153,9 @@ class Trust(Tabulated):
         label = self.economy.family.label
         if self.economy.name == LONG_VAR:
             return f"the truth is {label[0].lower()}{label[1:]}"
-        return f"the world is like {label}{', fitted to your data' if self.economy_fit else ''}"
+        if self.economy_fit:
+            return f"the world is like the fitted economy ({label})"
+        return f"the world is like {label}"
 
     def summary(self) -> pd.DataFrame:
         """A row for each estimator, variable and horizon: the truth, then bias, rmse, wrong_sign

@@ -25,7 +25,7 @@ from svar_core.experiments.trust_quarters import has_quarters, in_quarters
 from svar_core.experiments.trust_shocks import Sought
 from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.identification.volatility import SHOCK_SIZE
-from svar_core.text import listed, shock_in_words
+from svar_core.text import listed, shock_in_words, upper_first
 
 AUTO, FITTED_RBC, SMETS_WOUTERS = "auto", "fitted-rbc", "smets-wouters"
 
@@ -43,7 +43,7 @@ class Truth:
     fits: Mapping[str, Fit]
     problems: Mapping[str, str]
     assumptions: tuple[str, ...]
-    departures: tuple[str, ...]
+    departures: tuple[str, ...] = ()
 
 
 def estimates(analysis: Analysis, shock: str | None) -> tuple[dict[str, Fit], dict[str, str]]:
@@ -149,8 +149,10 @@ def truth_for(
         shock=true_shock,
         fits=fits,
         problems=problems,
-        assumptions=tuple(_assumptions(given, analysis, solved, sought, true_shock, fits)),
-        departures=tuple(_stand_ins(matched, scales)),
+        assumptions=(
+            *_assumptions(given, analysis, solved, sought, true_shock, fits, bool(fitting)),
+            *_stand_ins(matched, scales),
+        ),
     )
 
 
@@ -184,6 +186,7 @@ def _assumptions(
     sought: Sought,
     true_shock: str | None,
     fits: Mapping[str, Fit],
+    fitted: bool,
 ) -> list[str]:
     if economy.name == LONG_VAR:
         notes, lags = list(economy.notes), len(economy.dynamics.system.A) // len(economy.shocks)
@@ -193,10 +196,13 @@ def _assumptions(
     frequency, period = frequency_of(given.prepared.frame.index), economy.dynamics.period
     true = true_shock or economy.shock
     yours = f", which stands for {shock_in_words(sought.name)} in your data" * (true != sought.name)
-    notes = [f"The truth is {shock_in_words(true)} of {economy.family.label}{yours}."]
+    notes = [
+        f"The truth is {shock_in_words(true)} of {economy.family.label}{yours}.",
+        f"That economy is {'' if fitted else 'not '}fitted to your data.",
+    ]
     if analysis is not given:
         notes.append(
-            "That economy runs in quarters, so your specification is taken to quarterly averages, "
+            "It runs in quarters, so your specification is taken to quarterly averages, "
             "with a third of the lags and horizons."
         )
     elif frequency and (frequency, period) != ("quarterly", "quarter"):
@@ -206,8 +212,9 @@ def _assumptions(
 
 def _stand_ins(matched: Mapping[str, str], scales: Mapping[str, float]) -> list[str]:
     pairs = [
-        f"{name} is {f'{scales[name]:g} × ' if name in scales else ''}{one}"
+        (f"its {one}{f' × {scales[name]:g}' if name in scales else ''}", f"your {name}")
         for name, one in matched.items()
         if name != one or name in scales
     ]
-    return [f"In the economy's terms, {listed(pairs)}."] if pairs else []
+    parts = [f"{its}{' stands' * (not at)} for {yours}" for at, (its, yours) in enumerate(pairs)]
+    return [f"{upper_first(listed(parts))}."] if parts else []

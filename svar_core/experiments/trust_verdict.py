@@ -54,7 +54,7 @@ def headline(rows: pd.DataFrame, shocks: Mapping[str, str], world: str) -> str:
     if len(groups) > 1:
         parts = (f"{OPENING[one].lower()} for {listed(labels)}" for one, labels in groups.items())
         opening = "; ".join(parts)
-        return f"{opening[0].upper()}{opening[1:]}. That is for {response}, if {world}."
+        return f"{opening[0].upper()}{opening[1:]}. That is for {response}."
     ((answer, labels),) = groups.items()
     reasons = set(rows["reason"])
     if answer == YES:
@@ -69,22 +69,26 @@ def headline(rows: pd.DataFrame, shocks: Mapping[str, str], world: str) -> str:
     return f"{OPENING[answer]}. If {world}, {listed(labels)} {does} {response}."
 
 
-def evidence(row: Any, level: float) -> str:
-    """The figures behind one estimator's answer."""
-    if row.truth:
-        signs = f" and {row.wrong_sign:.0%} have the wrong sign" if row.wrong_sign >= 0 else ""
-        words = (
-            f"The true response peaks at {row.truth:.2g} {when(row.horizon)}, where the median "
-            f"estimate is {row.median:z.2g}{signs}. Over all horizons the median is off by "
-            f"{row.miss:.0%}"
-        )
-    else:
-        words = (
-            "The true response is zero throughout. The median estimate reaches "
-            f"{row.median:z.2g} {when(row.horizon)}"
-        )
-    if np.isnan(row.coverage):
-        return f"{words}."
+def _figure(value: float) -> str:
+    return (f"{value:,.0f}" if abs(value) >= 100 else f"{value:z.2g}").replace("-", "−")
+
+
+def evidence(row: Any, level: float, brief: bool = False) -> str:
+    """The figures behind one estimator's answer. Beside other estimators it is `brief`."""
+    truth, median, at = _figure(row.truth), _figure(row.median), when(row.horizon)
+    wrong = [f"{row.wrong_sign:.0%} have the wrong sign"] * bool(row.wrong_sign >= 0)
+    held = [f"the {100 * level:g}% band holds the truth in {row.coverage:.0%}"] * bool(
+        row.coverage >= 0
+    )
+    if not row.truth:
+        facts = [f"The true response is zero, the median estimate reaches {median} {at}", *held]
+        return f"{listed(facts)}."
+    if brief:
+        facts = [f"The median is off by {row.miss:.0%}", *(f"{one} {at}" for one in wrong), *held]
+        return f"{listed(facts)}."
+    overall = [f"the median is off by {row.miss:.0%}", *(f"{one} of samples" for one in held)]
     return (
-        f"{words}, and the {100 * level:g}% band holds the truth in {row.coverage:.0%} of samples."
+        f"The true response peaks at {truth} {at}, where "
+        f"{listed([f'the median estimate is {median}', *wrong])}. Over all horizons "
+        f"{listed(overall)}."
     )

@@ -18,6 +18,7 @@ from svar_core.reduced_form import companion
 from svar_core.reduced_form.varma import Varma
 from svar_core.runtime.blocks import Block
 from svar_core.runtime.jobs import digest
+from svar_core.text import listed
 
 LONG_VAR = "long-var"
 # A root may multiply a shock by this much over the sample before the samples look like no data.
@@ -99,9 +100,10 @@ def var_economy(fit: Fit, *, drift: bool = False) -> Economy:
     system = StateSpace(transition, np.eye(n * p, n) @ impact, lags, impact)
     others = [f"unidentified {number}" for number in range(len(fit.shock_names) + 1, n + 1)]
     note = (
-        f"The truth here is not known but assumed: it is the shock that {fit.estimator.name} "
-        f"identifies in a {p}-lag VAR of {', '.join(map(str, model.series))}. This shows the cost "
-        "of fewer lags and a short sample, not whether that identification is right."
+        f"The truth here is not known but assumed: it is the shock that "
+        f"{fit.estimator.method.label} identifies in a {p}-lag VAR of "
+        f"{listed(map(str, model.series))}. This shows the cost of fewer lags and a short sample, "
+        "not whether the scheme is right."
     )
     shocks = (*fit.shock_names, *others)
     dynamics = Dynamics(system, model.series, shocks, fit.variables, notes=(note,))

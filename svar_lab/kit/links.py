@@ -22,7 +22,9 @@ def keep_the_divisor(path: str, settings: Mapping[str, str]) -> Mapping[str, str
     examples = ("hours-debate", "hours-1955", "blanchard-quah", "ecb")
     if path != "data" or (settings.get("source", "").strip() or examples[0]) not in examples:
         return settings
-    return {"dof_adjust": "false", **settings}
+    # Its long VAR had 12 lags and no trends, and its shocks were of one standard deviation.
+    check = {"trust.lags": "12", "trust.drift": "false", "trust.sized": "false"}
+    return {"dof_adjust": "false", **(check if settings.get("view") == "trust" else {}), **settings}
 
 
 def _from_version_1(path: str, settings: Mapping[str, str]) -> Mapping[str, str]:

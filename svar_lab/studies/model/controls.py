@@ -9,6 +9,7 @@ from svar_core.model_files.observation import ChoiceError
 from svar_core.options import Settings
 from svar_core.series import LEVEL
 from svar_lab.kit import Form, Several, Visit
+from svar_lab.kit.wording import in_words
 from svar_lab.settings import PAGE_LIMITS
 from svar_lab.studies.model.family import FileFamily, family_of
 from svar_lab.studies.model.texts import OWN, ModelText, held
@@ -125,7 +126,7 @@ def _ask_series(
     shock = (shock_in or form).choose(
         f"{file.keys}-shock",
         "Shock" if shock_in else "Shock of interest",
-        {name: name for name in model.shocks},
+        {name: in_words(name) if shock_in else name for name in model.shocks},
         shocks[0],
         "" if shock_in else "The shock that the estimators try to find.",
     )

@@ -1,16 +1,20 @@
 """The verdict on a specification, as tables and charts."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
 import svar_core as sv
+from svar_core.experiments.trust_verdict import IN_PART, NO, OPENING, YES, evidence, headline
+from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.figures import MUTED, Figure, Line, Look, Panel
 from svar_core.text import listed, shock_in_words, when
 from svar_lab.kit import Chart, Part, Table
-from svar_lab.kit.wording import is_imposed, span, the_shock
+from svar_lab.kit.wording import in_words, is_imposed, span
 from svar_lab.studies.charts import band_layers, by_estimator
+from svar_lab.studies.verdict_card import Finding, Kind, Verdict
 from svar_lab.views.data.findings import looks_by_label, selected
 from svar_lab.views.data.units import level_title, measured, response_of, units_of
 
@@ -31,30 +35,48 @@ _FIT = {
     "standard_error": "Standard error",
     "calibration": "CEV",
 }
+_KINDS: Mapping[str, Kind] = {YES: "good", IN_PART: "warning", NO: "fault"}
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Outcome:
+    """What the page keeps of a `Trust`."""
+
     summary: pd.DataFrame
     comparison: pd.DataFrame
+    answers: pd.DataFrame
+    world: str
     caveat: str
+    assumptions: tuple[str, ...]
+    false_here: tuple[str, ...]
+    """What the schemes assume, and the economy does not meet."""
     notes: tuple[str, ...]
     problems: tuple[str, ...]
-    true_shock: str
 
 
-def verdict_of(trust: sv.Trust) -> Verdict:
-    problems = tuple(trust.problems.values())
-    notes = tuple(note for note in trust.notes if note not in (trust.caveat, *problems))
-    return Verdict(
-        trust.summary(), trust.comparisons(), trust.caveat, notes, problems, trust.true_shock
+def outcome_of(trust: sv.Trust) -> Outcome:
+    problems, false_here = tuple(trust.problems.values()), []
+    for one in trust.study.pairings if trust.economy.name != LONG_VAR else ():
+        if (caveats := one.estimator.method.caveats) and not one.beside:
+            false_here += caveats(one.economy, one.series, one.estimator.settings)
+    shown = trust.caveat, *problems, *trust.assumptions, *false_here
+    return Outcome(
+        trust.summary(),
+        trust.comparisons(),
+        trust.answers(),
+        trust.world,
+        trust.caveat,
+        trust.assumptions,
+        tuple(dict.fromkeys(false_here)),
+        tuple(note for note in trust.notes if note not in shown),
+        problems,
     )
 
 
 @dataclass(frozen=True)
 class VerdictCards:
     analysis: sv.Analysis
-    verdict: Verdict
+    verdict: Outcome
     variable: str
     shock: str
     horizon: int
@@ -86,6 +108,35 @@ class VerdictCards:
             ]
         return [f"It is zero by assumption for {listed(imposed.index[imposed])}."]
 
+    def answer(self, actions: Sequence[Any]) -> Part:
+        outcome, level, names = self.verdict, self.analysis.level, self.analysis.variables
+        rows, _ = selected(outcome.answers, variable=self.variable)
+        findings = [
+            Finding(
+                _KINDS[row.answer],
+                f"{row.estimator}:" * (len(rows) > 1),
+                evidence(row, level, len(rows) > 1),
+            )
+            for row in rows.itertuples()
+        ]
+        findings += [Finding.of("warning", note) for note in outcome.false_here]
+        others = outcome.answers[outcome.answers["variable"] != self.variable]
+        if len(rows) == 1 and len(others := others[others["estimator"].isin(rows["estimator"])]):
+            groups = others.groupby("answer", sort=False)["variable"]
+            words = "; ".join(
+                f"{OPENING[str(one)].lower()} for {listed(own)}" for one, own in groups
+            )
+            findings.append(Finding("plain", "Other responses:", f"{words}."))
+        findings.append(Finding("plain", "What this assumes:", " ".join(outcome.assumptions)))
+        title = headline(rows, dict.fromkeys(rows["estimator"], self.shock), outcome.world)
+        return Verdict(
+            in_words(title, (*names, self.shock)),
+            [replace(one, words=in_words(one.words, names)) for one in findings],
+            [in_words(note, names) for note in outcome.notes],
+            actions,
+            "How it was simulated",
+        )
+
     def scores(self) -> Part:
         rows, picking = selected(self.verdict.summary, variable=self.variable, horizon=self.horizon)
         named, names = rows.set_index("estimator"), {one: one for one in rows["estimator"]}
@@ -99,8 +150,6 @@ class VerdictCards:
             if len(values := named.loc[~self.imposed, column].dropna())
         ]
         words += self.assumption
-        if self.verdict.true_shock != self.shock:
-            words.append(f"The truth is {the_shock(self.verdict.true_shock)} of the economy.")
         return Table(
             name="trust",
             title=f"How your estimators fare for the {self.subject} {when(self.horizon)}",
@@ -121,7 +170,8 @@ class VerdictCards:
             simulated = band_layers(own.assign(population=float("nan")), "horizon", looks[label])
             look = Look(looks[label].colour, "dash", "diamond")
             yours = Line(own["horizon"], own["estimate"], "Your estimate", look, "estimate")
-            panels.append(Panel(label, [*simulated, yours], scale="all"))
+            title = label * (rows["estimator"].nunique() > 1)
+            panels.append(Panel(title, [*simulated, yours], scale="all"))
         shares = rows[rows["horizon"] == self.horizon].set_index("estimator")["percentile"]
         shares = shares[~self.imposed]
         odd = list(shares.index[~shares.between(0.025, 0.975)])
@@ -138,7 +188,7 @@ class VerdictCards:
             name="sims-cogley-nason",
             title=f"Your {self.subject} among the simulated ones",
             sentence=" ".join([*reading, *self.assumption]),
-            figure=Figure(panels, units.horizon, level_title(units), size="small"),
+            figure=Figure(panels, units.horizon, level_title(units)),
             table=rows,
             code=f"{self.script}table = verdict.comparisons()\n{picking}",
             footnote=(

@@ -10,7 +10,6 @@ from dash.development.base_component import Component
 
 import svar_core as sv
 from svar_core.experiments.ranking_result import NO, ROUGHLY, YES
-from svar_core.text import upper_first
 from svar_lab.exports.python import Code, call, script
 from svar_lab.kit import Part, Table, Text, Visit, state_button
 from svar_lab.kit.cards import Card
@@ -22,8 +21,8 @@ from svar_lab.views.model.controls import ask_design, ask_ordering
 from svar_lab.views.model.verdict import no_solution, no_var
 
 _DRAWS = 100
-_HEADS = ("", "Scheme", "Finds it with endless data?", "Typical miss", "What it was granted")
-_MARKS = {YES: "good", ROUGHLY: "warning", NO: "fault"}
+_HEADS = ("", "Scheme", "With endless data", "Miss in a sample", "What it was granted")
+_MARKS = {YES: ("Finds it", "good"), ROUGHLY: ("Roughly", "warning"), NO: ("Misses", "fault")}
 
 
 @dataclass(frozen=True)
@@ -61,11 +60,12 @@ class RankingTable(Table):
         style = {"width": f"{min(one.miss / longest, 1):.1%}", "background": colour}
         bar = html.Span(html.Span(style=style), className="bar")
         limit = f" ({one.limit:.0%} off)" if one.finds_it in (ROUGHLY, NO) else ""
+        words, mark = _MARKS.get(one.finds_it, ("Not known", None))
         return html.Tr(
             [
                 html.Td(one.rank),
                 _scheme(one.scheme),
-                html.Td(upper_first(one.finds_it) + limit, className=_MARKS.get(one.finds_it)),
+                html.Td(words + limit, className=mark),
                 html.Td([html.Span(f"{one.miss:.0%}"), bar], className="miss"),
                 html.Td(in_words(one.granted, self.names), className="granted"),
             ]

@@ -70,7 +70,7 @@ def test_every_scheme_follows_its_shock_through_the_choices_that_suit_it(name):
 
 def test_the_hours_debate_turns_on_levels_or_differences():
     result = sv.fragility(sv.Analysis.of_example("hours-debate", horizon=12))
-    assert result.reading().startswith("The choice of levels or differences matters most (hours in")
+    assert result.reading().startswith("Differencing matters most (hours in")
     assert "flips on impact in 2 of 9" in result.reading()
     assert "survives all 9 variants" in result.reading("productivity")
     assert "productivity in levels" not in set(result.summary()["variant"])

@@ -22,7 +22,7 @@ OPTIONS = {
     "nams": {"target_form": "level"},
     "ab": {"b": "* 0 0; * * 0; * 0 *"},
     "volatility": {"change": "2000Q1"},
-    "vecm": {"rank": 2},
+    "vecm": {"rank": 2, "lags": 2},
     "two-step": {"shock_lags": 3},
 }
 
@@ -223,3 +223,14 @@ def test_the_simulated_instrument_has_the_real_ones_first_stage(name, truth):
     (fit,), (pairing,) = verdict.fits.values(), verdict.study.pairings
     simulated = np.mean([one.f for one in first_stages(pairing, 120, seed=5)])
     assert simulated == pytest.approx(fit.first_stage.f, rel=0.12)
+
+
+def test_a_long_var_that_finds_another_shock_says_so():
+    """The first series answers the second only after five periods, which one lag cannot see."""
+    shocks = np.random.default_rng(3).standard_normal((600, 2))
+    late = np.r_[np.zeros(5), shocks[:-5, 1]]
+    frame = pd.DataFrame({"a": shocks[:, 0] + 3 * late, "b": shocks[:, 1]})
+    recipe = sv.Recipe([sv.Formula("a", cumulate="yes"), "b"])
+    for lags, doubted in ((1, True), (6, False)):
+        mine = sv.Analysis(frame, recipe, [sv.estimator("long-run", lags=lags)], bands="none")
+        assert ("finds another shock" in sv.trust(mine, "auto", draws=5).verdict()) == doubted

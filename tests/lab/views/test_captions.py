@@ -79,15 +79,17 @@ def test_a_numbered_shock_is_not_called_a_shock_twice(monetary, show):
 
 def test_trust_tests_and_names_the_selected_shock(monetary):
     monetary.set(RATE_SHOCK | {f"{OWN}trust.run": "true", f"{OWN}trust.samples": "20"})
-    monetary.set({f"{OWN}bands": "none", f"{OWN}trust.lags": "5"})
+    monetary.set({f"{OWN}bands": "none", f"{OWN}trust.lags": "5", f"{OWN}trust.horizon": "0"})
     shown = monetary.ask().cards[0].table
-    scores, overlay, *_ = monetary.ask("trust").cards
+    answer, overlay, fragility, scores, *_ = monetary.ask("trust").cards
+    assert "Smets-Wouters" in answer.headline
+    assert all("to the rate shock" in words for words in (answer.headline, fragility.title))
     np.testing.assert_allclose(overlay.table["estimate"], shown["estimate"])
     assert "to the rate shock" in scores.title
     assert "zero by assumption" in scores.sentence
     assert "shock='rate'" in scores.code
     monetary.set({f"{OWN}trust.economy": "fitted-rbc"})
-    assert "no counterpart of the rate shock" in monetary.text("trust")
+    assert "no counterpart of the rate shock" in monetary.ask("trust").cards[0].findings[0].words
 
 
 def test_a_second_pick_replaces_the_series_and_a_sum_is_asked_for(monetary):

@@ -280,8 +280,10 @@ def test_names_that_look_like_code_stay_text(tab):
 
 def test_the_trust_check_waits_for_its_button_and_equals_the_library(client):
     state = {"source": "hours-1955", "view": "trust", "trust.samples": 20, "bands": "none"}
-    assert not any(isinstance(card, Card) for card in client.ask(state).cards)
-    scores, overlay, _, fit, *_ = client.ask(state | {"trust.run": "true"}).cards
+    invitation, fragility = client.ask(state).cards
+    assert invitation.headline == "Should I trust this estimate of the technology shock?"
+    assert "hours in differences" in fragility.sentence
+    _, overlay, _, scores, _, fit = client.ask(state | {"trust.run": "true"}).cards
     expected = sv.trust(sv.Analysis.of_example("hours-1955", bands="none"), draws=20)
     on_impact = expected.summary().query("variable == 'hours' and horizon == 0")
     np.testing.assert_allclose(scores.table["Bias"], on_impact["bias"])
@@ -289,6 +291,20 @@ def test_the_trust_check_waits_for_its_button_and_equals_the_library(client):
     assert overlay.table["estimate"].notna().all()
     assert "converged" in fit.sentence
     assert list(fit.table["CEV"]) == [0.986, 0.0056, 0.00953]
+
+
+def test_the_check_obeys_the_shocks_size_and_the_matching(client):
+    state = {"v": 2, "source": "monetary", "view": "trust", "bands": "none", "show.variable": 3}
+    state |= {"trust.run": "true", "trust.samples": 10, "show.1.flip": "true"}
+    state |= {"show.1.unit": 3, "show.1.amount": 0.25}
+    answer, overlay, fragility, *_ = client.ask(state | {"trust.economy": "acel"}).cards
+    assert "ACEL" in answer.headline
+    np.testing.assert_allclose(overlay.table[["estimate", "truth", "median"]][:1], -0.25)
+    np.testing.assert_allclose(fragility.table.query("horizon == 0")["estimate"], -0.25)
+    words = [answer.headline, *(one.words for one in answer.findings), *answer.notices]
+    assert not any(word in " ".join(words) for word in ("hours", "technology"))
+    obstacle, _ = client.ask(state | {"trust.as.2": "-"}).cards
+    assert "Nothing in this economy stands for prices" in obstacle.findings[0].words
 
 
 def test_the_trust_check_runs_on_the_tabs_own_model(tab):
@@ -299,7 +315,7 @@ def test_the_trust_check_runs_on_the_tabs_own_model(tab):
     tab.private = _without_none(receipt["private"])
     tab.set({"source": "hours-1955", "bands": "none", "trust.economy": "model"})
     result = tab.set({"trust.run": "true", "trust.as.2": "frob"}).ask("trust")
-    np.testing.assert_allclose(numbers(result)["Truth"], 0.3)
+    np.testing.assert_allclose(result.cards[3].table["Truth"], 0.3)
     assert "frob" not in str(result.state.link)
 
 

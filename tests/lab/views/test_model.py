@@ -94,7 +94,7 @@ def test_it_opens_on_the_ranking_which_obeys_the_shock_and_the_ordering(page):
     own, state = tab(RECURSIVE), {"v": 2, "tab.model-shock": "policy", "lags": 1}
     result = page.ask({**state, "ordering": "y,p,r"}, private=own)
     (card,) = result.cards
-    assert "would find the policy shock" in card.title
+    assert "the policy shock from the series alone" in card.title
     assert card.table.set_index("scheme")["finds_it"]["cholesky"] == "yes"
     assert "for good" in card.problems["long-run"]
     assert result.state.link == {"lags": "1"}

@@ -116,9 +116,9 @@ def _read_simultaneous(rows: pd.DataFrame, analysis: sv.Analysis) -> str:
     column = "variable" if rows["variable"].nunique() > 1 else "estimator"
     clear = list(rows.loc[_excludes_zero(rows, "simultaneous_"), column].unique())
     if not clear:
-        return " The simultaneous band does not rule out a response of zero throughout."
+        return " The simultaneous band includes zero at every horizon."
     whose = f" for {listed(clear, _MOST_NAMED)}" * (rows[column].nunique() > 1)
-    return f" The simultaneous band rules out a response of zero throughout{whose}."
+    return f" The simultaneous band excludes zero at some horizon{whose}."
 
 
 def _read_response(rows: pd.DataFrame, analysis: sv.Analysis, scaled: bool) -> str:

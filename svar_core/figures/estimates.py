@@ -202,7 +202,11 @@ class Estimates:
                         at, (lower, upper), (low, high), within, name, look, shade
                     )
                 elif np.isfinite(lower).any():
-                    under.append(Band(at, lower, upper, name, look, shade))
+                    # The key of a band that lies on a wider one shows their joint shade.
+                    joint = (
+                        shade + opacity / 2 * (not prefix) if "simultaneous_lower" in own else None
+                    )
+                    under.append(Band(at, lower, upper, name, look, shade, shade=joint))
         if not (under or rivals):  # A line that stands alone needs no key.
             lines = [replace(line, legend=False) for line in lines]
         return Panel(title, under + lines, **how)

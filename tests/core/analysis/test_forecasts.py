@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import chi2, norm
 
 import svar_core as sv
+from tests.core.identification import cointegrated
 from tests.core.identification.instrumented import classic, reference, sample
 
 EDGES = ["forecast", "lower", "upper"]
@@ -76,6 +77,32 @@ def test_a_moving_average_carries_its_last_errors_forward(scheme):
         value += sum(one @ path[t - lag] for lag, one in enumerate(ar, 1))
         path.append(value + sum(one @ errors[t - lag] for lag, one in enumerate(ma[:t], 1)))
     assert_allclose(wide(fit.forecast(3)), path[-3:], rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("case", "theirs"), [("restricted constant", "ci"), ("restricted trend", "coli")]
+)
+def test_a_vecm_forecasts_as_that_of_statsmodels(case, theirs):
+    from statsmodels.tsa.vector_ar.vecm import VECM
+
+    levels = cointegrated.sample()
+    other = VECM(levels.to_numpy(), k_ar_diff=1, coint_rank=2, deterministic=theirs).fit()
+    centre, _, upper = other.predict(4, alpha=0.05)
+    table = sv.estimate(levels, "vecm", rank=2, lags=2, deterministic=case).forecast(4, levels=True)
+    assert_allclose(wide(table), centre, rtol=1e-8)
+    # Theirs divides by T, which leaves one ratio between all the widths.
+    ratios = (wide(table, "upper") - centre) / (upper - centre)
+    assert_allclose(ratios, ratios[0, 0], rtol=1e-6)
+    assert 1 < ratios[0, 0] < 1.04
+
+
+def test_after_a_change_in_volatility_the_shocks_keep_their_later_size():
+    sizes = np.where(np.arange(2000)[:, None] < 1000, [1, 1], [3, 0.5])
+    values = np.random.default_rng(1).normal(size=sizes.shape) * sizes
+    fit = sv.estimate(values, "volatility", change=1000, lags=1)
+    assert_allclose(spread(fit.forecast(1))[0], [3, 0.5], rtol=0.07)
+    scenario = fit.forecast(1, conditions={"0": 6.0}, shocks=fit.shock_names)
+    assert scenario.shocks.abs().max(axis=None) == pytest.approx(2, rel=0.07)
 
 
 def test_levels_start_from_the_last_one_and_add_up_the_errors():

@@ -18,6 +18,9 @@ SCHEMES = {
     "long-run": ({"variables": list("abc")}, "posterior"),
     "two-step": ({"variables": list("abc")}, "newey"),
     "sign": ({"variables": list("abc"), **SIGNS}, "posterior"),
+    "ab": ({"variables": list("abc")}, "percentile"),
+    "volatility": ({"variables": list("abc")}, "percentile"),
+    "vecm": ({"variables": list("abc"), "rank": 1}, "percentile"),
     "proxy": ({"instrument": "z"}, "anderson-rubin"),
     "local-projection": ({"instrument": "z"}, "newey-west"),
 }
@@ -50,7 +53,7 @@ def test_a_flipped_shock_is_the_negative_of_the_other_everywhere(scheme):
         assert_allclose(flipped.historical_decomposition(), plain.historical_decomposition())
     plans = [fit.plan_bands(band, draws=60, horizon=4) for fit in (plain, flipped)]
     assert plans[0].key != plans[1].key
-    own = "c" if scheme == "cholesky" else "a"
+    own = "c" if scheme in ("cholesky", "ab") else "a"
     for unit in [None] + [{last: f"{own} = 0.25"}] * (band != "newey"):
         ends, found = (
             f.bands(band, draws=60, horizon=4).edges(unit=unit) for f in (plain, flipped)

@@ -69,7 +69,9 @@ class ResultTable:
         names = {one: in_words(one, self.analysis.variables) for one in rows["shock"].unique()}
         sizes = {names.get(shock, shock): one for shock, one in self.estimates.sizes.items()}
         return replace(
-            self.estimates, table=rows.assign(shock=rows["shock"].map(names)), sizes=sizes
+            self.estimates,
+            table=self._with_room(rows).assign(shock=rows["shock"].map(names)),
+            sizes=sizes,
         )
 
     def fit_code(self, label: str) -> str:
@@ -86,6 +88,7 @@ class ResultTable:
 
     def banded(self, rows: pd.DataFrame, factor: float = 1, **panel: Any) -> list[Panel]:
         """A panel for each variable and estimator, or for each variable if that gives too many."""
+        rows = self._with_room(rows)
         estimates, several = self.estimates, rows["variable"].nunique() > 1
         crowded = several and len(rows.groupby(["variable", "estimator"])) > 9
         panels, rivals = [], len(self.analysis.estimators) > 1
@@ -107,6 +110,13 @@ class ResultTable:
         estimators = rows["estimator"].nunique()
         in_one_row = rows["variable"].nunique() == 1 and estimators <= 5
         return estimators if in_one_row and not self._overlaid(rows) else None
+
+    def _with_room(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Bands that are under way have no width, so that the legend and the panels stay put."""
+        if self.visit.progress is None or "lower" not in rows:
+            return rows
+        edges = [name for name in rows if name.removeprefix("simultaneous_") in ("lower", "upper")]
+        return rows.assign(**dict.fromkeys(edges, rows["estimate"]))
 
     def _overlaid(self, rows: pd.DataFrame) -> bool:
         """A projection is drawn over the VARs that it is a check on."""

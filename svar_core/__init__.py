@@ -23,8 +23,10 @@ if TYPE_CHECKING:
     from svar_core.analysis.band_methods import BAND_METHODS
     from svar_core.analysis.bands import Bands
     from svar_core.analysis.cointegration import johansen
+    from svar_core.analysis.counterfactual import Counterfactual
     from svar_core.analysis.description import Analysis
     from svar_core.analysis.fit import Fit
+    from svar_core.analysis.forecast import Forecast
     from svar_core.analysis.results import AnalysisResults
     from svar_core.analysis.study_file import read_analysis, write_analysis
     from svar_core.batch.export import batch_text
@@ -110,6 +112,7 @@ __all__ = [
     "BatchFileError",
     "BatchResults",
     "ClusterError",
+    "Counterfactual",
     "Coverage",
     "DataError",
     "Economy",
@@ -117,6 +120,7 @@ __all__ = [
     "EstimationError",
     "Estimator",
     "Fit",
+    "Forecast",
     "Formula",
     "Fragility",
     "Johansen",

@@ -12,6 +12,7 @@ NAMES = """
     AnalysisResults Bands BatchFileError BatchResults ClusterError Coverage DataError Economy
     EconomyFit EstimationError Estimator Fit Formula LimitError ModelError ModelFile
     ModelFileError OptionError Prepared Reading Recipe Replication Study SvarError Sweep Trust
+    Counterfactual Forecast
     RowOrderWarning
     UnusedOptionWarning __version__ analyse batch_text combine coverage data_example
     decision_rules economy estimate estimator example_models fit_economy log_likelihood

@@ -1,7 +1,7 @@
 """The periods after a sample, and the values that a user gives for them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from svar_core.data.row_labels import RowLabels
 from svar_core.errors import OptionError, unknown_name
 from svar_core.options import Number, one_or_several
 
-Paths = Mapping[str, Any] | pd.DataFrame
+Paths: TypeAlias = Mapping[str, Any] | pd.DataFrame
 """For each series: one number for all periods, a list from the first on, or values by period."""
 
 
@@ -49,7 +49,8 @@ def read_paths(
             option,
         )
     found, number = np.full((len(periods), len(names)), np.nan), _value(option)
-    for name, path in () if given is None else given.items():
+    paths: Paths = {} if given is None else given
+    for name, path in paths.items():
         if str(name) not in names:
             if spare:
                 continue

@@ -93,7 +93,7 @@ def read_sizes(unit: Unit, variables: Sequence[str]) -> list[Size]:
     text = "" if unit is None else UNIT.check(unit)
     if text in variables:
         return [Size(text)]
-    sizes, pending = [], []
+    sizes, pending = list[Size](), list[str]()
     for piece in text.split(";"):
         pending += [piece] * bool(pending or piece.strip())
         readings = (one for one in _readings(";".join(pending)) if one.variable in variables)

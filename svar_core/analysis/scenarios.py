@@ -35,10 +35,10 @@ def conditioned(responses: Floats, gaps: Floats, through: Sequence[int]) -> Scen
             f"A conditional forecast of {n} variables may have {MOST_VALUES // n:,} steps, not "
             f"{steps:,}."
         )
-    M = np.zeros((steps, n, steps, n))
+    blocks = np.zeros((steps, n, steps, n))
     for step in range(steps):
-        M[step:, :, step] = responses[: steps - step]
-    M = M.reshape(steps * n, -1)
+        blocks[step:, :, step] = responses[: steps - step]
+    M = blocks.reshape(steps * n, -1)
     fixed = np.isfinite(gaps.ravel())
     # In standard deviations of each condition, so that units do not decide the rank.
     sizes = np.linalg.norm(M[fixed], axis=1)

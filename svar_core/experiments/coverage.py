@@ -110,8 +110,8 @@ class CoveragePlan:
         replica = sum(replica_cost(sampler, *design) for sampler in samplers)
         formulas = sum(bool(method.made_for) for method in self.methods)
         own = 8 * formulas * one.estimator.cost(len(one.series), one.sample_size)
-        each = self.bootstrap_draws * 1e-7 if samplers - {"formula"} else 1e-4
-        sup_t = self.simultaneous * len(self.methods) * len(one.series) * (one.horizon + 1) * each
+        a_cell = self.bootstrap_draws * 1e-7 if samplers - {"formula"} else 1e-4
+        sup_t = self.simultaneous * len(self.methods) * len(one.series) * (one.horizon + 1) * a_cell
         return self.draws * (2e-4 + own + sup_t + self.bootstrap_draws * replica)
 
     def compute(self, index: int) -> CoveragePiece:

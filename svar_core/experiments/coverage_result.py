@@ -60,7 +60,7 @@ class Tally:
         finite = np.where(unbounded[:, None, None], 0.0, [lower, upper])
         sums = np.stack([hit, ~hit & (lower > truth), *finite])[:, has_band].sum(axis=1)
         edges = np.where(has_band[:, None, None], [lower, upper], np.nan) if keep else None
-        endless, paths = int((unbounded & has_band).sum()), hit.all(axis=1)[has_band].sum(axis=0)
+        endless, paths = int((unbounded & has_band).sum()), hit[has_band].all(axis=1).sum(axis=0)
         return cls(int(has_band.sum()), dropped, sums, edges, endless, paths)
 
 

@@ -36,7 +36,7 @@ def correlations(result: ResultTable) -> Part:
         for place, (label, own) in enumerate(by_estimator(rows))
     ]
     overall, *conditional = rows["shock"].unique()
-    alone = result.shock if result.shock in conditional else conditional[0]
+    alone = str(result.shock if result.shock in conditional else conditional[0])
 
     def spread(shock: str) -> str:
         values = rows[rows["shock"] == shock].set_index("estimator")["correlation"].dropna()

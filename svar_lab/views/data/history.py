@@ -1,6 +1,7 @@
 """The identified shocks over time, and what each of them did to a series."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -82,7 +83,7 @@ def _counterfactual(result: ResultTable, variable: str, label: str, column: str)
     if isinstance(periods, pd.PeriodIndex):
         option = replace(_SINCE, default=str(periods[0]))
         since = result.visit.toolbar.ask(option, key=f"{result.setup.keys}show.since")
-    asked = {"since": since or None, "original_units": column == "level"}
+    asked: dict[str, Any] = {"since": since or None, "original_units": column == "level"}
     made = fit.counterfactual(shock, **asked)
     rows, picking = selected(made.summary().astype({"period": str}), variable=variable)
     gaps, written = rows["effect"], units_of(result.analysis, variable).amount

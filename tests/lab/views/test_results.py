@@ -32,7 +32,7 @@ def impact(result):
         ALL | {"simultaneous": "true", "show.2.flip": "true"},
         ALL | {"result": "variance"},
         {"result": "history", "show.since": "1990Q1", "show.history": "level"},
-        {"result": "forecast", "show.steps": 3},
+        {"result": "forecast", "show.steps": 3, "show.variable": 1},
     ],
     ids=str,
 )

@@ -13,7 +13,7 @@ from svar_lab.exports.python import Code, call, estimator_code
 
 _INDENT = " " * 4
 _TEMPLATE = '''\
-"""Reproduces an analysis made with SVAR Lab {version}. The series it uses are at the end."""
+"""Reproduces an analysis made with SVAR Lab {version}. Its series are in tables()."""
 
 import pandas as pd
 

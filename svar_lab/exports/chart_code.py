@@ -52,7 +52,7 @@ def finished_script(code: str, table: pd.DataFrame, figure: Figure | str | None,
     if "pd." in outside_text and _PANDAS not in code:
         imports = f"{_PANDAS}\n{imports}"
     code = code.replace(_IMPORT, imports, 1) if _IMPORT in code else imports + code
-    fixed = _FIXED * bool(re.search(r"\[-?\d+\.\d{3}", outside_text))
+    fixed = _FIXED * bool(re.search(r"\[-?\d+\.\d+, ", outside_text))
     return f"{code}\n\n{fixed}{drawing}{showing}"
 
 

@@ -66,6 +66,12 @@ def test_a_choice_narrows_it_to_one_panel_in_axes_of_ones_own(fit, nothing_runs)
     assert ax.get_xlabel() == "Months after the b shock that moves b by −0.5"
 
 
+def test_bands_follow_the_unit_and_may_be_simultaneous(bands, nothing_runs):
+    (ax,) = bands.plot(variables="b", shocks="$a$", unit="$a$", simultaneous=True).axes
+    for wide in (False, True):
+        assert draws(ax, bands.edges(unit="$a$", simultaneous=wide)[1]["b", "$a$"])
+
+
 def test_a_shock_that_cannot_be_scaled_is_not_said_to_be(fit):
     titles = [ax.get_title("left").replace("\n", " ") for ax in fit.plot(unit="$a$").axes[:2]]
     assert titles == ["$a$ shock that moves $a$ by one", "b shock of one standard deviation"]

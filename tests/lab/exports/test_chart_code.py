@@ -39,6 +39,7 @@ def test_the_chart_is_drawn_from_the_table_and_names_stay_text(capsys):
     plt.close(figure)
     assert "0.9" in capsys.readouterr().out
     assert list(figure.axes[1].lines[2].get_ydata()) == [50, 70, 90]
+    assert figure.axes[1].lines[0].get_ydata() == pytest.approx([0.48, 0.68, 0.88])
     assert figure.axes[1].get_title("left") == NAMES[1]
     assert text.count("def panel(") == 1
     assert "do not follow" not in text

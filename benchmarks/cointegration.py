@@ -1,6 +1,6 @@
 """The VECM: the speed of its bootstrap, the size of Johansen's tests, and its bands' coverage.
 
-Set CANADA_CSV to the Canada data of R's vars to time that file, and not a sample of its size.
+Set CANADA_CSV to the Canada data of R's vars to time that file in place of a simulated one.
 """
 
 import numpy as np

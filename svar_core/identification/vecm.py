@@ -30,7 +30,7 @@ from svar_core.reduced_form.sources import Population, Sample, Source
 from svar_core.reduced_form.vecm import Vecm, VecmSpec, fit_vecm, project_vecm
 from svar_core.series import variables_of
 
-_TESTS_IN_WORDS = {"auto": "trace", "trace": "trace", "max-eigenvalue": "maximum-eigenvalue"}
+_TESTS_IN_WORDS = {"auto": "trace", "trace": "trace", "max-eigen": "maximum-eigenvalue"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

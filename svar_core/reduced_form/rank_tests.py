@@ -8,7 +8,7 @@ import numpy as np
 
 from svar_core.arrays import Floats, Ints
 
-TESTS = ("trace", "max-eigenvalue")
+TESTS = ("trace", "max-eigen")
 SIGNIFICANCE = 0.05
 
 # For each test and deterministic case, the weights of the mean and then of the variance on
@@ -21,7 +21,7 @@ _MOMENTS = {
         "restricted trend": ((2, 4.05, 0, 0.5, -0.23, -0.07), (3, 5.7, 0, 3.2, -1.3, -0.5)),
         "trend": ((2, 2.85, 1.35, -5.1, -0.1, -0.06), (3, 4, 0, 0.8, -5.8, -2.66)),
     },
-    "max-eigenvalue": {
+    "max-eigen": {
         "none": (
             (0, 6.0019, -2.7764, -2.7558, 0.67185, 0.1149),
             (0, 1.8806, 14.714, -15.499, 1.1136, 0.070508),

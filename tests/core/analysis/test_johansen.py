@@ -15,8 +15,8 @@ RESTRICTED = {
     "251.27 298.16 348.98",
     ("trace", "restricted trend"): "12.52 25.87 42.92 63.88 88.8 117.71 150.56 187.47 228.3 "
     "273.19 322.07 374.91",
-    ("max-eigenvalue", "restricted constant"): "9.16 15.89 22.3 28.59 34.81",
-    ("max-eigenvalue", "restricted trend"): "12.52 19.39 25.82 32.12 38.33",
+    ("max-eigen", "restricted constant"): "9.16 15.89 22.3 28.59 34.81",
+    ("max-eigen", "restricted trend"): "12.52 19.39 25.82 32.12 38.33",
 }
 
 

@@ -87,6 +87,56 @@ def test_differences_are_summed_unless_the_origin_matters():
         sv.estimate(mixed, "vecm", cumulate={"a": 0.9})
 
 
+def test_terms_and_periods_left_out():
+    frame = sample().assign(oil=np.random.default_rng(0).normal(size=160))
+    options = {"rank": 2, "lags": 2, "deterministic": "restricted constant", "exogenous": "oil"}
+    fit = sv.estimate(frame, "vecm", seasonal=True, exclude="1990Q1", **options)
+    dummies = np.eye(160)[:, 80:83]  # That period, and the two in which it is a lag.
+    others = {"exog": np.column_stack([frame["oil"], dummies]), "seasons": 4, "deterministic": "ci"}
+    theirs = VECM(frame[NAMES].to_numpy(), k_ar_diff=1, coint_rank=2, **others).fit()
+    assert_allclose(fit.structural.form.ar[0], theirs.var_rep, atol=1e-8)
+    assert_allclose(fit.residuals, np.delete(theirs.resid, [78, 79, 80], axis=0), atol=1e-8)
+    assert fit.vecm.johansen.observations == 155
+
+
+def test_forecasts_and_the_test_of_whiteness_equal_those_of_statsmodels():
+    fit = sv.estimate(sample(), "vecm", rank=2, lags=3, deterministic="restricted trend")
+    theirs = VECM(sample().to_numpy(), k_ar_diff=2, coint_rank=2, deterministic="coli").fit()
+    assert_allclose(fit.forecast(6)["forecast"], theirs.predict(6).T.ravel())
+    ours = fit.diagnostics(portmanteau_lags=12).autocorrelation.table.iloc[0]
+    whiteness = theirs.test_whiteness(12, adjusted=True)
+    assert (ours["df"], ours["statistic"]) == pytest.approx(
+        (whiteness.df, whiteness.test_statistic)
+    )
+
+
+@pytest.mark.parametrize("patterns", [{}, {"short_run": SHORT, "long_run": LONG}])
+def test_a_bootstrap_keeps_the_rank_the_zeros_and_the_signs(patterns):
+    # The fourth variable hardly answers its own shock, so its sign could not hold the shock's.
+    frame = sample(100)[["c", "b", "a", "d"]]
+    fit = sv.estimate(frame, "vecm", lags=2, shock="d", **patterns)
+    bands = fit.bands(draws=60, horizon=400)
+    lasting, draws = bands.estimates("long_run"), bands.estimates()
+    assert (lasting.xs("shock 4", axis=1, level="shock") == 0).all().all()
+    assert draws.xs(("shock 4", 400), axis=1, level=[1, 2]).abs().max().max() < 1e-6
+    impacts = draws.xs(0, axis=1, level="horizon").to_numpy().reshape(-1, 4, 4)
+    overlap = np.einsum("dii->di", np.linalg.inv(impacts) @ fit.impact.to_numpy())
+    assert (overlap[:, [0, 3]] > 0).all()
+
+
+def test_an_analysis_has_its_tables():
+    frame = sample()
+    vecm = sv.estimator("vecm", "vecm", lags=2)
+    results = sv.analyse(sv.Analysis(frame, sv.Recipe(NAMES), [vecm, "cholesky"], bands="none"))
+    assert_allclose(results.cointegration["trace"], sv.johansen(frame, 2).summary()["trace"])
+    assert len(results.scheme_parameters) == 16
+    assert results.long_run.query("estimator == 'vecm'")["series"].iloc[0] == "Δ a"
+    assert np.isfinite(results.conditional_correlations["correlation"]).all()
+    assert not any(note.startswith("vecm is explosive") for note in results.notes)
+    with pytest.raises(sv.EstimationError, match="besides its unit roots"):
+        sv.estimate(frame.mul(1.03 ** np.arange(160), axis=0), vecm, rank=3)
+
+
 def test_each_draw_of_a_batch_has_its_own_lags_and_rank():
     frames = [sample(70, seed) for seed in range(12)]
     options = {"lags": "aic", "max_lags": 3, "deterministic": "restricted trend"}

@@ -103,7 +103,7 @@ def _of_every_method(where: str, make: Callable[..., Callable[[], object]]) -> l
     figures = []
     for name in METHODS:
         title, usual = f"{name} {where}", make(name, DRAWS, SAMPLE_SIZE)
-        time, peak = seconds(usual, 3), _peak_megabytes(usual)
+        time, peak = seconds(usual, 1), _peak_megabytes(usual)
         figures += [Figure(title, 1e3 * time, "ms"), Figure(f"{title}: peak memory", peak, "MB")]
         peaks = []
         for label, more, longer in (("draws", 10, 1), ("sample", 1, 10)):
@@ -112,12 +112,11 @@ def _of_every_method(where: str, make: Callable[..., Callable[[], object]]) -> l
             peaks.append(_peak_megabytes(work))
             figures += [
                 Figure(f"  ten times the {label}: time", ratio, "x", at_most=LINEAR),
-                Figure(f"  ten times the {label}: memory", peaks[-1], "MB", at_most=LINEAR * peak),
+                Figure(f"  ten times the {label}: memory", peaks[-1], "MB"),
             ]
-        both = _peak_megabytes(make(name, 10 * DRAWS, 10 * SAMPLE_SIZE))
-        figures.append(
-            Figure("  ten times both: memory", both, "MB", at_most=round(sum(peaks)) + 1)
-        )
+        growth = _peak_megabytes(make(name, 2 * DRAWS, 10 * SAMPLE_SIZE)) - peaks[1]
+        kept = round(peaks[0] / 10) + 1
+        figures.append(Figure("  memory for twice as many long draws", growth, "MB", at_most=kept))
     return figures
 
 

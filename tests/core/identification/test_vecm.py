@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import linalg
+from scipy import linalg, signal
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import svar_core as sv
@@ -110,18 +110,16 @@ def test_forecasts_and_the_test_of_whiteness_equal_those_of_statsmodels():
     )
 
 
-@pytest.mark.parametrize("patterns", [{}, {"short_run": SHORT, "long_run": LONG}])
-def test_a_bootstrap_keeps_the_rank_the_zeros_and_the_signs(patterns):
-    # The fourth variable hardly answers its own shock, so its sign could not hold the shock's.
-    frame = sample(100)[["c", "b", "a", "d"]]
-    fit = sv.estimate(frame, "vecm", lags=2, shock="d", **patterns)
-    bands = fit.bands(draws=60, horizon=400)
-    lasting, draws = bands.estimates("long_run"), bands.estimates()
-    assert (lasting.xs("shock 4", axis=1, level="shock") == 0).all().all()
-    assert draws.xs(("shock 4", 400), axis=1, level=[1, 2]).abs().max().max() < 1e-6
-    impacts = draws.xs(0, axis=1, level="horizon").to_numpy().reshape(-1, 4, 4)
-    overlap = np.einsum("dii->di", np.linalg.inv(impacts) @ fit.impact.to_numpy())
-    assert (overlap[:, [0, 3]] > 0).all()
+@pytest.mark.parametrize("patterns", [{}, {"long_run": "* 0; * 0"}])
+def test_a_bootstrap_keeps_the_rank_and_the_signs(patterns):
+    # Many draws would fail the test of this slow relation, and b ignores the transitory shock.
+    steps, gaps = np.random.default_rng(2).normal(size=(2, 100))
+    frame = pd.DataFrame({"a": signal.lfilter([1], [1, -0.8], gaps), "b": 0})
+    fit = sv.estimate(frame.add(steps.cumsum(), axis=0), "vecm", lags=2, **patterns)
+    bands = fit.bands(draws=200, horizon=0)
+    assert fit.vecm.rank == 1
+    assert (bands.estimates("long_run").xs("shock 2", axis=1, level="shock") == 0).all().all()
+    assert (bands.estimates()["a", "shock 2", 0] * fit.impact.loc["a", "shock 2"] > 0).all()
 
 
 def test_an_analysis_has_its_tables():

@@ -25,6 +25,7 @@ from svar_core.reduced_form import companion
 from svar_core.reduced_form.minnesota import MinnesotaVar
 from svar_core.reduced_form.sources import Sample, Source
 from svar_core.reduced_form.specification import LAGS, VarSpec
+from svar_core.reduced_form.vecm import Vecm
 from svar_core.series import variables_of
 from svar_core.text import listed
 
@@ -172,7 +173,8 @@ class VarInference(ABC):
         slopes, errors = slopes[order].T.ravel(), errors[order].T.ravel()
         lags = [*np.repeat(np.arange(1, p + 1), len(names)), *[0] * len(terms)]
         labels = np.repeat(names, len(order)), [*names * p, *terms] * len(names), lags * len(names)
-        figures = slopes, errors, slopes / errors, 2 * stdtr(freedom, -np.abs(slopes / errors))
+        t = slopes / np.where(errors > 0, errors, np.nan)  # A rank of zero fixes some.
+        figures = slopes, errors, t, 2 * stdtr(freedom, -np.abs(t))
         return pd.DataFrame(dict(zip(COEFFICIENT_COLUMNS, (*labels, *figures), strict=True)))
 
     @property
@@ -225,6 +227,13 @@ class VarInference(ABC):
             triangle, degrees = form.posterior.triangle[0], form.posterior.degrees[0]
             root, freedom = np.linalg.inv(triangle[:-n, :-n]), int(degrees) - n + 1
             slopes, variances = root @ triangle[:-n, -n:], np.diag(form.covariance[0])
+        elif isinstance(form, Vecm):  # β converges so fast that it counts as known.
+            assert form.sample is not None
+            model = self._least_squares.within(directions := form.free_directions())
+            lagged = form.ar[0, : form.lags[0]].swapaxes(1, 2).reshape(-1, n)
+            slopes, root = np.vstack([form.sample.coefficients[0], lagged]), directions @ model.root
+            freedom = model.freedom
+            variances = (form.residuals[0] ** 2).sum(axis=0) / freedom
         else:
             model = self._least_squares
             root, freedom, slopes = model.root, model.freedom, model.slopes

@@ -89,6 +89,11 @@ def var_economy(fit: Fit, *, drift: bool = False) -> Economy:
     n, impact, size = len(model.series), model.impact[0], len(fit.source.periods)
     if drift and model.form.sample is None:
         raise OptionError("A population estimate has no data whose trends it could keep.", "drift")
+    if model.unit_roots and not drift:
+        raise OptionError(
+            "The model has a unit root, so its samples must start from the data. Set drift=True.",
+            "drift",
+        )
     root = abs(companion.roots(model.form.ar[0])[0])
     if root >= (_MOST_GROWTH ** (1 / size) if drift else 1 - UNIT_ROOT_TOLERANCE):
         raise EstimationError(

@@ -1,6 +1,6 @@
 """What a user chooses of a structural VECM, and which choices cannot go together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ RANK = Integer(
     label="Cointegrating rank",
     symbol="r",
     explanation="How many combinations of the levels are stationary. Automatic is the trace "
-    "test's choice in data, and the true rank in an economy.",
+    "test's choice. In an economy it is the true rank.",
     default="auto",
     minimum=0,
     maximum=1000,
@@ -81,6 +81,11 @@ OF_THE_VAR = tuple(
     if _PRIOR not in (one.name, *(one.only_when or ()))
 )
 OPTIONS = (RANK, SHORT_RUN, LONG_RUN, *OF_THE_VAR, VARIABLES, SHOCK, DIRECTION)
+
+
+def rank_among(n: int) -> Integer:
+    """`RANK` with a slider that stays within what n variables allow."""
+    return replace(RANK, slider=Slider(0, max(n - 1, 1), 1))
 
 
 class Patterns(NamedTuple):

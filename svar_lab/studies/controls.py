@@ -13,7 +13,7 @@ from svar_core.identification.aim import DIRECTION
 from svar_core.identification.method import Method
 from svar_core.identification.patterns import Pattern
 from svar_core.identification.registry import ESTIMATOR_OPTIONS
-from svar_core.identification.vecm_options import RANK
+from svar_core.identification.vecm_options import RANK, rank_among
 from svar_core.options import Option, Settings, Slider
 from svar_core.runtime.blocks import SEED
 from svar_lab.kit import Form, Several
@@ -153,8 +153,8 @@ def ask_within(
     if option.name == instrument.CONTAMINANT.name and len(economy.shocks) > 1:
         others = {name: capitalised(name) for name in economy.shocks[1:]}
         return form.ask(option, key=key, variables=others)
-    if option == RANK:  # Its slider alone must not lead to an error.
-        option = replace(RANK, slider=Slider(0, max(len(economy.variables) - 1, 1), 1))
+    if option == RANK:
+        option = rank_among(len(economy.variables))
     if option.name != instrument.INSTRUMENT.name:
         return form.ask(option, key=key, variables=economy.observables)
     choices = {instrument.SIMULATED: "Simulated"}

@@ -9,6 +9,7 @@ from svar_core.identification.instrument import INSTRUMENT, SHOCK
 from svar_core.identification.local_projection import CONTEMPORANEOUS, CONTROLS
 from svar_core.identification.restrictions import Restrictions
 from svar_core.identification.shorthands import HOURS, PRODUCTIVITY
+from svar_core.identification.vecm_options import RANK, rank_among
 from svar_core.options import Choice, Names, Option, Variable
 from svar_core.reduced_form.terms import EXOGENOUS
 from svar_lab.kit import Form, Ordering
@@ -61,6 +62,8 @@ class Asker:
             return offered.get(number, "")
         if isinstance(option, Names) and not isinstance(option, Restrictions):
             option = Words(name=option.name, label=label, explanation=why, term=option.term)
+        if option == RANK:
+            option = rank_among(len(self.variables))
         if isinstance(option, Choice) and "truth" in option.words:
             option = replace(option, choices=tuple(c for c in option.choices if c[0] != "truth"))
         return self.form.ask(replace(option, default=default, explanation=why), key=key)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from svar_core.identification.vecm_report import VecmReport
 from svar_lab.kit import Part, Table, Visit
 from svar_lab.kit.wording import in_words
 from svar_lab.views.data.controls import Setup
@@ -23,6 +24,16 @@ _TESTS = {
     "statistic": "Statistic",
     "df": "Degrees of freedom",
     "p_value": "p-value",
+}
+_RANKS = {
+    "estimator": "Estimator",
+    "rank": "Rank",
+    "trace": "Trace",
+    "trace_critical": "5% value (trace)",
+    "trace_p_value": "p (trace)",
+    "max_eigenvalue": "Max. eigenvalue",
+    "max_eigenvalue_critical": "5% value (max.)",
+    "max_eigenvalue_p_value": "p (max.)",
 }
 
 
@@ -47,6 +58,20 @@ def scheme_cards(visit: Visit, setup: Setup, found: Findings, script: str) -> li
         )
         return card | {"table": rows[list(shown)].rename(columns=shown)}
 
+    if ranks := {
+        label: one.johansen.reading
+        for label, one in reports.items()
+        if isinstance(one, VecmReport) and one.johansen
+    }:
+        cards.append(
+            Table(
+                title="How many long-run relations are there?",
+                sentence=words(ranks),
+                footnote="Johansen's tests on the levels. A statistic above its 5% value rejects "
+                "the rank of its row in favour of a higher one.",
+                **fields("cointegration", _RANKS),
+            )
+        )
     notes = words({label: " ".join(one.notes) for label, one in reports.items()})
     if tested := len(found.table("scheme_tests")):
         title = "Do the data bear out the scheme?"

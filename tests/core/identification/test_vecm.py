@@ -51,8 +51,9 @@ def test_permanent_shocks_are_recursive_and_unit_roots_are_not_explosive():
     for needs_stationarity in (
         lambda: fit.implied_variance,
         fit.conditional_correlations,
+        lambda: sv.var_economy(fit),
     ):
-        with pytest.raises(sv.EstimationError, match="unit root"):
+        with pytest.raises(sv.SvarError, match="unit root"):
             needs_stationarity()
 
 
@@ -62,6 +63,9 @@ def test_rank_zero_is_the_long_run_scheme_in_differences():
     options = {"lags": 2, "cumulate": NAMES, "recursive": True, "dof_adjust": True}
     assert_allclose(fit.irf(12), sv.estimate(frame.diff()[1:], **options).irf(12), atol=1e-9)
     assert fit.vecm.summary().empty
+    walk = sv.estimate(frame, "vecm", rank=0, lags=1, deterministic="none")
+    assert walk.diagnostics().roots.passed
+    assert walk.coefficient_table()["t"].isna().all()
 
 
 @pytest.mark.parametrize("patterns", [{}, {"short_run": SHORT, "long_run": LONG}])
@@ -99,10 +103,13 @@ def test_terms_and_periods_left_out():
     assert fit.vecm.johansen.observations == 155
 
 
-def test_forecasts_and_the_test_of_whiteness_equal_those_of_statsmodels():
+def test_forecasts_standard_errors_and_whiteness_equal_those_of_statsmodels():
     fit = sv.estimate(sample(), "vecm", rank=2, lags=3, deterministic="restricted trend")
     theirs = VECM(sample().to_numpy(), k_ar_diff=2, coint_rank=2, deterministic="coli").fit()
     assert_allclose(fit.forecast(6)["forecast"], theirs.predict(6).T.ravel())
+    last = fit.coefficient_table().query("lag == 3")  # The last lag in levels is -Γ_2.
+    assert_allclose(last["coefficient"], -theirs.gamma[:, 4:].ravel())
+    assert_allclose(last["se"], theirs.stderr_gamma[:, 4:].ravel() * np.sqrt(157 / 146))
     ours = fit.diagnostics(portmanteau_lags=12).autocorrelation.table.iloc[0]
     whiteness = theirs.test_whiteness(12, adjusted=True)
     assert (ours["df"], ours["statistic"]) == pytest.approx(

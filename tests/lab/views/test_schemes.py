@@ -39,3 +39,12 @@ def test_the_same_text_serves_in_a_study_file_and_as_a_flag(tmp_path):
     assert CliRunner().invoke(cli.app, words).exit_code == 0
     impact = pd.read_csv(out).query("horizon == 0").set_index("variable")["mean"]
     assert impact["hours"] == 0 < impact["productivity"]
+
+
+def test_your_data_shows_johansens_tests_with_a_vecm(tmp_path):
+    state = {"view": "identification", "e.order": "4", "e.4.method": "vecm", "e.4.rank": 1}
+    *_, ranks, parameters = Client(tmp_path, "data").ask(state).cards
+    assert "the trace test" in ranks.sentence
+    assert list(ranks.table["Rank"]) == [0, 1]
+    assert list(parameters.table["Parameter"]) == ["beta", "beta", "alpha", "alpha"]
+    pd.testing.assert_frame_equal(run_code(ranks), ranks.table)

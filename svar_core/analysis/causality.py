@@ -10,6 +10,7 @@ from svar_core.analysis.regression import Regression, in_words
 from svar_core.analysis.residual_tests import SIGNIFICANCE
 from svar_core.errors import OptionError, unknown_name
 from svar_core.options import one_or_several
+from svar_core.reduced_form.posterior_factor import triangle_of
 from svar_core.sealing import sealed
 from svar_core.tables import Tabulated
 from svar_core.text import listed
@@ -96,7 +97,7 @@ def granger(
     causes, effects = _groups(variables, cause, effect)
     n, k = len(variables), model.X.shape[1]
     lagged = [k - n * lag + one for lag in range(1, model.lags + 1) for one in causes]
-    rows = np.linalg.qr(model.root[lagged].T, mode="r")
+    rows = triangle_of(model.root[lagged].T[None])[0]
     columns = np.linalg.cholesky(model.covariance[np.ix_(effects, effects)])
     white = np.linalg.solve(
         columns, np.linalg.solve(rows.T, model.slopes[np.ix_(lagged, effects)]).T

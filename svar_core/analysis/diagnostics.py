@@ -177,10 +177,11 @@ def outliers_of(form: Varma, source: Source) -> Outliers:
         found = judged[judged.pop("outlying")]
         periods = tuple(str(source.periods[row]) for row in found.index)
         found.insert(0, "period", [one.removesuffix(" 00:00:00") for one in periods])
+        too_few = f"{len(judged)} residuals are too few to tell an outlier."
         return Outliers(
             title="Outlying periods",
             table=found.reset_index(drop=True),
-            reading=reading_of(found, len(judged)),
+            reading=too_few if judged["size"].isna().all() else reading_of(found, len(judged)),
             passed=not periods,
             periods=periods,
             exclude=spans_of(tuple(sorted({*found.index, *form.sample.excluded})), source.periods),

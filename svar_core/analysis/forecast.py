@@ -139,6 +139,8 @@ def forecast(
         "estimated model, so they are too narrow where the sample is short.",
         *scale.notes,
     ]
+    if form.sample is not None and form.sample.lags_at_hand[-1] + 1 < form.lags[0]:
+        notes.append("The forecast starts from periods that the estimate left out, as they are.")
     if scale.logs.any():
         logged = listed(name for name, log in zip(names, scale.logs, strict=True) if log)
         notes.append(f"The model is in logs, so the forecast of {logged} is a median, not a mean.")

@@ -48,7 +48,7 @@ def judge_periods(form: Varma, variables: Sequence[str]) -> pd.DataFrame:
     if model.freedom < 2 * (n + _SPARE_ROWS):  # Then the fit's own errors must do.
         errors = form.innovations[0, model.rows]
         model = Regression(np.ones((len(errors), 1)), errors, model.rows, 0)
-    judged = _Judged(model.Y, np.zeros(len(model.Y)), np.ones(len(model.Y)))
+    judged = _Judged(model.Y, np.full(len(model.Y), np.nan), np.ones(len(model.Y)))
     if model.freedom >= n + _SPARE_ROWS:
         with np.errstate(all="ignore"):
             judged = _search(model)

@@ -67,9 +67,7 @@ def check_no_gaps(periods: pd.PeriodIndex, days_are_listed: bool) -> None:
     steps = np.diff(periods.asi8)
     if not steps.size:
         return
-    advice = (
-        "Fill them or shorten the sample. To leave periods out, keep their rows and use exclude."
-    )
+    advice = "Fill them or shorten the sample. To leave them out, fill them and use exclude."
     if periods.freqstr.lstrip("0123456789")[0] in "YQMW":
         longest = steps.min()
     elif periods.freqstr == "D" and not days_are_listed:

@@ -224,7 +224,15 @@ class Estimator:
         return series
 
     def beside(self, offer: Offer, series: tuple[Series, ...]) -> tuple[Beside, ...]:
-        return self.method.beside(offer, series, self.settings) if self.method.beside else ()
+        found = self.method.beside(offer, series, self.settings) if self.method.beside else ()
+        for one in found:
+            if one.resampled and one.name in self.settings.get(EXOGENOUS.name, ()):
+                raise OptionError(
+                    f"{one.name!r:.60} is exogenous, so no residual moves with it, and it cannot "
+                    f"be the {one.option} too.",
+                    EXOGENOUS.name,
+                )
+        return found
 
     def population(self, economy: Economy, sample_size: int) -> Population:
         """The exact moments of the series that it would see in this economy."""

@@ -75,8 +75,8 @@ def fit_minnesota(
     """For `values` (draws, T, n). A series that is not among the `random_walks` is white noise
     a priori. A `tightness` that is not a number is chosen with the others, at the posterior mode.
 
-    The last `further` regressors are seasons or exogenous series: ψ is net of them, and their
-    prior is as wide in any units.
+    The last `further` regressors are seasons or exogenous series: ψ is net of them, their
+    prior is as wide in any units, and each costs Ω a degree of freedom, as under a flat prior.
     """
     rows = _rows(values, regressors, p, random_walks, dummy_priors, excluded, further)
     start = _MODES[: 3 if dummy_priors else 1].copy()
@@ -139,7 +139,7 @@ def _rows(
     owners = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
     return _Rows(
         k=k,
-        observations=len(used),
+        observations=len(used) - further,
         prior_degrees=n + 2 + int((owners > 0).sum()),
         owners=owners,
         data=triangle_of(regression_rows(values, regressors, p, excluded)),

@@ -149,7 +149,7 @@ class Projections:
             values = self.data[draws][:, columns][..., rows.at()]
             left = values - values @ basis.swapaxes(1, 2) @ basis
             left *= (_norms(left) > _COLLINEAR * _norms(values))[..., None]
-            found[np.ix_(draws, range(len(columns)), rows.order)] = left
+            found[np.ix_(draws, np.arange(len(columns)), rows.order)] = left
         return found
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -231,7 +232,8 @@ class VarSpec:
         return 1 + np.argmin(np.nan_to_num(criterion[:, 1:], nan=np.inf), axis=1)
 
     def _deterministic(self, periods: pd.Index, size: int) -> dict[str, Floats]:
-        rows, terms = np.arange(size, dtype=float), {}
+        rows = np.arange(size, dtype=float)
+        terms: dict[str, Any] = {}
         if self.deterministic != "none":
             terms["constant"] = np.ones(size)
         elif self.breaks:

@@ -21,6 +21,19 @@ _SEASONS = Integer(name="seasonal", label="", explanation="", default=4, minimum
 
 
 @dataclass(frozen=True, kw_only=True)
+class Columns(Names):
+    def check(self, value: Any) -> tuple[str, ...]:
+        numbers = isinstance(value, pd.Series | np.ndarray) and value.dtype.kind in "fb"
+        if numbers or isinstance(value, pd.DataFrame):
+            raise OptionError(
+                f"{self.name} takes names, not values. Add the series to the data as columns, and "
+                "name those.",
+                self.name,
+            )
+        return super().check(value)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Seasons(Flag):
     """True stands for the seasons of the data's calendar, and a number for so many."""
 
@@ -54,8 +67,9 @@ class Spans(Periods):
         return "a list of periods or ranges, such as 2020Q2 or 2020-03..2020-12"
 
     def check(self, value: Any) -> tuple[str, ...]:
+        value = list(map(_as_text, value)) if isinstance(value, list) else value
         entries = []
-        for entry in super().check(value):
+        for entry in super().check(_as_text(value) if isinstance(value, slice) else value):
             years = _RANGE_OF_YEARS.fullmatch(entry[:100]) if _THROUGH not in entry else None
             ends = [end.strip() for end in (years.groups() if years else _RANGE.split(entry))]
             if len(ends) > 2 or not all(ends):
@@ -68,7 +82,7 @@ class Spans(Periods):
         return tuple(dict.fromkeys(spans))
 
 
-EXOGENOUS = Names(
+EXOGENOUS = Columns(
     name="exogenous",
     label="Exogenous series",
     explanation="Series that enter each equation in the same period, and that the VAR does not "
@@ -146,6 +160,12 @@ def seasonal_dummies(seasons: int, periods: pd.Index, size: int) -> dict[str, Fl
             first, names = periods[0].month - 1, list(calendar.month_name)[1:]
     season = (first + np.arange(size)) % seasons
     return {name: (season == number) - 1 / seasons for number, name in enumerate(names[:-1])}
+
+
+def _as_text(entry: Any) -> Any:
+    """A slice or a pair in a list stands for the range that has those ends."""
+    ends = (entry.start, entry.stop) if isinstance(entry, slice) else entry
+    return span_of(*map(str, ends)) if isinstance(ends, tuple | list) and len(ends) == 2 else entry
 
 
 def _ends(entry: str) -> tuple[str, str]:

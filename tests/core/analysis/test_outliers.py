@@ -79,6 +79,11 @@ def test_normal_data_and_periods_with_a_dummy_raise_no_alarm():
     assert found(frame, exogenous="strike") == []
 
 
+def test_a_handful_of_rows_is_not_called_clean():
+    outliers = sv.estimate(simulated(0, 12), "cholesky", lags=1).diagnostics().outliers
+    assert outliers.reading == "11 residuals are too few to tell an outlier."
+
+
 def test_the_offer_keeps_what_is_out_already():
     fit = sv.estimate(simulated(4, pushes=[50, 120]), "cholesky", lags=2, exclude="49..50")
     assert fit.diagnostics().outliers.exclude == ("49..50", "120")

@@ -135,6 +135,8 @@ def test_the_posterior_counts_only_the_rows_that_are_left():
 
     fit = fitted(DATA, "cholesky", exclude=OUT)
     assert factor_of(fit.structural.form, 0)[1] == 160 - 2 - 4 - 8
+    prior = fitted(DATA, "cholesky", exclude=OUT, seasonal=True, prior="minnesota", dummy_priors=0)
+    assert factor_of(prior.structural.form, 0)[1] == (3 + 2) + 160 - 2 - 4 - (3 + 1)
     assert fitted(DATA, "proxy", exclude=OUT).first_stage.observations == 160 - 2 - 4
 
 
@@ -165,6 +167,8 @@ def test_a_model_gives_back_the_data_from_its_own_errors(name):
         ("1998Q1-1998Q2", PERIODS.astype(str), GAP),
         ("1998Q1:1998Q2", PERIODS.to_timestamp(how="end"), GAP),
         (PERIODS[GAP], PERIODS.to_timestamp(), GAP),
+        ([("1998Q1", "1998Q2")], PERIODS, GAP),
+        (slice("1998Q1", "1998Q2"), PERIODS, GAP),
         (1998, PERIODS, [70, 71, 72, 73]),
         ("1998Q2", pd.period_range("1998-01", periods=160, freq="M"), [3, 4, 5]),
         ("1998-03-1998-04", pd.period_range("1998-01", periods=160, freq="M"), [2, 3]),
@@ -184,6 +188,24 @@ def test_terms_run_on_into_the_future():
     assert list(terms) == ["constant", "trend", "from 1990Q1", "Q1", "Q2", "Q3", "oil"]
     assert_allclose(terms["Q2"], (PERIODS.quarter == 2) - 0.25)
     assert_allclose(spec.regressors(PERIODS[:150], oil, 10), spec.regressors(PERIODS, oil))
+
+
+def test_a_forecast_says_if_it_starts_from_a_period_left_out():
+    for period, said in (("2020Q1", True), ("2019Q4", False)):
+        notes = sv.estimate(ABC, "cholesky", lags=2, exclude=period).forecast(1).notes
+        assert any("left out" in note for note in notes) == said
+
+
+def test_a_batch_file_varies_the_periods_left_out(tmp_path):
+    (tmp_path / "study.toml").write_text(
+        "version = 1\n[settings]\ndraws = 10\nhorizon = 0\nseasonal = 4\n"
+        '[[economies]]\nname = "rbc-cev"\n'
+        '[[estimators]]\nname = "long-run"\noptions = { exclude = [[], ["50..60", "90"]] }\n'
+    )
+    table = sv.run_batch(tmp_path / "study.toml").summary()
+    chosen = [sv.estimator("long-run", exclude=one) for one in ([], "50..60,90")]
+    study = sv.monte_carlo("rbc-cev", chosen, draws=10, horizon=0, seasonal=4)
+    assert_allclose(table["mean"], study.summary()["mean"])
 
 
 def test_series_beside_the_var_may_be_empty_where_they_are_not_used():
@@ -211,6 +233,8 @@ def test_series_beside_the_var_may_be_empty_where_they_are_not_used():
         (ABC, "cholesky", {"exogenous": "a,b,c"}, "leaves no VAR"),
         (ABC.assign(one=2.0), "cholesky", {"exogenous": "one"}, "'one' is zero or follows"),
         (ABC.assign(x=DATA.oil.shift(9)), "cholesky", {"exogenous": "x"}, "value in row 1981Q3"),
+        (ABC, "cholesky", {"exogenous": DATA.oil}, "names, not values"),
+        (DATA, "proxy", {"exogenous": "z", "instrument": "z"}, "cannot be the instrument too"),
         (DATA, "varma", {"exogenous": "oil"}, "varma cannot take exogenous"),
         (DATA, "cev-nw", {"exogenous": "oil"}, "Use cev-am"),
         (sv.economy("rbc-cev"), "cholesky", {"exogenous": "hours"}, "none is exogenous"),

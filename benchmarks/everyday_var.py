@@ -72,7 +72,7 @@ def alarms(variables, lags, rows, samples=200):
     return 100 * pd.DataFrame(found).mean()
 
 
-def coverage(kind, variables, lags, rows, samples=200, left_out=True):
+def coverage(kind, variables, lags, rows, samples=150, left_out=True):
     """Per cent of 90% bands that hold the first variable's response to its own shock."""
     (estimator, band, own), hits = BANDS[kind], []
     truth = PERSISTENCE ** np.array(HORIZONS)

@@ -27,8 +27,15 @@ def keep_the_divisor(path: str, settings: Mapping[str, str]) -> Mapping[str, str
     return {"dof_adjust": "false", **(check if settings.get("view") == "trust" else {}), **settings}
 
 
+def keep_every_check(path: str, settings: Mapping[str, str]) -> Mapping[str, str]:
+    """Version 2 opens the checks of Your data on a summary, where version 1 showed them all."""
+    if path != "data" or settings.get("view", "").strip() != "checks":
+        return settings
+    return {"show.check": "all", **settings}
+
+
 def _from_version_1(path: str, settings: Mapping[str, str]) -> Mapping[str, str]:
-    return keep_the_divisor(path, name_the_first_view(path, settings))
+    return keep_every_check(path, keep_the_divisor(path, name_the_first_view(path, settings)))
 
 
 MIGRATIONS: Mapping[str, Migration] = {"1": _from_version_1}

@@ -112,7 +112,7 @@ def _notes(setup: Setup, found: Findings) -> list[str]:
     notes += [
         f"{label}: {check.reading}"
         for label, own in found.checks.items()
-        for check in own.checks
+        for check in own.main_checks
         if not check.passed
     ]
     if example := setup.example:

@@ -340,6 +340,8 @@ def _on_the_screen(result):
 
 
 def test_downloads_keep_a_name_as_it_is(client):
-    assert "consumption_share" in set(client.csv({"view": "checks"}, "unit-roots")["Variable"])
+    assert "consumption_share" in set(
+        client.csv({"view": "checks", "show.check": "all"}, "unit-roots")["Variable"]
+    )
     text = "PCEC_GDP, r_star and real_wage, but not max_lags"
     assert in_words(text, ["PCEC_GDP", "r_star", "real_wage"]) == text.replace("l_w", "l w")

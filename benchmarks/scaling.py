@@ -2,7 +2,7 @@
 
 import tempfile
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -78,8 +78,8 @@ def _grid_size() -> list[Figure]:
 
 
 def _in_a_study(name: str, draws: int, sample_size: int) -> Callable[[], object]:
-    # Each sample's set of models takes a search, so a usual study of signs is smaller.
-    design = {"draws": draws // (10 if name == "sign" else 1), "sample_size": sample_size}
+    # Each sample's set of models takes a search, so a usual study of signs is one block.
+    design = {"draws": draws // (4 if name == "sign" else 1), "sample_size": sample_size}
     return lambda: sv.monte_carlo("rbc-cev", METHODS[name], threads=1, **design).summary()
 
 
@@ -98,10 +98,12 @@ def _on_data(name: str, draws: int, sample_size: int) -> Callable[[], object]:
     return work
 
 
-def _of_every_method(where: str, make: Callable[..., Callable[[], object]]) -> list[Figure]:
+def _of_methods(
+    where: str, make: Callable[..., Callable[[], object]], names: Iterable[str]
+) -> list[Figure]:
     """Memory may follow the draws that are kept and a block's length, but not their product."""
     figures = []
-    for name in METHODS:
+    for name in names:
         title, usual = f"{name} {where}", make(name, DRAWS, SAMPLE_SIZE)
         time, peak = seconds(usual, 1), _peak_megabytes(usual)
         figures += [Figure(title, 1e3 * time, "ms"), Figure(f"{title}: peak memory", peak, "MB")]
@@ -120,13 +122,24 @@ def _of_every_method(where: str, make: Callable[..., Callable[[], object]]) -> l
     return figures
 
 
-def methods_in_studies() -> list[Figure]:
-    return _of_every_method("in a study", _in_a_study)
-
-
 def methods_on_data() -> list[Figure]:
-    return _of_every_method("with bands", _on_data)
+    return _of_methods("with bands", _on_data, METHODS)
+
+
+def models_in_studies() -> list[Figure]:
+    return _of_methods(
+        "in a study", _in_a_study, ["proxy", "minnesota", "ab", "vecm", "volatility"]
+    )
+
+
+def projections_in_studies() -> list[Figure]:
+    return _of_methods("in a study", _in_a_study, ["local-projection"])
+
+
+def signs_in_studies() -> list[Figure]:
+    return _of_methods("in a study", _in_a_study, ["sign"])
 
 
 def measure() -> list[Figure]:
-    return [*_draws_and_sample_size(), *_grid_size(), *methods_in_studies(), *methods_on_data()]
+    parts = [methods_on_data, models_in_studies, projections_in_studies, signs_in_studies]
+    return [figure for part in (_draws_and_sample_size, _grid_size, *parts) for figure in part()]

@@ -183,7 +183,7 @@ def _cost(settings: Settings, n: int, sample_size: int) -> float:
 VECM = Method(
     name="vecm",
     label="Cointegrated (VECM)",
-    explanation="The levels share trends, and only as many shocks as there are trends last.",
+    explanation="The levels share trends, and each trend has one shock whose effects last.",
     source="Johansen (1995); King, Plosser, Stock and Watson (1991)",
     options=vecm_options.OPTIONS,
     identify=_identify,

@@ -108,10 +108,10 @@ class VecmReport(SchemeReport):
         if self.johansen is None:
             return "A population estimate has no standard errors."
         adjusts = (self.alpha.abs() > _CRITICAL * self.alpha_se).any(axis=1)
-        names, gap = list(adjusts.index[adjusts]), "the relation" + "s" * (self.rank > 1)
+        names, gap = list(adjusts.index[adjusts]), "the long-run relation" + "s" * (self.rank > 1)
         return (
-            f"By α, {listed(names, 6) or 'no variable'} react{'s' * (len(names) < 2)} to a "
-            f"departure from {gap} at the 5% level."
+            f"β gives {gap}, and α the reaction to a departure. At the 5% level, that reaction "
+            f"differs from zero for {listed(names, 6) or 'no variable'}."
         )
 
     @property

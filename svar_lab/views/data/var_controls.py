@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import svar_core as sv
-from svar_core.identification.vecm_options import RANK
 from svar_core.options import Integer, Option, Settings
 from svar_core.reduced_form.specification import DOF_ADJUST, LAGS, VAR_OPTIONS
 from svar_lab.views.data.option_controls import Asker
@@ -18,7 +17,7 @@ _ALL = "all"
 
 def is_of_the_var(option: Option) -> bool:
     """Any other option is the scheme's, and belongs to the Identification step."""
-    return option.name in _COMMON or option == RANK
+    return option.name in _COMMON
 
 
 def _is_shared(option: Option) -> bool:

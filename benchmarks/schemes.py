@@ -33,7 +33,7 @@ def data(variable: str, names: list[str], rows: int, start: str) -> tuple[pd.Dat
 
 
 def bootstrap(name: str, fit: sv.Fit) -> Figure:
-    time = seconds(lambda: fit.bands("percentile", draws=1000).edges(), 3)
+    time = seconds(lambda: fit.bands(draws=1000).edges(), 3)
     return Figure(f"1,000 draws, {name}", time, "s", at_most=2)
 
 

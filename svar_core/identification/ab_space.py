@@ -178,7 +178,7 @@ def _meeting(
 ) -> tuple[Floats, Floats, Bools]:
     """The part of a space in which weights @ point = targets."""
     gaps = targets - (weights @ offset.reshape(len(offset), -1, 1))[..., 0]
-    sound = np.isfinite(gaps).all(axis=1)
+    sound = np.asarray(np.isfinite(gaps).all(axis=1))
     on_free = np.where(sound[:, None, None], weights @ basis.swapaxes(1, 2), 0.0)
     left, values, right = np.linalg.svd(on_free)
     rank = int((values > _ZERO).sum(axis=1).max())
@@ -245,7 +245,7 @@ def _fault(space: AbSpace, draw: int, shocks: Sequence[str]) -> str | None:
         return None
     turns = np.abs(np.tensordot(idle, slopes, 1)).max(axis=(0, 1)) > 1e-6
     if turns.any():
-        mixed = listed([shocks[j] for j in np.flatnonzero(turns)], 8)
+        mixed = listed([shocks[j] for j in np.flatnonzero(turns).tolist()], 8)
         return (
             f"The pattern does not tell apart the shocks {mixed}: mixtures of them fit equally "
             "well (the rank condition). Fix an entry that holds for one of them alone."

@@ -275,7 +275,7 @@ def _identify(source: Source, settings: Settings) -> Structural:
         form=var,
         impact=arranged(sized[settings[SHOCK_SIZE.name]]),
         identified=len(source.series),
-        admissible=(ratios > 0).all(axis=1),
+        admissible=ratios[:, 0] > 0,
         shock_names=names,
         ratios=np.take_along_axis(ratios, order, axis=1),
         typical=arranged(typical),
@@ -335,6 +335,8 @@ VOLATILITY = Method(
     check=_check,
     cost=_cost,
     depends_on="var and sample",
+    # With many coefficients the estimated impacts are biased, which percentile bands repeat.
+    usual_band="hall",
     allows_unit_roots=True,
     in_economies={DIRECTION.name: "truth", SHOCK_SIZE.name: "average"},
     refuses={

@@ -142,7 +142,7 @@ def _iterate(moments: _Moments, counts: Floats) -> tuple[Floats, Floats]:
 
 def _eigen(symmetric: Floats) -> tuple[Floats, Floats]:
     """NaN in a draw that has failed, which LAPACK would not let pass."""
-    sound = np.isfinite(symmetric).all(axis=(1, 2))
+    sound = np.asarray(np.isfinite(symmetric).all(axis=(1, 2)))
     values, vectors = np.linalg.eigh(np.where(sound[:, None, None], symmetric, 0.0))
     values[~sound], vectors[~sound] = np.nan, np.nan
     return values, vectors

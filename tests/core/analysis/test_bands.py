@@ -104,7 +104,7 @@ def test_every_estimator_is_bootstrapped_from_its_own_model(name):
     np.testing.assert_allclose(model.generate(model.innovations()), fit.source.values, atol=1e-7)
     for method in sv.BAND_METHODS.values():
         if method.obstacle(fit.estimator):
-            with pytest.raises(sv.OptionError, match="Use 'percentile'"):
+            with pytest.raises(sv.OptionError, match=f"Use '{sv.ESTIMATORS[name].usual_band}'"):
                 fit.bands(method.name)
             continue
         bands = fit.bands(method.name, draws=100, level=0.9, horizon=16)

@@ -56,7 +56,7 @@ def _to_one_shock(result: ResultTable, shock: str) -> Part:
         sentence = _read_response(rows[rows["variable"] == read], analysis, scaled)
     return Chart(
         title=f"{subject} to {shock_in_words(shock)} {size}",
-        sentence=sentence + _read_simultaneous(rows, analysis),
+        sentence=sentence + _read_simultaneous(rows, analysis) + _on_signs(result, rows),
         figure=Figure(result.banded(rows), units.horizon, y_title, columns=result.columns(rows)),
         **card,
     )
@@ -83,10 +83,16 @@ def _grid(result: ResultTable) -> Part:
         )
     return Chart(
         title=f"Responses of every variable to every shock{result.by(label)}",
-        sentence=sentence.strip() or "This estimator identifies one shock.",
+        sentence=(sentence + _on_signs(result, rows)).strip() or "This estimator has one shock.",
         figure=figure,
         **card,
     )
+
+
+def _on_signs(result: ResultTable, rows: pd.DataFrame) -> str:
+    fits = (result.found.fits[label] for label in rows["estimator"].unique())
+    restricted = any(fit.estimator.method.gives == "set" for fit in fits)
+    return " The signs that are restricted hold by assumption." * restricted
 
 
 def _excludes_zero(rows: pd.DataFrame, prefix: str = "") -> pd.Series:
@@ -98,6 +104,7 @@ def _excludes_zero(rows: pd.DataFrame, prefix: str = "") -> pd.Series:
 def _read_peaks(rows: pd.DataFrame, analysis: sv.Analysis) -> str:
     """One estimator's largest response of each variable."""
     peaks = rows.loc[rows["estimate"].abs().groupby(rows["variable"], sort=False).idxmax()]
+    peaks = peaks[~is_imposed(peaks["estimate"])]
     parts = [
         f"{name} {units_of(analysis, name).amount(value)} {when(horizon)}"
         for name, value, horizon in peaks[["variable", "estimate", "horizon"]].to_numpy()

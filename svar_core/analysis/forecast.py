@@ -1,7 +1,7 @@
 """Forecasts of a fitted model, with normal intervals for what its future shocks will add."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
@@ -20,6 +20,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.structural import Structural
 from svar_core.options import Integer
 from svar_core.reduced_form.filters import add_lags, feed_back
+from svar_core.reduced_form.small_linalg import cholesky
 from svar_core.reduced_form.sources import Sample, Source
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.reduced_form.varma import Varma
@@ -116,7 +117,7 @@ def forecast(
     form, periods, names = model.form, future.periods_after(past, steps), variables_of(scale.series)
     terms = _terms(estimator, sample, form, periods, exogenous)
     impact, covariance = _latest(model)
-    root = impact if through else np.linalg.cholesky(covariance)
+    root = impact if through else cholesky(covariance[None])[0]
     with np.errstate(all="ignore"):
         mean = scale.continued(_expected(form, terms))
         responses = scale.moved(form.responses(root[None], steps - 1)[0])
@@ -198,8 +199,6 @@ def _terms(
     """The future rows of the regressors of `form`."""
     assert form.sample is not None
     spec, size = VarSpec.of(estimator.settings), len(sample.periods)
-    # A term that is restricted to the cointegrating relations is an ordinary one of the levels.
-    spec = replace(spec, deterministic=spec.deterministic.removeprefix("restricted "))
     terms = spec.regressors(sample.periods, _exogenous(sample, periods, exogenous), len(periods))
     fitted = form.sample.regressors
     if form.ma.size and fitted.shape[1] > terms.shape[1]:

@@ -216,8 +216,13 @@ class Estimates:
         assert self.calendar is not None
         label = rows["estimator"].iloc[0]
         look = self.styles[label].look
-        at, drawn = self.calendar.at(rows["period"]), look if legend else Look(look.colour)
-        return Line(at, rows["value"], label, drawn, width=1.5, legend=legend)
+        periods, values = list(self.calendar.places), rows.set_index("period")["value"]
+        # Periods that were left out of the estimate stay empty.
+        values = values.reindex(
+            periods[periods.index(values.index[0]) : periods.index(values.index[-1]) + 1]
+        )
+        at, drawn = self.calendar.at(values.index), look if legend else Look(look.colour)
+        return Line(at, values, label, drawn, width=1.5, legend=legend)
 
     def _grid(
         self,

@@ -65,7 +65,9 @@ def _selections(table: pd.DataFrame) -> Iterator[tuple[Selection, np.ndarray]]:
 
 
 def _expressions(table: pd.DataFrame) -> Iterator[tuple[str, np.ndarray]]:
-    """What charts do with a column: take it as it is, in percent, with its error, or as dates."""
+    """What charts do with a column: take it as it is, with its error, in percent, less its
+    minimum, summed in each period, or as dates.
+    """
     numbers = {name: one.to_numpy(float) for name, one in table.select_dtypes("number").items()}
     plain = {f"rows[{name!r}]": values for name, values in numbers.items()}
     for name, values in numbers.items():
@@ -77,6 +79,11 @@ def _expressions(table: pd.DataFrame) -> Iterator[tuple[str, np.ndarray]]:
                 plain[f"{edge}.clip(0)"] = plain[edge].clip(0)
     yield from plain.items()
     yield from ((f"100 * {code}", 100 * values) for code, values in plain.items())
+    for name, values in numbers.items():
+        yield f"rows[{name!r}] - table[{name!r}].min()", values - table[name].astype(float).min()
+        if "period" in table:
+            sums = table.groupby("period")[name].transform("sum").to_numpy(float)
+            yield f"table.groupby('period')[{name!r}].transform('sum')[rows.index]", sums
     for name, column in table.items():
         if name not in numbers:
             yield f"rows[{name!r}]", column.to_numpy(object)

@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 import svar_core as sv
+from svar_core.experiments.displays import trust_layers
 from svar_core.experiments.trust_verdict import IN_PART, NO, OPENING, YES, evidence, headline
 from svar_core.experiments.var_economy import LONG_VAR
 from svar_core.figures import MUTED, Figure, Line, Look, Panel
 from svar_core.text import listed, shock_in_words, when
 from svar_lab.kit import Chart, Part, Table
 from svar_lab.kit.wording import in_words, is_imposed, span
-from svar_lab.studies.charts import band_layers, by_estimator
+from svar_lab.studies.charts import by_estimator
 from svar_lab.studies.verdict_card import Finding, Kind, Verdict
 from svar_lab.views.data.findings import looks_by_label, selected
 from svar_lab.views.data.units import level_title, measured, response_of, units_of
@@ -167,11 +168,8 @@ class VerdictCards:
         rows, picking = selected(self.verdict.comparison, variable=self.variable)
         looks, panels = looks_by_label(self.analysis), []
         for label, own in by_estimator(rows):
-            simulated = band_layers(own.assign(population=float("nan")), "horizon", looks[label])
-            look = Look(looks[label].colour, "dash", "diamond")
-            yours = Line(own["horizon"], own["estimate"], "Your estimate", look, "estimate")
             title = label * (rows["estimator"].nunique() > 1)
-            panels.append(Panel(title, [*simulated, yours], scale="all"))
+            panels.append(Panel(title, trust_layers(own, looks[label]), scale="all"))
         shares = rows[rows["horizon"] == self.horizon].set_index("estimator")["percentile"]
         shares = shares[~self.imposed]
         odd = list(shares.index[~shares.between(0.025, 0.975)])

@@ -24,6 +24,7 @@ from svar_lab.views.data.files import as_it_is
 from svar_lab.views.data.findings import script_of
 from svar_lab.views.data.units import calendar_for
 
+_VARIABLES = 'sv.analyse(analysis().replace(bands="none")).data'
 _MOST_WARNINGS = 6
 _CHANGES = {"none": "", "difference": "the change in ", "percent": "the percent growth of "}
 _VERDICTS = {
@@ -88,14 +89,14 @@ def series(visit: Visit, setup: Setup) -> list[Part]:
     readings, table = visit.run(task, as_it_is), sv.AnalysisResults(analysis, {}, {}, {}).data
     words = [note for note in reversed(prepared.notes) if note != SIMULATED_NOTE]
     words += ["A VAR needs a second variable: build it in the list."] * (len(readings) == 1)
+    script = script_of(visit, analysis)
     cards: list[Part] = [
         _AllVariables(
             name="variables",
             title="What enters the VAR",
             sentence=" ".join(words),
             table=table,
-            code=script_of(visit, analysis)
-            + 'table = sv.analyse(analysis().replace(bands="none")).data\n',
+            code=f"{script}table = {_VARIABLES}\n",
         )
     ]
     dates = list(calendar.places.values())
@@ -110,6 +111,9 @@ def series(visit: Visit, setup: Setup) -> list[Part]:
                 sentence=transformation_in_words(one),
                 figure=Figure([Panel("", [line], x_axis=calendar.axis)], "", ""),
                 table=table.iloc[:, :1].assign(value=frame[one.name].to_numpy()),
+                code=f"{script}data = analysis().prepared\n"
+                f"values = pd.concat([data.frame, data.beside], axis='columns')[{one.name!r}]\n"
+                f"table = {_VARIABLES}.iloc[:, :1].assign(value=values.to_numpy())\n",
                 footnote=readings.get(one.name, "It stays out of the VAR."),
                 opens={f"{setup.keys}v.edit": number},
             )

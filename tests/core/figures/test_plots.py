@@ -88,6 +88,13 @@ def test_shares_history_and_shocks(fit, bands, nothing_runs):
     assert draws(fit.plot("shocks", shocks="b").axes[0], fit.shocks["b"])
 
 
+def test_periods_left_out_leave_a_gap_in_the_shocks(data):
+    fit = sv.estimate(data, "cholesky", lags=2, exclude=["1995-01"])
+    values = fit.plot("shocks", shocks="b").axes[0].lines[0].get_ydata()
+    assert len(values) == 118 > len(fit.shocks)
+    assert_allclose(values[~np.isnan(values)], fit.shocks["b"])
+
+
 def test_several_results_share_a_figure_with_the_truth():
     sample = ECONOMY.simulate(120)
     fits = {f"{p} lags": sv.estimate(sample, lags=p, cumulate=["productivity"]) for p in (1, 4)}

@@ -14,6 +14,7 @@ from svar_core.identification.reports import (
     SchemeTest,
     with_errors,
 )
+from svar_core.reduced_form.small_linalg import cholesky, inverse
 from svar_core.reduced_form.vecm import Vecm
 from svar_core.sealing import sealed
 from svar_core.text import listed
@@ -140,16 +141,16 @@ class VecmReport(SchemeReport):
 
 def relation_tables(form: Vecm, terms: list[str]) -> dict[str, pd.DataFrame]:
     """α, β and their standard errors in the first draw. `terms` names the rows of β."""
-    rank, n, covariance = int(form.ranks[0]), form.ar.shape[2], form.covariance[0]
+    rank, n = int(form.ranks[0]), form.ar.shape[2]
     alpha, beta, root = form.alpha[0, :, :rank], form.beta[0, :, :rank], form.level_root[0]
-    sizes = np.sqrt(np.diag(covariance))
+    sizes = np.sqrt(np.diag(form.covariance[0]))
     leading = _leading(beta[:n] * sizes[:, None])
     alpha, beta = alpha @ beta[leading].T, beta @ np.linalg.inv(beta[leading])
     beta[leading] = np.eye(rank)
     free = [row for row in range(len(beta)) if row not in leading]
     alpha_se, beta_se = np.full(alpha.shape, np.nan), np.full(beta.shape, np.nan)
     if form.sample is not None:
-        whitened = np.linalg.solve(np.linalg.cholesky(covariance), alpha)
+        whitened = inverse(cholesky(form.covariance))[0] @ alpha
         alpha_se = np.outer(sizes, _spread(root.T @ beta))
         beta_se[free], beta_se[leading] = np.outer(_spread(root[free].T), _spread(whitened)), 0.0
     relations = [f"relation {number}" for number in range(1, rank + 1)]

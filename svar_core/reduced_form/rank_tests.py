@@ -13,7 +13,7 @@ SIGNIFICANCE = 0.05
 
 # For each test and deterministic case, the weights of the mean and then of the variance on
 # m², m, √m, 1, [m = 1] and [m = 2].
-_MOMENTS = {
+_MOMENTS: dict[str, dict[str, tuple[tuple[float, ...], ...]]] = {
     "trace": {
         "none": ((2, -1, 0, 0.07, 0.07, 0), (3, -0.33, 0, -0.55, 0, 0)),
         "restricted constant": ((2, 2.01, 0, 0, 0.06, 0.05), (3, 3.6, 0, 0.75, -0.4, -0.3)),

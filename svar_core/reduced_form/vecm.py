@@ -173,7 +173,7 @@ def _reduce(
     factor: Floats, n: int, p: int, free: int, rank: Ints | str, spec: VecmSpec, rows: Floats
 ) -> _Estimate:
     """The singular vectors of L22^-1 L21 are Johansen's eigenvectors, and λ = s² / (1 + s²)."""
-    singular = ~np.isfinite(factor).all(axis=(1, 2))
+    singular = np.asarray(~np.isfinite(factor).all(axis=(1, 2)))
     factor = np.where(singular[:, None, None], np.eye(factor.shape[1]), factor)
     start = free + n * (p - 1)
     short, level, today = slice(start), slice(start, -n), slice(-n, None)

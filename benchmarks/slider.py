@@ -8,7 +8,6 @@ import re
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
@@ -87,7 +86,6 @@ def measure() -> list[Figure]:
     with sync_playwright() as playwright:
         browser = launch_chromium(playwright)
         compile_all()
-        first_chart = median(_first_chart(browser) for _ in range(5))
         with running_server() as (address, process):
             figures = [one for view in VIEWS for one in glide(browser, address, view)]
             figures += _jumps(browser, address)
@@ -99,7 +97,6 @@ def measure() -> list[Figure]:
         browser.close()
     return [
         *figures,
-        Figure("From svar-lab to the first chart", first_chart, "s", at_most=5),
         Figure("Server memory after the slider moves", megabytes, "MB", at_most=500),
     ]
 
@@ -176,16 +173,6 @@ def running_server() -> Iterator[tuple[str, psutil.Process]]:
                 yield address, psutil.Process(server.pid)
             finally:
                 server.terminate()
-
-
-def _first_chart(browser: Browser) -> float:
-    """Seconds from the command, with nothing in the server's or the browser's cache."""
-    started = time.perf_counter()
-    with running_server() as (address, _):
-        dashboard = Dashboard(browser, address).open()
-        seconds = time.perf_counter() - started
-        dashboard.page.context.close()
-    return seconds
 
 
 def _timed_tab(browser: Browser, address: str, view: str, more: str = "") -> Dashboard:

@@ -11,6 +11,8 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 
+from tests.lab.hosting.processes import wait_until
+
 ROOT = Path(__file__).parents[1]
 SHIPPED = ["svar_core", "svar_lab", "pages", "assets", "pyproject.toml", "README.md", "LICENSE"]
 
@@ -49,8 +51,8 @@ def test_the_installed_command_compiles_and_serves_the_lab_from_any_folder(insta
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(command, cwd=tmp_path, env=environment, **pipes) as server:
         try:
-            assert "happens only once" in server.stdout.readline()
             address = re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
+            assert "happens only once" in server.stdout.readline()
             fetch = build_opener(ProxyHandler({})).open
             assert b"assets/style.css" in fetch(address).read()
             assert b"--ink" in fetch(address + "assets/style.css").read()
@@ -60,6 +62,8 @@ def test_the_installed_command_compiles_and_serves_the_lab_from_any_folder(insta
                 {"Content-Type": "application/json"},
             )
             assert b"chart:responses" in fetch(question).read()
+            # That reply waited for no compiler, which is still at work in another process.
+            assert json.load(fetch(address + "healthz"))["compiling"]
+            wait_until(lambda: list(installed.glob("svar_core/**/*.nbc")), seconds=300)
         finally:
             server.terminate()
-    assert list(installed.glob("svar_core/**/*.nbc")), "The compiled kernels were not kept."

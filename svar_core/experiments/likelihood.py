@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, logit
+import scipy
 
 from svar_core.analysis.frames import check_independent, offer_of, sample_of
 from svar_core.arrays import Floats
@@ -240,7 +240,7 @@ def _value(option: Number, at: float) -> float:
     low, high = _range(option)
     if low is None:
         return at if high is None else float(high - np.exp(at))
-    return float(low + (np.exp(at) if high is None else (high - low) * expit(at)))
+    return float(low + (np.exp(at) if high is None else (high - low) * scipy.special.expit(at)))
 
 
 def _coordinate(option: Number, value: float) -> float:
@@ -248,4 +248,6 @@ def _coordinate(option: Number, value: float) -> float:
     with np.errstate(divide="ignore"):
         if low is None:
             return value if high is None else float(np.log(high - value))
-        return float(np.log(value - low) if high is None else logit((value - low) / (high - low)))
+        if high is None:
+            return float(np.log(value - low))
+        return float(scipy.special.logit((value - low) / (high - low)))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from svar_core.arrays import Bools, Floats
 from svar_core.economies.state_space import UNIT_ROOT_TOLERANCE, StateSpace
@@ -47,10 +47,10 @@ def decompose(system: StateSpace) -> Decomposition:
         )
     if not _is_unit(moduli.max(initial=0.0)):
         return Decomposition(system, np.zeros_like(D), np.zeros(len(D), dtype=bool))
-    T, Z, r = linalg.schur(A, sort=_is_unit)
+    T, Z, r = scipy.linalg.schur(A, sort=_is_unit)
     coupling = np.zeros((r, 0))
     if r < len(A):
-        coupling = linalg.solve_sylvester(T[:r, :r], -T[r:, r:], T[:r, r:])
+        coupling = scipy.linalg.solve_sylvester(T[:r, :r], -T[r:, r:], T[:r, r:])
     onto_unit = np.hstack([np.eye(r), coupling]) @ Z.T
     loading, pushed = C @ Z[:, :r], onto_unit @ B
     lasting = loading @ pushed

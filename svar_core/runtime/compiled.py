@@ -80,6 +80,10 @@ class Kernel:
                 self._dispatcher = _dispatcher(self.__wrapped__, self._options, self._cache)
         return self._dispatcher
 
+    def __reduce__(self) -> str:
+        """It is pickled by its name, like the function that it replaces."""
+        return str(self.__wrapped__.__qualname__)
+
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         if self.numpy_form and takes_numpy_form(args[0]):
             with np.errstate(all="ignore"):

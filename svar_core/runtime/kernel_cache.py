@@ -125,8 +125,10 @@ class _KernelCache:
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         from numba.core.compiler import CompileResult
+        from numba.core.runtime import rtsys
 
-        target_context.refresh()
+        # Compiled code needs only Numba's allocator, not the whole of `target_context.refresh()`.
+        rtsys.initialize(target_context)
         if content := self._store.read(self._file(sig, target_context.codegen())):
             with suppress(Exception):  # Whatever cannot be rebuilt is compiled again.
                 return CompileResult._rebuild(target_context, *pickle.loads(content))

@@ -6,6 +6,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+from svar_core.runtime.compile_notice import announced
 from svar_core.runtime.pool import in_place, thread_count
 from svar_lab.hosting.application import warm_up
 from svar_lab.hosting.kernels import compile_all
@@ -38,6 +39,7 @@ logger.setLevel(loglevel.upper())
 def on_starting(arbiter: Any) -> None:
     """Runs before the port opens."""
     logger.info("Compiling or loading the numerical kernels")
+    announced.set()
     began = perf_counter()
     compile_all()
     with in_place():  # No thread may be running when the workers are forked.

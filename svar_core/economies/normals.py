@@ -23,6 +23,8 @@ def fill_stretches(shocks: Floats, block: Block, stretch: int) -> None:
             block.fill_with_normals(drawn := np.empty((draws, stretch, k)), Stream.SHOCKS, number)
             shocks[:, start : start + stretch] = drawn[:, : periods - start]
         return
+    # Numba itself comes first: two threads that enter it by different modules can deadlock.
+    import numba  # noqa: F401
     from numba.np.random import _constants as tables  # noqa: PLC2701
 
     states = [

@@ -13,6 +13,7 @@ import numpy as np
 from svar_core.arrays import Bools, Floats, Ints
 from svar_core.identification.ab_space import AbSpace
 from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
+from svar_core.runtime.numpy_forms import parts_of_one_estimate
 
 EXACT = 1e-9
 """A smaller misfit is none, and misfits that differ by less are equal."""
@@ -164,6 +165,7 @@ def _starts(space: AbSpace, count: int) -> Floats:
     return noise
 
 
+@parts_of_one_estimate()
 def _climb(space: AbSpace, draws: Ints, guess: Floats) -> tuple[Floats, Floats]:
     """The maximum that each guess leads to and its misfit, which is infinite if there is none."""
     point, misfit = space.nearest(draws, guess), np.empty(len(draws))

@@ -51,9 +51,9 @@ def _partition(rows: Floats, ranks: Ints) -> None:
         bucket, start = 0, 0
         for rank in ranks:
             while ends[bucket] <= rank:
-                bucket, start = bucket + 1, max(start, np.int64(ends[bucket]))
+                bucket, start = bucket + 1, max(start, ends[bucket])
             if rank >= start:
-                _select(row, start, np.int64(ends[bucket]) - 1, rank)
+                _select(row, start, ends[bucket] - 1, rank)
                 start = rank + 1
 
 

@@ -73,7 +73,7 @@ def _fill(
 
 @inlined
 def _run_of_cores(
-    run: Floats, start: int, state: State, widths: Floats, cores: np.ndarray
+    run: Floats, start: int | np.int64, state: State, widths: Floats, cores: np.ndarray
 ) -> tuple[State, int, np.uint64]:
     """Fill `run` until a number falls outside its layer's core, as one in seventy does.
 

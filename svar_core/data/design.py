@@ -1,6 +1,6 @@
 """A design is a well-known SVAR without its data. Tables fill in the rest."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from math import ceil
 from typing import Any
@@ -85,12 +85,12 @@ class Design:
     def __repr__(self) -> str:
         return f"<Design {self.name!r} of {', '.join(role.name for role in self.roles)}>"
 
-    def guess(self, columns: Iterable[str]) -> dict[str, str]:
+    def guess(self, tables: Tables) -> dict[str, str]:
         """Which column most likely plays each part, by FRED's codes and the usual names.
 
         Parameters
         ----------
-        columns : table, or the names of its columns
+        tables : table, reading, or a list or dictionary of them
 
         Returns
         -------
@@ -102,7 +102,36 @@ class Design:
         >>> sv.DESIGNS["blanchard-quah"].guess(sv.us_data())
         {'output': 'GDPC1', 'unemployment': 'UNRATE'}
         """
-        names, guessed = list(map(str, columns)), dict[str, str]()
+        columns = columns_of(tables)
+        return self.guess_among({name: frequency_of(one.index) for name, one in columns.items()})
+
+    def guess_among(self, frequencies: Mapping[str, str | None]) -> dict[str, str]:
+        """As `guess`, from the columns' names alone. It mixes frequencies only if it must.
+
+        Parameters
+        ----------
+        frequencies : dict
+            That of each column, by its name.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> sv.DESIGNS["blanchard-quah"].guess_among({"gdp": "quarterly", "u": "monthly"})
+        {'output': 'gdp', 'unemployment': 'u'}
+        """
+        best = self._guess(list(frequencies))
+        used = dict.fromkeys(frequencies[column] for column in best.values() if column)
+        for frequency in used if len(used) > 1 else ():
+            alike = self._guess([name for name, own in frequencies.items() if own == frequency])
+            if all(alike[role.name] or role.optional for role in self.roles):
+                return alike
+        return best
+
+    def _guess(self, names: list[str]) -> dict[str, str]:
+        guessed: dict[str, str] = {}
         for role in self.roles:
             guessed[role.name] = role.guess(names, guessed.values())
         return guessed
@@ -128,7 +157,7 @@ class Design:
         (4, ['100 log(GDPC1)', '100 log(CPIAUCSL)', 'tbilrate'])
         """
         columns = columns_of(tables)
-        chosen = self._checked(self.guess(columns) | dict(series or {}), columns)
+        chosen = self._checked(self.guess(tables) | dict(series or {}), columns)
         roles = [role for role in self.roles if chosen[role.name]]
         formulas = {role.name: role.formula(chosen[role.name], columns) for role in roles}
         notes = [note for role in roles if (note := role.stand_ins.get(formulas[role.name]))]

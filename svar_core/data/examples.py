@@ -128,7 +128,7 @@ def _simulated(design: str, frequency: str) -> Example:
 
 _HOURS = _usual("technology", "OPHNFB", "HOANBS")
 _MONEY = _usual("monetary", "GDPC1", "CPIAUCSL", "FEDFUNDS")
-_BEFORE_THE_LOWER_BOUND = {"start": "1965Q1", "end": "2007Q4"}
+_BEFORE_THE_LOWER_BOUND = {"end": "2007Q4"}
 _TABLE_7 = {role.name: role.usual[0] for role in DESIGNS["technology-shares"].roles}
 
 _ALL = (

@@ -174,7 +174,7 @@ def _ask_source(visit: Visit, step: str) -> str:
 
 
 def _names_that_hold(start: Start, asker: Asker, chosen: Sequence[sv.Estimator]) -> tuple[str, ...]:
-    """A design's names for its shocks go once the user aims at another variable's, or reorders."""
+    """A design's names for its shocks go once an estimator aims at another, or with a new order."""
     names = tuple(start.settings.get("shock_names", ()))
     if not start.estimators:
         return names
@@ -182,7 +182,7 @@ def _names_that_hold(start: Start, asker: Asker, chosen: Sequence[sv.Estimator])
     in_order = list(asker.variables)[: len(designed)] == designed
     if not (own := own_variable(start.estimators[0])):  # Then a shock is known by its place.
         return names if in_order or len(names) == 1 else ()
-    if any(own_variable(one) != asker.renamed(own) for one in chosen if "shock" in one.settings):
+    if any(own_variable(one) != asker.renamed(own) for one in chosen):
         return ()
     return names if in_order and not any(one.given.get("ordering") for one in chosen) else names[:1]
 

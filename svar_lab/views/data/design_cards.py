@@ -13,7 +13,7 @@ from svar_lab.kit.parts import Changes
 from svar_lab.kit.wording import in_words
 from svar_lab.views.data import files as tab
 from svar_lab.views.data.controls import Setup
-from svar_lab.views.data.sources import BLANK, DESIGN, EXAMPLE_KEYS, EXAMPLES
+from svar_lab.views.data.sources import BLANK, DESIGN, EXAMPLE_KEYS, EXAMPLES, frequencies_of
 from svar_lab.views.data.steps import guide, primary
 from svar_lab.views.data.variable_cards import transformation_in_words
 
@@ -43,7 +43,7 @@ def designs(visit: Visit, setup: Setup) -> Part:
 
 
 def _found(design: Design, setup: Setup) -> str:
-    guessed = design.guess(setup.columns)
+    guessed = design.guess_among(frequencies_of(setup.tables))
     lacking = [r.name for r in design.roles if not (guessed[r.name] or r.optional)]
     if lacking:
         return f"You pick {listed(map(in_words, lacking))}"

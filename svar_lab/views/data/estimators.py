@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import svar_core as sv
-from svar_core.identification import sign
+from svar_core.identification import long_run_shock, sign
 from svar_core.identification.aim import DIRECTION
 from svar_core.identification.cholesky import ORDERING
 from svar_core.identification.instrument import INSTRUMENT, SHOCK, SIMULATION_OPTIONS
@@ -78,7 +78,9 @@ def _usual_method(given: Sequence[sv.Estimator]) -> str:
 
 
 def own_variable(estimator: sv.Estimator) -> str:
-    """The one that it names as its shock's own, if any."""
+    """The one that it names as its shock's own in the short run, if any."""
+    if long_run_shock.SHOCK in estimator.method.options:
+        return ""
     lines = parse(estimator.settings.get(RESTRICTIONS.name, ()))
     return estimator.settings.get(SHOCK.name) or (lines[0].variable if lines else "")
 

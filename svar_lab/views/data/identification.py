@@ -6,6 +6,7 @@ import pandas as pd
 from dash import html
 
 import svar_core as sv
+from svar_core.analysis.axis_words import analysis_words
 from svar_core.analysis.description import NO_BANDS
 from svar_core.figures import Figure, Line, Panel
 from svar_core.identification.restrictions import Response, parse
@@ -22,7 +23,7 @@ from svar_lab.views.data.result_table import ResultTable
 from svar_lab.views.data.scheme_cards import scheme_cards
 from svar_lab.views.data.steps import guide
 from svar_lab.views.data.toolbar import ask_shock
-from svar_lab.views.data.units import is_cumulated, level_title, units_of
+from svar_lab.views.data.units import units_of
 from svar_lab.views.data.var_controls import is_of_the_var
 
 
@@ -34,12 +35,13 @@ def identification(visit: Visit, setup: Setup) -> list[Part]:
         return [guide("There is no estimate yet", str(error)), _assumptions(setup)]
     shock, script = ask_shock(visit, setup, found), script_of(visit, analysis)
     rows, picking = selected(found.table("responses"), shock=shock)
-    looks, units = looks_by_label(analysis), units_of(analysis, None)
+    looks, words = looks_by_label(analysis), analysis_words(analysis.prepared)
+    variables, steps = list(rows["variable"].unique()), units_of(analysis, None).horizon
     several = len(looks) > 1
     role: Literal["estimate", "centre"] = "estimate" if several else "centre"
     panels = [
         Panel(
-            f"{variable}{', cumulated' * is_cumulated(analysis, str(variable))}",
+            words.name(str(variable), variables),
             [
                 Line(own["horizon"], own["estimate"], label, looks[label], role, legend=several)
                 for label, own in by_estimator(of_variable)
@@ -52,7 +54,7 @@ def identification(visit: Visit, setup: Setup) -> list[Part]:
         name="identified-responses",
         title=f"A first look at {the_shock(shock)}",
         sentence=_read_impact(rows, analysis),
-        figure=Figure(panels, units.horizon, level_title(units), columns=3, size="small"),
+        figure=Figure(panels, steps, words.units_title(variables), columns=3, size="small"),
         table=rows,
         code=f"{script}table = sv.analyse(analysis()).responses\n{picking}",
         footnote="Responses to a shock of one standard deviation. Their bands are under Results.",

@@ -8,7 +8,7 @@ import pandas as pd
 
 import svar_core as sv
 from svar_core.analysis.description import ANALYSIS_OPTIONS, estimators_of
-from svar_core.data import DESIGNS, Design, FilledDesign
+from svar_core.data import DESIGNS, Design, FilledDesign, frequency_of
 from svar_core.options import Settings
 from svar_core.reduced_form.specification import VAR_OPTIONS
 from svar_core.text import listed
@@ -93,12 +93,17 @@ def read_design(form: Form) -> Design | None:
     return DESIGNS.get(form.ask(option))
 
 
+def frequencies_of(tables: Mapping[str, pd.DataFrame]) -> dict[str, str | None]:
+    by_table = [(frame.columns, frequency_of(frame.index)) for frame in tables.values()]
+    return {name: frequency for names, frequency in by_table for name in names}
+
+
 def ask_roles(
     form: Form, keys: str, design: Design, tables: Mapping[str, pd.DataFrame], *, shown: bool
 ) -> Start:
     """Which series plays which part. All else follows from that."""
-    columns = [name for frame in tables.values() for name in frame.columns]
-    guessed, chosen = design.guess(columns), {}
+    columns = frequencies_of(tables)
+    guessed, chosen = design.guess_among(columns), {}
     form.section("Which series is which", hidden=not shown)
     for place, role in enumerate(design.roles, 1):
         picked = ask_series(

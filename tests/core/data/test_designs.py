@@ -76,6 +76,13 @@ def test_growth_rates_and_gaps_are_not_logged_and_keep_a_true_name():
     assert "inflation < 0" in filled.specifications[0].options["restrictions"][1]
 
 
+def test_frequencies_are_mixed_only_if_they_must_be():
+    monthly, gdp = sv.read_series(fred_file("M")), sv.us_data()[["GDPC1"]]
+    assert DESIGNS["monetary"].guess([gdp, monthly])["output"] == "INDPRO"
+    mixed = DESIGNS["monetary"].fill([gdp, monthly[["CPIAUCSL", "FEDFUNDS"]]])
+    assert (mixed.recipe.columns()[0], mixed.lags) == ("GDPC1", 4)
+
+
 def test_hours_are_per_person_where_they_can_be():
     with_people, without = sv.us_data(), sv.us_data().drop(columns="CNP16OV")
     assert (

@@ -76,6 +76,7 @@ def test_no_control_mentions_hours_unless_the_data_do(monetary, method):
 
 @pytest.mark.parametrize("step", list(STEPS)[1:])
 def test_no_step_mentions_hours_unless_the_data_do(monetary, step):
+    monetary.set({f"{KEYS}trust.economy": "long-var"})  # A built-in one lists its own variables.
     assert not MENTION.findall(monetary.text(step))
 
 
@@ -185,6 +186,9 @@ def test_an_exogenous_series_leaves_the_ordering(monetary):
 def test_the_name_monetary_stays_with_the_rates_shock(monetary):
     assert built(monetary.set({f"{KEYS}v.4.name": "rate"})).shock_names == ("monetary",)
     assert built(monetary.set({f"{KEYS}e.1.shock": "1"})).shock_names == ()
+    for method, names in {"sign": ("monetary",), "max-share": (), "vecm": ()}.items():
+        changes = {f"{KEYS}e.1.*": None, f"{KEYS}e.1.method": method}
+        assert built(monetary.set(changes)).shock_names == names
 
 
 def test_names_that_go_by_place_do_not_outlast_a_new_order(client):

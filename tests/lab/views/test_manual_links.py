@@ -12,7 +12,9 @@ DOCS = Path(__file__).parents[3] / "docs"
 
 
 def links(page):
-    found = re.findall(r"\[([^\]]*)\]\(http://127\.0\.0\.1:8050/(\w*)\??([^)]*)\)", page.read_text("utf-8"))
+    found = re.findall(
+        r"\[([^\]]*)\]\(http://127\.0\.0\.1:8050/(\w*)\??([^)]*)\)", page.read_text("utf-8")
+    )
     return {words: (path, dict(parse_qsl(query))) for words, path, query in found}
 
 
@@ -24,9 +26,11 @@ def spans_zero(rows):
     return rows["lower_95"].iloc[0] < 0 < rows["upper_95"].iloc[0]
 
 
-FAILURES = links(DOCS / "choosing.md")
+FAILURES = {words: link for words, link in links(DOCS / "choosing.md").items() if not link[0]}
 SHOWN = {
-    "a monetary tightening raise output": lambda rows: rows["median"][1] > 0 > rows["truth"][1],
+    "misses most of what a monetary shock does to output": lambda rows: (
+        rows["median"][:4].sum() / rows["truth"][:4].sum() < 0.5
+    ),
     "a false zero hides the shock's whole impact": lambda rows: abs(impact_ratio(rows)) < 1e-9,
     "the impact on hours comes out over three times too large": lambda rows: impact_ratio(rows) > 3,
     "reverse the sign": lambda rows: impact_ratio(rows) < 0,
@@ -35,7 +39,9 @@ SHOWN = {
     "reaches the first step all the same": lambda rows: impact_ratio(rows) > 1.5,
     "overstates the impact on output by more than half": lambda rows: impact_ratio(rows) > 1.5,
     "a persistent second shock reverses the sign": lambda rows: impact_ratio(rows) < 0,
-    "the wrong sign for output": lambda rows: impact_ratio(rows) < 0,
+    "let output rise or fall, and the median has under half the true impact": lambda rows: (
+        rows["set_lower"][0] < 0 < rows["set_upper"][0] and impact_ratio(rows) < 0.5
+    ),
     "reverse the response of output": lambda rows: impact_ratio(rows) < 0,
     "its estimates scatter far around the truth": spans_zero,
     "the estimates spread over every rotation": spans_zero,
@@ -43,8 +49,8 @@ SHOWN = {
 OTHERS = [
     link
     for page in sorted(DOCS.rglob("*.md"))
-    if page.name != "choosing.md"
     for link in links(page).values()
+    if link not in FAILURES.values()
 ]
 
 

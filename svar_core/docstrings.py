@@ -1,9 +1,9 @@
-"""Arguments that many functions share, described once and written into each function's help."""
+"""What help() shows that is described once: recurring arguments, estimators and their options."""
 
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -42,45 +42,59 @@ RECURRING = {
 
 _OWN = re.compile(r"^Parameters\n-+\n(.*?)\n\n(?=\w+\n-+\n)", re.MULTILINE | re.DOTALL)
 _ENTRY = re.compile(r"^\**(\w+).*\n((?:    .*\n?)+)", re.MULTILINE)
-_STARS = {inspect.Parameter.VAR_POSITIONAL: "*", inspect.Parameter.VAR_KEYWORD: "**"}
+_WIDTH = 88
+_STARS: dict[object, str] = {inspect.Parameter.VAR_POSITIONAL: "*", inspect.Parameter.VAR_KEYWORD: "**"}
 
 
 def documented(function: Function) -> Function:
     """Adds the `RECURRING` arguments that its docstring leaves out, in the signature's order."""
     text = inspect.getdoc(function) or ""  # Python's -OO removes docstrings.
-    function.__doc__ = _with_parameters(text, function, _descriptions(text))
-    return function
-
-
-def plan_of(call: Callable[..., Any], plan: Callable[..., Any]) -> None:
-    """Gives `plan` the descriptions that `call` has of the arguments that they share."""
-    descriptions = _descriptions(inspect.getdoc(call) or "")
-    plan.__doc__ = _with_parameters(inspect.getdoc(plan) or "", plan, descriptions)
-
-
-def listing(entries: Iterable[tuple[str, str]]) -> str:
-    """Names, each with its words indented below it."""
-    return "\n".join(f"{name}\n{_indented(words)}" for name, words in entries)
-
-
-def _descriptions(text: str) -> dict[str, str]:
     section = _OWN.search(text)
-    return {
-        name: " ".join(words.split())
-        for name, words in _ENTRY.findall(section[1] if section else "")
-    }
-
-
-def _with_parameters(text: str, function: Callable[..., Any], own: dict[str, str]) -> str:
-    known = RECURRING | own
+    known = RECURRING | dict(_ENTRY.findall(section[1] if section else ""))
     entries = [
-        (_STARS.get(one.kind, "") + name, known[name])  # type: ignore[call-overload]
+        (_STARS.get(one.kind, "") + name, known[name])
         for name, one in inspect.signature(function).parameters.items()
         if name in known
     ]
-    opening, returns, rest = _OWN.sub("", text).partition("Returns\n---")
-    return f"{opening}Parameters\n----------\n{listing(entries)}\n\n{returns}{rest}"
+    function.__doc__ = _before("Returns", _OWN.sub("", text), "Parameters", _listing(entries))
+    return function
 
 
-def _indented(words: str) -> str:
-    return textwrap.fill(words, 92, initial_indent="    ", subsequent_indent="    ")
+def listing(described: Mapping[str, Any]) -> Callable[[Function], Function]:
+    """Adds a section that names and explains each of these estimators or economies."""
+
+    def add(function: Function) -> Function:
+        lines = (f"- `{name}`: {one.explanation}" for name, one in described.items())
+        notes = "\n".join(textwrap.fill(line, _WIDTH, subsequent_indent="  ") for line in lines)
+        function.__doc__ = _before("Examples", inspect.getdoc(function) or "", "Notes", notes)
+        return function
+
+    return add
+
+
+class OwnHelp:
+    """As a class's `__doc__`, it lets `help()` on an instance list that one's options."""
+
+    def __init__(self, cls: type, method_of: Callable[[Any], Any]) -> None:
+        self._usual, self._method_of = cls.__doc__, method_of
+
+    def __get__(self, instance: object, owner: type | None = None) -> str | None:
+        if instance is None:
+            return self._usual
+        method = self._method_of(instance)
+        options = _listing(
+            (f"{one.name} = {one.default!r}", f"{one.explanation} It must be {one.allowed}.")
+            for one in method.options
+        )
+        opening = textwrap.fill(f"{method.label}. {method.explanation}", _WIDTH)
+        return f"{opening}\n\nOptions\n-------\n{options}"
+
+
+def _before(later: str, text: str, title: str, content: str) -> str:
+    opening, heading, rest = text.partition(f"{later}\n---")
+    return f"{opening}{title}\n{'-' * len(title)}\n{content}\n\n{heading}{rest}"
+
+
+def _listing(entries: Iterable[tuple[str, str]]) -> str:
+    wrapper = textwrap.TextWrapper(_WIDTH, initial_indent="    ", subsequent_indent="    ")
+    return "\n".join(f"{name}\n{wrapper.fill(' '.join(words.split()))}" for name, words in entries)

@@ -43,7 +43,10 @@ RECURRING = {
 _OWN = re.compile(r"^Parameters\n-+\n(.*?)\n\n(?=\w+\n-+\n)", re.MULTILINE | re.DOTALL)
 _ENTRY = re.compile(r"^\**(\w+).*\n((?:    .*\n?)+)", re.MULTILINE)
 _WIDTH = 88
-_STARS: dict[object, str] = {inspect.Parameter.VAR_POSITIONAL: "*", inspect.Parameter.VAR_KEYWORD: "**"}
+_STARS: dict[object, str] = {
+    inspect.Parameter.VAR_POSITIONAL: "*",
+    inspect.Parameter.VAR_KEYWORD: "**",
+}
 
 
 def documented(function: Function) -> Function:

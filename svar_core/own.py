@@ -37,13 +37,26 @@ _KINDS: Mapping[type, Callable[..., Option]] = {
 def define_estimator(name: str, impact: Callable[..., Any], *, label: str = "") -> Estimator:
     """An estimator that identifies a shock in a least-squares VAR by your own rule.
 
-    `impact(var)` gets a batch of VARs, with `covariance` (draws, n, n), `ar` (draws, lags, n, n)
-    and `long_run` (draws, n, n). It returns the impact matrices (draws, n, n), the shock of
-    interest first, or that shock's column alone (draws, n), which is scaled to one standard
-    deviation. NaN drops a draw. Its further arguments, each with a default, become options.
+    Parameters
+    ----------
+    name
+        What results call it.
+    impact
+        Gets a batch of VARs, with `covariance` (draws, n, n), `ar` (draws, lags, n, n) and
+        `long_run` (draws, n, n). It returns the impact matrices (draws, n, n), the shock of
+        interest first, or that shock's column alone (draws, n), which is scaled to one standard
+        deviation. NaN drops a draw. Its further arguments, each with a default, become options.
+    label
+        Its name in charts.
 
+    Returns
+    -------
+    Estimator
+
+    Examples
+    --------
     >>> surprise = sv.define_estimator("surprise", lambda var: var.covariance[:, :, 0])
-    >>> sv.monte_carlo("rbc-cev", ["long-run", surprise], lags=2).ranking()
+    >>> ranking = sv.monte_carlo("rbc-cev", ["long-run", surprise], draws=50).ranking()
     """
     usual = (*VAR_OPTIONS, *SERIES_OPTIONS)
     own = _options_of(impact, skip=1, taken={one.name for one in usual} | _OF_A_STUDY)
@@ -62,15 +75,33 @@ def define_economy(
 ) -> Economy:
     """An economy whose parameters are the arguments of `model`, solved at their defaults.
 
-    `model` returns linear equations, each a dictionary from "x(+1)", "x", "x(-1)" or a shock to
-    its coefficient in a sum that equals zero. Or it returns the matrices A, B, C and D of
-    s_t = A s_{t-1} + B ε_t and x_t = C s_{t-1} + D ε_t. A VAR sees `variables`, of which those in
-    `cumulate` are differences. `shocks` have unit variance, and the one of interest comes first.
+    Parameters
+    ----------
+    name
+        What results call it.
+    model
+        Returns linear equations, each a dictionary from "x(+1)", "x", "x(-1)" or a shock to its
+        coefficient in a sum that equals zero. Or it returns the matrices A, B, C and D of s_t = A
+        s_{t-1} + B ε_t and x_t = C s_{t-1} + D ε_t.
+    variables
+        Those that a VAR sees.
+    shocks
+        Their names. They have unit variance, and the one of interest comes first.
+    cumulate
+        The variables that are differences.
+    label
+        Its name in charts.
 
+    Returns
+    -------
+    Economy
+
+    Examples
+    --------
     >>> def model(rho=0.8):
     ...     return [{"y": -1, "y(-1)": rho, "supply": 1}, {"p": -1, "y": -0.5, "demand": 1}]
     >>> mine = sv.define_economy("mine", model, variables=["y", "p"], shocks=["supply", "demand"])
-    >>> mine.replace(rho=0.9).irf(8)
+    >>> responses = mine.replace(rho=0.9).irf(8)
     """
     seen, shocks = _names("variables", variables), _names("shocks", shocks)
     summed = _names("cumulate", cumulate)
@@ -89,6 +120,21 @@ def register(own: Estimator | Method | Economy | EconomyFamily) -> None:
     """Let its name stand for your estimator or economy, in this process.
 
     It takes the place of one of yours of that name, but never of a built-in one.
+
+    Parameters
+    ----------
+    own
+        The result of `define_estimator` or `define_economy`.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> mine = sv.define_estimator("surprise", lambda var: var.covariance[:, :, 0])
+    >>> sv.register(mine)  # doctest: +SKIP
+    >>> study = sv.monte_carlo("rbc-cev", "surprise")  # doctest: +SKIP
     """
     if isinstance(own, Estimator | Economy):
         if own.given:

@@ -23,7 +23,7 @@ METHODS = {
 PLUMBING = re.compile(
     r"Estimator\.|Analysis\.(band_of|check_size|unit_for|with_units)|ModelFile\.family"
     r"|Economy\.(has_unit_root|history|responses|series|state_space)|BatchResults\.table"
-    r"|Recipe\.(columns|from_dict|to_python)"
+    r"|Recipe\.(columns|from_dict|to_python)|ResultTable"
 )
 
 

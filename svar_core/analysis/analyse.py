@@ -15,6 +15,7 @@ from svar_core.analysis.frames import offer_of_prepared
 from svar_core.analysis.results import AnalysisResults
 from svar_core.analysis.scaling import position_of
 from svar_core.analysis.set_fit import shock_names_for
+from svar_core.docstrings import documented
 from svar_core.errors import SvarError, check_type
 from svar_core.identification.method import Estimator
 from svar_core.lazy import cached_property
@@ -137,15 +138,39 @@ class AnalysisPlan:
         return bands
 
 
+@documented
 def plan_analysis(analysis: Analysis) -> AnalysisPlan:
-    """Prepare the data, so that their faults are refused at once, and return the work undone."""
+    """Prepare the data, so that their faults are refused at once, and return the work undone.
+
+    Returns
+    -------
+    AnalysisPlan
+        A job, with its `key`, its `cost` in seconds and its `pieces`.
+
+    Examples
+    --------
+    >>> analysis = sv.Analysis.of_example("hours-1955", bands="none", horizon=4)
+    >>> seconds = sv.plan_analysis(analysis).cost
+    """
     check_type("analysis", analysis, Analysis, "To open a study file, use read_analysis.")
     _ = analysis.prepared
     return AnalysisPlan(analysis)
 
 
+@documented
 def analyse(
     analysis: Analysis, *, threads: int | None = None, progress: Progress | None = None
 ) -> AnalysisResults:
-    """Run every estimator with its bands. `problems` of the result says what could not be done."""
+    """Run every estimator of an analysis, with its bands.
+
+    Returns
+    -------
+    AnalysisResults
+        Its `problems` say what could not be done.
+
+    Examples
+    --------
+    >>> analysis = sv.Analysis.of_example("hours-1955", bands="none", horizon=4)
+    >>> responses = sv.analyse(analysis).summary()
+    """
     return run(plan_analysis(analysis), threads, progress)

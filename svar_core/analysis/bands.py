@@ -15,6 +15,7 @@ from svar_core.analysis.partition import partition
 from svar_core.analysis.scaling import Scaling, Unit
 from svar_core.analysis.simultaneous import SIMULTANEOUS, simultaneous_interval
 from svar_core.arrays import Floats
+from svar_core.docstrings import documented
 from svar_core.errors import EstimationError, OptionError, unknown_name
 from svar_core.figures.plotted import Plotted
 from svar_core.identification.structural import Structural
@@ -117,8 +118,24 @@ class Bands(Plotted, Tabulated):
     def upper(self) -> pd.DataFrame:
         return self._usual_edges[1]
 
+    @documented
     def at(self, level: float | None = None, interval: str | None = None) -> "Bands":
-        """The same draws at another level, or as a "percentile", "sd" or "hall" interval."""
+        """The same draws, read in another way.
+
+        Parameters
+        ----------
+        interval
+            "percentile", "sd" or "hall".
+
+        Returns
+        -------
+        Bands
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.data_example("hours-1955").prepare(), "long-run")
+        >>> narrower = fit.bands(draws=100).at(0.68)
+        """
         changed = replace(
             self,
             level=self.level if level is None else LEVEL.check(level),
@@ -186,8 +203,20 @@ class Bands(Plotted, Tabulated):
         columns = {name: self._labelled(one, statistic).unstack() for name, one in found.items()}
         return pd.DataFrame(columns).reset_index()
 
+    @documented
     def estimates(self, statistic: str = "response", unit: Unit = None) -> pd.DataFrame:
-        """A row for each draw that was kept; a column a (variable, shock, horizon)."""
+        """The draws behind the bands.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each draw that was kept; a column a (variable, shock, horizon).
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.data_example("hours-1955").prepare(), "long-run")
+        >>> draws = fit.bands(draws=100).estimates()
+        """
         if self.replicas is None:
             raise EstimationError("Standard errors from a formula have no draws behind them.")
         values = self._statistic(self.replicas, statistic, unit)

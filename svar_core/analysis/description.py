@@ -117,7 +117,25 @@ class Analysis:
 
     @classmethod
     def of_example(cls, name: str, tables: Any = None, **changes: Any) -> Self:
-        """One of `DATA_EXAMPLES`, on the bundled series unless `tables` are given."""
+        """One of `DATA_EXAMPLES`, as an analysis.
+
+        Parameters
+        ----------
+        name
+            Such as "hours-debate".
+        tables
+            Your own downloads of its series. By default they are the bundled ones.
+        changes
+            As in `replace`.
+
+        Returns
+        -------
+        Analysis
+
+        Examples
+        --------
+        >>> analysis = sv.Analysis.of_example("hours-debate", horizon=12)
+        """
         example = data_example(name)
         return cls._of(example, example.tables() if tables is None else tables, {}, changes)
 
@@ -163,6 +181,21 @@ class Analysis:
         return f"<Analysis of {', '.join(self.variables)} by {labels}; bands: {self.bands}>"
 
     def replace(self, **changes: Any) -> Self:
+        """The same analysis with some of its fields changed.
+
+        Parameters
+        ----------
+        changes
+            New values by name, such as `level` or `estimators`.
+
+        Returns
+        -------
+        Analysis
+
+        Examples
+        --------
+        >>> narrower = sv.Analysis.of_example("hours-1955").replace(level=0.68)
+        """
         changed = replace(self, **{"bands": self._asked_bands, **changes})
         if "prepared" in vars(self) and not changes.keys() & {"tables", "recipe", "estimators"}:
             vars(changed)["prepared"] = self.prepared

@@ -23,11 +23,12 @@ from svar_core.analysis.set_fit import SetFit
 from svar_core.data import Prepared
 from svar_core.data.frames import single_table
 from svar_core.data.row_labels import RowLabels
+from svar_core.docstrings import listing
 from svar_core.economies.economy import SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, OptionError
 from svar_core.identification import shorthands
 from svar_core.identification.method import Estimator
-from svar_core.identification.registry import OneEstimator, estimators_sharing, facing
+from svar_core.identification.registry import ESTIMATORS, OneEstimator, estimators_sharing, facing
 from svar_core.identification.structural import Structural
 from svar_core.reduced_form import companion
 from svar_core.reduced_form.sources import Sample, Source
@@ -37,6 +38,7 @@ from svar_core.series import variables_of
 _KINDS = {"model": Fit, "set": SetFit, "responses": ProjectionFit}
 
 
+@listing(ESTIMATORS)
 def estimate(
     data: Any,
     estimator: OneEstimator = "long-run",
@@ -47,17 +49,42 @@ def estimate(
     sample_size: int | None = None,
     **options: Any,
 ) -> Fit:
-    """Identify a shock in `data`: a table with a row a period and a column a variable.
+    """Identify a shock in your data.
 
-    Its dates may be in the index or in columns; the rows are sorted by them, and must have no gap.
-    Given an economy in place of a table, it uses exact moments, which shows the bias that no
-    amount of data removes; `sample_size` then serves only rules that choose lags or a bandwidth.
+    Parameters
+    ----------
+    data
+        A table with a row a period and a column a variable, or the result of `prepare`. Its dates
+        may be in the index or in columns; the rows are sorted by them, and must have no gap. An
+        `Economy` in its place gives the estimate on exact moments, whose bias no amount of data
+        removes.
+    estimator
+        One of those listed below, or the result of `estimator`.
+    cumulate
+        The columns that are differences, so that their responses are of the level. The result of
+        `prepare` knows its own.
+    shock_names
+        What to call the identified shocks, in order.
+    flip
+        The shocks that take the opposite sign, as in `Fit.flip`.
+    sample_size
+        Only with an economy, where it serves the rules that choose lags or a bandwidth.
+    options
+        The estimator's, such as `lags`, `exclude` and `instrument`. They are listed by
+        `help(sv.estimator(name))`.
 
-    `cumulate` names the columns that are differences, so that their responses are of the level.
-    The result of `prepare` knows its own.
-    An `instrument` is a column that stays out of the VAR, and may be empty at its ends.
-    `flip` names the shocks that take the opposite sign, as in `Fit.flip`.
-    `options` are the estimator's, such as `lags` and `bandwidth`.
+    Returns
+    -------
+    Fit
+        With `irf`, `fevd`, `bands`, `forecast`, `diagnostics`, `summary` and `plot`.
+
+    Examples
+    --------
+    >>> data = sv.data_example("hours-1955").prepare()
+    >>> fit = sv.estimate(data, "long-run", lags=4)
+    >>> fit.shock_names
+    ('technology', 'non-technology')
+    >>> responses = fit.irf(20)
     """
     if not isinstance(estimator, OneEstimator):
         raise OptionError("estimate takes one estimator; call it once for each.", "estimator")

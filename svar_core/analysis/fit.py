@@ -31,6 +31,7 @@ from svar_core.analysis.levels import Levels
 from svar_core.analysis.scaling import FLIP, Scaling, Unit, positions_of
 from svar_core.analysis.var_inference import VarInference
 from svar_core.arrays import Floats
+from svar_core.docstrings import documented
 from svar_core.economies.economy import HORIZON
 from svar_core.errors import EstimationError
 from svar_core.figures.plotted import Plotted
@@ -231,19 +232,56 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         estimator = replace(self.estimator, flipped=flipped)
         return replace(self, estimator=estimator, structural=self.structural.turned_over(turned))
 
+    @documented
     def summary(self, horizon: int = 40, unit: Unit = None) -> pd.DataFrame:
-        """The responses: a row for each variable, shock and horizon, with its estimate."""
+        """The responses, in rows.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each variable, shock and horizon, with its `estimate`.
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.data_example("hours-1955").prepare(), "long-run")
+        >>> table = fit.summary(8)
+        """
         return labels.in_rows(self.irf(horizon, unit=unit), "estimate")
 
+    @documented
     def identified_set(self, horizon: int = 40) -> pd.DataFrame:
-        """The range of each response, for an estimator that gives a set of models."""
+        """The range of each response, for an estimator that gives a set of models.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each variable, shock and horizon, with `lower` and `upper`.
+
+        Examples
+        --------
+        >>> frame = sv.economy("nk-three-shock").simulate()
+        >>> lines = ["monetary: interest_rate > 0", "monetary: inflation < 0"]
+        >>> ranges = sv.estimate(frame, "sign", restrictions=lines, draws=50).identified_set(4)
+        """
         raise EstimationError(
             f"This estimate of {self.estimator.name} is no set of models, so each response is one "
             "number. Use irf, or sign restrictions."
         )
 
+    @documented
     def fevd(self, horizon: int = 40) -> pd.DataFrame:
-        """Each identified shock's share of forecast-error variance, laid out like `irf`."""
+        """Each identified shock's share of forecast-error variance.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Laid out like `irf`.
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.data_example("hours-1955").prepare(), "long-run")
+        >>> share = fit.fevd(20)["hours", "technology"]
+        """
         self._need_joint_model("variance decomposition")
         shares = self.structural.variance_shares(HORIZON.check(horizon), self._identified)[0]
         return labels.by_step(shares, self.variables, self.shock_names)
@@ -253,8 +291,21 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
     ) -> pd.DataFrame:
         """The correlation of each pair of series if only one shock moved them, beside the data's.
 
-        Responses are summed for ever, or up to `horizon`. With `growth`, the series are the first
-        differences of the levels, in whatever form they were estimated.
+        Parameters
+        ----------
+        horizon
+            Responses are summed up to it, by default for ever.
+        growth
+            Take the first differences of the levels, in whatever form they were estimated.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.data_example("hours-1955").prepare(), "long-run")
+        >>> correlations = fit.conditional_correlations(growth=True)
         """
         sample = self.source if isinstance(self.source, Sample) else None
         last = None if horizon is None else HORIZON.check(horizon)
@@ -267,10 +318,24 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
     def historical_decomposition(
         self, levels: bool = False, start: Mapping[str, float] | None = None
     ) -> pd.DataFrame:
-        """Parts that add up to the data: a row a period, a column a (variable, part).
+        """What each shock added to each series, in parts that add up to the data.
 
-        With `levels`, differences are undone from `start`, the levels in the period before the
-        sample, which are zero unless given.
+        Parameters
+        ----------
+        levels
+            Whether to undo the differences.
+        start
+            By variable, the levels in the period before the sample. They are zero unless given.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a period, and a column a (variable, part).
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.data_example("hours-1955").prepare(), "long-run")
+        >>> parts = fit.historical_decomposition()["hours"]
         """
         sample, start = self._sample("history"), start or {}
         parts = decompositions.historical_decomposition(
@@ -283,6 +348,7 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
                 parts[used.variable, parts.columns[0][1]] += start.get(used.variable, 0.0)
         return parts
 
+    @documented
     def bands(
         self,
         method: str | None = None,
@@ -296,11 +362,24 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> Bands:
-        """Confidence bands of one of the `BAND_METHODS`, at `level`, from `draws` draws.
+        """Confidence bands for the responses and variance shares.
 
-        By default they are of the estimator's `usual_band`. They reach up to `horizon`.
-        `block_length` matters only to the method "block". They correct for degrees of freedom even
-        if the estimate does not, unless `band_divisor` is "estimate", as in the papers.
+        Parameters
+        ----------
+        method
+            One of `BAND_METHODS`, by default the estimator's `usual_band`.
+        draws
+            How many bootstrap or posterior draws they rest on.
+
+        Returns
+        -------
+        Bands
+            With `lower`, `upper`, `summary` and `plot`.
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.data_example("hours-1955").prepare(), "long-run")
+        >>> table = fit.bands("percentile", level=0.9, draws=200).summary()
         """
         plan = self.plan_bands(
             method,
@@ -313,6 +392,7 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         )
         return run(plan, threads, progress)
 
+    @documented
     def plan_bands(
         self,
         method: str | None = None,
@@ -324,7 +404,25 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         block_length: int | str = BLOCK_LENGTH.default,
         band_divisor: str = BAND_DIVISOR.default,
     ) -> BandsPlan:
-        """Check the arguments of `bands` and return its work, undone."""
+        """Check the arguments of `bands` and return its work, undone.
+
+        Parameters
+        ----------
+        method
+            As in `bands`.
+        draws
+            As in `bands`.
+
+        Returns
+        -------
+        BandsPlan
+            A job, with its `key`, its `cost` in seconds and its `pieces`.
+
+        Examples
+        --------
+        >>> fit = sv.estimate(sv.data_example("hours-1955").prepare(), "long-run")
+        >>> seconds = fit.plan_bands(draws=10_000).cost
+        """
         sample, model = self._sample("bands"), self.structural
         if needs_correction(self.estimator, BAND_DIVISOR.check(band_divisor)):
             sample, model = self._corrected
@@ -390,7 +488,22 @@ class Fit(VarInference, Forecasting, Plotted, Tabulated):
         return companion.roots(self.structural.form.ar[0])
 
     def true_moving_average(self, lags: int = 200) -> pd.DataFrame:
-        """For a population estimate: the exact D_0 = I, D_1, ... that its VAR leaves out."""
+        """For a population estimate: the exact D_0 = I, D_1, ... that its VAR leaves out.
+
+        Parameters
+        ----------
+        lags
+            The last lag.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Laid out like `coefficients`.
+
+        Examples
+        --------
+        >>> weights = sv.estimate(sv.economy("rbc-cev")).true_moving_average(20)
+        """
         population = self._population
         values = population.residual_moving_average(self.structural.form.ar[0], HORIZON.check(lags))
         return self._by_lag(values, first=0)

@@ -94,7 +94,22 @@ class AnalysisResults(Plotted, Tabulated):
         return self.responses
 
     def table(self, name: str) -> pd.DataFrame:
-        """One of the tables that the repr lists."""
+        """One of the tables that the repr lists.
+
+        Parameters
+        ----------
+        name
+            Such as "responses" or "coefficients".
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> analysis = sv.Analysis.of_example("hours-1955", bands="none", horizon=4)
+        >>> shocks = sv.analyse(analysis).table("shocks")
+        """
         if name not in TABLES:
             raise unknown_name("table", name, TABLES, "table")
         return getattr(self, name)

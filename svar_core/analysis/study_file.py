@@ -14,6 +14,7 @@ from svar_core.analysis.description import ADDED_OPTIONS, ANALYSIS_OPTIONS, Anal
 from svar_core.data import Recipe
 from svar_core.data.frames import without_dates
 from svar_core.data.limits import MAX_BYTES, check_bytes, check_table
+from svar_core.docstrings import documented
 from svar_core.errors import DataError, OptionError, check_type
 from svar_core.identification.registry import estimator, stored_name
 from svar_core.options import check_settings
@@ -87,8 +88,23 @@ def study_bytes(analysis: Analysis) -> bytes:
     return content
 
 
+@documented
 def write_analysis(analysis: Analysis, path: str | PathLike[str]) -> None:
-    """Store an analysis, with its data, as a JSON file that `read_analysis` restores."""
+    """Store an analysis, with its data, as a JSON file that `read_analysis` restores.
+
+    Parameters
+    ----------
+    path
+        Where to write it.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> sv.write_analysis(sv.Analysis.of_example("hours-1955"), "study.json")
+    """
     check_type("analysis", analysis, Analysis, "Results hold theirs as results.analysis.")
     content = study_bytes(analysis)
     try:
@@ -98,7 +114,22 @@ def write_analysis(analysis: Analysis, path: str | PathLike[str]) -> None:
 
 
 def read_analysis(source: str | PathLike[str] | bytes | IO[Any]) -> Analysis:
-    """Restore an analysis from a study file: a path, bytes or an open file."""
+    """Restore an analysis from a study file.
+
+    Parameters
+    ----------
+    source
+        A path, bytes or an open file.
+
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
+    >>> sv.write_analysis(sv.Analysis.of_example("hours-1955"), "study.json")
+    >>> analysis = sv.read_analysis("study.json")
+    """
     if hasattr(source, "read"):
         read = source.read(MAX_BYTES + 1)
         source = read.encode() if isinstance(read, str) else bytes(read)

@@ -27,7 +27,22 @@ Table = dict[str, Any]
 
 
 def batch_text(plan: MonteCarloPlan | SweepPlan | CoveragePlan) -> str:
-    """A batch file for this plan. A user's model goes inside it, so it needs no other file."""
+    """A batch file for this plan. A user's model goes inside it, so it needs no other file.
+
+    Parameters
+    ----------
+    plan
+        The result of `plan_monte_carlo`, `plan_sweep` or `plan_coverage`.
+
+    Returns
+    -------
+    str
+        The file's text, for `run_batch` or `svar-lab run`.
+
+    Examples
+    --------
+    >>> text = sv.batch_text(sv.plan_monte_carlo("rbc-cev", "lsf", draws=100_000))
+    """
     if isinstance(plan, SweepPlan):
         document = _sweep(plan)
     elif isinstance(plan, MonteCarloPlan):

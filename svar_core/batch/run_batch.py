@@ -14,6 +14,7 @@ from svar_core.batch.batch_file import read_batch
 from svar_core.batch.checkpoints import Checkpoints, checkpoints_in
 from svar_core.batch.grid import Grid, Plan, plan_grid
 from svar_core.batch.output import BatchResults, Output, check_output, replaceable
+from svar_core.docstrings import documented
 from svar_core.errors import EstimationError, OptionError
 from svar_core.experiments.monte_carlo import MonteCarloPlan
 from svar_core.experiments.sweep import PointResult
@@ -23,6 +24,7 @@ from svar_core.runtime.pool import THREADS, parallel_map, single_threaded_blas
 from svar_core.runtime.progress import Report, reporting
 
 
+@documented
 def run_batch(
     path: str | PathLike[str],
     out: str | PathLike[str] | None = None,
@@ -31,11 +33,28 @@ def run_batch(
     scheduler: "Scheduler | None" = None,
     progress: Progress | None = None,
 ) -> BatchResults:
-    """Run the batch file at `path` into `out`, a .csv or .parquet file; by default a CSV beside it.
+    """Run a batch file.
 
-    `scheduler`, a Dask address or client, moves the work from local threads to a cluster. Finished
-    work is kept beside `out` until the results are written, so the same call resumes a run that
-    was interrupted. The numbers depend on none of this.
+    Finished work is kept beside `out` until the results are written, so the same call resumes a
+    run that was interrupted. The numbers depend neither on that nor on where the work is done.
+
+    Parameters
+    ----------
+    path
+        The batch file, in TOML.
+    out
+        A .csv or .parquet file for the results; by default a CSV beside the batch file.
+
+    Returns
+    -------
+    BatchResults
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> plan = sv.plan_monte_carlo("rbc-cev", "long-run", draws=50)
+    >>> _ = Path("study.toml").write_text(sv.batch_text(plan))
+    >>> table = sv.run_batch("study.toml").summary()
     """
     study = read_batch(path)
     target = (Path(path).with_suffix(".csv") if out is None else Path(out)).expanduser()

@@ -58,10 +58,26 @@ def columns_of(tables: Tables) -> dict[str, pd.Series]:
 def combine(
     tables: Tables, *, frequency: str | None = None, columns: Sequence[str] | None = None
 ) -> Combined:
-    """The `columns` (default: all) on the union of their dates.
+    """Put columns of several tables on the union of their dates. Nothing is interpolated.
 
-    Higher frequencies are averaged to `frequency`, by default the lowest among the columns. A week
-    belongs to the period in which it ends. Nothing is interpolated.
+    Parameters
+    ----------
+    tables
+        Tables or readings, alone or in a list or dictionary.
+    frequency
+        Higher frequencies are averaged to this one, by default the lowest among the columns. A week
+        belongs to the period in which it ends.
+    columns
+        The columns to keep, by default all.
+
+    Returns
+    -------
+    Combined
+        The `frame`, with notes on what was averaged.
+
+    Examples
+    --------
+    >>> yearly = sv.combine(sv.us_data(), frequency="annual", columns=["UNRATE"]).frame
     """
     return combine_columns(columns_of(tables), frequency, columns)
 

@@ -78,9 +78,27 @@ class Reading:
 
 
 def read_series(source: Source, *, name: str | None = None, **corrections: Any) -> pd.DataFrame:
-    """Float columns on a PeriodIndex, oldest first (a RangeIndex where there are no dates).
+    """The series of a file, without the account of how it was read.
 
-    The arguments are those of `read_file`, which also says how the file was read.
+    Parameters
+    ----------
+    source
+        As in `read_file`.
+    name
+        As in `read_file`.
+    corrections
+        As in `read_file`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Float columns on a PeriodIndex, oldest first, or on a RangeIndex where there are no dates.
+
+    Examples
+    --------
+    >>> text = b"date,output\\n2000Q1,1.5\\n2000Q2,2.5\\n2000Q3,2.0"
+    >>> sv.read_series(text)["output"].tolist()
+    [1.5, 2.5, 2.0]
     """
     return read_file(source, name=name, **corrections).frame
 
@@ -88,10 +106,26 @@ def read_series(source: Source, *, name: str | None = None, **corrections: Any) 
 def read_file(source: Source, *, name: str | None = None, **corrections: Any) -> Reading:
     """Read a CSV, text, Excel, ods, Stata, MATLAB, R or gretl file.
 
-    `source` is a path, bytes, an open file, or text of more than one line. Hand over what a
-    stranger typed as bytes, so that it cannot be taken for a path. `name` is the file's name where
-    the source has none. `corrections` are described by `READ_OPTIONS`; a file that can be read in
-    two ways raises an `AmbiguityError` that names the one to set.
+    Parameters
+    ----------
+    source
+        A path, bytes, an open file, or text of more than one line. Hand over what a stranger typed
+        as bytes, so that it cannot be taken for a path.
+    name
+        The file's name, where the source has none.
+    corrections
+        Any of `READ_OPTIONS`, such as `sheet` or `decimal`. A file that can be read in two ways
+        raises an `AmbiguityError` that names the one to set.
+
+    Returns
+    -------
+    Reading
+        The series as `frame`. Printed, it says how the file was read.
+
+    Examples
+    --------
+    >>> text = b"date,output\\n2000Q1,1.5\\n2000Q2,2.5\\n2000Q3,2.0"
+    >>> frame = sv.read_file(text).frame
     """
     choices = Choices.from_user(corrections)
     content, own_name = load(source)

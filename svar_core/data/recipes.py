@@ -204,7 +204,21 @@ class Recipe:
         return tuple(dict.fromkeys(needed))
 
     def with_columns(self, names: Mapping[str, str]) -> Self:
-        """The same recipe for files whose columns have other names: {"GDP": "nominal_GDP"}."""
+        """The same recipe, for files whose columns have other names.
+
+        Parameters
+        ----------
+        names
+            From the old name to the new.
+
+        Returns
+        -------
+        Recipe
+
+        Examples
+        --------
+        >>> recipe = sv.Recipe(["GDP"]).with_columns({"GDP": "nominal_GDP"})
+        """
 
         def renamed(formula: Formula) -> Formula:
             terms: dict[str, Any] = {

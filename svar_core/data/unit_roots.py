@@ -9,6 +9,7 @@ import pandas as pd
 
 from svar_core.data.choices import quoted
 from svar_core.data.frames import single_table
+from svar_core.docstrings import documented
 from svar_core.errors import DataError
 
 _LEVEL = 0.05
@@ -90,8 +91,25 @@ def _test(values: pd.Series, trend: bool) -> UnitRootTest:
     )
 
 
+@documented
 def unit_root_tests(data: Any, trend: bool = False) -> pd.DataFrame:
-    """A row for each column, with the fields of `UnitRootTest`."""
+    """The ADF and KPSS tests of each column.
+
+    Parameters
+    ----------
+    trend
+        Whether the tests allow for a linear trend.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each column, with the fields of `UnitRootTest`, a `reading` among them.
+
+    Examples
+    --------
+    >>> data = sv.data_example("hours-1955").prepare()
+    >>> readings = sv.unit_root_tests(data)["reading"]
+    """
     rows = [astuple(_test(values, trend)) for _, values in _consecutive(data).items()]
     return pd.DataFrame(rows, columns=[f.name for f in fields(UnitRootTest)]).set_index("variable")
 

@@ -70,6 +70,23 @@ def prepare(tables: Tables, recipe: Recipe) -> Prepared:
     """Build the recipe's variables from one or several tables or readings.
 
     A missing or impossible value inside the sample is refused, with its column and date.
+
+    Parameters
+    ----------
+    tables
+        Tables or the results of `read_file`, alone or in a list or dictionary.
+    recipe
+        A `Recipe`: a `Formula` for each variable, and the sample.
+
+    Returns
+    -------
+    Prepared
+        Its `frame` is what a VAR sees. Give the whole to `estimate`.
+
+    Examples
+    --------
+    >>> growth = sv.Formula("output", "GDPC1", log=True, difference=1)
+    >>> data = sv.prepare(sv.us_data(), sv.Recipe([growth, "UNRATE"], end="2019Q4"))
     """
     check_type("recipe", recipe, Recipe, "Write sv.Recipe([...]) around the names or formulas.")
     available = columns_of(tables)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from svar_core import labels
 from svar_core.arrays import Complexes, Floats
+from svar_core.docstrings import documented
 from svar_core.economies import displays
 from svar_core.economies.design import Design
 from svar_core.economies.parameters import TRENDING
@@ -260,7 +261,21 @@ class Economy(Plotted, Tabulated):
         return (*self.dynamics.notes, *change)
 
     def replace(self, /, **parameters: Any) -> "Economy":
-        """The same economy with some parameters, or the `shock` of interest, changed."""
+        """The same economy with some parameters, or the `shock` of interest, changed.
+
+        Parameters
+        ----------
+        parameters
+            New values by name.
+
+        Returns
+        -------
+        Economy
+
+        Examples
+        --------
+        >>> other = sv.economy("rbc-cev").replace(rho_l=0.9)
+        """
         kept = {name: value for name, value in self.given.items() if name not in parameters}
         for option in self.family.options:
             twins = {option.name, option.instead_of or option.name}
@@ -331,17 +346,50 @@ class Economy(Plotted, Tabulated):
         responses = self.state_space(series).responses(HORIZON.check(horizon))
         return to_levels(responses[None], series)[0]
 
+    @documented
     def irf(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
-        """True responses: a row a horizon, a column a (variable, shock)."""
+        """The true responses of the levels, to shocks of one standard deviation.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a horizon, and a column a (variable, shock).
+
+        Examples
+        --------
+        >>> path = sv.economy("rbc-cev").irf(20)["hours", "technology"]
+        """
         names = self._reported(variables)
         return labels.by_step(self.responses(horizon, names), names, self.shocks)
 
+    @documented
     def summary(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
-        """The responses: a row for each variable, shock and horizon, with its truth."""
+        """The true responses, in rows.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each variable, shock and horizon, with its `truth`.
+
+        Examples
+        --------
+        >>> table = sv.economy("rbc-cev").summary(8)
+        """
         return labels.in_rows(self.irf(horizon, variables), "truth")
 
+    @documented
     def fevd(self, horizon: int = 40, variables: Sequence[str] = ()) -> pd.DataFrame:
-        """Each shock's true share of forecast-error variance, laid out like `irf`."""
+        """Each shock's true share of forecast-error variance.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Laid out like `irf`.
+
+        Examples
+        --------
+        >>> share = sv.economy("rbc-cev").fevd(20)["hours", "technology"]
+        """
         names = self._reported(variables)
         shares = forecast_error_shares(self.responses(horizon, names))
         return labels.by_step(shares, names, self.shocks)
@@ -352,13 +400,28 @@ class Economy(Plotted, Tabulated):
         everything = self.observables if self.dynamics.reports_all else ()
         return variables_of(self.series(VARIABLES.check(variables) or everything))
 
+    @documented
     def variance_shares(
         self, variables: Sequence[str] = (), shock: str = "", smoothing: float = SMOOTHING.default
     ) -> pd.DataFrame:
-        """One shock's share, from 0 to 1, of each variable's variance; by default the first's.
+        """One shock's share, from 0 to 1, of each variable's variance.
 
-        The columns are `total` (of the growth rate, for an integrated variable), `hp_filtered`
-        (of the level's Hodrick-Prescott cycle) and `one_step` (of the forecast error).
+        Parameters
+        ----------
+        shock
+            By default the shock of interest.
+        smoothing
+            The λ of the Hodrick-Prescott filter.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are `total` (of the growth rate, for an integrated variable), `hp_filtered`
+            (of the level's cycle) and `one_step` (of the forecast error).
+
+        Examples
+        --------
+        >>> shares = sv.economy("rbc-cev").variance_shares()
         """
         shock = shock or self.shocks[0]
         if shock not in self.shocks:
@@ -372,26 +435,91 @@ class Economy(Plotted, Tabulated):
     def impact(self) -> pd.DataFrame:
         return labels.matrix(self.state_space().D, self.variables, self.shocks)
 
+    @documented
     def autocovariances(self, lags: int = 0, variables: Sequence[str] = ()) -> pd.DataFrame:
-        """Cov(variable_t, other_{t-lag}), a row a lag."""
+        """The exact Cov(variable_t, other_{t-lag}).
+
+        Parameters
+        ----------
+        lags
+            The longest lag.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a lag.
+
+        Examples
+        --------
+        >>> moments = sv.economy("rbc-cev").autocovariances(4)
+        """
         series = self.series(variables)
         values = self.state_space(series).autocovariances(HORIZON.check(lags))
         names = variables_of(series)
         return labels.by_step(values, names, names, step="lag", column="other")
 
+    @documented
     def spectrum(self, frequencies: Floats, variables: Sequence[str] = ()) -> Complexes:
-        """S(ω) = Σ_k Γ_k exp(-iωk) at frequencies in radians: (frequencies, n, n)."""
+        """The exact S(ω) = Σ_k Γ_k exp(-iωk).
+
+        Parameters
+        ----------
+        frequencies
+            In radians.
+
+        Returns
+        -------
+        numpy.ndarray
+            (frequencies, n, n).
+
+        Examples
+        --------
+        >>> sv.economy("rbc-cev").spectrum([0, 0.5]).shape
+        (2, 2, 2)
+        """
         return self.state_space(self.series(variables)).spectrum(np.atleast_1d(frequencies))
 
+    @documented
     def infinite_var(self, lags: int = 12, variables: Sequence[str] = ()) -> pd.DataFrame:
-        """The first coefficient matrices B_1, B_2, ... of the infinite-order VAR."""
+        """The first coefficient matrices B_1, B_2, ... of the infinite-order VAR.
+
+        Parameters
+        ----------
+        lags
+            How many.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a lag.
+
+        Examples
+        --------
+        >>> coefficients = sv.economy("rbc-cev").infinite_var(4)
+        """
         series = self.series(variables)
         values = self.state_space(series).var_coefficients(HORIZON.check(lags))
         names = variables_of(series)
         return labels.by_step(values, names, names, step="lag", column="other", first=1)
 
     def invertibility(self, series: Sequence[Series | str] = ()) -> Invertibility:
-        """The check of Fernández-Villaverde, Rubio-Ramírez, Sargent and Watson (2007)."""
+        """The check of Fernández-Villaverde, Rubio-Ramírez, Sargent and Watson (2007).
+
+        Parameters
+        ----------
+        series
+            Those that the VAR sees, by default its usual ones.
+
+        Returns
+        -------
+        Invertibility
+            Whether they reveal the shocks, with an `explanation`.
+
+        Examples
+        --------
+        >>> sv.economy("rbc-cev").invertibility().invertible
+        True
+        """
         forms = [self.series([one])[0] if isinstance(one, str) else one for one in series]
         system = self.state_space(forms)
         radius = system.inverse_radius
@@ -423,6 +551,7 @@ class Economy(Plotted, Tabulated):
         system, drawn = self.dynamics.system, self.dynamics.drawn
         return system.with_shocks(list(map(self.shocks.index, drawn))) if drawn else system
 
+    @documented
     def simulate(
         self,
         sample_size: int = 180,
@@ -433,6 +562,21 @@ class Economy(Plotted, Tabulated):
         """The series that the VAR sees in one draw of any study with this seed.
 
         They have no means, unless the economy is `trending`.
+
+        Parameters
+        ----------
+        draw
+            The number of that draw, from 0.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a period.
+
+        Examples
+        --------
+        >>> sv.economy("rbc-cev").simulate(200).shape
+        (200, 2)
         """
         names = list(variables_of(self.series(variables)))
         _, observed = self._one_history(sample_size, seed, draw)
@@ -441,8 +585,24 @@ class Economy(Plotted, Tabulated):
             frame[name] = frame[name].cumsum()
         return frame[names]
 
+    @documented
     def simulate_shocks(self, sample_size: int = 180, seed: int = 1, draw: int = 0) -> pd.DataFrame:
-        """The true shocks behind `simulate`."""
+        """The true shocks behind `simulate`.
+
+        Parameters
+        ----------
+        draw
+            As in `simulate`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a period, and a column a shock.
+
+        Examples
+        --------
+        >>> shocks = sv.economy("rbc-cev").simulate_shocks(200)
+        """
         shocks, _ = self._one_history(sample_size, seed, draw)
         return pd.DataFrame(shocks, columns=self.shocks).rename_axis("period")
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from svar_core.docstrings import listing
 from svar_core.economies import nk, rbc, toy
 from svar_core.economies.economy import Economy, EconomyFamily
 from svar_core.errors import OptionError, unknown_name
@@ -31,11 +32,26 @@ ECONOMIES: Mapping[str, EconomyFamily] = built_ins(
 )
 
 
+@listing(ECONOMIES)
 def economy(name: str | Economy, /, **parameters: Any) -> Economy:
     """Solve the named economy, or change the parameters of a solved one.
 
-    `shock` names the shock of interest, which then comes first and brings its own usual VAR:
-    `economy("acel", shock="monetary", habit=0.5)`.
+    Parameters
+    ----------
+    name
+        One of those listed below, or an `Economy`.
+    parameters
+        New values for any of `ECONOMIES[name].options`. `shock` names the shock of interest, which
+        then comes first and brings its own usual VAR.
+
+    Returns
+    -------
+    Economy
+
+    Examples
+    --------
+    >>> economy = sv.economy("acel", shock="monetary", habit=0.5)
+    >>> truth = economy.irf(20)["hours", "monetary"]
     """
     if isinstance(name, Economy):
         return name.replace(**parameters) if parameters else name

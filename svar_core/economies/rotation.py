@@ -3,15 +3,32 @@
 import numpy as np
 import pandas as pd
 
+from svar_core.docstrings import documented
 from svar_core.economies.economy import Economy
 from svar_core.errors import ModelError
 
 
+@documented
 def rotated_responses(economy: Economy, angle: float, horizon: int = 40) -> pd.DataFrame:
-    """Responses to the shocks with impact P Q(angle), laid out like `economy.irf`.
+    """Responses to the shocks with impact P Q(angle), all of which fit the data alike.
 
-    P is the Cholesky factor of the forecast errors' covariance, and Q = [[cos, sin], [sin, -cos]]
-    at `angle` degrees. Every angle implies the same autocovariances.
+    P is the Cholesky factor of the forecast errors' covariance, and Q = [[cos, sin], [sin, -cos]].
+
+    Parameters
+    ----------
+    economy
+        An `Economy` whose VAR has two variables.
+    angle
+        In degrees.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Laid out like `Economy.irf`.
+
+    Examples
+    --------
+    >>> responses = sv.rotated_responses(sv.economy("rbc-cev"), 30)
     """
     if economy.impact.shape != (2, 2):
         raise ModelError("One angle describes the shocks only with two variables and two shocks.")

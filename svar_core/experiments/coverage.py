@@ -25,6 +25,7 @@ from svar_core.analysis.scaling import Unit
 from svar_core.analysis.set_fit import drawing
 from svar_core.analysis.simultaneous import SIMULTANEOUS, simultaneous_interval
 from svar_core.arrays import Bools, Floats
+from svar_core.docstrings import documented
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
 from svar_core.errors import OptionError
 from svar_core.experiments.coverage_result import Coverage, CoveragePiece, Tally, name_of
@@ -241,6 +242,7 @@ class CoveragePlan:
         return responses
 
 
+@documented
 def plan_coverage(
     economy: str | Economy,
     estimator: OneEstimator | None = None,
@@ -258,7 +260,24 @@ def plan_coverage(
     unit: Unit = None,
     **options: Any,
 ) -> CoveragePlan:
-    """Check the arguments of `coverage` and return its work, undone."""
+    """Check the arguments of `coverage` and return its work, undone.
+
+    Parameters
+    ----------
+    methods
+        As in `coverage`.
+    simultaneous
+        As in `coverage`.
+
+    Returns
+    -------
+    CoveragePlan
+        A job, with its `key`, its `cost` in seconds and its `pieces`.
+
+    Examples
+    --------
+    >>> seconds = sv.plan_coverage("rbc-cev", draws=10_000).cost
+    """
     if not isinstance(estimator, OneEstimator | None):
         raise OptionError("coverage takes one estimator; call it once for each.", "estimator")
     economy, (chosen, *_) = facing(economy, estimator, options)
@@ -285,6 +304,7 @@ def plan_coverage(
     return plan
 
 
+@documented
 def coverage(
     economy: str | Economy,
     estimator: OneEstimator | None = None,
@@ -305,14 +325,28 @@ def coverage(
     progress: Progress | None = None,
     **options: Any,
 ) -> Coverage:
-    """Simulate `draws` samples, give each a band of every kind in `methods`, and count the hits.
+    """Count how often bands hold the truth, in samples of an economy (CEV 2006, section 3).
 
-    A band at `level` rests on `bootstrap_draws` draws. `sample_size`, `horizon`, `seed` and the
-    estimator's options are as in `monte_carlo` (CEV 2006, section 3), and `block_length` and
-    `band_divisor` as in `Fit.bands`. The default estimator is the economy's first for its shock.
+    Parameters
+    ----------
+    estimator
+        A name from `ESTIMATORS`, or the result of `estimator`. By default it is the economy's first
+        for its shock.
+    methods
+        The kinds of band, from `BAND_METHODS`.
+    simultaneous
+        Also test each kind's sup-t band, which `Coverage.whole_paths` compares with the pointwise
+        one.
 
-    With `simultaneous`, each kind's sup-t band is tested beside its pointwise one, and
-    `Coverage.whole_paths` compares them. `unit` sets the size of the shock, as in `monte_carlo`.
+    Returns
+    -------
+    Coverage
+        Its `summary()` has the rate for each kind of band, variable and horizon.
+
+    Examples
+    --------
+    >>> found = sv.coverage("rbc-cev", draws=10, bootstrap_draws=40, horizon=2)
+    >>> rates = found.summary()
     """
     plan = plan_coverage(
         economy,

@@ -5,6 +5,7 @@ Christiano, Eichenbaum and Vigfusson (2006) describe it in section 3.4.
 import numpy as np
 import pandas as pd
 
+from svar_core.docstrings import documented
 from svar_core.errors import OptionError, unknown_name
 from svar_core.experiments.study import Study
 from svar_core.options import Integer
@@ -12,15 +13,28 @@ from svar_core.options import Integer
 _FINDINGS = {"falls": -1, "rises": 1}
 
 
+@documented
 def discriminate(first: Study, second: Study, variable: str, periods: int = 2) -> pd.DataFrame:
-    """How often the estimated response of `variable` falls, or rises, in each of its first
-    `periods` periods, in two studies of rival economies.
+    """How often an estimated response falls, or rises, in two studies of rival economies.
 
-    A row for each finding and each estimator that both studies have. `first` and `second` are the
-    finding's probabilities, with their Monte Carlo errors. `odds` is their ratio: the factor by
-    which that finding in real data favours the first economy.
+    Parameters
+    ----------
+    first
+        A `Study` of one economy.
+    second
+        A `Study` of its rival.
+    periods
+        For how many periods, from the impact on, the response must keep its sign.
 
-    >>> import svar_core as sv
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each finding and each estimator that both studies have. `first` and `second` are
+        the finding's probabilities, with their Monte Carlo errors. `odds` is their ratio: the
+        factor by which that finding in real data favours the first economy.
+
+    Examples
+    --------
     >>> rivals = [sv.monte_carlo(name, horizon=1) for name in ("nk-medium", "rbc-cev-3")]
     >>> bool(sv.discriminate(*rivals, "hours").loc[("long-run", "falls"), "odds"] > 1)
     True

@@ -9,6 +9,7 @@ import pandas as pd
 
 from svar_core.arrays import Floats
 from svar_core.data import Formula, Prepared, Recipe, data_example, prepare, us_data
+from svar_core.docstrings import documented
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.errors import DataError, EstimationError, OptionError, unknown_name
@@ -180,6 +181,7 @@ def _report(best: _Search, searches: Sequence[_Search], table: pd.DataFrame) -> 
     return report
 
 
+@documented
 def plan_fit_economy(
     data: Any,
     economy: str | Economy = "rbc-cev",
@@ -189,7 +191,30 @@ def plan_fit_economy(
     starts: int = STARTS.default,
     measurement_error: MeasurementError = None,
 ) -> EconomyFitPlan:
-    """Check the arguments of `fit_economy` and return its work, undone."""
+    """Check the arguments of `fit_economy` and return its work, undone.
+
+    Parameters
+    ----------
+    data
+        As in `fit_economy`.
+    parameters
+        As in `fit_economy`.
+    starts
+        As in `fit_economy`.
+    measurement_error
+        As in `fit_economy`.
+
+    Returns
+    -------
+    EconomyFitPlan
+        A job, with its `key`, its `cost` in seconds and its `pieces`.
+
+    Examples
+    --------
+    >>> data = sv.data_example("hours-1955").prepare()
+    >>> sv.plan_fit_economy(data, starts=5).pieces
+    5
+    """
     economy = registry.economy(economy)
     known = {
         one.name: one
@@ -209,6 +234,7 @@ def plan_fit_economy(
     return EconomyFitPlan(Surface(economy, free, observations), STARTS.check(starts))
 
 
+@documented
 def fit_economy(
     data: Any,
     economy: str | Economy = "rbc-cev",
@@ -219,15 +245,31 @@ def fit_economy(
     measurement_error: MeasurementError = None,
     progress: Progress | None = None,
 ) -> EconomyFit:
-    """Estimate `parameters`, by default every sigma_ and rho_, and keep the others calibrated.
+    """Estimate some parameters of an economy by maximum likelihood, and keep the others.
 
-    `data` is a `Prepared`, or a table of series as `economy.simulate` gives them: productivity
-    growth and hours, in percent. `mapping` names the observable behind a variable that is called
-    otherwise. CEV observe output growth and hours, which these two determine.
+    Parameters
+    ----------
+    data
+        A `Prepared`, or a table of series as `economy.simulate` gives them: productivity growth and
+        hours, in percent. CEV observe output growth and hours, which these two determine.
+    parameters
+        Those to estimate, by default every sigma_ and rho_.
+    starts
+        From how many points to search.
+    measurement_error
+        Adds white noise to the series as the likelihood sees them (CEV's equation 6): a standard
+        deviation or "estimate", for every series or in a dictionary by variable. Each series with
+        an error may be one more than the economy has shocks.
 
-    `measurement_error` adds white noise to the series as the likelihood sees them (CEV's equation
-    6): a standard deviation or "estimate", for every series or in a dictionary by variable. Each
-    series with an error may be one more than the economy has shocks.
+    Returns
+    -------
+    EconomyFit
+        With the fitted `economy`, and standard errors in its `summary()`.
+
+    Examples
+    --------
+    >>> data = sv.data_example("hours-1955").prepare()
+    >>> fitted = sv.fit_economy(data, parameters=["sigma_z"], starts=1).economy
     """
     plan = plan_fit_economy(
         data,
@@ -252,8 +294,20 @@ def cev_series(*further: Formula) -> Prepared:
 def us_estimates(output: str = _OUTPUT.default) -> pd.DataFrame:
     """`rbc-cev` fitted to the bundled US series, beside CEV's own estimates.
 
-    By default output is that of nonfarm business, from 1955 to 2002. With "gdp" it is real GDP,
-    from 1959 to 2001, which is inferred to be what CEV used.
+    Parameters
+    ----------
+    output
+        By default it is that of nonfarm business, from 1955 to 2002. With "gdp" it is real GDP,
+        from 1959 to 2001, which is inferred to be what CEV used.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row a parameter.
+
+    Examples
+    --------
+    >>> table = sv.us_estimates("gdp")
     """
     nonfarm = _OUTPUT.check(output) == "nonfarm"
     table = fit_economy(data_example("hours-1955").prepare() if nonfarm else cev_series()).summary()

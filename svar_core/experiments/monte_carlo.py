@@ -9,6 +9,7 @@ import pandas as pd
 
 from svar_core.analysis.scaling import UNIT, Scaling, Unit
 from svar_core.arrays import Floats
+from svar_core.docstrings import documented
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
 from svar_core.errors import OptionError, unknown_name
 from svar_core.experiments.statistics import STATISTICS, Pairing
@@ -154,6 +155,7 @@ def pair(
     return Pairing(economy, estimator, series, sample_size, horizon, size=size)
 
 
+@documented
 def plan_monte_carlo(
     economy: str | Economy,
     estimators: Estimators | None = None,
@@ -166,7 +168,17 @@ def plan_monte_carlo(
     unit: Unit = None,
     **options: Any,
 ) -> MonteCarloPlan:
-    """Check the arguments of `monte_carlo` and return its work, undone."""
+    """Check the arguments of `monte_carlo` and return its work, undone.
+
+    Returns
+    -------
+    MonteCarloPlan
+        A job, with its `key`, its `cost` in seconds and its `pieces`.
+
+    Examples
+    --------
+    >>> seconds = sv.plan_monte_carlo("rbc-cev", "lsf", draws=100_000).cost
+    """
     economy, chosen = facing(economy, estimators, options)
     sample_size, horizon = SAMPLE_SIZE.check(sample_size), HORIZON.check(horizon)
     wanted = {"response", *KEEP.check(keep)}
@@ -183,6 +195,7 @@ def plan_monte_carlo(
     ).up_to(horizon)
 
 
+@documented
 def monte_carlo(
     economy: str | Economy,
     estimators: Estimators | None = None,
@@ -198,17 +211,28 @@ def monte_carlo(
     progress: Progress | None = None,
     **options: Any,
 ) -> Study:
-    """Simulate `draws` samples of `sample_size` periods and run every estimator on each.
+    """Simulate samples of an economy, and run every estimator on each.
 
-    By default the estimators and their VAR are those that the economy brings for its shock of
-    interest, which `shock` may name here too.
+    Draw i depends only on `seed`: not on the number of draws or threads, nor on the estimators,
+    and its shocks not on the parameters or the sample size.
 
-    Responses up to `horizon` are always recorded; `keep` names further `STATISTICS`. Other
-    keywords, such as `lags` and `bandwidth`, go to each estimator that has such an option and was
-    not configured with its own. Draw i depends only on `seed`: not on the number of draws or
-    threads, nor on the estimators, and its shocks not on the parameters or the sample size.
-    `unit` scales the true shock and every estimate of it to one size, as in `Fit.irf`.
-    `scheduler`, a Dask address or client, moves the work from local threads to a cluster.
+    Parameters
+    ----------
+    unit
+        Scales the true shock and every estimate of it to one size, as in `Fit.irf`.
+    options
+        Options of the estimators, such as `lags`. Each goes to every estimator that has it and was
+        not given its own. `shock` may name the economy's shock of interest.
+
+    Returns
+    -------
+    Study
+        With `summary`, `ranking` and `plot`.
+
+    Examples
+    --------
+    >>> study = sv.monte_carlo("rbc-cev", ["long-run", "max-share"], draws=50, horizon=4)
+    >>> errors = study.summary()[["estimator", "variable", "horizon", "bias", "rmse"]]
     """
     plan = plan_monte_carlo(
         economy,

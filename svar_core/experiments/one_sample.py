@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svar_core.docstrings import documented
 from svar_core.economies.economy import Economy
 from svar_core.experiments.monte_carlo import plan_monte_carlo
 from svar_core.identification.registry import Estimators
@@ -24,13 +25,28 @@ DRAW = Integer(
 )
 
 
+@documented
 def estimated_shocks(
     economy: str | Economy, estimators: Estimators | None = None, *, draw: int = 0, **design: Any
 ) -> pd.DataFrame:
-    """The shock of interest in one draw of `monte_carlo`: `truth`, then a column an estimator.
+    """The shock of interest in one draw of `monte_carlo`, true and estimated.
 
-    An estimator's column is NaN in the periods that its lags use up, and throughout if the study
-    drops that draw.
+    Parameters
+    ----------
+    draw
+        The number of that draw, from 0.
+    design
+        Keywords of `monte_carlo`, such as `sample_size`, `seed` and `lags`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `truth`, then a column an estimator. That is NaN in the periods that its lags use up, and
+        throughout if the study drops that draw.
+
+    Examples
+    --------
+    >>> correlations = sv.estimated_shocks("rbc-cev", "long-run").corr()
     """
     plan = plan_monte_carlo(economy, estimators, **design)
     number, position = divmod(DRAW.check(draw), BLOCK_SIZE)

@@ -11,11 +11,25 @@ _NEGLIGIBLE = 1e-9
 
 
 def zero_spectrum_errors(summary: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
-    """From a summary of "zero_spectrum": each distinct element's `error`, in percent.
+    """The error, in percent, of each distinct element of the spectrum at frequency zero.
 
-    A further row holds trace(Ŝ S⁻¹) / n, for the elementwise median Ŝ; its truth is one. Elements
-    that are truly zero are left out, and so is the trace where S is singular. `by` names the
-    parameters of a sweep.
+    Parameters
+    ----------
+    summary
+        A study's or sweep's `summary("zero_spectrum")`.
+    by
+        The parameters of a sweep.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A further row holds trace(Ŝ S⁻¹) / n, for the elementwise median Ŝ; its truth is one.
+        Elements that are truly zero are left out, and so is the trace where S is singular.
+
+    Examples
+    --------
+    >>> study = sv.monte_carlo("rbc-cev", "long-run", draws=50, keep=["zero_spectrum"])
+    >>> errors = sv.zero_spectrum_errors(study.summary("zero_spectrum"))
     """
     keys = [*by, "estimator"]
     joint = []

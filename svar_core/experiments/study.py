@@ -15,6 +15,7 @@ from svar_core import labels
 from svar_core.analysis.partition import partition
 from svar_core.analysis.quantiles import sorted_quantiles
 from svar_core.arrays import Bools, Floats
+from svar_core.docstrings import documented
 from svar_core.economies.economy import Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
 from svar_core.experiments import displays
@@ -130,13 +131,24 @@ class Study(Tabulated):
         ]
         return tuple(dict.fromkeys(notes))
 
+    @documented
     def summary(self, statistic: str = "response") -> pd.DataFrame:
-        """A row for each estimator and cell of the statistic, by default (variable, horizon).
+        """The estimates' distribution beside the truth.
 
-        `population` is the estimate from exact moments, NaN where there is none. `bias` is the
-        mean less the truth, and `bias_se` its Monte Carlo standard error. `lower_95` to
-        `upper_95` bound the central 38, 68 and 95% of the estimates, of which there are `draws`.
-        For an estimator of a set, `set_lower` and `set_upper` bound the responses in population.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each estimator and cell of the statistic, by default (variable, horizon).
+            `population` is the estimate from exact moments, NaN where there is none. `bias` is the
+            mean less the truth, and `bias_se` its Monte Carlo standard error. `lower_95` to
+            `upper_95` bound the central 38, 68 and 95% of the estimates, of which there are
+            `draws`. For an estimator of a set, `set_lower` and `set_upper` bound the responses in
+            population.
+
+        Examples
+        --------
+        >>> study = sv.monte_carlo("rbc-cev", ["long-run", "max-share"], draws=50, horizon=4)
+        >>> impacts = study.summary().query("horizon == 0")
         """
         explanation = self._statistic(statistic).explanation
         return self._joined(summary_columns(self, statistic), explanation)
@@ -175,8 +187,25 @@ class Study(Tabulated):
 
     _tabulate = displays.study_table
 
+    @documented
     def estimates(self, estimator: OneEstimator, statistic: str = "response") -> pd.DataFrame:
-        """A row for each draw that was kept, labelled by its number; a column a cell."""
+        """Every draw of one estimator.
+
+        Parameters
+        ----------
+        estimator
+            Its label.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each draw that was kept, labelled by its number; a column a cell.
+
+        Examples
+        --------
+        >>> study = sv.monte_carlo("rbc-cev", ["long-run", "max-share"], draws=50, horizon=4)
+        >>> impacts = study.estimates("long-run")["hours", 0]
+        """
         chosen = self._statistic(statistic)
         estimator = estimator.name if isinstance(estimator, Method) else estimator
         label = estimator if isinstance(estimator, str) else estimator.label
@@ -207,21 +236,56 @@ class Study(Tabulated):
         ]
         return self._joined(tables, "response")
 
+    @documented
     def ranking(
         self, measure: str = "rmse", variable: str | None = None, horizon: int = 0
     ) -> pd.DataFrame:
-        """The `scores` of one response (by default of `focus`), best first by `measure`.
+        """The `scores` of one response, best first.
 
-        `contender` marks the estimators within two standard errors of the best.
+        Parameters
+        ----------
+        variable
+            By default the study's `focus`.
+        horizon
+            That of the response.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `contender` marks the estimators within two standard errors of the best.
+
+        Examples
+        --------
+        >>> study = sv.monte_carlo("rbc-cev", ["long-run", "max-share"], draws=50, horizon=4)
+        >>> table = study.ranking("rmse", "hours", horizon=4)
         """
         if variable is None:
             variable = focus_of(self.economy, list(self.scores["variable"].unique()))
         return rank(select_scores(self.scores, variable, horizon), measure)
 
+    @documented
     def verdict(
         self, measure: str = "rmse", variable: str | None = None, horizon: int = 0
     ) -> Verdict:
-        """Who leads the `ranking`. There is no winner inside Monte Carlo error."""
+        """Who leads the `ranking`. There is no winner inside Monte Carlo error.
+
+        Parameters
+        ----------
+        variable
+            As in `ranking`.
+        horizon
+            As in `ranking`.
+
+        Returns
+        -------
+        Verdict
+            Its `winner` is a label, or None.
+
+        Examples
+        --------
+        >>> study = sv.monte_carlo("rbc-cev", ["long-run", "max-share"], draws=50, horizon=4)
+        >>> winner = study.verdict("rmse").winner
+        """
         return verdict_of(self.ranking(measure, variable, horizon), measure)
 
     def _joined(self, tables: list[Columns], what: str) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from svar_core.docstrings import documented
 from svar_core.economies import registry
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, SHOCK, Economy
 from svar_core.errors import EstimationError, ModelError, OptionError, unknown_name
@@ -72,8 +73,20 @@ class Sweep(Tabulated):
         over = " and ".join(self.parameters)
         return f"<Sweep of {self.economy!r} over {over}: {len(self.points)} points; see summary()>"
 
+    @documented
     def summary(self, statistic: str = "response") -> pd.DataFrame:
-        """`Study.summary` at every point."""
+        """`Study.summary` at every point.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With a further column for each swept parameter.
+
+        Examples
+        --------
+        >>> sweep = sv.sweep("rbc-cev", "long-run", {"lags": [2, 8]}, draws=50, horizon=0)
+        >>> table = sweep.summary()
+        """
         if statistic not in self.statistics:
             raise unknown_name("recorded statistic", statistic, self.statistics, "keep")
         return self._stacked(statistic)
@@ -121,11 +134,29 @@ class Sweep(Tabulated):
 
     _tabulate = displays.sweep_table
 
+    @documented
     def winners(
         self, measure: str = "rmse", variable: str | None = None, horizon: int = 0
     ) -> pd.DataFrame:
-        """A row a point: the `best` estimator and its `value`, the `contenders` within Monte Carlo
-        error of it, and the `winner`, which is missing unless the best stands alone.
+        """Who leads at each point.
+
+        Parameters
+        ----------
+        variable
+            As in `Study.ranking`.
+        horizon
+            As in `Study.ranking`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a point: the `best` estimator and its `value`, the `contenders` within Monte Carlo
+            error of it, and the `winner`, which is missing unless the best stands alone.
+
+        Examples
+        --------
+        >>> sweep = sv.sweep("rbc-cev", "long-run", {"lags": [2, 8]}, draws=50, horizon=0)
+        >>> table = sweep.winners()
         """
         rows = []
         table = self.scores
@@ -227,6 +258,7 @@ def sweepable(economy: Economy, estimators: Estimators) -> dict[str, Option]:
     return options
 
 
+@documented
 def plan_sweep(
     economy: str | Economy,
     estimators: Estimators | None,
@@ -239,7 +271,23 @@ def plan_sweep(
     keep: Sequence[str] = (),
     **options: Any,
 ) -> SweepPlan:
-    """Check the arguments of `sweep` and return its work, undone."""
+    """Check the arguments of `sweep` and return its work, undone.
+
+    Parameters
+    ----------
+    over
+        From a parameter of the economy, "shock", an estimators' option or "sample_size" to its
+        values.
+
+    Returns
+    -------
+    SweepPlan
+        A job, with its `key`, its `cost` in seconds and its `pieces`.
+
+    Examples
+    --------
+    >>> seconds = sv.plan_sweep("rbc-cev", "lsf", {"lags": [2, 8]}).cost
+    """
     economy = registry.economy(economy)
     if names_true_shock(economy, options.get(SHOCK.name)):
         economy = economy.replace(shock=options.pop(SHOCK.name))
@@ -267,6 +315,7 @@ def plan_sweep(
     return SweepPlan(economy, planned[0].statistics, points, tuple(studies), planned[0].draws)
 
 
+@documented
 def sweep(
     economy: str | Economy,
     estimators: Estimators | None,
@@ -282,10 +331,23 @@ def sweep(
     progress: Progress | None = None,
     **options: Any,
 ) -> Sweep:
-    """Run `monte_carlo` at every combination of the values in `over`.
+    """Run `monte_carlo` at every combination of some values, on the same random numbers.
 
-    `over` maps a parameter of the economy, "shock", an estimators' option or "sample_size" to its
-    values, as in `{"variance_ratio": [0.1, 0.5, 1]}`. The rest is as in `monte_carlo`.
+    Parameters
+    ----------
+    over
+        From a parameter of the economy, "shock", an estimators' option or "sample_size" to its
+        values.
+
+    Returns
+    -------
+    Sweep
+        With `summary`, `winners` and `plot`.
+
+    Examples
+    --------
+    >>> sweep = sv.sweep("rbc-cev", "long-run", {"lags": [2, 8]}, draws=50, horizon=0)
+    >>> table = sweep.summary()
     """
     plan = plan_sweep(
         economy,

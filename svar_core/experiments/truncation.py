@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svar_core.docstrings import documented
 from svar_core.economies.economy import HORIZON, SAMPLE_SIZE, Economy
 from svar_core.errors import EstimationError, OptionError, SvarError
 from svar_core.identification.method import Estimator
@@ -17,6 +18,7 @@ from svar_core.series import variables_of
 LAG_LENGTHS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 150, 200, 300)
 
 
+@documented
 def truncation_bias(
     economy: str | Economy,
     estimators: Estimators | None = None,
@@ -26,11 +28,25 @@ def truncation_bias(
     sample_size: int = SAMPLE_SIZE.default,
     **options: Any,
 ) -> pd.DataFrame:
-    """Responses to the shock of interest estimated on population moments, at each lag length.
+    """The bias that endless data would leave in the responses, at each lag length.
 
-    A row for each estimator, lags, variable and horizon, with its truth, population and bias.
-    `sample_size` serves only an automatic bandwidth. An estimator with no lag length, or with no
-    population version in this economy, is refused with the reason.
+    An estimator with no lag length, or no population version in this economy, is refused.
+
+    Parameters
+    ----------
+    lags
+        The lag lengths to try.
+    sample_size
+        Serves only an automatic bandwidth.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each estimator, lags, variable and horizon, with its truth, population and bias.
+
+    Examples
+    --------
+    >>> table = sv.truncation_bias("rbc-ckm", "long-run", lags=[4, 100])
     """
     solved, chosen = facing(economy, estimators, options)
     design = HORIZON.check(horizon), SAMPLE_SIZE.check(sample_size)

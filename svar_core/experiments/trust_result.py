@@ -9,6 +9,7 @@ import pandas as pd
 
 from svar_core.analysis.description import Analysis
 from svar_core.analysis.fit import Fit
+from svar_core.docstrings import documented
 from svar_core.economies.economy import Economy
 from svar_core.errors import OptionError, unknown_name
 from svar_core.experiments import displays
@@ -203,8 +204,25 @@ class Trust(Tabulated):
 
     _tabulate = displays.trust_table
 
+    @documented
     def readings(self, variable: str | None = None, horizon: int = 0) -> tuple[str, ...]:
-        """Two sentences for each estimator about one response, by default the usual one."""
+        """Two sentences for each estimator about one response, by default the usual one.
+
+        Parameters
+        ----------
+        horizon
+            That of the response.
+
+        Returns
+        -------
+        tuple of str
+
+        Examples
+        --------
+        >>> analysis = sv.Analysis.of_example("hours-1955", bands="none", horizon=4)
+        >>> verdict = sv.trust(analysis, "rbc-cev", draws=20)
+        >>> sentences = verdict.readings("hours", 4)
+        """
         variable = self._variable(variable)
         if horizon not in range(self.study.horizon + 1):
             raise OptionError(f"horizon must be from 0 to {self.study.horizon}.", "horizon")

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from svar_core.docstrings import OwnHelp
 from svar_core.economies.economy import Economy
 from svar_core.errors import EstimationError, OptionError
 from svar_core.figures.looks import NEUTRAL, Look, check_look, look_from_name
@@ -254,6 +255,10 @@ class Estimator:
             _check_shape(self.name, model)
         turned = sorted(set(self.flipped) ^ ({0} if self.points_down else set()))
         return model.turned_over(turned) if turned else model
+
+
+Method.__doc__ = OwnHelp(Method, lambda method: method)  # type: ignore[assignment]
+Estimator.__doc__ = OwnHelp(Estimator, lambda one: one.method)  # type: ignore[assignment]
 
 
 def _check_shape(name: str, model: object) -> None:

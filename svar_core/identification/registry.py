@@ -63,7 +63,23 @@ Estimators = OneEstimator | Iterable[OneEstimator]
 def estimator(name: OneEstimator, /, label: str | None = None, **options: Any) -> Estimator:
     """An estimator with its own options, which a study's shared ones do not override.
 
-    `label` names it in results; by default that is its name followed by these options.
+    Parameters
+    ----------
+    name
+        One of those that `help(sv.estimate)` lists.
+    label
+        Names it in results. By default that is its name followed by these options.
+    options
+        Values for its options. `help()` on the result lists them all.
+
+    Returns
+    -------
+    Estimator
+
+    Examples
+    --------
+    >>> sv.estimator("long-run", lags=12).label
+    'long-run (lags=12)'
     """
     if isinstance(name, Estimator):
         if not options and label is None:

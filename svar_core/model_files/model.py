@@ -98,7 +98,22 @@ class ModelFile:
         )
 
     def economy(self, /, **settings: Any) -> Economy:
-        """Solve it. Takes the choices of `family` and values of `options`, all by name."""
+        """Solve it.
+
+        Parameters
+        ----------
+        settings
+            The choices of `read_model`, and values of parameters, all by name.
+
+        Returns
+        -------
+        Economy
+
+        Examples
+        --------
+        >>> path = sv.example_models()["new_keynesian"]
+        >>> economy = sv.open_model(path).economy(calvo=0.6)
+        """
         choices = {name: settings.pop(name) for name in _CHOICES if name in settings}
         return self.family(**choices)(**settings)
 
@@ -108,7 +123,21 @@ class ModelFile:
         return pd.DataFrame(rows, columns=["parameter", "label", "value"])
 
     def steady_state(self, /, **parameters: Any) -> pd.Series:
-        """The level of each variable, in the file's units."""
+        """The level of each variable, in the file's units.
+
+        Parameters
+        ----------
+        parameters
+            New values for the file's parameters.
+
+        Returns
+        -------
+        pandas.Series
+
+        Examples
+        --------
+        >>> levels = sv.open_model(sv.example_models()["rbc"]).steady_state()
+        """
         values = defaults(self.options) | check_settings(self.options, parameters, self.name)
         if not (levels := self._source.solve(values).steady_state):
             raise ModelError(f"{self.name} has no steady state: it drifts, or it is only matrices.")
@@ -139,25 +168,64 @@ def read_model(
 ) -> Economy:
     """The economy in a Dynare .mod or _results.mat file, a zip, or a state-space file.
 
-    It is solved to first order. Files that it includes, loads or calls are read from its own
-    folder and below.
+    It is solved to first order.
 
-    observables: the series of a VAR, in order. By default they are the file's varobs, or else as
-        many variables as there are shocks, and `variables=` can still reach all the others.
-    differenced: levels that a VAR sees in differences; by default those with a unit root.
-    shock: the shock of interest; by default the first that has a size.
-    cumulate: variables that are growth rates already, whose responses are wanted in levels.
-    logs: variables to take logarithms of, or True for all.
-    percent: variables to multiply by 100, or True for all. Otherwise the units are the file's.
-    companions: further folders, or single files, from which those may be read.
-    parameters: new values for the file's parameters, and stderr_e for the size of a shock e.
+    Parameters
+    ----------
+    path
+        The file. Those that it includes, loads or calls are read from its own folder and below.
+    observables
+        The series of a VAR, in order. By default they are the file's varobs, or else as many
+        variables as there are shocks, and `variables=` can still reach all the others.
+    differenced
+        Levels that a VAR sees in differences; by default those with a unit root.
+    shock
+        The shock of interest; by default the first that has a size.
+    cumulate
+        Variables that are growth rates already, whose responses are wanted in levels.
+    logs
+        Variables to take logarithms of, or True for all.
+    percent
+        Variables to multiply by 100, or True for all. Otherwise the units are the file's.
+    companions
+        Further folders, or single files, from which the model may take the files that it includes,
+        loads or calls.
+    parameters
+        New values for the file's parameters, and stderr_e for the size of a shock e.
+
+    Returns
+    -------
+    Economy
+
+    Examples
+    --------
+    >>> path = sv.example_models()["new_keynesian"]
+    >>> economy = sv.read_model(path, ["output", "inflation", "rate"], shock="policy", calvo=0.6)
     """
     model = open_model(path, companions)
     return model.family(observables, differenced, shock, cumulate, logs, percent)(**parameters)
 
 
 def open_model(path: Place, companions: Place | Sequence[Place] = ()) -> ModelFile:
-    """What a file has, without solving it. `companions` is as in `read_model`."""
+    """What a model file has, without solving it.
+
+    Parameters
+    ----------
+    path
+        As in `read_model`.
+    companions
+        Further folders, or single files, from which the model may take the files that it includes,
+        loads or calls.
+
+    Returns
+    -------
+    ModelFile
+
+    Examples
+    --------
+    >>> path = sv.example_models()["new_keynesian"]
+    >>> parameters = sv.open_model(path).summary()
+    """
     more = companions if isinstance(companions, list | tuple) else [companions]
     file, *places = map(_path, [path, *more])
     for place in places:
@@ -179,8 +247,23 @@ def parse_model(
 ) -> ModelFile:
     """What a pasted text or an uploaded file has, without solving it. No file is opened.
 
-    `companions` has the content of its other files, under the names by which it asks for them.
-    Its steady-state file is `name` followed by "_steadystate.m".
+    Parameters
+    ----------
+    content
+        The model, as text or bytes.
+    name
+        Its name. Its steady-state file is that followed by "_steadystate.m".
+    companions
+        The content of its other files, under the names by which it asks for them.
+
+    Returns
+    -------
+    ModelFile
+
+    Examples
+    --------
+    >>> path = sv.example_models()["new_keynesian"]
+    >>> economy = sv.parse_model(path.read_bytes()).economy()
     """
     given = {} if companions is None else companions
     if not isinstance(given, Mapping) or not all(
@@ -218,7 +301,32 @@ def state_space_model(
 ) -> Economy:
     """The economy s_t = A s_{t-1} + B ε_t, x_t = C s_{t-1} + D ε_t, with ε_t ~ N(0, I).
 
-    `variables` names the rows of D and `shocks` its columns. `settings` are as in `read_model`.
+    Parameters
+    ----------
+    A
+        States by states.
+    B
+        States by shocks.
+    C
+        Variables by states.
+    D
+        Variables by shocks.
+    variables
+        Names for the rows of D.
+    shocks
+        Names for its columns.
+    name
+        What results call the economy.
+    settings
+        As in `read_model`.
+
+    Returns
+    -------
+    Economy
+
+    Examples
+    --------
+    >>> economy = sv.state_space_model([[0.9]], [[1, 0]], [[0.9], [0.5]], [[1, 0], [0.2, 1]])
     """
     return matrix_model([A, B, C, D], name, variables, shocks).economy(**settings)
 
@@ -237,7 +345,17 @@ def matrix_model(
 
 
 def example_models() -> dict[str, Path]:
-    """The files that come with SVAR Lab, by name."""
+    """The files that come with SVAR Lab, by name.
+
+    Returns
+    -------
+    dict
+        From a name to a path for `read_model`.
+
+    Examples
+    --------
+    >>> path = sv.example_models()["new_keynesian"]
+    """
     folder = Path(__file__).with_name("examples")
     return {path.stem: path for path in sorted([*folder.glob("*.mod"), *folder.glob("*.txt")])}
 

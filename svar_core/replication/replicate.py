@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from svar_core.data import AmbiguityError, Reading, read_file
+from svar_core.docstrings import documented
 from svar_core.errors import DataError, OptionError, unknown_name
 from svar_core.options import one_or_several
 from svar_core.replication.comparisons import VERDICTS
@@ -100,6 +101,7 @@ def _sheets(path: str | os.PathLike[str]) -> list[Reading]:
     return readings or [first]
 
 
+@documented
 def replicate(
     papers: str | Iterable[str] | None = None,
     *,
@@ -109,12 +111,25 @@ def replicate(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Replication:
-    """Rerun the experiments of these papers, by default all five, and judge every result.
+    """Rerun the experiments of the five papers, and judge every result.
 
-    `quick` simulates few samples. It shows that everything runs; its verdicts are rough.
+    Parameters
+    ----------
+    papers
+        Some of "mertens", "cev", "kascha-mertens", "feve-guay" and "ecb". By default all.
+    quick
+        Simulate few samples. That shows that everything runs, but its verdicts are rough.
+    data
+        The FRED series of the ECB paper's Table 7 under their FRED names: a file, a table, or a
+        list of them. With it, that paper's US results are compared and not just shown.
 
-    `data` holds the FRED series of the ECB paper's Table 7 under their FRED names: a file, a
-    table, or a list of them. With it, that paper's US results are compared and not just shown.
+    Returns
+    -------
+    Replication
+
+    Examples
+    --------
+    >>> verdicts = sv.replicate("kascha-mertens", quick=True).summary()
     """
     return rerun(chosen_papers(papers, data), quick, seed, threads, progress)
 

@@ -13,8 +13,20 @@ def decision_rules(economy: Economy) -> pd.DataFrame:
 
         x_t = impact (1 - ma_root L) / ((1 - capital_root L)(1 - shock_root L)) ε_t.
 
-    A row a (variable, shock). `impact` is in percent, to one standard deviation, so for shocks of
-    size 0.01 it is the paper's coefficient. Where it is zero, `ma_root` is undefined (NaN).
+    Parameters
+    ----------
+    economy
+        One of the RBC economies.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row a (variable, shock). `impact` is in percent, to one standard deviation, so for shocks
+        of size 0.01 it is the paper's coefficient. Where it is zero, `ma_root` is NaN.
+
+    Examples
+    --------
+    >>> rules = sv.decision_rules(sv.economy("rbc-feve-guay"))
     """
     check_type("economy", economy, Economy, "Write, say, sv.economy('rbc-feve-guay').")
     timing = economy.parameters.get("timing", "standard")

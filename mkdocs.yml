@@ -56,11 +56,21 @@ plugins:
 
 nav:
   - SVAR Lab: index.md
+  - Tutorials:
+      - tutorials/first-svar.md
+      - tutorials/my-model.md
+      - tutorials/lecture.md
+      - tutorials/coming-from.md
+      - choosing.md
   - Guide:
       - pages.md
       - library.md
+      - notebooks.md
       - data-files.md
+      - designs.md
       - your-data.md
+      - everyday-var.md
+      - forecasts.md
       - trust.md
       - model-files.md
       - figures.md
@@ -68,6 +78,9 @@ nav:
   - Methods:
       - methods.md
       - estimators.md
+      - ab-models.md
+      - cointegration.md
+      - volatility.md
       - signs.md
       - instruments.md
       - local-projections.md

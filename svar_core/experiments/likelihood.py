@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from svar_core.docstrings import documented
 from svar_core.analysis.frames import check_independent, offer_of, sample_of
 from svar_core.arrays import Floats
 from svar_core.data import Prepared, frequency_of
@@ -146,6 +147,7 @@ def _as_parameter(variable: str, first_value: float) -> Number:
     )
 
 
+@documented
 def log_likelihood(
     data: Any,
     economy: str | Economy = "rbc-cev",
@@ -154,7 +156,26 @@ def log_likelihood(
     demean: bool = True,
     measurement_error: MeasurementError = None,
 ) -> float:
-    """The exact Gaussian log-likelihood of `fit_economy`, whose arguments these are."""
+    """The exact Gaussian log-likelihood of data in an economy.
+
+    Parameters
+    ----------
+    data
+        As in `fit_economy`.
+    demean
+        Whether the series lose their sample means first.
+    measurement_error
+        As in `fit_economy`.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> data = sv.data_example("hours-1955").prepare()
+    >>> value = sv.log_likelihood(data, "rbc-ckm")
+    """
     economy = registry.economy(economy)
     observations = Observations.of(data, economy, mapping, demean, measurement_error)
     if observations.unknown_errors:

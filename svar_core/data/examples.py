@@ -43,7 +43,17 @@ US_SERIES: Mapping[str, str] = Registry(
 
 
 def us_data() -> pd.DataFrame:
-    """The bundled quarterly series. `US_SERIES` describes them and `US_CREDIT` credits them."""
+    """The bundled quarterly series. `US_SERIES` describes them and `US_CREDIT` credits them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A column a series, on a quarterly PeriodIndex.
+
+    Examples
+    --------
+    >>> unemployment = sv.us_data()["UNRATE"]
+    """
     with files(__package__).joinpath("us_quarterly.csv").open("rb") as file:
         frame = pd.read_csv(file, index_col="date")
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q").rename(None))
@@ -217,7 +227,22 @@ DATA_EXAMPLES: Mapping[str, Example] = Registry({example.name: example for examp
 
 
 def data_example(name: str) -> Example:
-    """One of the `DATA_EXAMPLES`: a paper's variables, sample and estimators."""
+    """One of the `DATA_EXAMPLES`: a paper's variables, sample and estimators.
+
+    Parameters
+    ----------
+    name
+        Such as "hours-1955".
+
+    Returns
+    -------
+    Example
+        Its `prepare()` gives the data.
+
+    Examples
+    --------
+    >>> data = sv.data_example("hours-1955").prepare()
+    """
     if name not in DATA_EXAMPLES:
         raise unknown_name("example", name, DATA_EXAMPLES, "example")
     return DATA_EXAMPLES[name]

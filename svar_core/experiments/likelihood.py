@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import scipy
 
-from svar_core.docstrings import documented
 from svar_core.analysis.frames import check_independent, offer_of, sample_of
 from svar_core.arrays import Floats
 from svar_core.data import Prepared, frequency_of
 from svar_core.data.frames import single_table
+from svar_core.docstrings import documented
 from svar_core.economies import registry
 from svar_core.economies.economy import Economy
 from svar_core.economies.kalman import kalman_likelihood

@@ -139,6 +139,7 @@ def _simulated(design: str, frequency: str) -> Example:
 _HOURS = _usual("technology", "OPHNFB", "HOANBS")
 _MONEY = _usual("monetary", "GDPC1", "CPIAUCSL", "FEDFUNDS")
 _BEFORE_THE_LOWER_BOUND = {"end": "2007Q4"}
+_CPI = "Consumer prices stand in for the GDP deflator."
 _TABLE_7 = {role.name: role.usual[0] for role in DESIGNS["technology-shares"].roles}
 
 _ALL = (
@@ -211,13 +212,13 @@ _ALL = (
         "monetary",
         _MONEY,
         _BEFORE_THE_LOWER_BOUND,
-        stand_ins=("The paper's VAR also has commodity prices, reserves and money.",),
+        stand_ins=(_CPI, "The paper's VAR also has commodity prices, reserves and money."),
     ),
     _example(
         "monetary-signs",
         _MONEY,
         _BEFORE_THE_LOWER_BOUND,
-        stand_ins=("The paper's VAR is monthly, and also has commodity prices and reserves.",),
+        stand_ins=(_CPI, "The paper's VAR is monthly, with commodity prices and reserves too."),
     ),
     _simulated("monetary-instrument", "monthly"),
     _simulated("fiscal", "quarterly"),

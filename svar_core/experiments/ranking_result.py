@@ -88,7 +88,7 @@ class Ranking(Tabulated):
         own = found & ~self._scores["from_outside"]
         if own.any():
             names = self._labels(table["scheme"][own])
-            return f"{listed(names, 3)} find{'s' * (len(names) == 1)} {shock} from the series alone"
+            return f"{listed(names, 2)} find{'s' * (len(names) == 1)} {shock} from the series alone"
         if found.any():
             return f"Only a scheme with outside information finds {shock}"
         return f"None of these schemes finds {shock} exactly"

@@ -126,7 +126,10 @@ def _ask_counterparts(
     # A guess by order needs looking at. One by name is spelled out in the verdict.
     by_name = usual if monetary else economy.observables
     sure = all(name in by_name for name in sought.variables) and sought.counterpart(economy, usual)
-    form.section("Which is which", folded=bool(sure))
+    undone = NOTHING in (
+        form.given(f"{keys}{one}") for one in (*setup.variables.kept, f"shock{place}")
+    )
+    form.section("Which is which", folded=bool(sure) and not undone)
     mapping = {}
     for number, name in setup.variables.kept.items():
         mapping[name] = form.choose(

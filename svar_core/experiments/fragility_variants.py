@@ -17,6 +17,7 @@ from svar_core.identification.method import Estimator
 from svar_core.identification.restrictions import Response, parse
 from svar_core.identification.series_choice import FORMS, Forms, own_position
 from svar_core.options import Periods, Settings
+from svar_core.reduced_form.sources import Sample
 from svar_core.series import DIFFERENCE, LEVEL, Series
 from svar_core.text import listed
 
@@ -93,17 +94,23 @@ def _samples(analysis: Analysis, _: Fit, __: str) -> Iterator[Variant]:
         yield Variant(SAMPLE, f"ending in {label(len(index) - cut - 1)}", rows=slice(-cut))
 
 
+def _target(fit: Fit) -> str:
+    """The variable whose variance the scheme maximises, if it does."""
+    settings = fit.estimator.settings
+    if "target" not in settings:
+        return ""
+    return fit.variables[own_position(fit.source.series, None, settings, "target")]
+
+
 def _defining(fit: Fit, shock: str) -> set[str]:
     """The variables whose form is part of what the scheme means by its shock."""
     names, settings = fit.variables, fit.estimator.settings
     if isinstance(fit, SetFit):
         lines = parse(fit.restrictions)
         return {one.variable for one in lines if isinstance(one, Response) and one.long_run}
-    if "target" in settings:
-        target = fit.source.series[own_position(fit.source.series, None, settings, "target")]
-        return (
-            {target.variable} if target.difference and settings["target_form"] != "level" else set()
-        )
+    if target := _target(fit):
+        of_changes = dict(fit.source.series)[target] and settings["target_form"] != "level"
+        return {target} if of_changes else set()
     if fit.estimator.method.allows_unit_roots:
         return set()
     # A long-run restriction is on the summed responses of the series as they enter.
@@ -111,43 +118,49 @@ def _defining(fit: Fit, shock: str) -> set[str]:
     return fixed if fit.estimator.method.models_all_series else fixed | {names[-1]}
 
 
-def _forms(analysis: Analysis, fit: Fit, shock: str) -> Iterator[Variant]:
-    settings, fixed = fit.estimator.settings, _defining(fit, shock)
-    if FORMS.name not in settings:
-        return
-    given = dict(analysis.prepared.series)
-    formulas = {one.name: one for one in analysis.recipe.formulas}
-    restricted = (
-        {one.variable for one in parse(fit.restrictions)} if isinstance(fit, SetFit) else ()
-    )
-    target = fit.variables[own_position(fit.source.series, None, settings, "target")]
-    down, up, summed = [], [], []
+def _changeable(analysis: Analysis, fit: Fit, shock: str) -> tuple[list[str], list[str], list[str]]:
+    """The levels to difference, the differences to undo, and the growth rates to sum."""
+    assert isinstance(fit.source, Sample)
+    given, fixed = dict(analysis.prepared.series), _defining(fit, shock)
+    changes = [one.name for one in analysis.recipe.formulas if one.difference == DIFFERENCE]
+    # Their restrictions, or the variance to explain, would pass to the level.
+    lines = parse(fit.restrictions) if isinstance(fit, SetFit) else []
+    aimed_at = {_target(fit), *(one.variable for one in lines)}
+    levels, differences, rates = [], [], []
     for (name, form), values in zip(fit.source.series, fit.source.values[0].T, strict=True):
         if name in fixed or given[name] not in (LEVEL, DIFFERENCE):
             continue
-        # Such a scheme would refuse a trend, or make nonsense of it.
+        # A scheme that needs stationarity would refuse a trend, or make nonsense of it.
         may_sum = fit.estimator.method.allows_unit_roots or not is_trending(values.cumsum())
-        if form and (may_sum or not given[name]):
-            up.append(name)
-        if not form and np.corrcoef(values[1:], values[:-1])[0, 1] > _PERSISTENT:
-            down.append(name)
-        aimed_at = name in restricted or ("target" in settings and name == target)
-        if not form and formulas[name].difference == DIFFERENCE and not given[name]:
-            summed += [name] * (may_sum and not aimed_at)
+        if form:
+            differences += [name] * (may_sum or not given[name])
+            continue
+        if np.corrcoef(values[1:], values[:-1])[0, 1] > _PERSISTENT:
+            levels.append(name)
+        if name in changes and not given[name] and may_sum and name not in aimed_at:
+            rates.append(name)
+    return levels, differences, rates
+
+
+def _forms(analysis: Analysis, fit: Fit, shock: str) -> Iterator[Variant]:
+    settings = fit.estimator.settings
+    if FORMS.name not in settings:
+        return
+    levels, differences, rates = _changeable(analysis, fit, shock)
 
     def variant(names: list[str], form: str) -> Variant:
-        forms = Forms.weights(settings[FORMS.name]) | dict.fromkeys(names, form)
-        options = {FORMS.name: FORMS.check(forms)}
-        if "target" in settings and target in names:
+        forms = {**Forms.weights(settings[FORMS.name]), **dict.fromkeys(names, form)}
+        options: dict[str, object] = {FORMS.name: FORMS.check(forms)}
+        if _target(fit) in names:
             options["target_form"] = "level"
-        sums = tuple(name for name in names if name in summed and form == "level")
+        summed = tuple(name for name in names if name in rates and form == "level")
         which = listed(names) if len(names) < 3 else f"{len(names)} series"
-        words = f"{which} summed to a level" if sums and not names[1:] else f"{which} in {form}s"
-        return Variant(FORM, words, options, summed=sums)
+        how = "summed to a level" if summed and len(names) == 1 else f"in {form}s"
+        return Variant(FORM, f"{which} {how}", options, summed=summed)
 
-    for names, form in ((down, "difference"), ([*up, *summed], "level")):
+    for names, form in ((levels, "difference"), (differences + rates, "level")):
         yield from (variant([name], form) for name in names)
-        if names[1:]:
+        if len(names) > 1:
             yield variant(names, form)
 
 

@@ -81,7 +81,7 @@ class TrustPlan:
     @property
     def cost(self) -> float:
         fitting = self.fitting.cost if isinstance(self.fitting, EconomyFitPlan) else 0.0
-        return fitting + sum(job.cost for job in (*self._outline.studies, *self._outline.coverages))
+        return fitting + sum(job.cost for job, piece in self._outline.order if piece == 0)
 
     def compute(self, index: int) -> Any:
         with _FITTING:

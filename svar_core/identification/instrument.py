@@ -140,7 +140,7 @@ def instrumented_position(
     impact = economy.state_space(economy.series(variables_of(series))).D
     if own in (moved := moved_by_first_shock(impact)):
         return own
-    if moved and not settings[SHOCK.name]:
+    if moved and not settings.get(SHOCK.name):
         return int(forecast_error_shares(impact[None])[0, :, 0].argmax())
     raise OptionError(
         f"On impact {shock_in_words(economy.shock)} does not move {series[own].variable}, so no "

@@ -234,3 +234,12 @@ def test_a_long_var_that_finds_another_shock_says_so():
     for lags, doubted in ((1, True), (6, False)):
         mine = sv.Analysis(frame, recipe, [sv.estimator("long-run", lags=lags)], bands="none")
         assert ("finds another shock" in sv.trust(mine, "auto", draws=5).verdict()) == doubted
+
+
+@pytest.mark.parametrize("drift", [False, True])
+def test_simulated_shocks_change_size_when_and_as_the_datas_do(drift):
+    verdict = check(analysis("volatility", settings={"bands": "none"}), drift=drift)
+    economy = verdict.study.economy
+    shocks = pd.concat([economy.simulate_shocks(400, draw=draw) for draw in range(10)])
+    ratios = shocks[shocks.index >= 200].var() / shocks[shocks.index < 200].var()
+    assert_allclose(ratios[NAMES], [0.25, 1, 4], rtol=0.35)

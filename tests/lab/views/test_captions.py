@@ -106,16 +106,16 @@ def test_a_second_pick_replaces_the_series_and_a_sum_is_asked_for(monetary):
 def test_the_verdict_is_about_the_chosen_estimator(clients):
     def verdict(**state):
         model = {"model": {"name": "mine.mod", "text": RECURSIVE}}
-        card = clients["model"].ask(state, private=model).cards[0]
+        card = clients["model"].ask({"view": "verdict", **state}, private=model).cards[0]
         return card.headline, " ".join(f"{one.heading} {one.words}" for one in card.findings)
 
     headline, words = verdict()
     assert headline == "Long-run (OLS) would not find the policy shock"
     assert "A stationary series is differenced" in words
-    headline, words = verdict(estimator="cholesky", **{"aim.shock": "r"})
+    headline, words = verdict(estimator="cholesky")
     assert headline.endswith("Short-run (Cholesky) finds the policy shock")
     assert "long-run" not in words
-    headline, words = verdict(estimator="cholesky")
+    headline, words = verdict(estimator="cholesky", **{"aim.shock": "y"})
     assert "would not find" in headline
     assert "innovation in y for the policy shock, which makes up 0.0%" in words
     assert "would not find" in verdict(estimator="max-share")[0]

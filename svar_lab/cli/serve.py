@@ -5,6 +5,7 @@ import logging
 import socket
 import threading
 import webbrowser
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,6 +13,7 @@ import typer
 from svar_core.errors import OptionError
 from svar_core.version import __version__
 from svar_lab.cli.compile import compile_meanwhile
+from svar_lab.hosting.mantine import import_components_named_in
 from svar_lab.settings import ServerSettings
 
 USUAL_PORT = 8050
@@ -41,6 +43,8 @@ def serve(
     _announce(address, browser)  # The browser starts meanwhile, and its request waits.
     # What start-up makes lives for ever: the collector need not search it, now or during a slider.
     gc.disable()
+    package = Path(__file__).parents[1]  # Once installed, it holds pages/ too.
+    import_components_named_in([package, package.parent / "pages"])
     from waitress import create_server
 
     from svar_lab.hosting.application import create_app, warm_up

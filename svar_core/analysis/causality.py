@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from svar_core.analysis.regression import Regression, in_words
+from svar_core.analysis.regression import Regression
 from svar_core.analysis.residual_tests import SIGNIFICANCE
 from svar_core.errors import OptionError, unknown_name
+from svar_core.identification.reports import p_in_words
 from svar_core.options import one_or_several
 from svar_core.reduced_form.posterior_factor import triangle_of
 from svar_core.sealing import sealed
@@ -106,7 +107,7 @@ def granger(
     statistic, freedom = float((white**2).mean()), (white.size, model.freedom * (1 if alone else n))
     chance = float(fdtrc(*freedom, statistic))
     first, second = (tuple(variables[one] for one in group) for group in (causes, effects))
-    past, evidence = f"the past of {listed(first)}", f"(F = {statistic:,.2f}, {in_words(chance)})"
+    past, evidence = f"the past of {listed(first)}", f"(F = {statistic:,.2f}, {p_in_words(chance)})"
     target = ("at least one of " if len(second) > 1 else "") + listed(second)
     reading = (
         f"T{past[1:]} helps to predict {target} {evidence}."
@@ -140,9 +141,9 @@ def instantaneous(
     chance, corrected = (float(chdtrc(len(i), x)) for x in (statistic, model.freedom * distance))
     first, second = (tuple(variables[one] for one in group) for group in (causes, effects))
     both = f"surprises in {listed(first)} move with those in {listed(second)} within the period"
-    evidence = f"χ² = {statistic:,.2f}, {in_words(chance)}"
+    evidence = f"χ² = {statistic:,.2f}, {p_in_words(chance)}"
     if chance < SIGNIFICANCE <= corrected:
-        evidence += f", but {in_words(corrected)} once corrected for the VAR's many coefficients"
+        evidence += f", but {p_in_words(corrected)} once corrected for the VAR's many coefficients"
     reading = (
         f"S{both[1:]} ({evidence}). The test cannot say which moves which."
         if corrected < SIGNIFICANCE

@@ -69,8 +69,3 @@ class Regression:
     def on(self, observations: np.ndarray) -> "Regression":
         X, Y, rows = (one[observations] for one in (self.X, self.Y, self.rows))
         return Regression(X, Y, rows, self.lags)
-
-
-def in_words(chance: float) -> str:
-    """A p-value for a sentence."""
-    return "p < 0.001" if chance < 0.001 else f"p = {chance:.3f}"

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from svar_core.analysis.regression import Regression, in_words
+from svar_core.analysis.regression import Regression
 from svar_core.arrays import Bools, Floats, Ints
+from svar_core.identification.reports import p_in_words
 
 SIGNIFICANCE = 0.05
 _LAGS_BEYOND_THE_MODEL = (4, 8, 12)
@@ -46,15 +47,16 @@ def portmanteau(
     if not tested.size:
         return Finding(table, f"{size} residuals are too few for the test.", False)
     chance = table["p_value"].iloc[-1]
-    evidence = f"up to lag {tested[-1]} (portmanteau test, p = {chance:.3f})"
+    evidence = f"up to lag {tested[-1]} (portmanteau test, {p_in_words(chance)})"
     most = min(tested[-1], model.freedom // (2 * n), _most_lm_lags(model))
     if chance < SIGNIFICANCE and most > 0:
         second = _lm_tests(errors, used, model, np.array([most]))["f_p_value"].iloc[0]
         if second >= SIGNIFICANCE:
             reading = (
                 f"No firm sign of autocorrelation. The portmanteau test finds some up to lag "
-                f"{tested[-1]} ({in_words(chance)}), but does so too often in small samples, and "
-                f"the LM test, corrected for those, does not up to lag {most} ({in_words(second)})."
+                f"{tested[-1]} ({p_in_words(chance)}), but does so too often in small samples, and "
+                f"the LM test, corrected for those, does not up to lag {most} "
+                f"({p_in_words(second)})."
             )
             return Finding(table, reading, True)
     return _on_autocorrelation(table, chance, evidence)
@@ -71,7 +73,7 @@ def breusch_godfrey(errors: Floats, used: Bools, model: Regression, lags: int) -
     if not tested.size:
         return _too_few(table, len(model.rows))
     chance = table["f_p_value"].iloc[-1]
-    evidence = f"up to lag {tested[-1]} (LM test in its small-sample form, {in_words(chance)})"
+    evidence = f"up to lag {tested[-1]} (LM test in its small-sample form, {p_in_words(chance)})"
     return _on_autocorrelation(table, chance, evidence)
 
 
@@ -111,7 +113,7 @@ def jarque_bera(errors: Floats, used: Bools) -> Finding:
     )
     table = _chi_square({"test": ["joint", "skewness", "kurtosis"]}, statistic, freedom)
     chance = table["p_value"].iloc[0]
-    evidence = f"(Jarque-Bera test, {in_words(chance)})"
+    evidence = f"(Jarque-Bera test, {p_in_words(chance)})"
     if chance >= SIGNIFICANCE:
         return Finding(table, f"The residuals look normal {evidence}.", True)
     fault = "are skewed" if skewness > kurtosis else "do not have normal tails"
@@ -141,7 +143,7 @@ def arch(errors: Floats, used: Bools, lags: int) -> Finding:
     if not found:
         return _too_few(table, size)
     chance = table["p_value"].iloc[-1]
-    evidence = f"(ARCH test up to lag {tested[-1]}, {in_words(chance)})"
+    evidence = f"(ARCH test up to lag {tested[-1]}, {p_in_words(chance)})"
     if chance >= SIGNIFICANCE:
         return Finding(table, f"No sign that volatility clusters {evidence}.", True)
     reading = (

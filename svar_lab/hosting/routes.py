@@ -86,7 +86,8 @@ def page_routes(pages: Mapping[str, Page], runner: Runner, requests: Lane) -> Bl
             if isinstance(card, Card) and card.name == name:
                 return _export_card(card, kind)
             if isinstance(card, Downloads) and card.name == name:
-                return _export_file(card, kind.removeprefix("file:"))
+                with runner.turn_to_write():
+                    return _export_file(card, kind.removeprefix("file:"))
         return _json({"error": "This result is not ready. Try again when it has finished."}, 409)
 
     @routes.post("/snapshot")

@@ -34,7 +34,7 @@ QUEUE_SECONDS = 2.0
 """How long a quick job waits for its turn before the server calls itself busy."""
 SWAMPED_QUEUE = 2
 READING_SECONDS = 10.0
-"""How long a file waits for its turn to be read."""
+"""How long a file waits for its turn to be read or written."""
 TIDY_SECONDS = 300
 
 
@@ -134,6 +134,7 @@ class Runner:
         self._long_requests = Lane(settings.requests // 2)
         # Parsing holds the interpreter's lock: a second place would add memory and no speed.
         self._reading_turns = Lane(1, READING_SECONDS)
+        self._writing_turns = Lane(1, READING_SECONDS)
         self._next_tidy = 0.0
 
     @property
@@ -150,6 +151,12 @@ class Runner:
     def turn_to_read(self) -> Iterator[None]:
         """For parsing a file, or else `BusyError`. Those who wait leave room for sliders."""
         with self._long_requests.place(), self._reading_turns.place():
+            yield
+
+    @contextmanager
+    def turn_to_write(self) -> Iterator[None]:
+        """The same for making a download, which may draw dozens of figures."""
+        with self._long_requests.place(), self._writing_turns.place():
             yield
 
     def check_budget(self, cost: float) -> None:

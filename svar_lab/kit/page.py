@@ -87,7 +87,7 @@ class Visit:
     @property
     def is_personal(self) -> bool:
         """Whether the page has read an upload or a private entry, so far."""
-        return self._personal or self._state.confidential
+        return self._personal or bool(self._state.confidential)
 
     def notify(self, text: str) -> None:
         """Show a notice above the cards."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from math import isnan, nan
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from svar_core import Economy, Estimator
 from svar_core.text import horizon_title, listed, shock_in_words
 from svar_core.text import upper_first as upper_first
 
-ByLabel = pd.Series | Mapping[str, Any]
+ByLabel: TypeAlias = pd.Series | Mapping[str, Any]
 
 _RESCALED_SHOCKS = ("long-run", "cev-nw", "cev-am")
 _ROUNDING = 1e-12

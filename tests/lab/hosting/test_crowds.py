@@ -106,3 +106,12 @@ def test_a_download_is_never_rough(swamped):
     swamped.post("answer", STUDY, wants="anything")
     table = swamped.post("export", STUDY, wants="anything", card="responses", kind="csv").text
     assert pd.read_csv(StringIO(table))["draws"].min() > 490
+
+
+def test_downloads_are_made_one_at_a_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(runner, "READING_SECONDS", 0)
+    toy = Client(tmp_path, "toy", [toy_page.page])
+    wanted = {"card": "files", "kind": "file:Everything"}
+    with toy.runner.turn_to_write():
+        assert toy.post("export", {"view": "list"}, **wanted).status_code == 503
+    assert toy.post("export", {"view": "list"}, **wanted).data == b"all"

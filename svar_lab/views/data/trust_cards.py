@@ -161,7 +161,6 @@ class VerdictCards:
                 f"{self.draws:,} samples. Wrong sign and coverage are shares of them; s.e. is the "
                 f"Monte Carlo standard error. {self.units}"
             ),
-            digits=2,
         )
 
     def overlay(self) -> Part:

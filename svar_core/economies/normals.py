@@ -79,14 +79,34 @@ def _run_of_cores(
 
     Returns the place of that number, and the bits that it was made from.
     """
-    for at in range(start, len(run)):
-        state, bits = _next(state)
-        layer, size = bits & np.uint64(255), (bits >> np.uint64(9)) & np.uint64(2**52 - 1)
-        sign = 1 - np.int64((bits >> np.uint64(7)) & np.uint64(2))
-        run[np.uint64(at)] = (np.int64(size) * sign) * widths[layer]
-        if size >= cores[layer]:
+    first = np.uint64(start)
+    # Four at a time while all goes well, since a processor may hold up reads behind a write.
+    while first + np.uint64(4) <= np.uint64(len(run)):
+        later, _, a, a_fits = _candidate(state, widths, cores)
+        later, _, b, b_fits = _candidate(later, widths, cores)
+        later, _, c, c_fits = _candidate(later, widths, cores)
+        later, _, d, d_fits = _candidate(later, widths, cores)
+        if not (a_fits & b_fits & c_fits & d_fits):
+            break
+        run[first], run[first + np.uint64(1)] = a, b
+        run[first + np.uint64(2)], run[first + np.uint64(3)] = c, d
+        state, first = later, first + np.uint64(4)
+    for at in range(np.int64(first), len(run)):
+        state, bits, run[at], fits = _candidate(state, widths, cores)
+        if not fits:
             return state, at, bits
     return state, len(run), np.uint64(0)
+
+
+@inlined
+def _candidate(
+    state: State, widths: Floats, cores: np.ndarray
+) -> tuple[State, np.uint64, float, bool]:
+    """The next bits, the number that they stand for, and whether it lies in its layer's core."""
+    state, bits = _next(state)
+    layer, size = bits & np.uint64(255), (bits >> np.uint64(9)) & np.uint64(2**52 - 1)
+    sign = 1 - np.int64((bits >> np.uint64(7)) & np.uint64(2))
+    return state, bits, (np.int64(size) * sign) * widths[layer], size < cores[layer]
 
 
 @inlined

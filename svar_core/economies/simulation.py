@@ -75,7 +75,14 @@ def _observe(shocks: Floats, initial_states: Floats, step: Floats) -> Floats:
 def _copy(
     source: Floats, start: int, stride: int, target: Floats, to: int, to_stride: int, count: int
 ) -> None:
-    for d in range(count):
+    """Four reads and then four writes, since a processor may hold up reads behind a write."""
+    apart, to_apart = np.uint64(stride), np.uint64(to_stride)
+    for d in range(0, count - 3, 4):
+        i, j = np.uint64(start + d * stride), np.uint64(to + d * to_stride)
+        i2, j2 = i + apart + apart, j + to_apart + to_apart
+        four = source[i], source[i + apart], source[i2], source[i2 + apart]
+        target[j], target[j + to_apart], target[j2], target[j2 + to_apart] = four
+    for d in range(count // 4 * 4, count):
         target[np.uint64(to + d * to_stride)] = source[np.uint64(start + d * stride)]
 
 

@@ -46,10 +46,15 @@ def gather(batch: np.ndarray, draws: Ints, lanes: LaneArray) -> None:
     """Fill real `lanes` from the start of these rows of `batch`. The last fills spare lanes."""
     numbers = as_numbers(lanes)
     width = np.uint64(lane_count(lanes))
-    for lane in range(width):
-        row = batch[draws[min(int(np.int64(lane)), len(draws) - 1)]]
+    last, one = len(draws) - 1, np.uint64(1)
+    # Four reads and then four writes, since a processor may hold up reads behind a write.
+    for lane in range(0, lane_count(lanes), 4):
+        a, b = draws[min(lane, last)], draws[min(lane + 1, last)]
+        c, d = draws[min(lane + 2, last)], draws[min(lane + 3, last)]
         for at in range(np.uint64(lanes.size)):
-            numbers[at * width + lane] = row[at]
+            i = at * width + np.uint64(lane)
+            four = batch[a, at], batch[b, at], batch[c, at], batch[d, at]
+            numbers[i], numbers[i + one], numbers[i + one + one], numbers[i + np.uint64(3)] = four
 
 
 @inner

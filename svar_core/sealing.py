@@ -15,6 +15,8 @@ Value = TypeVar("Value")
 _ForArrays = Callable[[np.ndarray], np.ndarray]
 
 _CHANGEABLE = (pd.DataFrame, pd.Series, pd.Index, np.ndarray, dict, list, tuple)
+# Settings and names are read hundreds of times in a request, so these skip all other checks.
+_PLAIN = frozenset({str, int, float, bool, type(None)})
 
 
 def sealed(cls: Class) -> Class:
@@ -111,8 +113,13 @@ def _own(value: Any, for_arrays: _ForArrays) -> Any:
     if isinstance(value, np.ndarray):
         return for_arrays(value)
     if isinstance(value, dict):
-        return {key: _own(item, for_arrays) for key, item in value.items()}
+        return {
+            key: item if type(item) in _PLAIN else _own(item, for_arrays)
+            for key, item in value.items()
+        }
     if isinstance(value, list | tuple):
+        if type(value) is tuple and _PLAIN.issuperset(map(type, value)):
+            return value
         items = [_own(item, for_arrays) for item in value]
         return getattr(value, "_make", type(value))(items)  # A named tuple stays one.
     copy = value.copy(deep=True)

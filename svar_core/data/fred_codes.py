@@ -47,7 +47,8 @@ def with_fred_code(formula: Formula, code: int) -> Formula:
 
 def codes_in(grid: Grid, header: object, names: Collection[str]) -> Mapping[str, int]:
     """By series, from a row called "transform" near the `header`, which counts from 1."""
-    if not isinstance(header, int):
+    # Where the dates run across, the header is a column.
+    if not isinstance(header, int) or not 0 < header <= len(grid.rows):
         return {}
     codes = {str(code): code for code in _STEPS}
     headings = list(map(text_of, grid.rows[header - 1]))

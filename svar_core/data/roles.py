@@ -51,7 +51,10 @@ class Role:
     usual: tuple[Formula, ...]
     names: tuple[str, ...] = ()
     optional: bool = False
-    stand_ins: Mapping[Formula, str] = field(default_factory=Registry)
+    stand_ins: Mapping[Formula, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "stand_ins", Registry(self.stand_ins))
 
     def guess(self, columns: Collection[str], taken: Collection[str] = ()) -> str:
         """The column that most likely plays this part, or "". Those `taken` play others."""

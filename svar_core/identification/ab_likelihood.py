@@ -13,7 +13,7 @@ import numpy as np
 from svar_core.arrays import Bools, Floats, Ints
 from svar_core.identification.ab_space import AbSpace
 from svar_core.reduced_form.small_linalg import cholesky, inverse, sandwich
-from svar_core.runtime.numpy_forms import parts_of_one_estimate
+from svar_core.runtime.numpy_forms import parts_of_one_estimate, takes_numpy_form
 
 EXACT = 1e-9
 """A smaller misfit is none, and misfits that differ by less are equal."""
@@ -142,9 +142,10 @@ def has_rivals(space: AbSpace, estimate: AbEstimate) -> bool:
 
 
 def _search(space: AbSpace, draws: Ints, best: Floats, lowest: Floats) -> None:
-    """Improve on `best` until the fit is exact or enough starts agree. A lone draw tries all."""
+    """Improve on `best` until the fit is exact or enough starts agree. One estimate tries all."""
     agreeing, starts = np.zeros(len(best), dtype=int), _starts(space, _MOST_STARTS)
-    for group in np.split(starts, [1] if len(best) == 1 else _MOST_STARTS):
+    alone = len(best) == 1 and takes_numpy_form(best)  # Not a draw that a block left over.
+    for group in np.split(starts, [1] if alone else _MOST_STARTS):
         if not len(draws):
             break
         points, misfits = _climb(space, np.tile(draws, len(group)), group.repeat(len(draws), 0))

@@ -47,8 +47,9 @@ def test_medium_model_without_frictions_is_the_growth_model():
         utilisation_cost=1e6, inverse_frisch=1, government_share=1e-9, **shared,
     )  # fmt: skip
     growth = economy("rbc-feve-guay", mean_hours=0.5, **shared)
-    responses = flexible.responses(40, growth.observables)
-    assert_allclose(responses[..., [0, 2]], growth.responses(40, growth.observables), atol=1e-3)
+    in_both = [name for name in growth.observables if name != "consumption"]
+    responses = flexible.responses(40, in_both)
+    assert_allclose(responses[..., [0, 2]], growth.responses(40, in_both), atol=1e-3)
     assert_allclose(responses[..., flexible.shocks.index("monetary")], 0, atol=1e-3)
 
 

@@ -185,7 +185,8 @@ def test_long_jobs_leave_room_for_sliders_and_overload_is_told_to_wait(sums, dia
             assert ask(client, quick[3]).status_code == 503, "Its turn did not come."
 
             twice = [room.submit(ask, client, job) for job in long[1:2]]
-            wait_until(lambda: client.http.post("/_svar/answer", json=[]).status_code == 503)
+            wait_until(lambda: client.runner._long_turns.crowded)
+            assert client.http.post("/_svar/answer", json=[]).status_code == 503
             busy = ask(client, long[2])
             assert (busy.status_code, busy.headers["Retry-After"]) == (503, "2")
             assert client.http.get("/healthz").status_code == 200

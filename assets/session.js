@@ -15,7 +15,7 @@ svarLab.session = (() => {
   let inFlight = false;
   let cancelled = false;
   let roughAt = null; // The edit for which a swamped server has sent only the first samples.
-  let fadeTimer, restTimer;
+  let fadeTimer, restTimer, restPause;
 
   const cardWidth = () => Math.round((document.getElementById("cards").clientWidth - 34) / svarLab.charts.scale());
 
@@ -90,9 +90,10 @@ svarLab.session = (() => {
 
   // No request is in flight during the pause, so a change does not wait for it.
   function askForTheRest(edit) {
+    restPause = roughAt === edit ? Math.min(2 * restPause, 1600) : 200;
     roughAt = edit;
     if (!cancelled) setStatus("working", "The server is busy, so these are the first samples. The rest follow.");
-    restTimer = setTimeout(() => cancelled || ask(), edit === edits ? 300 + 600 * Math.random() : 0);
+    restTimer = setTimeout(() => cancelled || ask(), edit === edits ? restPause * (0.75 + Math.random() / 2) : 0);
   }
 
   async function refusalIn(response) {

@@ -120,7 +120,7 @@ def _classroom(root: Path) -> Iterator[Server]:
 class Student(Visitor):
     def move(self, state: dict[str, float], due: float) -> tuple[float, float]:
         """Asks as assets/session.js does, and gives the seconds until the two charts."""
-        first, wants = np.nan, "anything"
+        first, wants, pause = np.nan, "anything", 0.1
         while (waited := time.monotonic() - due) < (PATIENCE if np.isnan(first) else PAUSE):
             response = self.ask_once(TODAY | state, wants=wants)
             response.raise_for_status()
@@ -137,8 +137,9 @@ class Student(Visitor):
                     return first, waited
                 if not reply.get("rough"):
                     continue
-            wants = "rest"
-            time.sleep(min(random.uniform(0.3, 0.9), max(due + PAUSE - time.monotonic(), 0)))
+            wants, pause = "rest", min(2 * pause, 1.6)
+            left = max(due + PAUSE - time.monotonic(), 0)
+            time.sleep(min(pause * random.uniform(0.75, 1.25), left))
         return first, waited
 
 

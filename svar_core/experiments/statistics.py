@@ -71,7 +71,7 @@ class Pairing:
     @cached_property
     def population(self) -> Population:
         own = self.estimator.population(self.economy, self.sample_size)
-        return self._once((type(own), own.beside), lambda: own)
+        return self.once((type(own), own.beside), lambda: own)
 
     @cached_property
     def population_estimate(self) -> Structural | None:
@@ -96,7 +96,7 @@ class Pairing:
 
     @cached_property
     def true_responses(self) -> Floats:
-        return self._once("responses", lambda: self.economy.responses(self.horizon, self.variables))
+        return self.once("responses", lambda: self.economy.responses(self.horizon, self.variables))
 
     @cached_property
     def truth(self) -> Floats:
@@ -148,7 +148,7 @@ class Pairing:
             return tuple(notes)
         names = ", ".join(map(str, self.series))
         seen = self.series if self.stationary else self.variables
-        check = self._once("invertibility", lambda: economy.invertibility(seen))
+        check = self.once("invertibility", lambda: economy.invertibility(seen))
         # Two integrated series may share their trend: a fault of their differences only.
         fault_of_differences = not self.stationary and abs(check.largest_eigenvalue - 1) < 1e-6
         if len(self.series) > len(economy.shocks):
@@ -160,7 +160,8 @@ class Pairing:
             notes.append(f"{check.explanation} The series are {names}.")
         return tuple(notes)
 
-    def _once(self, name: Hashable, compute: Callable[[], Found]) -> Found:
+    def once(self, name: Hashable, compute: Callable[[], Found]) -> Found:
+        """Computed for the first of the study's pairings that have these series."""
         if (self.series, name) not in self.common:
             self.common[self.series, name] = compute()
         return self.common[self.series, name]
@@ -214,7 +215,11 @@ def _cumulated_ma(model: Structural, pairing: Pairing, _: Floats | None) -> Floa
 def _true_cumulated_ma(pairing: Pairing) -> Floats | float:
     if (estimate := pairing.population_estimate) is None:
         return np.nan
-    ma = pairing.population.residual_moving_average(estimate.form.ar[0], int(MA_LAGS[-1]))
+    ar, population = estimate.form.ar[0], pairing.population
+    ma = pairing.once(
+        ("residuals", type(population), ar.tobytes()),
+        lambda: population.residual_moving_average(ar, int(MA_LAGS[-1])),
+    )
     kept = slice(pairing.ma_series)
     return np.moveaxis(np.cumsum(ma, axis=0)[MA_LAGS, kept, kept], 0, -1)
 

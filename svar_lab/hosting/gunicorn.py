@@ -2,10 +2,12 @@
 
 import gc
 import logging
+from importlib import import_module
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+import svar_core
 from svar_core.runtime.compile_notice import announced
 from svar_core.runtime.pool import in_place, thread_count
 from svar_lab.hosting.application import warm_up
@@ -14,6 +16,8 @@ from svar_lab.hosting.logs import FORMAT, logger
 from svar_lab.settings import ServerSettings
 
 _settings = ServerSettings.from_environment()
+# Imported before the fork, they are shared, and no visitor waits for them.
+_NEEDED_LATER = ("statsmodels.tsa.stattools", "svar_core.figures.matplotlib_figure")
 
 wsgi_app = "svar_lab.hosting.application:create_app()"
 bind = _settings.bind
@@ -23,8 +27,8 @@ worker_class = "gthread"
 threads = _settings.requests + 8
 # Workers are forked with the kernels loaded, so one that is killed is replaced at once.
 preload_app = True
-# Longer than a proxy keeps an idle connection, which it would otherwise find closed.
-keepalive = 75
+# A kept connection would tie its visitor to one worker, however long that worker's queue is.
+keepalive = 0
 graceful_timeout = 5
 limit_request_line = 8190
 loglevel = _settings.log_level
@@ -42,6 +46,10 @@ def on_starting(arbiter: Any) -> None:
     announced.set()
     began = perf_counter()
     compile_all()
+    for name in _NEEDED_LATER:
+        import_module(name)
+    for name in svar_core.__all__:
+        getattr(svar_core, name)
     with in_place():  # No thread may be running when the workers are forked.
         warm_up(arbiter.app.wsgi())
     gc.freeze()  # A full collection would otherwise search every imported module, mid-request.

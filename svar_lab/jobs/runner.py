@@ -28,10 +28,10 @@ UNFINISHED_SECONDS = 3600
 QUICK_SLICES = 3
 """A job that needs more slices than this is a long one, and gives way to the quick."""
 WAIT_SECONDS = 1.0
-"""How long a request waits for somebody else's slice before it reports their progress, and a long
-job for the quick ones before it computes one piece all the same."""
+"""How long a request waits for somebody else's slice before it reports their progress."""
 QUEUE_SECONDS = 2.0
-"""How long a quick job waits for its turn before the server calls itself busy."""
+"""How long a quick job waits for its turn before the server calls itself busy, and a long job for
+the quick ones before it computes one piece all the same."""
 SWAMPED_QUEUE = 2
 READING_SECONDS = 10.0
 """How long a file waits for its turn to be read or written."""
@@ -135,7 +135,7 @@ class Runner:
         # Parsing holds the interpreter's lock: a second place would add memory and no speed.
         self._reading_turns = Lane(1, READING_SECONDS)
         self._writing_turns = Lane(1, READING_SECONDS)
-        self._next_tidy = 0.0
+        self._next_tidy = self._swamped_until = 0.0
 
     @property
     def is_working(self) -> bool:
@@ -144,8 +144,10 @@ class Runner:
 
     @property
     def is_swamped(self) -> bool:
-        """Whether one more quick job would have to queue for noticeably long."""
-        return self._quick_turns.waiting >= SWAMPED_QUEUE
+        """Whether quick jobs are queueing, or were a moment ago."""
+        if self._quick_turns.waiting >= SWAMPED_QUEUE:
+            self._swamped_until = monotonic() + QUEUE_SECONDS
+        return monotonic() < self._swamped_until
 
     @contextmanager
     def turn_to_read(self) -> Iterator[None]:
@@ -262,7 +264,7 @@ class Runner:
             affordable = int((deadline - now) / 2 / max(seconds_each, 1e-6))
             count = max(affordable, thread_count())
             if long and self._quick_turns.used_within(WAIT_SECONDS):
-                self._quick_turns.wait_until_empty(WAIT_SECONDS)
+                self._quick_turns.wait_until_empty(QUEUE_SECONDS)
                 count = 1
             indices = range(job.pieces)[first : first + count]
             pieces += _compute_aside(job, indices) if long else parallel_map(job.compute, indices)

@@ -116,9 +116,8 @@ class _Tiles:
 
     def _table(self, statistic: str, curves: Curves) -> pd.DataFrame:
         rows = np.concatenate([one.rows for one in curves.values()])
-        return pd.DataFrame(
-            {name: one[rows] for name, one in self.summary.found[statistic].items()}
-        )
+        columns = {name: one[rows] for name, one in self.summary.found[statistic].items()}
+        return pd.DataFrame(columns, copy=False)
 
     def _layers(self, curves: Curves) -> list[Layer]:
         """One estimator's band, every estimator's median, and the truth."""

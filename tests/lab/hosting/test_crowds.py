@@ -71,7 +71,7 @@ def test_a_long_job_waits_while_a_slider_is_answered(counted, monkeypatch):
     lane = toy.runner._quick_turns
     wait = lane.wait_until_empty
     monkeypatch.setattr(toy_page.Squares, "compute", held_up)
-    monkeypatch.setattr(runner, "WAIT_SECONDS", 30)
+    monkeypatch.setattr(runner, "QUEUE_SECONDS", 30)
     monkeypatch.setattr(lane, "wait_until_empty", lambda time: (opened.set(), wait(time)))
     with ThreadPoolExecutor(1) as pool:
         pool.submit(toy.ask, {"count": 1})

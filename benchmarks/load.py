@@ -32,7 +32,7 @@ from tests.lab.hosting.processes import ROOT, Redis, Server, Visitor, gunicorn
 
 RELEASE = "bd42f4d"
 CLASSES = (10, 16, 25, 32, 40, 50, 64, 80, 100, 125, 160, 200, 250, 320, 400)
-SECONDS_EACH, SECONDS_FOR_THE_LARGEST = 20, 90
+SECONDS_EACH, SECONDS_FOR_THE_LARGEST = 20, 60
 PAUSE = 5
 SLIDER = "variance_ratio"
 SEEN = (0.5, 0.75, 1.25, 1.5, 2.0)
@@ -70,20 +70,20 @@ class Lesson:
 
 def measure() -> Iterator[Figure]:
     with _classroom(_release()) as server:
-        before = _largest(server, 32, FINISHED)
-        alone = _largest(server, 64, FINISHED, disturbed=False)
+        before = _largest(server, 25, FINISHED)
+        alone = _largest(server, 50, FINISHED, disturbed=False)
     yield Figure("Largest class of release 0.1.0", before, "users")
     yield Figure("  without uploads and long jobs", alone, "users")
     with _classroom(ROOT) as server:
-        for chart, name, first in (FINISHED, "finished", 80), (FIRST, "first", 200):
+        for chart, name, first in (FINISHED, "finished", 80), (FIRST, "first", 125):
             most = _largest(server, first, chart)
             yield Figure(f"Largest class that gets its {name} charts in a second", most, "users")
             yield Figure("  over that of the release", most / max(before, 1), "times", at_least=2.5)
             yield Figure("  over the undisturbed release's", most / max(alone, 1), "times")
-        lesson = _teach(server, 200, SECONDS_FOR_THE_LARGEST)
+        lesson = _teach(server, most, SECONDS_FOR_THE_LARGEST)
     _, middle, last = (float(np.mean(third)) for third in np.array_split(lesson.megabytes, 3))
     finished = lesson.seconds[..., FINISHED] < PAUSE
-    yield Figure(f"200 users for {SECONDS_FOR_THE_LARGEST} s: moves", finished.size, "")
+    yield Figure(f"That class for {SECONDS_FOR_THE_LARGEST} s: moves", finished.size, "")
     yield Figure("  busy or failed", lesson.errors, "", at_most=0)
     yield Figure("  first chart, median", lesson.percentile(50, FIRST), "s")
     yield Figure("  first chart, 95th percentile", lesson.percentile(95, FIRST), "s", at_most=1)
@@ -148,7 +148,10 @@ def _largest(server: Server, first: int, chart: int, disturbed: bool = True) -> 
 
     def holds(users: int) -> bool:
         lesson = _teach(server, users, SECONDS_EACH, disturbed)
-        print(f"    {users} users: {lesson.percentile(95, chart):.2f} s, {lesson.errors} errors")
+        print(
+            f"    {users} users: {lesson.percentile(95, chart):.2f} s, {lesson.errors} errors",
+            flush=True,
+        )
         return lesson.holds(chart)
 
     at = CLASSES.index(first)

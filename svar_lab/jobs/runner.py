@@ -32,7 +32,7 @@ WAIT_SECONDS = 1.0
 QUEUE_SECONDS = 2.0
 """How long a quick job waits for its turn before the server calls itself busy, and a long job for
 the quick ones before it computes one piece all the same."""
-SWAMPED_QUEUE = 2
+SWAMPED_QUEUE = 3
 READING_SECONDS = 10.0
 """How long a file waits for its turn to be read or written."""
 TIDY_SECONDS = 300
@@ -146,7 +146,7 @@ class Runner:
     def is_swamped(self) -> bool:
         """Whether quick jobs are queueing, or were a moment ago."""
         if self._quick_turns.waiting >= SWAMPED_QUEUE:
-            self._swamped_until = monotonic() + QUEUE_SECONDS
+            self._swamped_until = monotonic() + WAIT_SECONDS
         return monotonic() < self._swamped_until
 
     @contextmanager

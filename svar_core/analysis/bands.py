@@ -24,6 +24,7 @@ from svar_core.reduced_form.companion import is_stable
 from svar_core.reduced_form.specification import VarSpec
 from svar_core.runtime.jobs import digest
 from svar_core.runtime.numpy_forms import many_draws
+from svar_core.runtime.pool import parallel_map
 from svar_core.sealing import Registry, sealed
 from svar_core.series import Series, forecast_error_shares, to_levels, variables_of
 from svar_core.tables import Tabulated
@@ -41,6 +42,7 @@ BAND_STATISTICS: Mapping[str, str] = Registry(
 SIMULTANEOUS_EDGES = ("simultaneous_lower", "simultaneous_upper")
 
 _NOTABLE_SHORTFALL = 0.05
+_VALUES_PER_TASK = 150_000
 
 Recorded = Mapping[str, Floats]
 """By name: (draws, horizons, variables, shocks), NaN in a dropped draw."""
@@ -243,13 +245,24 @@ class Bands(Plotted, Tabulated):
         if simultaneous:
             lower, upper = self._sup_t(centre, kept)
         else:
-            ordered = np.moveaxis(kept, 0, -1).copy()
-            partition(ordered, [0.5 - self.level / 2, 0.5 + self.level / 2])
-            counts = np.array(len(kept))
-            lower, upper = band_methods.interval(self.interval, centre, ordered, counts, self.level)
+            lower, upper = self._pointwise(centre, kept)
         if statistic == "variance_share":
             return estimate, lower.clip(0, 1), upper.clip(0, 1)
         return estimate, lower, upper
+
+    def _pointwise(self, centre: Floats, values: Floats) -> tuple[Floats, Floats]:
+        """A few horizons at a time, which fit the processor's cache and share out the work."""
+        step, counts = max(1, _VALUES_PER_TASK // values[:, 0].size), np.array(len(values))
+
+        def edges(first: int) -> tuple[Floats, Floats]:
+            ordered = np.moveaxis(values[:, first : first + step], 0, -1).copy()
+            with many_draws():
+                partition(ordered, [0.5 - self.level / 2, 0.5 + self.level / 2])
+            middle = centre[first : first + step]
+            return band_methods.interval(self.interval, middle, ordered, counts, self.level)
+
+        lower, upper = zip(*parallel_map(edges, range(0, len(centre), step)), strict=True)
+        return np.concatenate(lower), np.concatenate(upper)
 
     def _sup_t(
         self, centre: Floats, values: Floats, weights: Floats | None = None
@@ -274,7 +287,8 @@ class Bands(Plotted, Tabulated):
                 return recorded[statistic]
             return forecast_error_shares(to_levels(responses, self.series))
         if statistic == "response":
-            values = to_levels(responses, self.series)
+            differenced = any(one.difference for one in self.series)
+            values = to_levels(responses, self.series) if differenced else responses
         elif statistic == "cumulated_response":
             values = np.cumsum(responses, axis=1)
         else:

@@ -70,12 +70,12 @@ class Lesson:
 
 def measure() -> Iterator[Figure]:
     with _classroom(_release()) as server:
-        before = _largest(server, 25, FINISHED)
-        alone = _largest(server, 50, FINISHED, disturbed=False)
+        before = _largest(server, 50, FINISHED)
+        alone = _largest(server, 100, FINISHED, disturbed=False)
     yield Figure("Largest class of release 0.1.0", before, "users")
     yield Figure("  without uploads and long jobs", alone, "users")
     with _classroom(ROOT) as server:
-        for chart, name, first in (FINISHED, "finished", 80), (FIRST, "first", 125):
+        for chart, name, first in (FINISHED, "finished", 125), (FIRST, "first", 160):
             most = _largest(server, first, chart)
             yield Figure(f"Largest class that gets its {name} charts in a second", most, "users")
             yield Figure("  over that of the release", most / max(before, 1), "times", at_least=2.5)

@@ -75,7 +75,7 @@ def measure() -> Iterator[Figure]:
     yield Figure("Largest class of release 0.1.0", before, "users")
     yield Figure("  without uploads and long jobs", alone, "users")
     with _classroom(ROOT) as server:
-        for chart, name, first in (FINISHED, "finished", 125), (FIRST, "first", 160):
+        for chart, name, first in (FINISHED, "finished", 100), (FIRST, "first", 160):
             most = _largest(server, first, chart)
             yield Figure(f"Largest class that gets its {name} charts in a second", most, "users")
             yield Figure("  over that of the release", most / max(before, 1), "times", at_least=2.5)

@@ -32,8 +32,8 @@ WAIT_SECONDS = 1.0
 QUEUE_SECONDS = 2.0
 """How long a quick job waits for its turn before the server calls itself busy, and a long job for
 the quick ones before it computes one piece all the same."""
-SWAMPED_QUEUE = 5
-"""So many of the Lab's studies, and the two under way, take nearly a second."""
+SWAMPED_QUEUE = 3
+"""So many of the Lab's studies, and the two under way, take over half a second."""
 READING_SECONDS = 10.0
 """How long a file waits for its turn to be read or written."""
 TIDY_SECONDS = 300

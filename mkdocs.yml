@@ -18,7 +18,7 @@ theme:
   font: false
   logo: icon.svg
   favicon: icon.svg
-  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight, toc.integrate]
   palette:
     - media: "(prefers-color-scheme: light)"
       primary: white

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from svar_core.data.grid import Grid, text_of
 from svar_core.data.limits import HEADER_DEPTH
+from svar_core.data.numbers import whole_number
 from svar_core.data.recipes import Formula
 from svar_core.errors import OptionError
 
@@ -50,14 +51,12 @@ def codes_in(grid: Grid, header: object, names: Collection[str]) -> Mapping[str,
     # Where the dates run across, the header is a column.
     if not isinstance(header, int) or not 0 < header <= len(grid.rows):
         return {}
-    codes = {str(code): code for code in _STEPS}
     headings = list(map(text_of, grid.rows[header - 1]))
     for row in grid.rows[header : header + HEADER_DEPTH]:
-        cells = [text_of(cell).removesuffix(".0") for cell in row]
-        if any(cell.lower().rstrip(":") == "transform" for cell in cells):
+        if any(text_of(cell).lower().rstrip(":") == "transform" for cell in row):
             return {
-                name: codes[cell]
-                for name, cell in zip(headings, cells, strict=False)
-                if name in names and cell in codes and headings.count(name) == 1
+                name: code
+                for name, code in zip(headings, map(whole_number, row), strict=False)
+                if name in names and code and code in _STEPS and headings.count(name) == 1
             }
     return {}

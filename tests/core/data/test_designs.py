@@ -182,3 +182,10 @@ def test_a_file_gives_its_own_codes(frequency):
     assert list(reading.fred_codes.values()) == [5, 2, 6, 7, 2]
     assert list(reading.fred_codes) == list(reading.frame)
     assert sv.read_file("date,x\n2000Q1,1\n2000Q2,5\n").fred_codes == {}
+
+
+@pytest.mark.parametrize("written", ["5", "5.00", "5.000000e+00"])
+def test_a_code_is_read_however_a_spreadsheet_wrote_it(written):
+    rows = [f"1990Q{quarter},{9000.5 + quarter}" for quarter in range(1, 5)]
+    text = "\n".join(["sasdate,GDPC1", f"transform,{written}", *rows])
+    assert sv.read_file(text).fred_codes == {"GDPC1": 5}

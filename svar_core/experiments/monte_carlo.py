@@ -134,6 +134,14 @@ class MonteCarloPlan:
         return Outcome(model.usable, values)
 
 
+def statistics_kept(keep: Sequence[str]) -> tuple[str, ...]:
+    """The responses and these, in the one order that a plan's key knows."""
+    wanted = {"response", *KEEP.check(keep)}
+    for name in wanted - STATISTICS.keys():
+        raise unknown_name("statistic", name, STATISTICS, "keep")
+    return tuple(name for name in STATISTICS if name in wanted)
+
+
 def pair(
     economy: Economy, estimator: Estimator, sample_size: int, horizon: int, unit: Unit = None
 ) -> Pairing:
@@ -181,13 +189,11 @@ def plan_monte_carlo(
     """
     economy, chosen = facing(economy, estimators, options)
     sample_size, horizon = SAMPLE_SIZE.check(sample_size), HORIZON.check(horizon)
-    wanted = {"response", *KEEP.check(keep)}
-    for name in wanted - STATISTICS.keys():
-        raise unknown_name("statistic", name, STATISTICS, "keep")
+    statistics = statistics_kept(keep)
     return MonteCarloPlan(
         economy=economy,
         pairings=tuple(pair(economy, one, sample_size, horizon, unit) for one in chosen),
-        statistics=tuple(name for name in STATISTICS if name in wanted),
+        statistics=statistics,
         sample_size=sample_size,
         draws=DRAWS.check(draws),
         horizon=horizon,

@@ -7,7 +7,7 @@ from itertools import filterfalse
 from typing import Any, Self
 
 import svar_core as sv
-from svar_core.experiments.monte_carlo import MonteCarloPlan
+from svar_core.experiments.monte_carlo import MonteCarloPlan, statistics_kept
 from svar_core.figures import Look
 from svar_core.figures.looks import told_apart
 from svar_core.identification.sign import RESTRICTIONS
@@ -41,7 +41,7 @@ class Experiment:
         return replace(self, design={**self.design, **design})
 
     def plan(self, *statistics: str) -> MonteCarloPlan:
-        kept = tuple(name for name in sv.STATISTICS if name in ("response", *statistics))
+        kept = statistics_kept(statistics)
         return replace(self._plan, statistics=kept).up_to(self._plan.horizon)
 
     @cached_property

@@ -98,12 +98,12 @@ def _each_summarised(study: sv.Study, *statistics: str) -> dict[str, Summary]:
         for name in statistics
         for table in summary_columns(study, name)
     }
-    each = {}
+    each, dropped = {}, study.dropped
     for pairing, outcome in zip(study.pairings, study.outcomes, strict=True):
         label = pairing.estimator.label
         tables = {name: found[label, name] for name in statistics if (label, name) in found}
         notes = replace(study, pairings=(pairing,), outcomes=(outcome,)).notes
-        each[label] = Summary(tables, notes, {label: int((~outcome.usable).sum())}, study.draws)
+        each[label] = Summary(tables, notes, {label: int(dropped[label])}, study.draws)
     return each
 
 
